@@ -1,0 +1,349 @@
+#include "interp/clock/free_form.h"
+
+#include <algorithm>
+#include <initializer_list>
+
+#include "interp/clock/formatter.h"
+#include "interp/clock/free_form_lexer.h"
+#include "interp/value/text.h"
+
+namespace tcl::clock {
+namespace {
+
+using enum DateToken::Kind;
+
+// What the text says. Each count tells how many times it said so.
+struct Description {
+  int64_t year;
+  int64_t month;  // Of the date, and of "next June".
+  int64_t day_of_month;
+  int dates = 0;
+
+  int64_t second_of_day = 0;
+  int times = 0;
+
+  int64_t zone_minutes = 0;
+  int zones = 0;
+
+  int64_t weekday = 0;
+  int64_t weekday_ordinal = 0;
+  int weekdays = 0;
+
+  int64_t month_ordinal = 0;
+  int ordinal_months = 0;
+
+  int64_t added_months = 0;
+  int64_t added_days = 0;
+  int64_t added_seconds = 0;
+  bool is_relative = false;
+};
+
+// As in tclsh, a time that no clock shows is the second before midnight.
+int64_t SecondOfDay(int64_t hour, int64_t minute, int64_t second,
+                    std::optional<int64_t> meridian) {
+  const bool is_hour = meridian ? hour >= 1 && hour <= 12 : hour < 24;
+  if (!is_hour || std::min({hour, minute, second}) < 0 || minute > 59 ||
+      second > 59) {
+    return -1;
+  }
+  if (meridian) hour = hour % 12 + *meridian;
+  return hour * kSecondsPerHour + minute * kSecondsPerMinute + second;
+}
+
+// Takes as much as it can for each item, and never goes back. Each Read method
+// is called when its first token has been taken, and returns false on an error.
+class Parser {
+ public:
+  Parser(std::string_view text, Description* description)
+      : lexer_(text), next_(lexer_.Next()), said_(*description) {}
+
+  bool Read(String* problem) {
+    while (next_.kind != kEnd) {
+      if (ReadItem()) continue;
+      if (!has_bad_separator_) {
+        *problem =
+            Cat("syntax error (characters ", next_.first, "-", next_.last, ")");
+      }
+      return false;
+    }
+    return true;
+  }
+
+ private:
+  // Takes the next token if it is of this kind. `value` may be null.
+  bool Take(DateToken::Kind kind, int64_t* value = nullptr) {
+    if (next_.kind != kind) return false;
+    if (value != nullptr) *value = next_.value;
+    next_ = lexer_.Next();
+    return true;
+  }
+  bool Sees(char symbol) const {
+    return next_.kind == kSymbol && next_.value == symbol;
+  }
+  bool Skip(char symbol) { return Sees(symbol) && Take(kSymbol); }
+
+  bool ReadItem() {
+    int64_t value = 0;
+    if (Take(kNumber, &value)) return ReadAfterNumber(value);
+    if (Take(kLongNumber, &value)) return ReadCompactDate(value);
+    if (Take(kMonth, &said_.month)) return ReadAfterMonth();
+    if (Take(kNext)) return ReadAfterNext();
+    if (Take(kStardate)) return ReadStardate();
+    if (Skip('+')) return ReadAfterSign(1);
+    if (Skip('-')) return ReadAfterSign(-1);
+    if (Take(kZone, &value)) return SetZone(value + (Take(kDst) ? 60 : 0));
+    if (Take(kSummerZone, &value)) return SetZone(value);
+    if (Take(kEpoch)) return SetDate(1970, 1, 1);
+    if (TakeWeekday(1)) {
+      Skip(',');
+      return true;
+    }
+    return TakeUnit(1);
+  }
+
+  bool ReadAfterNumber(int64_t number) {
+    if (int64_t meridian = 0; Take(kMeridian, &meridian)) {
+      return SetTime(SecondOfDay(number, 0, 0, meridian));
+    }
+    if (Skip(':')) return ReadTime(number);
+    if (Skip('/')) return ReadSlashedDate(number);
+    if (Skip('-')) return ReadDashedDate(number);
+    if (Take(kMonth, &said_.month)) {
+      Take(kNumber, &said_.year);
+      return SetDate(said_.year, said_.month, number);
+    }
+    if (TakeWeekday(number) || TakeUnit(number)) return true;
+    if (said_.times > 0 && said_.dates > 0 && !said_.is_relative) {
+      said_.year = number;
+      return true;
+    }
+    return SetTime(lexer_.digit_count() <= 2
+                       ? SecondOfDay(number, 0, 0, {})
+                       : SecondOfDay(number / 100, number % 100, 0, {}));
+  }
+
+  bool ReadTime(int64_t hour) {
+    int64_t minute = 0;
+    int64_t second = 0;
+    if (!Take(kNumber, &minute) || (Skip(':') && !Take(kNumber, &second))) {
+      return false;
+    }
+    std::optional<int64_t> meridian;
+    if (int64_t hours = 0; Take(kMeridian, &hours)) meridian = hours;
+    return SetTime(SecondOfDay(hour, minute, second, meridian));
+  }
+
+  bool ReadSlashedDate(int64_t month) {
+    int64_t day = 0;
+    return Take(kNumber, &day) && (!Skip('/') || Take(kNumber, &said_.year)) &&
+           SetDate(said_.year, month, day);
+  }
+
+  bool ReadDashedDate(int64_t first) {
+    int64_t month = 0;
+    int64_t last = 0;
+    const bool is_named = Take(kMonth, &month);
+    if ((!is_named && !Take(kNumber, &month)) || !Skip('-') ||
+        !Take(kNumber, &last)) {
+      return false;
+    }
+    if (is_named) return SetDate(last, month, first);
+    SetDate(first, month, last);
+    const bool is_t = next_.is_t;
+    return !Take(kZone) || (ReadIsoTime() && CheckSeparator(is_t));
+  }
+
+  bool ReadCompactDate(int64_t date) {
+    SetDate(date / 10000, date / 100 % 100, date % 100);
+    const bool is_t = next_.is_t;
+    const bool has_separator = Take(kZone);
+    if (int64_t time = 0; Take(kLongNumber, &time)) {
+      SetTime(SecondOfDay(time / 10000, time / 100 % 100, time % 100, {}));
+    } else if (has_separator && !ReadIsoTime()) {
+      return false;
+    }
+    return !has_separator || CheckSeparator(is_t);
+  }
+
+  bool ReadIsoTime() {
+    int64_t hour = 0;
+    int64_t minute = 0;
+    int64_t second = 0;
+    return Take(kNumber, &hour) && Skip(':') && Take(kNumber, &minute) &&
+           Skip(':') && Take(kNumber, &second) &&
+           SetTime(SecondOfDay(hour, minute, second, {}));
+  }
+
+  bool CheckSeparator(bool is_t) {
+    has_bad_separator_ = !is_t;
+    return is_t;
+  }
+
+  bool ReadAfterMonth() {
+    int64_t day = 0;
+    return Take(kNumber, &day) && (!Skip(',') || Take(kNumber, &said_.year)) &&
+           SetDate(said_.year, said_.month, day);
+  }
+
+  bool ReadAfterNext() {
+    if (TakeWeekday(2)) return true;
+    int64_t count = 1;
+    Take(kNumber, &count);
+    if (!Take(kMonth, &said_.month)) return TakeUnit(count);
+    said_.month_ordinal = count;
+    ++said_.ordinal_months;
+    return true;
+  }
+
+  bool ReadAfterSign(int sign) {
+    int64_t number = 0;
+    return Take(kNumber, &number) &&
+           (TakeWeekday(sign * number) || TakeUnit(sign * number) ||
+            SetZone(sign * (number / 100 * 60 + number % 100)));
+  }
+
+  bool ReadStardate() {
+    int64_t whole = 0;
+    int64_t tenths = 0;
+    if (!Take(kNumber, &whole) || !Skip('.') || !Take(kNumber, &tenths)) {
+      return false;
+    }
+    const int64_t year = kFirstStardateYear + whole / 1000;
+    const int days = IsLeapYear(year, /*is_gregorian=*/true) ? 366 : 365;
+    said_.added_days += whole % 1000 * days / 1000;
+    said_.added_seconds += tenths * kSecondsPerDay / 10;
+    said_.is_relative = true;
+    return SetDate(year, 1, 1) && SetTime(0);
+  }
+
+  bool TakeWeekday(int64_t ordinal) {
+    if (!Take(kWeekday, &said_.weekday)) return false;
+    said_.weekday_ordinal = ordinal;
+    ++said_.weekdays;
+    return true;
+  }
+
+  // "ago" turns round all that has been added so far.
+  bool TakeUnit(int64_t count) {
+    int64_t size = 0;
+    if (Take(kMonthsUnit, &size)) {
+      said_.added_months += count * size;
+    } else if (Take(kDaysUnit, &size)) {
+      said_.added_days += count * size;
+    } else if (Take(kSecondsUnit, &size)) {
+      said_.added_seconds += count * size;
+    } else {
+      return false;
+    }
+    said_.is_relative = true;
+    if (Take(kAgo)) {
+      said_.added_months = -said_.added_months;
+      said_.added_days = -said_.added_days;
+      said_.added_seconds = -said_.added_seconds;
+    }
+    return true;
+  }
+
+  // Each of these returns true, for an item that is done.
+
+  bool SetDate(int64_t year, int64_t month, int64_t day_of_month) {
+    said_.year = year;
+    said_.month = month;
+    said_.day_of_month = day_of_month;
+    ++said_.dates;
+    return true;
+  }
+
+  bool SetTime(int64_t second_of_day) {
+    said_.second_of_day = second_of_day;
+    ++said_.times;
+    return true;
+  }
+
+  bool SetZone(int64_t minutes_east) {
+    said_.zone_minutes = minutes_east;
+    ++said_.zones;
+    return true;
+  }
+
+  DateLexer lexer_;
+  DateToken next_;
+  Description& said_;
+  bool has_bad_separator_ = false;  // For which tclsh gives no reason.
+};
+
+std::string_view WhatIsRepeated(const Description& said) {
+  if (said.dates > 1) return "date";
+  if (said.times > 1) return "time of day";
+  if (said.zones > 1) return "time zone";
+  if (said.weekdays > 1) return "weekday";
+  return said.ordinal_months > 1 ? "ordinal month" : "";
+}
+
+// Adds years and then months, to reach the nth coming or past such month.
+int64_t GoToMonth(int64_t time, const Description& said, int64_t from_month,
+                  const TimeZone& zone) {
+  const bool is_forward = said.month_ordinal > 0;
+  int64_t months = said.month - from_month;
+  if (is_forward) {
+    if (months <= 0) months += 12;
+  } else {
+    months = -months - (months <= 0 ? 12 : 0);
+  }
+  const int64_t years = said.month_ordinal + (is_forward ? -1 : 1);
+  const Calendar calendar(kRomanChangeover);
+  return AddMonths(AddMonths(time, 12 * years, zone, calendar), months, zone,
+                   calendar);
+}
+
+int64_t Resolve(const Description& said, int64_t local_base,
+                const TimeZone& zone) {
+  const Calendar calendar(kBritishChangeover);
+  Day day = DayOfTime(local_base);
+  int64_t month = calendar.DateOf(day).month;
+  if (said.dates > 0) {
+    const int64_t century = said.year >= 100  ? 0
+                            : said.year >= 39 ? 1900
+                                              : 2000;
+    day = calendar.FromDate(century + said.year, said.month, said.day_of_month);
+    month = said.month;
+  }
+  const bool names_a_day = said.dates > 0 || said.weekdays > 0 ||
+                           said.ordinal_months > 0 || said.added_months != 0 ||
+                           said.added_days != 0;
+  const int64_t second_of_day = said.times > 0 || names_a_day
+                                    ? said.second_of_day
+                                    : FloorModulo(local_base, kSecondsPerDay);
+
+  int64_t time = zone.FromLocal(TimeOf(day, second_of_day));
+  if (said.is_relative) {
+    time = AddMonths(time, said.added_months, zone, Calendar(kRomanChangeover));
+    time = AddSeconds(AddDays(time, said.added_days, zone), said.added_seconds);
+  }
+  if (said.weekdays > 0 && said.dates == 0) {
+    const int64_t weeks =
+        said.weekday_ordinal - (said.weekday_ordinal > 0 ? 1 : 0);
+    day = WeekdayOnOrBefore(said.weekday, DayOfTime(zone.ToLocal(time)) + 6);
+    time = zone.FromLocal(TimeOf(day + 7 * weeks, second_of_day));
+  }
+  return said.ordinal_months > 0 ? GoToMonth(time, said, month, zone) : time;
+}
+
+}  // namespace
+
+std::optional<int64_t> ScanFreeForm(std::string_view text, int64_t base,
+                                    const TimeZone& zone, String* problem) {
+  const int64_t local_base = zone.ToLocal(base);
+  const Date today = Calendar(kBritishChangeover).DateOf(DayOfTime(local_base));
+  Description said = {today.year, today.month, today.day_of_month};
+  if (!Parser(text, &said).Read(problem)) return std::nullopt;
+  if (const std::string_view what = WhatIsRepeated(said); !what.empty()) {
+    *problem = Cat("more than one ", what, " in string");
+    return std::nullopt;
+  }
+  if (said.zones == 0) return Resolve(said, local_base, zone);
+  return Resolve(said, local_base,
+                 *FixedTimeZone(said.zone_minutes * kSecondsPerMinute, ""));
+}
+
+}  // namespace tcl::clock

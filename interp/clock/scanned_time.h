@@ -1,0 +1,74 @@
+// The fields that a format found in a text, and the time that they add up to.
+#ifndef INTERP_CLOCK_SCANNED_TIME_H_
+#define INTERP_CLOCK_SCANNED_TIME_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "interp/clock/calendar.h"
+#include "interp/value/memory.h"
+
+namespace tcl::clock {
+
+enum class Field : uint8_t {
+  kIgnored,
+  kZone,
+  kTime,
+  kJulianDay,
+  kIsBce,
+  kCentury,
+  kYear,  // Of the century.
+  kMonth,
+  kDayOfMonth,
+  kDayOfYear,
+  kWeekCentury,
+  kWeekYear,  // Of the century.
+  kWeek,
+  kWeekday,
+  kHour,
+  kHourOfHalf,
+  kIsAfternoon,
+  kMinute,
+  kSecond,
+};
+
+class ScannedTime {
+ public:
+  // Fields must be set in the text's order: the later ones count for more.
+  void Set(Field field, int64_t value) {
+    fields_[static_cast<size_t>(field)] = {value, ++count_};
+  }
+  bool Has(Field field) const { return position(field) != 0; }
+  int64_t operator[](Field field) const {
+    return fields_[static_cast<size_t>(field)].value;
+  }
+
+  // These follow the orders of preference in `man clock`, and ignore kTime.
+  // What the fields leave open is as on the day `base`.
+  Day ResolveDay(Calendar calendar, Day base) const;
+  int64_t ResolveSecondOfDay() const;
+
+  String zone;  // As it was written, if there is a kZone.
+
+ private:
+  // Fields that together give a date or a time of day.
+  struct Recipe;
+
+  size_t position(Field field) const {
+    return fields_[static_cast<size_t>(field)].position;
+  }
+  const Recipe* Choose(std::span<const Recipe> recipes) const;
+  int64_t Year(const Recipe& recipe, Field century, Field year,
+               int64_t otherwise) const;
+
+  struct {
+    int64_t value = 0;
+    size_t position = 0;  // From 1.
+  } fields_[static_cast<size_t>(Field::kSecond) + 1];
+  size_t count_ = 0;
+};
+
+}  // namespace tcl::clock
+
+#endif  // INTERP_CLOCK_SCANNED_TIME_H_

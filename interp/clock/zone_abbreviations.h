@@ -1,0 +1,22 @@
+// The short names of time zones that `clock scan` knows inside a date.
+#ifndef INTERP_CLOCK_ZONE_ABBREVIATIONS_H_
+#define INTERP_CLOCK_ZONE_ABBREVIATIONS_H_
+
+#include <optional>
+#include <string_view>
+
+namespace tcl::clock {
+
+struct ZoneAbbreviation {
+  std::string_view name;
+  int minutes_east;
+  bool is_summer;
+};
+
+// These take lower case: "est", and single letters such as "z".
+std::optional<ZoneAbbreviation> FindZoneAbbreviation(std::string_view name);
+std::optional<ZoneAbbreviation> FindMilitaryZone(std::string_view name);
+
+}  // namespace tcl::clock
+
+#endif  // INTERP_CLOCK_ZONE_ABBREVIATIONS_H_

@@ -1,0 +1,70 @@
+// ::tcl_precision, which shows and sets Budget::double_digits. So all the
+// interpreters of a session share one setting.
+#include <cstdint>
+#include <limits>
+#include <string_view>
+
+#include "interp/value/budget.h"
+#include "interp/value/number.h"
+#include "interp/vm/archive.h"
+#include "interp/vm/builtin.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/variables.h"
+
+namespace tcl {
+namespace {
+
+constexpr std::string_view kName = "tcl_precision";
+
+void WatchPrecision(Interp& in, Var& var);
+
+Code StorePrecision(Interp& in, const Value& digits) {
+  if (in.is_safe) {
+    return in.Error("can't modify precision from a safe interpreter");
+  }
+  if (Classify(digits) != NumberKind::kInt || IntOf(digits) < 0 ||
+      IntOf(digits) > std::numeric_limits<double>::max_digits10) {
+    return in.Error("improper value for precision");
+  }
+  Budget::Current().double_digits = static_cast<int>(IntOf(digits));
+  NoteStructureChanged();
+  return kOk;
+}
+
+class PrecisionTrace final : public VarTrace {
+ public:
+  PrecisionTrace() : VarTrace(kRead | kWrite | kUnset) {}
+
+  Value Save() const override { return Record(SavedKind::kPrecisionTrace); }
+
+  Code Fire(Interp& in, const Value& /*name*/, const Value& index,
+            Event event) override {
+    if (in.is_deleted || !in.global_namespace().is_live()) return kOk;
+    const VarRef var =
+        EnsureNamespaceVar(in, in.global_namespace(), Value(kName));
+    if (event == kUnset) {
+      if (!index) WatchPrecision(in, *var);
+    } else if (event == kWrite) {
+      return StorePrecision(in, var->value);
+    } else if (!var->array) {
+      var->value = Value::Int(Budget::Current().double_digits);
+    }
+    return kOk;
+  }
+};
+
+void WatchPrecision(Interp& /*in*/, Var& var) {
+  AddVarTrace(var, New<PrecisionTrace>());
+}
+
+constexpr BuiltinVariable kVariables[] = {{kName, WatchPrecision}};
+
+}  // namespace
+
+Family PrecisionFamily() { return {.variables = kVariables}; }
+
+Ref<VarTrace> LoadPrecisionTrace(Fields& /*saved*/) {
+  return New<PrecisionTrace>();
+}
+
+}  // namespace tcl

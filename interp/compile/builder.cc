@@ -1,0 +1,170 @@
+#include "interp/compile/builder.h"
+
+#include <algorithm>
+
+namespace tcl {
+namespace {
+
+// Keeps every operand and jump well inside 32 bits.
+constexpr size_t kMaxCount = size_t{1} << 26;
+
+int CheckedIndex(size_t index) {
+  if (index >= kMaxCount) Budget::ThrowOutOfMemory();
+  return static_cast<int>(index);
+}
+
+int32_t JumpDistance(size_t from, size_t to) {
+  return (CheckedIndex(to) - CheckedIndex(from)) *
+         static_cast<int>(sizeof(Instruction));
+}
+
+}  // namespace
+
+Builder::Builder(std::string_view source, CodeKind kind, Args parameters)
+    : code_(New<Bytecode>()), source_(source) {
+  code_->kind = kind;
+  // Enough for most short scripts, which are then compiled with few
+  // allocations.
+  constexpr size_t kFew = 4;
+  code_->instructions.reserve(kFew);
+  code_->constants.reserve(kFew);
+  for (const Value& name : parameters) NoteAssigned(AddLocal(name));
+}
+
+void Builder::EmitJump(Instruction instruction, Label& target) {
+  instruction.d =
+      target.position_ == Label::kUnbound
+          ? std::exchange(target.last_jump_, CheckedIndex(position()))
+          : JumpDistance(position(), target.position_);
+  Emit(instruction);
+}
+
+void Builder::Bind(Label& label) {
+  label.position_ = position();
+  for (int32_t jump = label.last_jump_; jump >= 0;) {
+    jump = std::exchange(code_->instructions[jump].d,
+                         JumpDistance(jump, label.position_));
+  }
+}
+
+void Builder::AllowForStop() {
+  constexpr int kMaxUncheckedSteps = 32;
+  if (++unchecked_steps_ < kMaxUncheckedSteps) return;
+  unchecked_steps_ = 0;
+  Label next;
+  EmitJump({.op = Opcode::kJump}, next);
+  Bind(next);
+}
+
+void Builder::EmitMove(Operand to, Operand from) {
+  if (to == from && IsTemporary(to)) return;
+  if (to != kNoOperand) return Emit({.op = Opcode::kMove, .a = to, .b = from});
+  if (IsTemporary(from)) return Emit({.op = Opcode::kClear, .a = from, .b = 1});
+  if (IsLocal(from)) {
+    const Temporaries unused(*this);
+    EmitMove(unused[0], from);
+    EmitMove(kNoOperand, unused[0]);
+  }
+}
+
+void Builder::EmitClearDownTo(int kept) {
+  if (temporaries_ == kept) return;
+  Emit({.op = Opcode::kClear,
+        .a = LowestTemporary(temporaries_),
+        .b = temporaries_ - kept});
+}
+
+Operand Builder::Constant(Value value) {
+  code_->constants.push_back(std::move(value));
+  return ConstantOperand(CheckedIndex(code_->constants.size() - 1));
+}
+
+Operand Builder::Constant(std::string_view text) {
+  // Longer ones seldom repeat, and a few are not worth the search.
+  constexpr size_t kMaxSharedSize = 40;
+  constexpr size_t kFew = 8;
+  if (text.size() > kMaxSharedSize || code_->constants.size() < kFew) {
+    return Constant(Value(text));
+  }
+  if (const Operand* known = constants_.Find(text)) return *known;
+  const Value value(text);
+  return constants_[value] = Constant(value);
+}
+
+uint32_t Builder::OperandList(std::span<const Operand> operands) {
+  Vector<Operand>& lists = code_->operand_lists;
+  lists.insert(lists.end(), operands.begin(), operands.end());
+  return CheckedIndex(lists.size() - operands.size());
+}
+
+Operand Builder::AddLocal(const Value& name) {
+  const int index = CheckedIndex(code_->local_names.size());
+  code_->local_names.push_back(name);
+  assigned_.push_back(0);
+  if (code_->local_indices.Find(name) == nullptr) {
+    code_->local_indices[name] = index;
+  }
+  return LocalOperand(index);
+}
+
+std::optional<Operand> Builder::Local(std::string_view name) {
+  if (!has_registers() || name.find("::") != name.npos ||
+      (name.ends_with(')') && name.find('(') != name.npos)) {
+    return std::nullopt;
+  }
+  const int* index = code_->local_indices.Find(name);
+  return index != nullptr ? LocalOperand(*index) : AddLocal(Value(name));
+}
+
+Operand Builder::Variable(std::string_view name) {
+  if (const std::optional<Operand> local = Local(name)) return *local;
+  if (const Operand* known = plain_sites_.Find(name)) return *known;
+  const Operand site =
+      Named(name, name.find("::") == name.npos ? VariableSite::kPlain
+                                               : VariableSite::kQualified);
+  return plain_sites_[code_->variable_sites.back().name] = site;
+}
+
+Operand Builder::Named(std::string_view name, VariableSite::Kind kind) {
+  code_->variable_sites.push_back({Value(name), kind});
+  return NamedOperand(CheckedIndex(code_->variable_sites.size() - 1));
+}
+
+int Builder::BeginCommand(std::string_view text, Operand result) {
+  const size_t offset = text.data() - source_.data();
+  const auto [from, to] = std::minmax(offset, offset_);
+  const auto lines = static_cast<int>(
+      std::count(source_.begin() + from, source_.begin() + to, '\n'));
+  line_ += offset > offset_ ? lines : -lines;
+  offset_ = offset;
+  code_->commands.push_back({.begin = position(),
+                             .offset = static_cast<uint32_t>(offset),
+                             .size = static_cast<uint32_t>(text.size()),
+                             .line = line_,
+                             .parent = command_,
+                             .result = result});
+  return command_ = CheckedIndex(code_->commands.size() - 1);
+}
+
+void Builder::EndCommand() {
+  CommandSpan& command = code_->commands[command_];
+  // Deoptimizing needs an instruction to replace.
+  if (command.begin == position()) Emit({});
+  command.end = position();
+  command_ = command.parent;
+}
+
+void Builder::MarkInlined() {
+  if (command_ >= 0) code_->commands[command_].is_inlined = true;
+}
+
+Temporaries::Temporaries(Builder& builder, size_t count)
+    : builder_(builder),
+      count_(CheckedIndex(count)),
+      first_(LowestTemporary(CheckedIndex(builder.temporaries_ + count))) {
+  builder.temporaries_ += count_;
+  int& most = builder.code().temporary_count;
+  most = std::max(most, builder.temporaries_);
+}
+
+}  // namespace tcl

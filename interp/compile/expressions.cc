@@ -1,0 +1,406 @@
+// Compiles expressions, as values and as conditions.
+#include <optional>
+
+#include "interp/compile/compiler.h"
+#include "interp/compile/formula.h"
+#include "interp/parse/expr_parser.h"
+#include "interp/value/number.h"
+#include "interp/value/text.h"
+
+namespace tcl {
+namespace {
+
+Opcode OpcodeFor(Operator op) {
+  switch (op) {
+    case Operator::kAdd:
+      return Opcode::kAdd;
+    case Operator::kSubtract:
+      return Opcode::kSubtract;
+    case Operator::kMultiply:
+      return Opcode::kMultiply;
+    case Operator::kDivide:
+      return Opcode::kDivide;
+    case Operator::kModulo:
+      return Opcode::kModulo;
+    case Operator::kShiftLeft:
+      return Opcode::kShiftLeft;
+    case Operator::kShiftRight:
+      return Opcode::kShiftRight;
+    case Operator::kBitAnd:
+      return Opcode::kBitAnd;
+    case Operator::kBitOr:
+      return Opcode::kBitOr;
+    case Operator::kBitXor:
+      return Opcode::kBitXor;
+    default:
+      return Opcode::kBinary;
+  }
+}
+
+// The jump that tests a comparison, and whether it tests the opposite.
+struct Comparison {
+  Opcode jump;
+  bool is_negated = false;
+};
+
+std::optional<Comparison> ComparisonFor(const ExprNode& node) {
+  if (node.kind != ExprNode::kBinary) return std::nullopt;
+  switch (node.op) {
+    case Operator::kLess:
+      return {{Opcode::kJumpIfLess}};
+    case Operator::kLessEqual:
+      return {{Opcode::kJumpIfLessEqual}};
+    case Operator::kGreater:
+      return {{Opcode::kJumpIfGreater}};
+    case Operator::kGreaterEqual:
+      return {{Opcode::kJumpIfGreaterEqual}};
+    case Operator::kEqual:
+      return {{Opcode::kJumpIfEqual}};
+    case Operator::kNotEqual:
+      return {{Opcode::kJumpIfEqual, true}};
+    case Operator::kStringEqual:
+      return {{Opcode::kJumpIfSame}};
+    case Operator::kStringNotEqual:
+      return {{Opcode::kJumpIfSame, true}};
+    default:
+      return std::nullopt;
+  }
+}
+
+// Whether an operator sees only the numbers that its operands stand for.
+bool IgnoresSpelling(Operator op) {
+  return op < Operator::kLess || op > Operator::kNotIn;
+}
+
+bool IsLogical(const ExprNode& node) {
+  return node.kind == ExprNode::kAnd || node.kind == ExprNode::kOr ||
+         ComparisonFor(node).has_value();
+}
+
+std::optional<MathFunction> FastFunction(const Value& name) {
+  if (name == "abs") return MathFunction::kAbs;
+  if (name == "double") return MathFunction::kDouble;
+  if (name == "int" || name == "wide" || name == "entier") {
+    return MathFunction::kInt;
+  }
+  if (name == "sqrt") return MathFunction::kSqrt;
+  return std::nullopt;
+}
+
+// A literal as a bare number, which the fast paths need; or no value.
+Value Unspelled(const Value& literal) {
+  switch (Classify(literal)) {
+    case NumberKind::kInt:
+      return Value::Int(IntOf(literal));
+    case NumberKind::kDouble:
+      if (const double d = DoubleOf(literal); d == d) return Value::Double(d);
+      return {};
+    default:
+      return {};
+  }
+}
+
+class ExprCompiler {
+ public:
+  ExprCompiler(Compiler& compiler, std::string_view source)
+      : compiler_(compiler) {
+    ExprError error;
+    is_valid_ = ParseExpr(source, &tree_, &error);
+    if (is_valid_) {
+      traits_.resize(tree_.nodes.size());
+      for (const ExprNode& node : tree_.nodes) Survey(node);
+      return;
+    }
+    compiler_.Emit({.op = Opcode::kFail,
+                    .a = compiler_.Constant(error.message),
+                    .b = compiler_.Constant(error.code.ToValue()),
+                    .c = compiler_.Constant(error.trail)});
+  }
+
+  void CompileValue(Operand to) {
+    if (!is_valid_) return;
+    if (to != kNoOperand) return CompileResult(root(), to);
+    const Temporaries unused(compiler_);
+    CompileResult(root(), unused[0]);
+    compiler_.EmitMove(kNoOperand, unused[0]);
+  }
+
+  void CompileCondition(bool sense, Label& target) {
+    if (is_valid_) Branch(root(), sense, target);
+  }
+
+ private:
+  struct Traits {
+    bool is_constant = true;  // It is made of literals alone.
+    bool runs_commands = false;
+  };
+
+  const ExprNode& root() const { return tree_.nodes[tree_.root]; }
+  const ExprNode& first(const ExprNode& of) const {
+    return tree_.nodes[of.first];
+  }
+  const ExprNode& second(const ExprNode& of) const {
+    return tree_.nodes[of.second];
+  }
+  const ExprNode& third(const ExprNode& of) const {
+    return tree_.nodes[of.third];
+  }
+  const ExprNode& argument(const ExprNode& of, size_t i) const {
+    return tree_.nodes[tree_.arguments[of.first + i]];
+  }
+  const Token& word(const ExprNode& of) const { return tree_.tokens[of.first]; }
+  Traits& traits(const ExprNode& of) {
+    return traits_[&of - tree_.nodes.data()];
+  }
+
+  void Survey(const ExprNode& node) {
+    Poll();
+    Traits& mine = traits(node);
+    const auto include = [&](const ExprNode& child) {
+      mine.is_constant = mine.is_constant && traits(child).is_constant;
+      mine.runs_commands = mine.runs_commands || traits(child).runs_commands;
+    };
+    switch (node.kind) {
+      case ExprNode::kLiteral:
+        return;
+      case ExprNode::kWord:
+        mine = {IsLiteral(word(node)), !HasNoScript(word(node))};
+        return;
+      case ExprNode::kCall:
+        mine = {.is_constant = false, .runs_commands = true};
+        for (size_t i = 0; i < node.second; ++i) include(argument(node, i));
+        return;
+      default:
+        include(first(node));
+        if (node.kind != ExprNode::kUnary) include(second(node));
+        if (node.kind == ExprNode::kChoice) include(third(node));
+    }
+  }
+
+  // The constant that a literal stands for, with any minus sign; or no value.
+  Value Fold(const ExprNode& node, bool ignores_spelling) {
+    if (node.kind == ExprNode::kLiteral) {
+      Value number = Unspelled(node.value);
+      return number && (ignores_spelling || number == node.value) ? number
+                                                                  : node.value;
+    }
+    if (node.kind != ExprNode::kUnary || node.op != Operator::kNegate ||
+        first(node).kind != ExprNode::kLiteral) {
+      return {};
+    }
+    const Value number = Unspelled(first(node).value);
+    if (number.is_small_int()) return Value::Int(-number.small_int());
+    if (number.is_small_double()) return Value::Double(-number.small_double());
+    return {};
+  }
+
+  // As Compiler::Evaluate. `later` is evaluated before the operand is used.
+  Operand Evaluate(const ExprNode& node, Operand scratch, bool ignores_spelling,
+                   const ExprNode* later = nullptr) {
+    if (Value constant = Fold(node, ignores_spelling)) {
+      return compiler_.Constant(std::move(constant));
+    }
+    if (node.kind != ExprNode::kWord) {
+      Compile(node, scratch);
+      return scratch;
+    }
+    const Parts parts = PartsOf(word(node));
+    return compiler_.Evaluate(parts, scratch,
+                              later == nullptr || MayDefer(parts, *later));
+  }
+
+  bool MayDefer(const Parts& parts, const ExprNode& later) {
+    if (later.kind == ExprNode::kWord) {
+      const Token* const token = &word(later);
+      return compiler_.MayDefer(parts, {&token, 1});
+    }
+    const std::optional<Operand> local = compiler_.AsLocal(parts);
+    return traits(later).is_constant ||
+           (local && compiler_.IsAssigned(*local) &&
+            !traits(later).runs_commands);
+  }
+
+  // The value of the whole expression, or of a branch of it.
+  void CompileResult(const ExprNode& node, Operand to) {
+    if (node.kind == ExprNode::kChoice) {
+      return CompileChoice(node, to, &ExprCompiler::CompileResult);
+    }
+    if (node.kind != ExprNode::kLiteral && node.kind != ExprNode::kWord &&
+        node.kind != ExprNode::kCall) {
+      return Compile(node, to);
+    }
+    const Temporaries scratch(compiler_);
+    compiler_.Emit(
+        {.op = Opcode::kNormalize,
+         .a = to,
+         .b = Evaluate(node, scratch[0], /*ignores_spelling=*/true)});
+  }
+
+  void Compile(const ExprNode& node, Operand to) {
+    CheckStack();
+    Poll();
+    if (Value constant = Fold(node, /*ignores_spelling=*/false)) {
+      return compiler_.EmitMove(to, compiler_.Constant(std::move(constant)));
+    }
+    if (IsLogical(node)) return CompileTruth(node, to);
+    switch (node.kind) {
+      case ExprNode::kWord:
+        return compiler_.CompileWord(word(node), to);
+      case ExprNode::kChoice:
+        return CompileChoice(node, to, &ExprCompiler::Compile);
+      case ExprNode::kCall:
+        return CompileCall(node, to);
+      default:
+        return CompileArithmetic(node, to);
+    }
+  }
+
+  void CompileArithmetic(const ExprNode& node, Operand to) {
+    const Vector<FormulaStep> steps = AsFormula(tree_, node, compiler_);
+    if (steps.empty()) return CompileOperator(node, to);
+    Bytecode& code = compiler_.code();
+    const uint32_t attempt = compiler_.position();
+    compiler_.Emit({.op = Opcode::kTryFormula,
+                    .a = to,
+                    .b = static_cast<int32_t>(code.formulas.size())});
+    code.formulas.insert(code.formulas.end(), steps.begin(), steps.end());
+    CompileOperator(node, to);
+    code.instructions[attempt].n = compiler_.position() - attempt - 1;
+  }
+
+  void CompileOperator(const ExprNode& last, Operand to) {
+    // A chain such as a+b+c+... takes one temporary, and no recursion.
+    const Temporaries spare(compiler_, IsTemporary(to) ? 0 : 1);
+    const Operand scratch = IsTemporary(to) ? to : spare[0];
+    Vector<const ExprNode*> chain = {&last};
+    while (first(*chain.back()).kind == ExprNode::kBinary &&
+           !IsLogical(first(*chain.back()))) {
+      chain.push_back(&first(*chain.back()));
+    }
+    const bool is_inline = compiler_.code().kind != CodeKind::kExpression;
+    Operand left = EvaluateFirst(*chain.back(), scratch);
+    for (; !chain.empty(); chain.pop_back(), left = scratch) {
+      Poll();
+      compiler_.AllowForStop();
+      const ExprNode& node = *chain.back();
+      const bool is_unary = node.kind == ExprNode::kUnary;
+      compiler_.Emit(
+          {.op = is_unary ? Opcode::kUnary : OpcodeFor(node.op),
+           .n = static_cast<uint16_t>(node.op),
+           .a = &node == &last ? to : scratch,
+           .b = left,
+           .c = is_unary ? kNoOperand : EvaluateSecond(node, left, scratch),
+           .d = traits(node).is_constant && is_inline});
+    }
+  }
+
+  Operand EvaluateFirst(const ExprNode& node, Operand scratch) {
+    return Evaluate(first(node), scratch, IgnoresSpelling(node.op),
+                    node.kind == ExprNode::kUnary ? nullptr : &second(node));
+  }
+
+  // The instruction that uses it must be emitted next.
+  Operand EvaluateSecond(const ExprNode& node, Operand left, Operand scratch) {
+    const Temporaries right(compiler_, left == scratch ? 1 : 0);
+    return Evaluate(second(node), left == scratch ? right[0] : scratch,
+                    IgnoresSpelling(node.op));
+  }
+
+  void CompileTruth(const ExprNode& node, Operand to) {
+    Label is_false;
+    Label end;
+    Branch(node, false, is_false);
+    compiler_.EmitMove(to, compiler_.Constant("1"));
+    compiler_.EmitJump({.op = Opcode::kJump}, end);
+    compiler_.Bind(is_false);
+    compiler_.EmitMove(to, compiler_.Constant("0"));
+    compiler_.Bind(end);
+  }
+
+  void CompileChoice(const ExprNode& node, Operand to,
+                     void (ExprCompiler::*compile)(const ExprNode&, Operand)) {
+    CheckStack();
+    Label otherwise;
+    Label end;
+    Branch(first(node), false, otherwise);
+    (this->*compile)(second(node), to);
+    compiler_.EmitJump({.op = Opcode::kJump}, end);
+    compiler_.Bind(otherwise);
+    (this->*compile)(third(node), to);
+    compiler_.Bind(end);
+  }
+
+  void CompileCall(const ExprNode& node, Operand to) {
+    const String name = Cat("tcl::mathfunc::", node.value);
+    const Temporaries block(compiler_, node.second + 1);
+    Vector<Operand> operands = {compiler_.Constant(name)};
+    for (size_t i = 0; i < node.second; ++i) {
+      const bool is_last = i + 1 == node.second;
+      // The call itself stands in for the arguments that are still to come.
+      operands.push_back(Evaluate(argument(node, i), block[i + 1],
+                                  /*ignores_spelling=*/false,
+                                  is_last ? nullptr : &node));
+    }
+    const std::optional<MathFunction> fast = FastFunction(node.value);
+    if (fast && node.second == 1 && compiler_.RelyOnFunction(name, 1)) {
+      return compiler_.EmitAttempt({.op = Opcode::kTryMath,
+                                    .b = operands[1],
+                                    .c = static_cast<int32_t>(*fast)},
+                                   name, operands, block, to);
+    }
+    compiler_.EmitCall(Value(name), operands, block, to);
+  }
+
+  // Jumps if the node's truth is `sense`.
+  void Branch(const ExprNode& node, bool sense, Label& target) {
+    CheckStack();
+    Poll();
+    if (node.kind == ExprNode::kAnd || node.kind == ExprNode::kOr) {
+      const bool decisive = node.kind == ExprNode::kOr;
+      Label decided;
+      Branch(first(node), decisive, sense == decisive ? target : decided);
+      Branch(second(node), sense, target);
+      return compiler_.Bind(decided);
+    }
+    if (node.kind == ExprNode::kLiteral && node.value.is_small_int()) {
+      if ((node.value.small_int() != 0) != sense) return;
+      return compiler_.EmitJump({.op = Opcode::kJump}, target);
+    }
+    const bool is_not =
+        node.kind == ExprNode::kUnary && node.op == Operator::kNot;
+    if (is_not && IsLogical(first(node))) {
+      return Branch(first(node), !sense, target);
+    }
+    compiler_.AllowForStop();
+    const Temporaries scratch(compiler_);
+    Instruction jump{.op = Opcode::kJumpIf, .n = sense, .c = is_not};
+    if (const std::optional<Comparison> comparison = ComparisonFor(node)) {
+      jump.op = comparison->jump;
+      jump.n = sense != comparison->is_negated;
+      jump.b = EvaluateFirst(node, scratch[0]);
+      jump.c = EvaluateSecond(node, jump.b, scratch[0]);
+    } else {
+      jump.b = Evaluate(is_not ? first(node) : node, scratch[0],
+                        /*ignores_spelling=*/true);
+    }
+    compiler_.EmitJump(jump, target);
+  }
+
+  Compiler& compiler_;
+  ExprTree tree_;
+  Vector<Traits> traits_;
+  bool is_valid_ = false;
+};
+
+}  // namespace
+
+void Compiler::CompileExpression(std::string_view expression, Operand to) {
+  ExprCompiler(*this, expression).CompileValue(to);
+}
+
+void Compiler::CompileCondition(std::string_view expression, bool sense,
+                                Label& target) {
+  ExprCompiler(*this, expression).CompileCondition(sense, target);
+}
+
+}  // namespace tcl

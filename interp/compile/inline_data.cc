@@ -1,0 +1,276 @@
+// Compiles the hot commands on variables, lists, dicts and strings. Most get a
+// Try instruction, with a call to the command behind it.
+#include <algorithm>
+#include <optional>
+
+#include "interp/compile/compiler.h"
+#include "interp/parse/operator.h"
+#include "interp/value/text.h"
+
+namespace tcl {
+namespace {
+
+// A word that names a variable plainly, or an element of a plainly named array.
+struct VariableWord {
+  std::string_view name;
+  std::optional<Parts> index;
+};
+
+std::optional<VariableWord> ReadVariableWord(const Token& word) {
+  Parts parts = PartsOf(word);
+  if (parts.front().token != nullptr || parts.back().token != nullptr) {
+    return std::nullopt;
+  }
+  const std::string_view head = parts.front().text;
+  const size_t open = head.find('(');
+  if (open == head.npos || !parts.back().text.ends_with(')')) {
+    if (parts.size() > 1) return std::nullopt;
+    return VariableWord{head};
+  }
+  parts.front().text.remove_prefix(open + 1);
+  parts.back().text.remove_suffix(1);
+  std::erase_if(parts, [](const Part& part) {
+    return part.token == nullptr && part.text.empty();
+  });
+  return VariableWord{head.substr(0, open), std::move(parts)};
+}
+
+// The register of a plain local variable that `word` names.
+std::optional<Operand> LocalNamedBy(Compiler& compiler, const Token& word) {
+  const std::optional<std::string_view> name = Verbatim(word);
+  return name ? compiler.Local(*name) : std::nullopt;
+}
+
+// A command whose first argument is a variable or an element, which go in b and
+// c. One more argument, or else `implied`, goes in d.
+bool AttemptOnElement(Compiler& compiler, const Invocation& command, Opcode op,
+                      std::string_view implied = "") {
+  const std::optional<VariableWord> target = ReadVariableWord(*command.args[0]);
+  if (!target) return false;
+  const Words rest = command.args.subspan(1);
+  const Temporaries block(compiler, command.args.size() + 1);
+  Instruction fast{.op = op, .b = compiler.Variable(target->name)};
+  Vector<Operand> operands = {compiler.Constant(command.shown), block[1]};
+  std::optional<Instruction> join_name;
+  if (target->index) {
+    fast.c = compiler.Evaluate(*target->index, block[1],
+                               compiler.MayDefer(*target->index, rest));
+    const Operand pieces[] = {compiler.Constant(Cat(target->name, '(')), fast.c,
+                              compiler.Constant(")")};
+    join_name = {.op = Opcode::kJoin,
+                 .a = block[1],
+                 .b = static_cast<int32_t>(compiler.OperandList(pieces)),
+                 .c = 3};
+  } else {
+    operands[1] = compiler.Constant(target->name);
+  }
+  compiler.EvaluateAll(rest, block[2], &operands);
+  if (!rest.empty()) {
+    fast.d = operands[2];
+  } else if (!implied.empty()) {
+    fast.d = compiler.Constant(implied);
+  }
+  if (fast.d != kNoOperand) compiler.NoteAssigned(fast.b);
+  compiler.EmitAttempt(fast, command.builtin, operands, block, command.to,
+                       join_name ? &*join_name : nullptr);
+  return true;
+}
+
+// A command whose arguments go in b, c and d. If `on_variable`, the first must
+// name a scalar. `implied` stands in for a missing third.
+bool Attempt(Compiler& compiler, const Invocation& command, Opcode op,
+             bool on_variable = false, std::string_view implied = "") {
+  std::optional<VariableWord> target;
+  if (on_variable) {
+    target = ReadVariableWord(*command.args[0]);
+    if (!target || target->index) return false;
+  }
+  const Temporaries block(compiler, command.args.size() + 1);
+  Vector<Operand> operands = {compiler.Constant(command.shown)};
+  compiler.EvaluateAll(command.args, block[1], &operands);
+  const auto argument = [&](size_t i) {
+    return i < operands.size() ? operands[i] : kNoOperand;
+  };
+  Instruction fast{
+      .op = op, .b = operands[1], .c = argument(2), .d = argument(3)};
+  if (target) fast.b = compiler.Variable(target->name);
+  if (fast.d == kNoOperand && !implied.empty())
+    fast.d = compiler.Constant(implied);
+  compiler.EmitAttempt(fast, command.builtin, operands, block, command.to);
+  return true;
+}
+
+// A command that only computes, with `least` to `most` arguments.
+template <Opcode op, size_t least, size_t most = least>
+bool InlineValue(Compiler& compiler, const Invocation& command) {
+  return command.to != kNoOperand && command.args.size() >= least &&
+         command.args.size() <= most && Attempt(compiler, command, op);
+}
+
+bool InlineSet(Compiler& compiler, const Invocation& command) {
+  const std::optional<Operand> local = LocalNamedBy(compiler, *command.args[0]);
+  if (command.args.size() == 1) {
+    if (local) compiler.EmitMove(command.to, *local);
+    return local.has_value();
+  }
+  if (!local || command.to != kNoOperand) {
+    return AttemptOnElement(compiler, command, Opcode::kTrySet);
+  }
+  compiler.CompileWord(*command.args[1], *local);
+  compiler.NoteAssigned(*local);
+  return true;
+}
+
+bool InlineIncr(Compiler& compiler, const Invocation& command) {
+  return AttemptOnElement(compiler, command, Opcode::kTryIncr, "1");
+}
+
+bool InlineAppend(Compiler& compiler, const Invocation& command) {
+  return command.args.size() == 2 &&
+         AttemptOnElement(compiler, command, Opcode::kTryAppend);
+}
+
+bool InlineLappend(Compiler& compiler, const Invocation& command) {
+  return command.args.size() == 2 &&
+         AttemptOnElement(compiler, command, Opcode::kTryListAppend);
+}
+
+bool InlineExists(Compiler& compiler, const Invocation& command) {
+  return AttemptOnElement(compiler, command, Opcode::kTryExists);
+}
+
+bool InlineUnset(Compiler& compiler, const Invocation& command) {
+  const std::optional<VariableWord> target =
+      command.args.size() == 1 ? ReadVariableWord(*command.args[0])
+                               : std::nullopt;
+  return target && !target->name.starts_with('-') &&
+         AttemptOnElement(compiler, command, Opcode::kTryUnset);
+}
+
+bool InlineLset(Compiler& compiler, const Invocation& command) {
+  return command.args.size() == 3 &&
+         Attempt(compiler, command, Opcode::kTryListSet, /*on_variable=*/true);
+}
+
+bool InlineDictSet(Compiler& compiler, const Invocation& command) {
+  return command.args.size() == 3 &&
+         Attempt(compiler, command, Opcode::kTryDictSet, /*on_variable=*/true);
+}
+
+bool InlineDictIncr(Compiler& compiler, const Invocation& command) {
+  return Attempt(compiler, command, Opcode::kTryDictIncr, /*on_variable=*/true,
+                 "1");
+}
+
+bool InlineList(Compiler& compiler, const Invocation& command) {
+  if (command.to == kNoOperand) return false;
+  const Temporaries scratch(compiler, command.args.size());
+  Vector<Operand> operands;
+  compiler.EvaluateAll(command.args, scratch[0], &operands);
+  compiler.Emit({.op = Opcode::kMakeList,
+                 .a = command.to,
+                 .b = static_cast<int32_t>(compiler.OperandList(operands)),
+                 .c = static_cast<int32_t>(operands.size())});
+  return true;
+}
+
+bool InlineStringEqual(Compiler& compiler, const Invocation& command) {
+  if (command.to == kNoOperand || command.args.size() != 2) return false;
+  const Temporaries scratch(compiler, 2);
+  Vector<Operand> operands;
+  compiler.EvaluateAll(command.args, scratch[0], &operands);
+  compiler.Emit({.op = Opcode::kBinary,
+                 .n = static_cast<uint16_t>(Operator::kStringEqual),
+                 .a = command.to,
+                 .b = operands[0],
+                 .c = operands[1],
+                 .d = 0});
+  return true;
+}
+
+// `global` with any names, or `variable` with one.
+bool InlineLinks(Compiler& compiler, const Invocation& command,
+                 VariableSite::Kind kind) {
+  Vector<Operand> locals;
+  for (const Token* word : command.args) {
+    const std::optional<std::string_view> name = Verbatim(*word);
+    if (!name) return false;
+    const size_t colons = name->rfind("::");
+    const std::optional<Operand> local =
+        compiler.Local(name->substr(colons == name->npos ? 0 : colons + 2));
+    if (!local || name->ends_with(')')) return false;
+    locals.push_back(*local);
+  }
+  for (size_t i = 0; i < locals.size(); ++i) {
+    const std::string_view name = *Verbatim(*command.args[i]);
+    const Temporaries block(compiler, 2);
+    const Operand operands[] = {compiler.Constant(command.shown),
+                                compiler.Constant(name)};
+    compiler.NoteAssigned(locals[i]);
+    compiler.EmitAttempt({.op = Opcode::kTryLink,
+                          .b = locals[i],
+                          .c = compiler.Named(name, kind)},
+                         command.builtin, operands, block, kNoOperand);
+  }
+  if (command.to != kNoOperand)
+    compiler.EmitMove(command.to, compiler.Constant(""));
+  return true;
+}
+
+bool InlineGlobal(Compiler& compiler, const Invocation& command) {
+  return InlineLinks(compiler, command, VariableSite::kGlobal);
+}
+
+bool InlineVariable(Compiler& compiler, const Invocation& command) {
+  return command.args.size() == 1 &&
+         InlineLinks(compiler, command, VariableSite::kDeclared);
+}
+
+// `upvar ?1? other local`.
+bool InlineUpvar(Compiler& compiler, const Invocation& command) {
+  const Words args = command.args;
+  if (command.to != kNoOperand ||
+      (args.size() != 2 && (args.size() != 3 || Verbatim(*args[0]) != "1"))) {
+    return false;
+  }
+  const std::optional<Operand> local = LocalNamedBy(compiler, *args.back());
+  if (!local) return false;
+  const Temporaries block(compiler, args.size() + 1);
+  Vector<Operand> operands = {compiler.Constant(command.shown)};
+  compiler.EvaluateAll(args, block[1], &operands);
+  compiler.NoteAssigned(*local);
+  compiler.EmitAttempt(
+      {.op = Opcode::kTryUpvar, .b = *local, .c = operands[args.size() - 1]},
+      command.builtin, operands, block, kNoOperand);
+  return true;
+}
+
+constexpr Inliner kInliners[] = {
+    {"append", InlineAppend},
+    {"global", InlineGlobal},
+    {"incr", InlineIncr},
+    {"lappend", InlineLappend},
+    {"lindex", InlineValue<Opcode::kTryListIndex, 2, 3>},
+    {"list", InlineList},
+    {"llength", InlineValue<Opcode::kTryListLength, 1>},
+    {"lset", InlineLset},
+    {"set", InlineSet},
+    {"tcl::dict::exists", InlineValue<Opcode::kTryDictExists, 2>},
+    {"tcl::dict::get", InlineValue<Opcode::kTryDictGet, 2, 3>},
+    {"tcl::dict::incr", InlineDictIncr},
+    {"tcl::dict::set", InlineDictSet},
+    {"tcl::info::exists", InlineExists},
+    {"tcl::string::equal", InlineStringEqual},
+    {"tcl::string::index", InlineValue<Opcode::kTryStringIndex, 2>},
+    {"tcl::string::length", InlineValue<Opcode::kTryStringLength, 1>},
+    {"tcl::string::range", InlineValue<Opcode::kTryStringRange, 3>},
+    {"unset", InlineUnset},
+    {"upvar", InlineUpvar},
+    {"variable", InlineVariable},
+};
+
+}  // namespace
+
+std::span<const Inliner> DataInliners() { return kInliners; }
+
+}  // namespace tcl

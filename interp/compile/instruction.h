@@ -1,0 +1,142 @@
+// The VM's instructions. This one list yields the enum, the dispatch table and
+// the disassembler's table.
+//
+// An operand is a constant, a local variable's register, or a temporary.
+// Reading a temporary uses it up, so that it never keeps a value shared.
+// Reading or writing a local is a full variable access: it may fail, or run
+// traces.
+//
+// An instruction whose name starts with Try is a fast path and no more. Where
+// it can, it does what its command would and skips the next `n` instructions.
+// Otherwise it changes nothing, and those instructions call the command.
+#ifndef INTERP_COMPILE_INSTRUCTION_H_
+#define INTERP_COMPILE_INSTRUCTION_H_
+
+#include <cstdint>
+
+namespace tcl {
+
+// The second column says what the fields a, b, c and d hold:
+//   o an operand   v a variable   n a number   j a jump   l a list of operands
+//   s a call site  - nothing
+// clang-format off
+#define TCL_INSTRUCTIONS(X) \
+  X(Nop,             "----") /* Does nothing. */ \
+  X(Move,            "oo--") /* a = b */ \
+  X(Clear,           "on--") /* Empties b temporaries, from a upward. */ \
+  X(Load,            "ov--") /* a = $b, for a variable that has no register */ \
+  X(LoadElement,     "ovo-") /* a = $b(c) */ \
+  X(Join,            "ol--") /* a = the strings of the c operands at b, joined */ \
+  X(MakeList,        "ol--") /* a = the list of the c operands at b */ \
+  /* Calls. The words go in the d temporaries from c upward. */ \
+  X(Call,            "oson") /* a = the result of the command at site b */ \
+  X(AddWord,         "oo--") /* Adds b, or if n its elements, to the list in a. */ \
+  X(CallList,        "o-on") /* a = the result of the command in the list c */ \
+  X(Eval,            "oo--") /* a = the result of the script b */ \
+  X(Return,          "no--") /* Ends with b; a temporaries are in use. */ \
+  X(Fail,            "ooo-") /* An error: message a, errorCode b, errorInfo c. */ \
+  X(Caught,          "ooo-") /* Ends a catch: result a, code b, options c. */ \
+  /* Jumps. A test jumps if its outcome is n. */ \
+  X(Jump,            "---j") /* Always. */ \
+  X(JumpIf,          "-onj") /* b, or if c is 1, !b */ \
+  X(JumpIfLess,      "-ooj") /* b < c */ \
+  X(JumpIfLessEqual, "-ooj") /* b <= c */ \
+  X(JumpIfGreater,   "-ooj") /* b > c */ \
+  X(JumpIfGreaterEqual, "-ooj") /* b >= c */ \
+  X(JumpIfEqual,     "-ooj") /* b == c */ \
+  X(JumpIfSame,      "-ooj") /* b eq c */ \
+  X(Switch,          "-onj") /* By b in table c (globs, if n), or else d. */ \
+  /* Walks. One takes two temporaries: the container, and a position. */ \
+  X(BeginList,       "oo--") /* Starts the walk a over the list b. */ \
+  X(BeginDict,       "oo--") /* Starts the walk a over the dict b. */ \
+  X(JumpIfMore,      "-o-j") /* If the list walk b has more. */ \
+  X(Take,            "oo--") /* a = the next of the list walk b, or "" */ \
+  X(NextElement,     "oo-j") /* If the walk b has more: a = the next, and jump. */ \
+  X(NextEntry,       "oooj") /* The same for a dict: a = key, c = value. */ \
+  /* Operators: a = b OP c. If d, tclsh works it out while compiling. */ \
+  X(Add,             "ooo-") \
+  X(Subtract,        "ooo-") \
+  X(Multiply,        "ooo-") \
+  X(Divide,          "ooo-") \
+  X(Modulo,          "ooo-") \
+  X(ShiftLeft,       "ooo-") \
+  X(ShiftRight,      "ooo-") \
+  X(BitAnd,          "ooo-") \
+  X(BitOr,           "ooo-") \
+  X(BitXor,          "ooo-") \
+  X(Binary,          "ooo-") /* Any other; n is the Operator, as in all these. */ \
+  X(Unary,           "oo--") /* a = OP b */ \
+  X(Normalize,       "oo--") /* a = b, without its spelling if it is a number */ \
+  X(TryFormula,      "on--") /* a = the formula at b, if its locals hold doubles */ \
+  /* Commands on the variable b, or on its element c. a may be nothing. */ \
+  X(TrySet,          "ovoo") /* a = [set b(c) d] */ \
+  X(TryIncr,         "ovoo") /* a = [incr b(c) d] */ \
+  X(TryAppend,       "ovoo") /* a = [append b(c) d] */ \
+  X(TryListAppend,   "ovoo") /* a = [lappend b(c) d] */ \
+  X(TryExists,       "ovo-") /* a = [info exists b(c)] */ \
+  X(TryUnset,        "ovo-") /* a = [unset b(c)] */ \
+  X(TryListSet,      "ovoo") /* a = [lset b c d] */ \
+  X(TryDictSet,      "ovoo") /* a = [dict set b c d] */ \
+  X(TryDictIncr,     "ovoo") /* a = [dict incr b c d] */ \
+  X(TryLink,         "-vv-") /* Links the local b to c, as `global` does. */ \
+  X(TryUpvar,        "-vo-") /* upvar 1 c b */ \
+  /* Commands on values. */ \
+  X(TryListLength,   "oo--") /* a = [llength b] */ \
+  X(TryListIndex,    "oooo") /* a = [lindex b c ?d?] */ \
+  X(TryDictGet,      "oooo") /* a = [dict get b c ?d?] */ \
+  X(TryDictExists,   "ooo-") /* a = [dict exists b c] */ \
+  X(TryStringLength, "oo--") /* a = [string length b] */ \
+  X(TryStringIndex,  "ooo-") /* a = [string index b c] */ \
+  X(TryStringRange,  "oooo") /* a = [string range b c d] */ \
+  X(TryMath,         "oon-") /* a = the MathFunction c, of b */ \
+  /* These are never compiled. */ \
+  X(Interpret,       "----") /* Runs the command that starts here, from its text. */ \
+  X(Unwind,          "----") /* Finds who handles a code other than kOk. */ \
+  X(Exit,            "----") /* Leaves the dispatch loop. */
+// clang-format on
+
+enum class Opcode : uint16_t {
+#define TCL_OPCODE(name, fields) k##name,
+  TCL_INSTRUCTIONS(TCL_OPCODE)
+#undef TCL_OPCODE
+};
+
+enum class MathFunction { kAbs, kDouble, kInt, kSqrt };
+
+// Eight times an index, with the kind in the low bits, so that finding the
+// value takes one addition. Locals count up from the frame's base, and
+// temporaries down from it.
+using Operand = int32_t;
+
+inline constexpr Operand kNoOperand = 4;
+inline constexpr Operand kOperandSize = 8;
+
+constexpr Operand LocalOperand(int index) { return index * kOperandSize; }
+constexpr Operand ConstantOperand(int index) {
+  return index * kOperandSize + 1;
+}
+// A variable that has no register: an index into Bytecode::variable_sites.
+constexpr Operand NamedOperand(int index) { return index * kOperandSize + 2; }
+// The lowest temporary, when `count` are in use.
+constexpr Operand LowestTemporary(int count) { return -count * kOperandSize; }
+
+constexpr bool IsTemporary(Operand operand) { return operand < 0; }
+constexpr bool IsConstant(Operand operand) { return (operand & 1) != 0; }
+constexpr bool IsNamed(Operand operand) { return (operand & 2) != 0; }
+constexpr bool IsLocal(Operand operand) {
+  return operand >= 0 && operand % kOperandSize == 0;
+}
+constexpr int IndexOf(Operand operand) { return operand >> 3; }
+
+struct Instruction {
+  Opcode op = Opcode::kNop;
+  uint16_t n = 0;
+  int32_t a = kNoOperand;
+  int32_t b = kNoOperand;
+  int32_t c = kNoOperand;
+  int32_t d = kNoOperand;  // A jump is in bytes, from this instruction.
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_COMPILE_INSTRUCTION_H_

@@ -1,0 +1,159 @@
+#include "interp/host_commands.h"
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "interp/io/session_io.h"
+#include "interp/value/text.h"
+#include "interp/value/utf8.h"
+#include "interp/vm/archive.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/runtime.h"
+
+namespace tcl {
+namespace {
+
+class HostCommand final : public Command {
+ public:
+  HostCommand(CommandSetId of_set, std::string_view given_name, Namespace& ns,
+              std::string_view tail)
+      : set(of_set), given_name_(given_name), home_(&ns), first_name_(tail) {}
+
+  Code Invoke(Interp& in, Args words) override {
+    const std::optional<CommandResult> answer = Ask(in, words);
+    // Whatever has stopped a nested evaluation stops this one.
+    in.runtime().ThrowIfStopped();
+    if (answer) return Adopt(in, *answer);
+    if (Command* earlier = displaced())
+      return in.Dispatch(words, nullptr, earlier);
+    return in.Error(Cat('"', words[0],
+                        "\" is an attached client's command, and only that "
+                        "client's steps can call it"),
+                    {"TCLEVAL", "CLIENT", "ABSENT"});
+  }
+
+  void OnDelete(Interp& in) override {
+    if (Command* earlier = displaced()) DeleteCommand(in, *earlier);
+  }
+
+  void Clear() noexcept override {
+    if (Command* earlier = displaced()) DiscardCommand(*earlier);
+    home_ = nullptr;
+  }
+
+  // What is saved is the session as it will be once the client has gone.
+  Value Save(Saver& saver) const override {
+    if (Command* earlier = displaced())
+      saver.IncludeDisplaced(*earlier, *home_, first_name_);
+    return {};
+  }
+
+  void Displace(Interp& in, Command& earlier) {
+    MoveCommand(in, earlier, *home_, aside_, first_name_.str());
+  }
+
+  void Remove(Interp& in) {
+    if (is_deleted()) return;
+    // It may have been displaced in turn, and its place is then in that table.
+    const bool is_in_place = ns == home_.get() && name == first_name_ &&
+                             table != &in.hidden_commands;
+    CommandTable& place = is_in_place ? *table : home_->commands;
+    const Ref<Namespace> home = home_;
+    CommandTable rescued;
+    const Ref<Command> earlier = displaced();
+    if (earlier) MoveCommand(in, *earlier, *home, rescued, first_name_.str());
+    NoteCommandChanged(in, *this);
+    DiscardCommand(*this);
+    if (!earlier || earlier->is_deleted()) return;
+    if (home->is_live() && place.Find(first_name_) == nullptr) {
+      MoveCommand(in, *earlier, *home, place, first_name_.str());
+    } else {
+      DiscardCommand(*earlier);
+    }
+  }
+
+  const CommandSetId set;
+
+ private:
+  Command* displaced() const {
+    return aside_.empty() ? nullptr : aside_.begin()->value.get();
+  }
+
+  std::optional<CommandResult> Ask(Interp& in, Args words) const {
+    FlushStandardChannels(in);
+    // The host's copy is not metered, and words can share one large value.
+    size_t size = 0;
+    for (const Value& word : words) {
+      Poll();
+      size += sizeof(std::string) + Text(word).view().size();
+    }
+    CheckRoom(size);
+    std::vector<std::string> texts;
+    texts.reserve(words.size());
+    texts.push_back(ExportText(given_name_.str()));
+    for (const Value& word : words.subspan(1))
+      texts.push_back(ExportText(Text(word)));
+    const YieldBarrier barrier(in);
+    return in.runtime().host().Invoke(set, std::move(texts));
+  }
+
+  static Code Adopt(Interp& in, const CommandResult& answer) {
+    if (answer.code != kError) {
+      in.Ok(ImportValue(answer.result));
+      return static_cast<Code>(answer.code);
+    }
+    List code;
+    for (const std::string& word : answer.error_code)
+      code.Append(ImportValue(word));
+    return in.Error(ImportValue(answer.result),
+                    code.empty() ? Value("NONE") : std::move(code).ToValue());
+  }
+
+  const Value given_name_;
+  Ref<Namespace> home_;
+  const Value first_name_;
+  CommandTable aside_;  // The one that had that name, if any.
+};
+
+struct HostCommands final : Transient {
+  void Clear() noexcept override { all.clear(); }
+
+  Vector<Ref<HostCommand>> all;
+};
+
+}  // namespace
+
+Code DefineHostCommand(Interp& in, CommandSetId set, std::string_view name) {
+  const QualifiedName where =
+      ResolveName(in, name, in.global_namespace(), /*create=*/true);
+  if (where.ns == nullptr || where.tail.empty()) {
+    return in.Error(Cat("bad command name \"", name, '"'),
+                    {"TCL", "VALUE", "COMMAND"});
+  }
+  const auto command = New<HostCommand>(set, name, *where.ns, where.tail);
+  in.State<HostCommands>().all.push_back(command);
+  const Runtime::Shield shield(in.runtime());
+  if (Command* earlier = where.ns->FindCommand(where.tail)) {
+    command->Displace(in, *earlier);
+  }
+  DefineCommand(in, *where.ns, where.tail, command);
+  return kOk;
+}
+
+void RemoveHostCommands(Interp& in, CommandSetId set) {
+  auto* commands = in.extensions.Find<HostCommands>();
+  if (commands == nullptr) return;
+  const Runtime::Shield shield(in.runtime());
+  const auto is_in_set = [&](const Ref<HostCommand>& command) {
+    return command->set == set;
+  };
+  for (const Ref<HostCommand>& command : commands->all) {
+    if (is_in_set(command)) command->Remove(in);
+  }
+  std::erase_if(commands->all, is_in_set);
+  commands->all.shrink_to_fit();
+}
+
+}  // namespace tcl

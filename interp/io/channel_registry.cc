@@ -1,0 +1,115 @@
+#include "interp/io/channel_registry.h"
+
+#include <algorithm>
+#include <charconv>
+
+#include "interp/value/text.h"
+#include "interp/vm/archive.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/runtime.h"
+
+namespace tcl {
+namespace {
+
+constexpr std::string_view kFilePrefix = "file";
+
+}  // namespace
+
+ChannelRegistry& ChannelRegistry::Of(Interp& in) {
+  return in.runtime().State<ChannelRegistry>();
+}
+
+Ref<Channel> ChannelRegistry::Open(Ref<ChannelDriver> driver,
+                                   Directions directions,
+                                   const Encoding& encoding, Value name) {
+  if (!name) name = FreeFileName();
+  Ref<Channel> channel =
+      New<Channel>(this, name, std::move(driver), directions, encoding);
+  all_[name] = channel;
+  return channel;
+}
+
+Value ChannelRegistry::FreeFileName() {
+  for (const std::string_view name : kStandardChannelNames) {
+    if (has_made_standard_channels && Find(name) == nullptr) return Value(name);
+  }
+  for (;; ++first_free_number_) {
+    Poll();
+    const String name = Cat(kFilePrefix, first_free_number_);
+    if (Find(name) == nullptr) return Value(name);
+  }
+}
+
+Channel* ChannelRegistry::Find(std::string_view name) const {
+  const Ref<Channel>* found = all_.Find(name);
+  return found == nullptr ? nullptr : found->get();
+}
+
+Value ChannelRegistry::NewName(std::string_view prefix) {
+  return Value(Cat(prefix, name_counts_[Value(prefix)]++));
+}
+
+void ChannelRegistry::FlushQuietly(std::string_view name) const {
+  const Ref<Channel> channel = Find(name);
+  if (channel && channel->buffered_output() > 0 &&
+      !channel->driver()->runs_scripts()) {
+    static_cast<void>(channel->Flush());
+  }
+}
+
+void ChannelRegistry::SetWatched(Channel& channel, bool is_watched) {
+  if (is_watched) {
+    watched_[channel.name()] = &channel;
+  } else {
+    watched_.Erase(channel.name());
+  }
+}
+
+void ChannelRegistry::Forget(Channel& channel) noexcept {
+  const std::string_view name = channel.name().str();
+  if (name.starts_with(kFilePrefix)) {
+    int64_t number = 0;
+    std::from_chars(&name[kFilePrefix.size()], name.end(), number);
+    first_free_number_ = std::min(first_free_number_, number);
+  }
+  watched_.Erase(name);
+  all_.Erase(name);
+}
+
+// The channels that cannot be saved are for their interpreters to name.
+Value ChannelRegistry::Save(Saver& /*saver*/, Interp& /*in*/) const {
+  if (!has_made_standard_channels) return {};
+  List standard;
+  for (const std::string_view name : kStandardChannelNames) {
+    const Channel* channel = Find(name);
+    const ChannelDriver* driver = channel ? channel->driver().get() : nullptr;
+    while (driver != nullptr && driver->below() != nullptr)
+      driver = driver->below();
+    standard.Append(Optional(driver != nullptr && driver->is_standard()
+                                 ? channel->Save()
+                                 : Value()));
+  }
+  return Record(SavedKind::kChannels, standard,
+                SaveTable(name_counts_, Value::Int));
+}
+
+void ChannelRegistry::Load(Fields& saved) {
+  Fields standard = saved.Nested();
+  for (const std::string_view name : kStandardChannelNames) {
+    const Ref<Channel> channel = Find(name);
+    if (const Value settings = standard.Optional()) {
+      channel->Load(Fields(settings));
+    } else {
+      channel->Discard();
+    }
+  }
+  LoadTable(
+      saved.Nested(), &name_counts_,
+      [](const Value&, const Value& count) { return Fields::AsInt(count); });
+}
+
+void ChannelRegistry::Clear() noexcept {
+  for (const auto& entry : std::exchange(all_, {})) entry.value->Discard();
+}
+
+}  // namespace tcl

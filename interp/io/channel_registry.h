@@ -1,0 +1,67 @@
+// All the open channels of a session, whichever interpreters have them.
+#ifndef INTERP_IO_CHANNEL_REGISTRY_H_
+#define INTERP_IO_CHANNEL_REGISTRY_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "interp/io/channel.h"
+#include "interp/value/table.h"
+#include "interp/vm/extension.h"
+
+namespace tcl {
+
+inline constexpr std::string_view kStandardChannelNames[] = {"stdin", "stdout",
+                                                             "stderr"};
+
+// A driver that fails at everything.
+Ref<ChannelDriver> NewClosedDriver();
+
+// Nothing here runs Tcl code.
+class ChannelRegistry final : public Extension {
+ public:
+  static ChannelRegistry& Of(Interp& in);
+
+  // Makes a channel, which no interpreter has yet. With no `name`, it is the
+  // first free "fileN", or a standard channel that a script has closed.
+  Ref<Channel> Open(Ref<ChannelDriver> driver, Directions directions,
+                    const Encoding& encoding, Value name = {});
+  // Null if there is none.
+  Channel* Find(std::string_view name) const;
+  const Table<Ref<Channel>>& all() const { return all_; }
+  // Those on which someone waits for an event.
+  const Table<Ref<Channel>>& watched() const { return watched_; }
+
+  // A name such as "rc0" that the session has not used before.
+  Value NewName(std::string_view prefix);
+
+  // Hands the host what a standard channel holds, unless that would take Tcl
+  // code. A failure is dropped, since there is nobody to tell.
+  void FlushQuietly(std::string_view name) const;
+
+  void Clear() noexcept override;
+  Value Save(Saver& saver, Interp& in) const override;
+  // The standard channels have just been made.
+  void Load(Fields& saved);
+
+  // For Channel.
+  void SetWatched(Channel& channel, bool is_watched);
+  void Forget(Channel& channel) noexcept;
+  const Ref<ChannelDriver>& closed_driver() const { return closed_driver_; }
+
+  bool has_made_standard_channels = false;
+
+ private:
+  Value FreeFileName();
+
+  const Ref<ChannelDriver> closed_driver_ = NewClosedDriver();
+  Table<Ref<Channel>> all_;
+  Table<Ref<Channel>> watched_;
+  Table<int64_t> name_counts_;
+  int64_t first_free_number_ = 3;  // No "fileN" below it is free.
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_IO_CHANNEL_REGISTRY_H_

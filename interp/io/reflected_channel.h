@@ -1,0 +1,21 @@
+// Channels and transformations that scripts make. Each function runs Tcl code.
+#ifndef INTERP_IO_REFLECTED_CHANNEL_H_
+#define INTERP_IO_REFLECTED_CHANNEL_H_
+
+#include "interp/io/channel.h"
+#include "interp/vm/code.h"
+
+namespace tcl {
+
+// As `chan create`.
+Code CreateReflectedChannel(Interp& in, const Value& mode, const Value& prefix);
+
+// As `chan postevent`.
+Code PostChannelEvents(Interp& in, const Value& name, const Value& events);
+
+// As `chan push`.
+Code PushReflectedTransform(Interp& in, Channel& channel, const Value& prefix);
+
+}  // namespace tcl
+
+#endif  // INTERP_IO_REFLECTED_CHANNEL_H_

@@ -1,0 +1,136 @@
+#include "interp/io/session_io.h"
+
+#include <fcntl.h>
+
+#include "interp/io/channel_registry.h"
+#include "interp/io/encoding.h"
+#include "interp/io/file_tree.h"
+#include "interp/io/path.h"
+#include "interp/io/posix_error.h"
+#include "interp/value/utf8.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/runtime.h"
+
+namespace tcl {
+namespace {
+
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+constexpr char kControlZ = '\x1A';
+
+// Drops the byte-order mark, stops at Ctrl-Z, and ends each line with LF.
+String TidyScript(String text) {
+  if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
+  text.resize(std::min(text.find(kControlZ), text.size()));
+  size_t kept = std::min(text.find('\r'), text.size());
+  for (size_t i = kept; i < text.size(); ++i) {
+    const bool is_cr = text[i] == '\r';
+    if (is_cr && text[i + 1] == '\n') continue;
+    text[kept++] = is_cr ? '\n' : text[i];
+  }
+  text.resize(kept);
+  return text;
+}
+
+Code ReadWholeFile(Interp& in, const Value& path, size_t limit, String* native,
+                   String* bytes) {
+  TCL_TRY(ExpandPath(in, path, native));
+  const int error = FileTree::Of(in).ReadFile(*native, limit, bytes);
+  return error == 0 ? kOk : PathError(in, "couldn't read file", path, error);
+}
+
+// Sets `*script` to a script file's text, and `*normalized` to its full path.
+Code LoadScript(Interp& in, const Value& path,
+                std::optional<std::string_view> content,
+                std::string_view encoding_name, Value* script,
+                Value* normalized) {
+  String bytes;
+  *normalized = path;
+  if (!content) {
+    String native;
+    TCL_TRY(ReadWholeFile(in, path, Value::kMaxSize, &native, &bytes));
+    *normalized = Value(FileTree::Of(in).Normalize(native));
+    content = bytes;
+  } else if (FileStatus status;
+             FileTree::Of(in).Stat(path.str(), &status) == 0) {
+    // Otherwise the name is the client's own, and means nothing in this tree.
+    *normalized = Value(FileTree::Of(in).Normalize(path.str()));
+  }
+  const Encoding* encoding = &BinaryEncoding();
+  if (encoding_name != encoding->name()) {
+    TCL_TRY(GetEncoding(in, Value(encoding_name), &encoding));
+  }
+  *script = Value(encoding_name.empty() && encoding == &Utf8Encoding()
+                      ? DecodeScript(*content)
+                      : TidyScript(encoding->Decode(*content)));
+  return kOk;
+}
+
+}  // namespace
+
+String DecodeScript(std::string_view bytes) {
+  const bool is_big_endian = bytes.starts_with("\xFE\xFF");
+  return TidyScript(is_big_endian || bytes.starts_with("\xFF\xFE")
+                        ? Utf16Encoding(is_big_endian).Decode(bytes)
+                        : ImportText(bytes));
+}
+
+Code SourceFile(Interp& in, const Value& path,
+                std::optional<std::string_view> content,
+                std::string_view encoding, bool is_top_level) {
+  Value script;
+  Value normalized;
+  TCL_TRY(LoadScript(in, path, content, encoding, &script, &normalized));
+  return in.EvalFile(script, path, normalized, is_top_level);
+}
+
+Code PutSessionFile(Interp& in, const Value& path, std::string_view content,
+                    bool append) {
+  String native;
+  TCL_TRY(ExpandPath(in, path, &native));
+  FileTree& tree = FileTree::Of(in);
+  if (const size_t slash = native.rfind('/'); slash != String::npos) {
+    std::string_view culprit;
+    const std::string_view folder =
+        std::string_view(native).substr(0, slash + 1);
+    if (const int error = tree.MakeFolders(folder, &culprit)) {
+      return PathError(in, "can't create directory", Value(culprit), error);
+    }
+  }
+  Ref<OpenFile> file;
+  if (const int error = tree.Open(
+          native, O_WRONLY | O_CREAT | (append ? O_APPEND : 0), 0666, &file)) {
+    return PathError(in, "couldn't open", path, error);
+  }
+  // The old content goes last, so that it survives if the new does not fit.
+  int error = file->Write(content);
+  if (error == 0 && !append)
+    error = file->Truncate(static_cast<int64_t>(content.size()));
+  return error == 0 ? in.Ok() : PathError(in, "error writing", path, error);
+}
+
+Code GetSessionFile(Interp& in, const Value& path, size_t max_bytes,
+                    std::string* content) {
+  String native;
+  String bytes;
+  TCL_TRY(ReadWholeFile(in, path, max_bytes, &native, &bytes));
+  content->assign(bytes);
+  return in.Ok();
+}
+
+void FlushStandardChannels(Interp& in) {
+  const auto* registry = in.runtime().extensions.Find<ChannelRegistry>();
+  if (registry == nullptr) return;
+  for (const std::string_view name : kStandardChannelNames) {
+    registry->FlushQuietly(name);
+    if (Channel* channel = registry->Find(name)) channel->Shrink();
+  }
+}
+
+void FlushAllChannels(Interp& in) {
+  const auto* registry = in.runtime().extensions.Find<ChannelRegistry>();
+  if (registry == nullptr) return;
+  const Table<Ref<Channel>> channels = registry->all();
+  for (const auto& entry : channels) static_cast<void>(entry.value->Flush());
+}
+
+}  // namespace tcl

@@ -1,0 +1,134 @@
+// The part of a Session that saves and loads it.
+#include <algorithm>
+#include <new>
+#include <string>
+#include <utility>
+
+#include "interp/session.h"
+#include "interp/snapshot/loader.h"
+#include "interp/snapshot/writer.h"
+#include "interp/vm/archive.h"
+
+namespace tcl {
+namespace {
+
+constexpr size_t kUnlimited = SIZE_MAX / 4;
+// The frames are replaced by a whole one when they cost this much more than
+// twice the session's memory.
+constexpr size_t kToleratedCost = size_t{256} << 10;
+// What reading a snapshot may take besides a multiple of the session's limit.
+constexpr size_t kReadingRoom = size_t{1} << 20;
+
+Outcome Failure(const std::string& message, const char* cause) {
+  return {.code = kError,
+          .result = message,
+          .error_info = message,
+          .error_code = {"TCLEVAL", "SNAPSHOT", cause}};
+}
+
+}  // namespace
+
+template <typename Work>
+Outcome Session::Attempt(size_t memory_bytes, const Work& work) {
+  const Finally restore([this] { LimitMemory(); });
+  runtime_.LimitMemory(memory_bytes);
+  try {
+    work();
+    return {};
+  } catch (const Damaged& damaged) {
+    return Failure(
+        std::string("the snapshot cannot be read: ") + damaged.reason,
+        "INVALID");
+  } catch (const Stopped& stopped) {
+    return Stop(stopped);
+  } catch (const std::bad_alloc&) {
+    return Stop({Stopped::kMemoryLimit});
+  }
+}
+
+void Session::LimitMemory() {
+  const size_t limit = memory_limit_ + (baseline_ ? baseline_->overhead : 0);
+  excess_ =
+      std::min(excess_, runtime_.used() - std::min(runtime_.used(), limit));
+  runtime_.LimitMemory(limit + excess_);
+}
+
+void Session::Empty() noexcept {
+  baseline_ = nullptr;
+  in_->Discard();
+  runtime_.extensions.Clear();
+  runtime_.ForgetRecentNames();
+  runtime_.double_digits = 0;
+  for (Recent& recent : recent_) recent = {};
+}
+
+void Session::Renew() {
+  Empty();
+  const Runtime::Shield shield(runtime_);
+  in_ = New<Interp>(runtime_, nullptr);
+}
+
+Outcome Session::Export(std::string* snapshot) {
+  std::vector<std::string> unsaved;
+  Outcome outcome =
+      Attempt(kUnlimited, [&] { *snapshot = WriteSnapshot(*in_, &unsaved); });
+  if (outcome.code != kOk || unsaved.empty()) return outcome;
+  snapshot->clear();
+  std::string message = "the session holds what cannot be saved: ";
+  for (const std::string& item : unsaved)
+    message += item + (&item == &unsaved.back() ? "" : ", ");
+  return Failure(std::move(message), "UNSAVED");
+}
+
+Outcome Session::Import(std::string_view snapshot) {
+  Renew();
+  Outcome outcome =
+      Attempt(3 * std::min(memory_limit_, kUnlimited) + kReadingRoom, [&] {
+        Document document;
+        document.Apply(snapshot);
+        LoadSession(std::move(document), *in_, nullptr);
+        if (runtime_.used() > memory_limit_) Budget::ThrowOutOfMemory();
+      });
+  if (outcome.code != kOk) Renew();
+  return outcome;
+}
+
+Outcome Session::Load(std::span<const std::string> frames) {
+  Renew();
+  if (frames.empty()) return {};
+  Outcome outcome = Attempt(kUnlimited, [&] {
+    Document document;
+    for (const std::string& frame : frames) document.Apply(frame);
+    baseline_ = New<Baseline>();
+    baseline_->journals->memory_to_spare = memory_limit_ / 3;
+    LoadSession(std::move(document), *in_, baseline_.get());
+    // Values that were shared between frames are now apart.
+    excess_ = SIZE_MAX;
+  });
+  if (outcome.code != kOk) Renew();
+  return outcome;
+}
+
+Outcome Session::SaveChanges(Changes* changes) {
+  const auto write = [&](bool is_whole) {
+    if (is_whole) {
+      baseline_ = New<Baseline>();
+      baseline_->journals->memory_to_spare = memory_limit_ / 3;
+    }
+    changes->is_whole = is_whole;
+    changes->frame = WriteChanges(*in_, *baseline_);
+  };
+  Outcome outcome = Attempt(kUnlimited, [&] {
+    runtime_.ForgetRecentNames();
+    write(/*is_whole=*/!baseline_);
+    if (!changes->is_whole && !changes->frame.empty() &&
+        baseline_->cost > 2 * runtime_.used() + kToleratedCost) {
+      write(/*is_whole=*/true);
+    }
+    changes->unsaved = baseline_->unsaved;
+  });
+  if (outcome.code != kOk) baseline_ = nullptr;
+  return outcome;
+}
+
+}  // namespace tcl

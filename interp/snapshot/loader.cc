@@ -1,0 +1,336 @@
+#include "interp/snapshot/loader.h"
+
+#include <bitset>
+#include <limits>
+#include <utility>
+
+#include "interp/commands/interp_safety.h"
+#include "interp/snapshot/variable_loader.h"
+#include "interp/vm/archive.h"
+#include "interp/vm/runtime.h"
+
+namespace tcl {
+
+#define TCL_DECLARE(name, number) \
+  Command& Load##name(Loader& loader, Interp& in, Fields& saved);
+TCL_COMMAND_KINDS(TCL_DECLARE)
+#undef TCL_DECLARE
+#define TCL_DECLARE(name, number) \
+  void Load##name(Loader& loader, Interp& in, Fields& saved);
+TCL_INTERP_KINDS(TCL_DECLARE)
+TCL_SESSION_KINDS(TCL_DECLARE)
+#undef TCL_DECLARE
+
+namespace {
+
+#define TCL_CASE(name, number) \
+  case SavedKind::k##name:     \
+    return Load##name(loader, in, saved);
+
+Command& LoadOwnPart(Loader& loader, Interp& in, Fields saved) {
+  switch (saved.Kind()) {
+    TCL_COMMAND_KINDS(TCL_CASE)
+    default:
+      throw Damaged{"a command is of no known kind"};
+  }
+}
+
+void LoadInterpExtension(SavedKind kind, Loader& loader, Interp& in,
+                         Fields& saved) {
+  switch (kind) {
+    TCL_INTERP_KINDS(TCL_CASE)
+    default:
+      throw Damaged{"an interpreter has state of no known kind"};
+  }
+}
+
+void LoadSessionExtension(SavedKind kind, Loader& loader, Interp& in,
+                          Fields& saved) {
+  switch (kind) {
+    TCL_SESSION_KINDS(TCL_CASE)
+    default:
+      throw Damaged{"the session has state of no known kind"};
+  }
+}
+
+#undef TCL_CASE
+
+// The rest of the built-in members will appear when they are first named.
+void MarkUsedBuiltins(Namespace& ns, Fields saved) {
+  using Members = BuiltinNamespace::Members;
+  const auto mark = [&](const Members& members, const Value& name) {
+    if (const auto* member = BuiltinNamespace::Find(members, name.str()))
+      ns.interp.MarkBuiltinUsed(member->number);
+  };
+  const BuiltinNamespace& builtins = *ns.builtins();
+  for (const auto& entry : ns.commands) mark(builtins.commands, entry.key);
+  for (const auto& entry : ns.children) mark(builtins.children, entry.key);
+  for (const Members* members :
+       {&builtins.commands, &builtins.children, &builtins.variables}) {
+    for (Fields names = saved.Nested(); names.has_more();)
+      mark(*members, names.Next());
+  }
+}
+
+const BuiltinNamespace* BuiltinsOf(const Namespace& ns) {
+  if (ns.is_global()) return ns.builtins();
+  if (ns.parent->builtins() == nullptr) return nullptr;
+  const auto* member =
+      BuiltinNamespace::Find(ns.parent->builtins()->children, ns.name.str());
+  return member == nullptr ? nullptr : member->child;
+}
+
+class SessionLoader final : public Loader {
+ public:
+  explicit SessionLoader(Document& document)
+      : document_(document), variables_(document) {}
+
+  ~SessionLoader() {
+    for (const Ref<Command>& command : made_) {
+      if (command->is_deleted() || command->table == &homeless_)
+        DiscardCommand(*command);
+    }
+  }
+
+  void Load(Interp& root, Baseline* baseline) {
+    Runtime& runtime = root.runtime();
+    Fields session =
+        Claim(Value::Int(kSessionId), SavedKind::kSession, &runtime, nullptr);
+    interps_.emplace_back(&root,
+                          Claim(session.Next(), SavedKind::kInterp, root));
+    runtime.double_digits = static_cast<int>(
+        session.Int(0, std::numeric_limits<double>::max_digits10));
+    LoadExtensionsLater(root, session.Nested(), LoadSessionExtension);
+    for (size_t i = 0; i < interps_.size(); ++i) {
+      const auto [in, saved] = interps_[i];
+      LoadInterp(*in, saved);
+    }
+    variables_.MakeLinks();
+    for (size_t i = 0; i < steps_.size(); ++i) {
+      Poll();
+      std::exchange(steps_[i], nullptr)();
+    }
+    root.command_count = document_.command_count;
+    if (baseline != nullptr) Describe(baseline);
+  }
+
+  Ref<Interp> MakeChild(Interp& parent, const Value& id) override {
+    Ref<Interp> child = New<Interp>(parent.runtime(), &parent);
+    interps_.emplace_back(child, Claim(id, SavedKind::kInterp, *child));
+    return child;
+  }
+
+  Fields Claim(const Value& id, SavedKind kind,
+               const RefCounted& thing) override {
+    return Claim(id, kind, &thing, &thing);
+  }
+
+  Interp* FindInterp(const Value& id) override {
+    return Find<Interp>(id, SavedKind::kInterp);
+  }
+
+  Namespace* FindNamespace(Interp& in, const Value& id) override {
+    auto* ns = Find<Namespace>(id, SavedKind::kNamespace);
+    return ns != nullptr && &ns->interp == &in ? ns : nullptr;
+  }
+
+  Command* FindCommand(Interp& in, const Value& id) override {
+    auto* command = Find<Command>(id, SavedKind::kCommand);
+    return command != nullptr && !command->is_deleted() &&
+                   &command->ns->interp == &in
+               ? command
+               : nullptr;
+  }
+
+  void Later(std::function<void()> step) override {
+    steps_.push_back(std::move(step));
+  }
+
+ private:
+  struct Claimed {
+    SavedKind kind = SavedKind::kSession;
+    const void* address = nullptr;
+    const RefCounted* thing = nullptr;
+  };
+  // What of a namespace's record waits until all its interpreter's exist.
+  struct Unfilled {
+    Namespace* ns;
+    Value builtins;
+    Fields rest;
+  };
+
+  void Keep(Command& command) override { made_.emplace_back(&command); }
+
+  Fields Open(const Value& id, SavedKind kind) const {
+    Fields::AsInt(id);
+    const Value* record = document_.records.Find(id);
+    Require(record != nullptr && *record && claimed_.Find(id) == nullptr,
+            "a record is missing, or has two owners");
+    Fields fields(*record);
+    Require(fields.Kind() == kind, "a record is of the wrong kind");
+    return fields;
+  }
+
+  Fields Claim(const Value& id, SavedKind kind, const void* address,
+               const RefCounted* thing) {
+    Fields fields = Open(id, kind);
+    claimed_[id] = {kind, address, thing};
+    return fields;
+  }
+
+  template <typename T>
+  T* Find(const Value& id, SavedKind kind) const {
+    const Claimed* found = claimed_.Find(id);
+    if (found == nullptr || found->kind != kind) return nullptr;
+    return static_cast<T*>(const_cast<RefCounted*>(found->thing));
+  }
+
+  template <typename Function>
+  void LoadExtensionsLater(Interp& in, Fields records, Function load) {
+    Later([this, &in, records, load]() mutable {
+      std::bitset<UINT8_MAX + 1> seen;
+      while (records.has_more()) {
+        Fields saved = records.Nested();
+        const SavedKind kind = saved.Kind();
+        Require(!seen[static_cast<size_t>(kind)], "some state is there twice");
+        seen.set(static_cast<size_t>(kind));
+        load(kind, *this, in, saved);
+      }
+    });
+  }
+
+  Command& LoadCommand(const Value& id, Namespace& ns, CommandTable& table,
+                       const Value& key) {
+    Interp& in = ns.interp;
+    Fields saved = Open(id, SavedKind::kCommand);
+    Command& command = LoadOwnPart(*this, in, saved.Nested());
+    claimed_[id] = {SavedKind::kCommand, &command, &command};
+    Value name(key.str());
+    Require(!IsQualified(name.str()), "a command has a bad name");
+    table[name] = &command;
+    command.name = std::move(name);
+    command.ns = &ns;
+    command.table = &table;
+    ns.NoteNewCommand(command.name.str());
+
+    for (Fields traces = saved.Nested(); traces.has_more();) {
+      const Ref<CommandTrace> trace = New<CommandTrace>();
+      trace->events = static_cast<unsigned>(
+          traces.Int(0, 2 * CommandTrace::kLeaveStep - 1));
+      trace->script = traces.Next();
+      command.traces.push_back(trace);
+    }
+    if (Fields importers = saved.Nested(); importers.has_more()) {
+      Later([this, &in, &command, importers]() mutable {
+        while (importers.has_more()) {
+          if (Command* importer = FindCommand(in, importers.Next()))
+            importer->LoadSource(command);
+        }
+      });
+    }
+    return command;
+  }
+
+  void LoadCommands(Fields saved, Namespace& ns, CommandTable& table) {
+    LoadTable(std::move(saved), &table,
+              [&](const Value& name, const Value& id) {
+                return Ref<Command>(&LoadCommand(id, ns, table, name));
+              });
+  }
+
+  void LoadDisplaced(Interp& in, Fields saved) {
+    while (saved.has_more()) {
+      Namespace* home = FindNamespace(in, saved.Next());
+      Require(home != nullptr, "a command has no namespace");
+      const Value name = saved.Next();
+      if (home->commands.Find(name) == nullptr) {
+        LoadCommand(saved.Next(), *home, home->commands, name);
+        continue;
+      }
+      // A script has taken its name, so it would not have come back.
+      const Value id = saved.Next();
+      Require(homeless_.Find(id) == nullptr, "a command has two names");
+      LoadCommand(id, *home, homeless_, id);
+    }
+  }
+
+  Vector<Unfilled> MakeNamespaces(Interp& in, const Value& global_id) {
+    Namespace& global = in.global_namespace();
+    Vector<Unfilled> all = {
+        {&global, {}, Claim(global_id, SavedKind::kNamespace, global)}};
+    for (size_t i = 0; i < all.size(); ++i) {
+      Namespace& ns = *all[i].ns;
+      all[i].builtins = all[i].rest.Optional();
+      ns.SetBuiltins(all[i].builtins ? BuiltinsOf(ns) : nullptr);
+      LoadTable(all[i].rest.Nested(), &ns.children,
+                [&](const Value& name, const Value& id) {
+                  Require(!name.empty() && !IsQualified(name.str()),
+                          "a namespace has a bad name");
+                  Namespace& child = ns.AddChild(name.str());
+                  all.push_back(
+                      {&child, {}, Claim(id, SavedKind::kNamespace, child)});
+                  return Ref<Namespace>(&child);
+                });
+    }
+    return all;
+  }
+
+  void FillNamespace(Namespace& ns, Fields& saved) {
+    variables_.Load(saved.Next(), ns);
+    ns.export_patterns = saved.NextList();
+    ns.unknown_handler = saved.Optional();
+    Vector<Ref<Namespace>> path;
+    for (Fields ids = saved.Nested(); ids.has_more();) {
+      if (Namespace* step = FindNamespace(ns.interp, ids.Next()))
+        path.emplace_back(step);
+    }
+    if (!path.empty()) ns.SetPath(std::move(path));
+    LoadCommands(saved.Nested(), ns, ns.commands);
+  }
+
+  void LoadInterp(Interp& in, Fields saved) {
+    Vector<Unfilled> namespaces = MakeNamespaces(in, saved.Next());
+    in.is_safe = saved.Bool();
+    in.recursion_limit = static_cast<int>(saved.Int(1, INT32_MAX));
+    in.command_count = saved.Int();
+    in.script_path = saved.Next();
+    in.last_error_stack = saved.NextList();
+    for (Unfilled& item : namespaces) FillNamespace(*item.ns, item.rest);
+    LoadCommands(saved.Nested(), in.global_namespace(), in.hidden_commands);
+    LoadDisplaced(in, saved.Nested());
+    for (const Unfilled& item : namespaces) {
+      if (item.ns->builtins() != nullptr)
+        MarkUsedBuiltins(*item.ns, Fields(item.builtins));
+    }
+    // There may be more of them than when it was saved.
+    if (in.is_safe) WithholdUnsafeBuiltins(in);
+    LoadExtensionsLater(in, saved.Nested(), LoadInterpExtension);
+  }
+
+  void Describe(Baseline* baseline) const {
+    for (const auto& claimed : claimed_) {
+      Poll();
+      baseline->things[Baseline::KeyOf(claimed.value.address)] = {
+          Fields::AsInt(claimed.key), *document_.records.Find(claimed.key)};
+    }
+    variables_.WatchAll(*baseline);
+    baseline->last_id = document_.last_id;
+    baseline->cost = document_.cost;
+  }
+
+  Document& document_;
+  VariableLoader variables_;
+  Table<Claimed> claimed_;  // By id.
+  Vector<std::pair<Ref<Interp>, Fields>> interps_;
+  Vector<Ref<Command>> made_;
+  CommandTable homeless_;  // They are discarded once all is linked.
+  Vector<std::function<void()>> steps_;
+};
+
+}  // namespace
+
+void LoadSession(Document document, Interp& root, Baseline* baseline) {
+  SessionLoader(document).Load(root, baseline);
+}
+
+}  // namespace tcl

@@ -1,0 +1,345 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <fstream>
+#include <iterator>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "interp/interpreter.h"
+#include "interp/testing/open_session.h"
+#include "interp/testing/test_host.h"
+
+namespace tcl {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+std::string ReadFile(const std::string& name) {
+  std::ifstream file("tests/snapshots/" + name, std::ios::binary);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
+
+// An interpreter, and the frames in which it has saved its changes.
+class Subject {
+ public:
+  explicit Subject(Limits limits = {}) : interpreter_(&host_, limits) {}
+
+  template <typename Job>
+  Outcome Do(const Job& job) {
+    Outcome outcome;
+    interpreter_.RunToEnd(
+        [&](Evaluator& evaluator) { outcome = job(evaluator); });
+    return outcome;
+  }
+  Outcome Eval(std::string_view script) {
+    return Do([&](Evaluator& evaluator) { return evaluator.Eval(script); });
+  }
+  std::string Run(std::string_view script) {
+    const Outcome outcome = Eval(script);
+    EXPECT_EQ(outcome.code, 0) << outcome.error_info;
+    return outcome.result;
+  }
+  std::string Describe() {
+    static const std::string script = ReadFile("describe.tcl");
+    return Run(script);
+  }
+
+  Outcome TryExport(std::string* snapshot) {
+    return Do([&](Evaluator& evaluator) { return evaluator.Export(snapshot); });
+  }
+  std::string Export() {
+    std::string snapshot;
+    EXPECT_EQ(TryExport(&snapshot).result, "");
+    return snapshot;
+  }
+  Outcome Import(std::string_view snapshot) {
+    return Do([&](Evaluator& evaluator) { return evaluator.Import(snapshot); });
+  }
+  std::unique_ptr<Subject> Fork() {
+    auto copy = std::make_unique<Subject>();
+    EXPECT_EQ(copy->Import(Export()).result, "");
+    return copy;
+  }
+
+  Changes Commit() {
+    Changes changes;
+    EXPECT_EQ(Do([&](Evaluator& evaluator) {
+                return evaluator.SaveChanges(&changes);
+              }).result,
+              "");
+    if (changes.is_whole) frames.clear();
+    if (!changes.frame.empty()) frames.push_back(changes.frame);
+    return changes;
+  }
+  // The bytes that a script adds to the frames.
+  size_t Cost(std::string_view script) {
+    Run(script);
+    return Commit().frame.size();
+  }
+  void Reload() {
+    EXPECT_EQ(
+        Do([&](Evaluator& evaluator) { return evaluator.Load(frames); }).result,
+        "");
+  }
+  std::unique_ptr<Subject> Reloaded() const {
+    auto copy = std::make_unique<Subject>();
+    copy->frames = frames;
+    copy->Reload();
+    return copy;
+  }
+
+  size_t memory_used() const { return interpreter_.memory_used(); }
+
+  std::vector<std::string> frames;
+
+ private:
+  TestHost host_;
+  Interpreter interpreter_;
+};
+
+std::string Summary(const Outcome& outcome) {
+  return std::to_string(outcome.code) + " " + outcome.result + "\n" +
+         outcome.error_info;
+}
+
+// One session is never saved. One is replaced by its snapshot after each step.
+// One saves its changes, and is now and then loaded from them.
+TEST(Snapshot, RestoredSessionsBehaveAsTheOriginal) {
+  const char* asked = std::getenv("SNAPSHOT_ROUNDS");
+  const int rounds = asked != nullptr ? std::stoi(asked) : 12;
+  constexpr int kSteps = 250;
+  Subject generator;
+  generator.Run(ReadFile("steps.tcl"));
+  for (int round = 1; round <= rounds; ++round) {
+    generator.Run("expr {srand(" + std::to_string(round * 7919) + ")}");
+    Subject original;
+    Subject imported;
+    Subject durable;
+    std::string history;
+    for (int i = 0; i < kSteps; ++i) {
+      const std::string step = i == 0
+                                   ? "expr {srand(1)}; interp bgerror {} list"
+                                   : generator.Run("step");
+      history += step + "\n";
+      const std::string wanted = Summary(original.Eval(step));
+      ASSERT_EQ(Summary(imported.Eval(step)), wanted) << history;
+      ASSERT_EQ(Summary(durable.Eval(step)), wanted) << history;
+      ASSERT_EQ(imported.Import(imported.Export()).result, "") << history;
+      durable.Commit();
+      if (i % 25 == 24) {
+        ASSERT_EQ(durable.Reloaded()->Describe(), original.Fork()->Describe())
+            << history;
+      }
+      if (i % (round * 3) == 0) durable.Reload();
+    }
+    ASSERT_EQ(imported.Describe(), original.Describe()) << history;
+  }
+}
+
+// It is the only step between two saves, so no other can cover for it.
+TEST(Snapshot, EachKindOfChangeIsSavedByItself) {
+  for (const char* step :
+       {"expr {rand()}", "info script x", "set tcl_precision 5",
+        "namespace unknown ::list", "namespace path ::shop",
+        "namespace eval new {}", "namespace delete shop",
+        "catch {apply {{} {error x}}}", "proc new {} {}", "rename sell {}",
+        "counter bump", "Counter new 1", "counter destroy",
+        "guest eval {set a 1}", "set element 9",
+        "array nextelement table s-1-table", "unset env", "shop x sell 3"}) {
+    Subject durable;
+    durable.Run(ReadFile("format1.tcl"));
+    durable.Describe();
+    durable.Commit();
+    durable.Run(step);
+    durable.Commit();
+    const auto loaded = durable.Reloaded();
+    const char* hidden =
+        "list [expr {rand()}] [array nextelement table s-1-table]";
+    EXPECT_EQ(loaded->Run(hidden), durable.Run(hidden)) << step;
+    EXPECT_EQ(loaded->Describe(), durable.Describe()) << step;
+  }
+}
+
+TEST(Snapshot, Format1StillOpens) {
+  Subject made;
+  made.Run(ReadFile("format1.tcl"));
+  Subject opened;
+  ASSERT_EQ(opened.Import(ReadFile("format1.snapshot")).result, "");
+  EXPECT_EQ(opened.Describe(), made.Describe());
+  EXPECT_EQ(
+      opened.Run(
+          "package require late; update; set element 5\n"
+          "list [counter again] [guest eval shout hi] [shop tea sell 2] "
+          "$table(a) "
+          "[backwards {1 2}] $was_idle $was_due [expr {int(rand() * 1000)}]"),
+      "6! HI 2 5 {2 1} 1 1 524");
+}
+
+TEST(Snapshot, DeepAndSharedValuesStaySmall) {
+  Subject subject;
+  subject.Run(R"(set deep x; set halves x; set text [string repeat x 100000]
+      for {set i 0} {$i < 300000} {incr i} {set deep [list $deep]}
+      for {set i 0} {$i < 99} {incr i} {set halves [list $halves $halves]; set t($i) $text}
+      file mkdir /tmp/a
+      for {set i 0} {$i < 50000} {incr i} {
+        file mkdir /tmp/b; file rename /tmp/a /tmp/b/a; file rename /tmp/b /tmp/a
+      })");
+  const auto copy = subject.Fork();
+  EXPECT_LT(copy->memory_used(), subject.memory_used() * 11 / 10);
+  EXPECT_EQ(copy->Run("lindex $halves [lrepeat 99 1]"), "x");
+  EXPECT_EQ(copy->Run("lindex $deep [lrepeat 300000 0]"), "x");
+  subject.Commit();
+  EXPECT_LT(subject.Cost("set halves [list $halves $halves]; list"), 10000);
+  EXPECT_EQ(subject.Reloaded()->Run("lindex $halves [lrepeat 100 1]"), "x");
+}
+
+TEST(Snapshot, WhatCannotBeSavedIsNamed) {
+  Subject subject;
+  subject.Run(R"(coroutine c yield; open /tmp/f w; zlib stream gzip; set kept 1
+      namespace export c; namespace eval n {namespace import ::c}
+      interp create child; child eval {coroutine d yield})");
+  std::string snapshot;
+  EXPECT_EQ(subject.TryExport(&snapshot).result,
+            "the session holds what cannot be saved: coroutine \"::c\", "
+            "zlib stream \"::tcl::zlib::streamcmd_1\", channel \"file3\", "
+            "coroutine \"::d\" in interpreter \"child\"");
+  EXPECT_EQ(subject.Commit().unsaved.size(), 4);
+  EXPECT_EQ(
+      subject.Reloaded()->Run(
+          "list $kept [info commands c] [info commands n::*] [chan names]"),
+      "1 {} {} {stdin stdout stderr}");
+  subject.Run("c; close file3; tcl::zlib::streamcmd_1 close");
+  EXPECT_THAT(subject.Commit().unsaved,
+              ElementsAre("coroutine \"::d\" in interpreter \"child\""));
+}
+
+TEST(Snapshot, ASuspendedCoroutinesWritesAreSaved) {
+  Subject subject;
+  subject.Run(
+      "coroutine c apply {{} {global n; upvar #0 t(k) e; while 1 {incr n; incr "
+      "e; yield}}}");
+  for (int i = 0; i < 3; ++i) subject.Cost("c");
+  EXPECT_EQ(subject.Reloaded()->Run("list $n $t(k)"), "4 4");
+}
+
+TEST(Snapshot, AClientsCommandsAreLeftOut) {
+  Subject subject;
+  subject.Run("proc mine {} {return own}");
+  subject.Do([](Evaluator& evaluator) {
+    const std::string_view names[] = {"mine", "puts", "new"};
+    return evaluator.DefineCommands(CommandSetId{1}, names);
+  });
+  subject.Run("rename mine moved");
+  EXPECT_EQ(
+      subject.Fork()->Run(
+          "puts x; list [mine] [info commands new] [info commands moved]"),
+      "own {} {}");
+}
+
+TEST(Snapshot, SmallChangesBesideMuchStateAreSmall) {
+  Subject subject;
+  subject.Run(
+      R"(set text [string repeat x 1000000]; set f [open /tmp/f w]; puts $f $text; close $f
+      for {set i 0} {$i < 20000} {incr i} {
+        set v$i $i; set t($i) $i; lappend l $i; dict set d $i [list a $i]; proc p$i {} {}
+      })");
+  subject.Commit();
+  for (int pass = 0; pass < 2; ++pass) {
+    for (const char* step :
+         {"incr v7", "set new[incr n] 1", "incr t(7)", "unset t([incr n])",
+          "append text y", "lappend l x", "lset l 9999 [incr n]",
+          "set l [lreplace $l 0 0]; list", "dict set d 9999 [incr n]",
+          "dict unset d [incr n]", "proc p7 {} [incr n]",
+          "set f [open /tmp/f a]; puts $f x; close $f"}) {
+      // The first use after a load may read it from its string.
+      subject.Cost(step);
+      EXPECT_LT(subject.Cost(step), 300) << step;
+    }
+    const char* reading =
+        "list $v7 $t(7) [llength $l] [dict get $d 999] [string length $text] "
+        "[p9]";
+    subject.Cost(reading);
+    EXPECT_EQ(subject.Cost(reading), 0);
+    subject.Reload();
+  }
+}
+
+TEST(Snapshot, FramesDoNotPileUp) {
+  Subject subject;
+  for (int i = 0; i < 5000; ++i) subject.Cost("incr n");
+  EXPECT_LT(subject.frames.size(), 1500);
+  EXPECT_EQ(subject.Reloaded()->Run("set n"), "5000");
+}
+
+TEST(Snapshot, AFullSessionCanBeSavedLoadedAndEmptied) {
+  Subject subject({.memory_bytes = size_t{4} << 20});
+  subject.Commit();
+  EXPECT_EQ(
+      subject.Eval("namespace eval n {while 1 {proc p[incr i] {a b} {}}}").stop,
+      Stop::kMemoryLimit);
+  subject.Commit();
+  subject.Reload();
+  subject.Cost("set n::i");
+  subject.Cost("for {set i 1} {$i < 9000} {incr i} {rename n::p$i {}}");
+  subject.Cost("namespace delete n");
+  EXPECT_EQ(subject.Run("string length [string repeat x 2000000]"), "2000000");
+}
+
+TEST(Snapshot, ImportObeysTheMemoryLimit) {
+  Subject large;
+  large.Run("set text [string repeat x 1000000]; list");
+  EXPECT_EQ(Subject({.memory_bytes = 1100000}).Import(large.Export()).code, 0);
+  Subject small({.memory_bytes = 900000});
+  EXPECT_EQ(small.Import(large.Export()).stop, Stop::kMemoryLimit);
+  EXPECT_EQ(small.Run("info exists text"), "0");
+}
+
+TEST(Snapshot, EveryCutAndEveryFlippedByteIsRefused) {
+  Subject subject;
+  subject.Run("set a {1 2}; proc p {} {}");
+  const std::string whole = subject.Export();
+  for (size_t i = 0; i < whole.size(); ++i) {
+    std::string flipped = whole;
+    flipped[i] ^= 0x10;
+    for (const std::string& bad : {whole.substr(0, i), flipped}) {
+      EXPECT_THAT(subject.Import(bad).error_code,
+                  ElementsAre("TCLEVAL", "SNAPSHOT", "INVALID"));
+    }
+  }
+  std::string newer = whole;
+  ++newer[8];
+  EXPECT_THAT(subject.Import(newer).result,
+              HasSubstr("newer than this release"));
+  EXPECT_THAT(subject.Import(whole + "x").result,
+              HasSubstr("bytes after its end"));
+  subject.Commit();
+  subject.Cost("set a 1");
+  EXPECT_THAT(subject.Import(subject.frames.back()).result,
+              HasSubstr("only a part"));
+}
+
+TEST(Snapshot, ALoadCanFailAtEachAllocation) {
+  const std::string snapshot = ReadFile("format1.snapshot");
+  for (size_t place = 0;; ++place) {
+    TestHost host;
+    OpenSession session(&host);
+    const Outcome outcome = session.Attempt(
+        [&](Evaluator& evaluator) {
+          return evaluator.Load({&snapshot, 1});
+        },
+        {OpenSession::Fault::kAllocation, place});
+    const bool has_struck = session.has_struck();
+    ASSERT_EQ(session.Eval("expr {6 * 7}").result, "42") << place;
+    ASSERT_EQ(session.Close(), 0) << place;
+    if (has_struck) continue;
+    ASSERT_EQ(outcome.code, 0);
+    ASSERT_GT(place, 1000);
+    break;
+  }
+}
+
+}  // namespace
+}  // namespace tcl

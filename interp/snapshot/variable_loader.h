@@ -1,0 +1,49 @@
+// Fills namespaces and arrays with their variables. It throws Damaged.
+#ifndef INTERP_SNAPSHOT_VARIABLE_LOADER_H_
+#define INTERP_SNAPSHOT_VARIABLE_LOADER_H_
+
+#include <cstddef>
+
+#include "interp/snapshot/baseline.h"
+#include "interp/snapshot/document.h"
+#include "interp/vm/archive.h"
+#include "interp/vm/namespace.h"
+#include "interp/vm/var.h"
+
+namespace tcl {
+
+class VariableLoader {
+ public:
+  // It takes the tables out of `document` as it goes.
+  explicit VariableLoader(Document& document) : document_(document) {}
+
+  void Load(const Value& id, Namespace& ns) { Load(id, {&ns.variables, &ns}); }
+  // Call it once all namespaces are loaded.
+  void MakeLinks();
+  void WatchAll(const Baseline& baseline) const;
+
+ private:
+  struct Home {
+    VarTable* table = nullptr;
+    Namespace* ns = nullptr;  // One of these two is set.
+    Ref<Array> array;
+    size_t saved_bytes = 0;
+  };
+  struct Link {
+    Var* var;
+    Fields target;
+  };
+
+  void Load(const Value& id, Home home);
+  void LoadDetails(const Value& details, Var& var);
+  Ref<Array> LoadArray(const Value& id);
+  static Var& Promote(const Home& home, const Value& name, Slot& slot);
+
+  Document& document_;
+  Table<Home> homes_;  // By id.
+  Vector<Link> links_;
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_SNAPSHOT_VARIABLE_LOADER_H_

@@ -1,0 +1,254 @@
+#include "interp/snapshot/writer.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "interp/commands/interp_tree.h"
+#include "interp/snapshot/patch.h"
+#include "interp/snapshot/variable_writer.h"
+#include "interp/value/text.h"
+#include "interp/value/utf8.h"
+#include "interp/vm/archive.h"
+#include "interp/vm/runtime.h"
+
+namespace tcl {
+namespace {
+
+constexpr size_t kMostNamedUnsaved = 100;
+constexpr size_t kLongestShownName = 200;
+
+// Makes a record of everything but variables, and writes those that are news.
+class StructureWriter final : public Saver {
+ public:
+  StructureWriter(FrameWriter& out, Differ& differ, VariableWriter& variables,
+                  Baseline& baseline, bool watches)
+      : out_(out),
+        differ_(differ),
+        variables_(variables),
+        baseline_(baseline),
+        watches_(watches) {}
+
+  void Write(Interp& root) {
+    Runtime& runtime = root.runtime();
+    const size_t memory_before = runtime.used() - out_.charged();
+    baseline_.unsaved.clear();
+    const Value root_id = Include(root);
+    while (!interps_.empty()) {
+      Interp* in = interps_.back();
+      interps_.pop_back();
+      SaveInterp(*in);
+    }
+    things_[Baseline::KeyOf(&runtime)].id = kSessionId;
+    Put(&runtime, Record(SavedKind::kSession, root_id, runtime.double_digits,
+                         SaveExtensions(runtime.extensions, root)));
+    if (unnamed_ > 0)
+      baseline_.unsaved.push_back(std::to_string(unnamed_) + " more");
+    for (const auto& old : baseline_.things) {
+      const Known* now = things_.Find(old.key);
+      if (!old.value.record || (now != nullptr && now->record)) continue;
+      out_.PutTag(FrameOp::kDrop);
+      out_.PutNumber(old.value.id);
+    }
+    baseline_.overhead =
+        std::max(runtime.used() - out_.charged(), memory_before) -
+        memory_before + namespace_count_ * sizeof(VarJournal);
+    baseline_.things = std::move(things_);
+  }
+
+  Value IdOf(const RefCounted* thing) override {
+    return Value::Int(thing == nullptr ? 0 : Look(thing).id);
+  }
+
+  void Put(const RefCounted& thing, Value record) override {
+    Put(&thing, std::move(record));
+  }
+
+  Value Include(Interp& child) override {
+    interps_.push_back(&child);
+    return IdOf(&child);
+  }
+
+  void IncludeDisplaced(Command& command, Namespace& home,
+                        const Value& name) override {
+    CheckStack();
+    if (const Value id = SaveCommand(command); id && home.is_live())
+      AddFields(&displaced_, IdOf(&home), name, id);
+  }
+
+  Value Refuse(Interp& in, std::string_view kind, const Value& name) override {
+    if (baseline_.unsaved.size() == kMostNamedUnsaved) {
+      ++unnamed_;
+      return {};
+    }
+    String text =
+        Cat(kind, " \"", Abbreviate(name.str(), kLongestShownName), '"');
+    if (in.parent != nullptr) {
+      Append(&text, " in interpreter \"",
+             Abbreviate(in.State<Relations>().name.str(), kLongestShownName),
+             '"');
+    }
+    baseline_.unsaved.push_back(ExportText(text));
+    return {};
+  }
+
+ private:
+  using Known = Baseline::Known;
+
+  Known& Look(const void* thing) {
+    const Value key = Baseline::KeyOf(thing);
+    Known& known = things_[key];
+    if (known.id == 0) {
+      const Known* old = baseline_.things.Find(key);
+      known.id = old != nullptr ? old->id : ++baseline_.last_id;
+    }
+    return known;
+  }
+
+  void Put(const void* thing, Value record) {
+    Known& known = Look(thing);
+    const Known* old = baseline_.things.Find(Baseline::KeyOf(thing));
+    const Value before = old != nullptr ? old->record : Value();
+    if (!differ_.AreSame(before, record)) {
+      const Value patch = differ_.MakePatch(before, record);
+      out_.PutTag(FrameOp::kRecord);
+      out_.PutNumber(known.id);
+      out_.PutTag(patch ? Change::kPatch : Change::kValue);
+      out_.PutValue(patch ? patch : record, /*is_made_up=*/true);
+    }
+    if (watches_) known.record = std::move(record);
+  }
+
+  List SaveExtensions(const Extensions& extensions, Interp& in) {
+    List records;
+    for (const Ref<Extension>& extension : extensions.all()) {
+      if (Value record = extension->Save(*this, in))
+        records.Append(std::move(record));
+    }
+    return records;
+  }
+
+  Value SaveCommand(const Command& command) {
+    Value own = command.Save(*this);
+    if (!own) return {};
+    List traces;
+    for (const Ref<CommandTrace>& trace : command.traces)
+      AddFields(&traces, trace->events, trace->script);
+    List importers;
+    for (const Command* importer : command.importers)
+      importers.Append(IdOf(importer));
+    Put(command, Record(SavedKind::kCommand, std::move(own), std::move(traces),
+                        std::move(importers)));
+    return IdOf(&command);
+  }
+
+  Value SaveCommands(const CommandTable& commands) {
+    return SaveTable(commands, [this](const Ref<Command>& command) {
+      return SaveCommand(*command);
+    });
+  }
+
+  // The built-in commands and children that it has had and lost, and the
+  // built-in variables that it has had.
+  static Value SaveBuiltins(const Namespace& ns) {
+    if (ns.builtins() == nullptr) return {};
+    const auto used = [&](const BuiltinNamespace::Members& members,
+                          const auto& is_here) {
+      List names;
+      for (const BuiltinNamespace::Member& member : members) {
+        if (!ns.interp.IsUnusedBuiltin(member.number) && !is_here(member.tail))
+          names.Append(member.tail);
+      }
+      return names;
+    };
+    return Record(
+        used(ns.builtins()->commands,
+             [&](std::string_view tail) {
+               return ns.commands.Find(tail) != nullptr;
+             }),
+        used(ns.builtins()->children,
+             [&](std::string_view tail) {
+               return ns.children.Find(tail) != nullptr;
+             }),
+        used(ns.builtins()->variables, [](std::string_view) { return false; }));
+  }
+
+  void SaveNamespace(const Namespace& ns, Vector<const Namespace*>* waiting) {
+    ++namespace_count_;
+    List path;
+    for (const Ref<Namespace>& step : ns.path()) path.Append(IdOf(step.get()));
+    Value children = SaveTable(ns.children, [&](const Ref<Namespace>& child) {
+      waiting->push_back(child.get());
+      return IdOf(child.get());
+    });
+    Value commands = SaveCommands(ns.commands);
+    Put(ns, Record(SavedKind::kNamespace, Optional(SaveBuiltins(ns)),
+                   std::move(children), variables_.IdOf(ns.variables),
+                   ns.export_patterns, Optional(ns.unknown_handler),
+                   std::move(path), std::move(commands)));
+  }
+
+  void SaveInterp(Interp& in) {
+    for (Vector<const Namespace*> waiting = {&in.global_namespace()};
+         !waiting.empty();) {
+      const Namespace* ns = waiting.back();
+      waiting.pop_back();
+      SaveNamespace(*ns, &waiting);
+    }
+    Value hidden = SaveCommands(in.hidden_commands);
+    List extensions = SaveExtensions(in.extensions, in);
+    // The root's count is in the frame's end, since it is always changing.
+    Put(in,
+        Record(SavedKind::kInterp, IdOf(&in.global_namespace()), in.is_safe,
+               in.recursion_limit, in.parent == nullptr ? 0 : in.command_count,
+               in.script_path, in.last_error_stack, std::move(hidden),
+               std::exchange(displaced_, {}), std::move(extensions)));
+  }
+
+  FrameWriter& out_;
+  Differ& differ_;
+  VariableWriter& variables_;
+  Baseline& baseline_;
+  const bool watches_;
+  Table<Known> things_;
+  Vector<Interp*> interps_;
+  List displaced_;
+  size_t namespace_count_ = 0;
+  size_t unnamed_ = 0;
+};
+
+std::string WriteFrame(Interp& root, Baseline& baseline, bool watches) {
+  Runtime& runtime = root.runtime();
+  const bool is_whole = baseline.things.empty();
+  FrameWriter out(is_whole);
+  Differ differ;
+  VariableWriter variables(out, differ, baseline, watches);
+  if (is_whole || runtime.has_changed_structure)
+    StructureWriter(out, differ, variables, baseline, watches).Write(root);
+  variables.Write();
+  if (watches) {
+    runtime.has_changed_structure = false;
+    ++runtime.variable_epoch;
+  }
+  if (!out.has_content()) return "";
+  baseline.cost += out.size() + differ.replay_cost() + kFrameCost;
+  out.PutTag(FrameOp::kEnd);
+  out.PutNumber(root.command_count);
+  out.PutNumber(baseline.last_id);
+  out.PutNumber(baseline.cost);
+  return out.Finish();
+}
+
+}  // namespace
+
+std::string WriteSnapshot(Interp& root, std::vector<std::string>* unsaved) {
+  const Ref<Baseline> nothing = New<Baseline>();
+  std::string frame = WriteFrame(root, *nothing, /*watches=*/false);
+  *unsaved = std::move(nothing->unsaved);
+  return frame;
+}
+
+std::string WriteChanges(Interp& root, Baseline& baseline) {
+  return WriteFrame(root, baseline, /*watches=*/true);
+}
+
+}  // namespace tcl

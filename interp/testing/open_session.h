@@ -1,0 +1,111 @@
+// A session whose Budget can be watched, and made to fail, for tests.
+#ifndef INTERP_TESTING_OPEN_SESSION_H_
+#define INTERP_TESTING_OPEN_SESSION_H_
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "interp/commands/builtins.h"
+#include "interp/session.h"
+#include "interp/testing/test_host.h"
+#include "interp/vm/fiber.h"
+
+namespace tcl {
+
+// It is the thread's current Budget while it lives.
+class OpenSession final : public Runtime, Fiber {
+ public:
+  // What goes wrong in an evaluation, and when, counting from 0.
+  struct Fault {
+    enum Kind { kNone, kAllocation, kCheck };
+    Kind kind = kNone;
+    size_t countdown = 0;
+  };
+
+  explicit OpenSession(Host* host, size_t memory_bytes = size_t{1} << 30)
+      : Runtime(host, &AllBuiltins()),
+        Fiber(static_cast<Runtime&>(*this)),
+        scope_(this) {
+    session_.emplace(*this, Limits{.memory_bytes = memory_bytes});
+  }
+
+  // Runs `job` to its end, with no sleep lasting at all.
+  void Do(Interpreter::Job job,
+          std::optional<Clock::duration> time_limit = {}) {
+    work_ = std::move(job);
+    BeginJob(time_limit ? Clock::now() + *time_limit
+                        : Clock::time_point::max());
+    while (!RunSlice(*this, Clock::time_point::max())) {
+    }
+  }
+
+  Outcome Eval(std::string_view script) { return Eval(script, {}); }
+  Outcome Eval(std::string_view script, Fault fault) {
+    return Attempt([&](Evaluator& evaluator) { return evaluator.Eval(script); },
+                   fault);
+  }
+  // `work` is a function from an Evaluator to an Outcome.
+  template <typename Work>
+  Outcome Attempt(const Work& work) {
+    return Attempt(work, Fault());
+  }
+  template <typename Work>
+  Outcome Attempt(const Work& work, Fault fault) {
+    Outcome outcome;
+    Do([&](Evaluator& evaluator) {
+      fault_ = fault;
+      if (fault.kind == Fault::kAllocation) set_memory_mark(0);
+      if (fault.kind == Fault::kCheck) RequestAttention();
+      outcome = work(evaluator);
+    });
+    has_struck_ = fault_.kind != fault.kind;
+    fault_ = {};
+    return outcome;
+  }
+  // Whether the last evaluation came as far as its fault.
+  bool has_struck() const { return has_struck_; }
+
+  // Ends the session, and returns how many bytes it still holds.
+  size_t Close() {
+    session_.reset();
+    return used();
+  }
+
+ private:
+  void Run() override { session_->Run(work_); }
+
+  bool IsDue(Fault::Kind kind) {
+    if (fault_.kind != kind || is_shielded() || fault_.countdown-- > 0)
+      return false;
+    fault_ = {};
+    return true;
+  }
+
+  void RaiseMemoryMark(size_t bytes) override {
+    if (IsDue(Fault::kAllocation)) ThrowOutOfMemory();
+    if (fault_.kind != Fault::kAllocation) Runtime::RaiseMemoryMark(bytes);
+  }
+
+  void PlaceMemoryMark() override {
+    Runtime::PlaceMemoryMark();
+    if (fault_.kind == Fault::kAllocation) set_memory_mark(0);
+  }
+
+  void Attend() override {
+    if (IsDue(Fault::kCheck)) Interrupt();
+    if (fault_.kind == Fault::kCheck) RequestAttention();
+    Runtime::Attend();
+  }
+
+  Scope scope_;
+  std::optional<Session> session_;
+  Interpreter::Job work_;
+  Fault fault_;
+  bool has_struck_ = false;
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_TESTING_OPEN_SESSION_H_

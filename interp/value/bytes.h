@@ -1,0 +1,86 @@
+// Copying, comparing and hashing that is quick for the short texts which most
+// names and keys are: up to 16 bytes take two loads that may overlap, and no
+// call.
+#ifndef INTERP_VALUE_BYTES_H_
+#define INTERP_VALUE_BYTES_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <string_view>
+
+namespace tcl {
+
+inline constexpr size_t kShortText = 16;
+
+template <typename Word>
+[[gnu::always_inline]] inline Word LoadBytes(const char* bytes) {
+  Word word;
+  std::memcpy(&word, bytes, sizeof word);
+  return word;
+}
+
+// Together with its size, this tells a short text from every other.
+struct ShortText {
+  bool operator==(const ShortText&) const = default;
+
+  uint64_t head = 0;
+  uint64_t tail = 0;
+};
+
+[[gnu::always_inline]] inline ShortText LoadShortText(const char* bytes,
+                                                      size_t size) {
+  if (size >= 8)
+    return {LoadBytes<uint64_t>(bytes), LoadBytes<uint64_t>(bytes + size - 8)};
+  if (size >= 4)
+    return {LoadBytes<uint32_t>(bytes), LoadBytes<uint32_t>(bytes + size - 4)};
+  if (size >= 2)
+    return {LoadBytes<uint16_t>(bytes), LoadBytes<uint16_t>(bytes + size - 2)};
+  return {size == 1 ? LoadBytes<uint8_t>(bytes) : 0U};
+}
+
+[[gnu::always_inline]] inline bool SameBytes(std::string_view a,
+                                             std::string_view b) {
+  if (a.size() != b.size()) return false;
+  return a.size() > kShortText ? std::memcmp(a.data(), b.data(), a.size()) == 0
+                               : LoadShortText(a.data(), a.size()) ==
+                                     LoadShortText(b.data(), a.size());
+}
+
+// Returns the end of the copy.
+[[gnu::always_inline]] inline char* CopyBytes(std::string_view text,
+                                              char* out) {
+  const size_t size = text.size();
+  const auto copy_ends = [&](size_t width) __attribute__((always_inline)) {
+    std::memcpy(out, text.data(), width);
+    std::memcpy(out + size - width, text.data() + size - width, width);
+  };
+  if (size > kShortText) {
+    std::memcpy(out, text.data(), size);
+  } else if (size >= 8) {
+    copy_ends(8);
+  } else if (size >= 4) {
+    copy_ends(4);
+  } else if (size >= 2) {
+    copy_ends(2);
+  } else if (size == 1) {
+    *out = text[0];
+  }
+  return out + size;
+}
+
+// `seed` should be one that scripts cannot know.
+inline uint32_t HashShortText(std::string_view text, uint64_t seed) {
+  const auto mix = [](uint64_t a, uint64_t b) {
+    const __uint128_t product = __uint128_t{a} * b;
+    return static_cast<uint64_t>(product >> 64) ^
+           static_cast<uint64_t>(product);
+  };
+  constexpr uint64_t kOdd = 0x9E3779B97F4A7C15;
+  const ShortText words = LoadShortText(text.data(), text.size());
+  return mix(mix(words.head ^ seed, kOdd) ^ words.tail, kOdd + 2 * text.size());
+}
+
+}  // namespace tcl
+
+#endif  // INTERP_VALUE_BYTES_H_

@@ -1,0 +1,200 @@
+#include "interp/value/chars.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "interp/value/utf8.h"
+
+namespace tcl {
+namespace {
+
+template <typename Array>
+void Decode(std::string_view text, Array* array) {
+  array->resize(CountChars(text));
+  const char* cursor = text.data();
+  for (auto& c : *array) {
+    if ((cursor - text.data()) % 4096 == 0) Poll();
+    c = static_cast<typename Array::value_type>(NextChar(cursor));
+  }
+}
+
+Ref<CharArray> MakeCharArray(std::string_view text) {
+  Ref<CharArray> array = New<CharArray>();
+  const auto is_narrow = [](char c) { return static_cast<uint8_t>(c) < 0xC4; };
+  if (std::all_of(text.begin(), text.end(), is_narrow)) {
+    Decode(text, &array->narrow);
+  } else {
+    Decode(text, &array->wide);
+  }
+  return array;
+}
+
+void SetChars(Object* object, CharArray* array) {
+  array->AddRef();
+  object->shared = array;
+  object->form = Form::kChars;
+}
+
+// Copies `count` characters from `first`. They must fit a Unit.
+template <typename Unit>
+Unit* CopyChars(const Chars& from, size_t first, size_t count, Unit* out) {
+  if (from.is_wide())
+    return std::copy_n(from.wide().data() + first, count, out);
+  const auto* bytes = reinterpret_cast<const uint8_t*>(from.narrow().data());
+  if constexpr (sizeof(Unit) == 1) {
+    return static_cast<Unit*>(mempcpy(out, bytes + first, count));
+  }
+  return std::copy_n(bytes + first, count, out);
+}
+
+// Whether a piece of wide text is better kept as an array than as UTF-8.
+bool DeservesArray(std::u32string_view piece) {
+  constexpr size_t kShortest = 64;
+  return piece.size() >= kShortest &&
+         std::any_of(piece.begin(), piece.end(),
+                     [](char32_t c) { return c > 0xFF; });
+}
+
+}  // namespace
+
+Value ValueOf(const Ref<CharArray>& array) {
+  if (array->narrow.empty() && array->wide.empty()) return Value::Empty();
+  Value value = Value::NewObject(Form::kNone);
+  SetChars(value.object(), array.get());
+  return value;
+}
+
+Ref<CharArray> ByteArrayOf(const Value& value) {
+  if (PureBinary(value) != nullptr)
+    return static_cast<CharArray*>(value.object()->shared);
+  Ref<CharArray> array = New<CharArray>();
+  array->narrow = BytesOf(value).narrow();
+  return array;
+}
+
+void Chars::Use(CharArray* array) {
+  array_ = array;
+  is_wide_ = array->is_wide();
+  data_ = is_wide_ ? static_cast<const void*>(array->wide.data())
+                   : array->narrow.data();
+  size_ = is_wide_ ? array->wide.size() : array->narrow.size();
+}
+
+void Chars::Load(const Value& value) {
+  if (value.form() == Form::kChars) {
+    return Use(static_cast<CharArray*>(value.object()->shared));
+  }
+  const std::string_view text = value.str();
+  if (IsAscii(text)) {
+    if (value.is_object()) value.object()->ascii = Object::kYes;
+    data_ = text.data();
+    size_ = text.size();
+    return;
+  }
+  const Ref<CharArray> array = MakeCharArray(text);
+  if (value.is_object()) SetChars(value.Reform(), array.get());
+  Use(array.get());
+}
+
+Value Chars::Slice(size_t first, size_t count) const {
+  if (count == 1) return Value::Char((*this)[first]);
+  if (!array_) {
+    Value slice(narrow().substr(first, count));
+    if (slice.is_object()) slice.object()->ascii = Object::kYes;
+    return slice;
+  }
+  if (!is_wide_) return BinaryValue(narrow().substr(first, count));
+  if (const auto piece = wide().substr(first, count); DeservesArray(piece)) {
+    const Ref<CharArray> array = New<CharArray>();
+    array->wide.assign(piece.begin(), piece.end());
+    return ValueOf(array);
+  }
+  String text;
+  AppendSlice(first, count, &text);
+  return Value(text);
+}
+
+Value Chars::Replaced(size_t first, size_t count, const Chars& with) const {
+  const size_t size = size_ - count + with.size();
+  if (size > Value::kMaxSize) Budget::ThrowOutOfMemory();
+  if (size == 0) return Value::Empty();
+  const auto fill = [&](auto* out) {
+    out = CopyChars(*this, 0, first, out);
+    out = CopyChars(with, 0, with.size(), out);
+    CopyChars(*this, first + count, size_ - first - count, out);
+  };
+  if (!array_ && !with.array_) {
+    char* bytes = nullptr;
+    Value text = Value::Uninitialized(size, &bytes);
+    fill(bytes);
+    text.object()->ascii = Object::kYes;
+    return text;
+  }
+  const Ref<CharArray> array = New<CharArray>();
+  if (is_wide_ || with.is_wide_) {
+    array->wide.resize(size);
+    fill(array->wide.data());
+  } else {
+    array->narrow.resize(size);
+    fill(array->narrow.data());
+  }
+  return ValueOf(array);
+}
+
+bool OverwriteChars(Value* value, size_t first, const Chars& with) {
+  if (!value->is_sole_owner()) return false;
+  Object* object = value->object();
+  if (object->form == Form::kNone && object->ascii == Object::kYes &&
+      !with.is_wide() && IsAscii(with.narrow())) {
+    CopyChars(with, 0, with.size(), object->bytes + first);
+    object->hash = 0;
+    return true;
+  }
+  if (object->form != Form::kChars || object->shared->refs() > 1) return false;
+  auto* array = static_cast<CharArray*>(object->shared);
+  if (array->is_wide()) {
+    CopyChars(with, 0, with.size(), array->wide.data() + first);
+  } else if (!with.is_wide()) {
+    CopyChars(with, 0, with.size(), array->narrow.data() + first);
+  } else {
+    return false;
+  }
+  value->DropString();
+  return true;
+}
+
+void Chars::AppendSlice(size_t first, size_t count, String* out) const {
+  if (!array_) {
+    out->append(narrow().substr(first, count));
+    return;
+  }
+  for (size_t i = first; i < first + count; ++i) {
+    if (i % 4096 == 0) Poll();
+    AppendChar((*this)[i], out);
+  }
+}
+
+Chars BytesOf(const Value& value) {
+  Chars chars(value);
+  if (chars.is_wide()) {
+    const Ref<CharArray> low = New<CharArray>();
+    low->narrow.assign(chars.wide().begin(), chars.wide().end());
+    chars.Use(low.get());
+  }
+  return chars;
+}
+
+Value BinaryValue(std::string_view bytes) {
+  if (bytes.size() == 1) return Value::Char(static_cast<uint8_t>(bytes[0]));
+  if (IsAscii(bytes)) {
+    Value text(bytes);
+    if (text.is_object()) text.object()->ascii = Object::kYes;
+    return text;
+  }
+  if (bytes.size() > Value::kMaxSize) Budget::ThrowOutOfMemory();
+  const Ref<CharArray> array = New<CharArray>();
+  array->narrow = bytes;
+  return ValueOf(array);
+}
+
+}  // namespace tcl

@@ -1,0 +1,183 @@
+#include "interp/value/list.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "interp/value/dict.h"
+#include "interp/value/text.h"
+#include "interp/value/utf8.h"
+
+namespace tcl {
+namespace {
+
+// Only the elements of a value that has no string can stand in for it.
+bool IsPure(const Value& value, Form form) {
+  return value.form() == form && !value.has_string();
+}
+
+// Such a value is a list of one, and is worth more as the number that it is.
+bool IsPureNumber(const Value& value) {
+  return value.is_small_int() || value.is_small_double() ||
+         IsPure(value, Form::kInt) || IsPure(value, Form::kDouble) ||
+         IsPure(value, Form::kBig);
+}
+
+void SetList(Object* object, List list) {
+  new (&object->handle) List(std::move(list));
+  object->form = Form::kList;
+}
+
+bool ParseList(std::string_view text, List* list, ListError* error) {
+  ListScanner scanner(text);
+  while (scanner.Next()) list->Append(scanner.element());
+  if (scanner.failed() && error != nullptr) *error = scanner.error();
+  return !scanner.failed();
+}
+
+std::string_view TrimForConcat(std::string_view text) {
+  while (!text.empty() && IsSpace(text.front())) text.remove_prefix(1);
+  size_t size = text.size();
+  while (size > 0 && IsSpace(text[size - 1])) --size;
+  // A backslash keeps the space that it quotes.
+  if (size > 0 && size < text.size() && text[size - 1] == '\\') ++size;
+  return text.substr(0, size);
+}
+
+// Whether joining the elements gives what joining the strings would.
+bool CanConcatAsLists(Args values) {
+  bool is_first = true;
+  for (const Value& value : values) {
+    if (value.empty()) continue;
+    if (!IsPure(value, Form::kList)) return false;
+    // A leading "#" is quoted only at the start of a list.
+    const Value& head = List::Of(value)[0];
+    if (!is_first && head.has_string() && head.str().starts_with('#')) {
+      return false;
+    }
+    is_first = false;
+  }
+  return true;
+}
+
+}  // namespace
+
+List::List(Args elements) {
+  if (elements.empty()) return;
+  Reserve(elements.size());
+  Value* out = rep_->elements();
+  for (const Value& element : elements) new (out++) Value(element);
+  rep_->size = elements.size();
+}
+
+void List::Destroy(Rep* rep) noexcept {
+  for (Value& element : std::span(rep->elements(), rep->size)) element.~Value();
+  Deallocate(rep, Bytes(rep->capacity));
+}
+
+void List::Reserve(size_t capacity) {
+  if (capacity > kMaxSize) Budget::ThrowOutOfMemory();
+  if (rep_ != nullptr && rep_->refs == 1) {
+    if (capacity <= rep_->capacity) return;
+    // A Value can be moved as plain bytes.
+    rep_ = static_cast<Rep*>(
+        Reallocate(rep_, Bytes(rep_->capacity), Bytes(capacity)));
+    rep_->capacity = capacity;
+    return;
+  }
+  const auto count = static_cast<uint32_t>(size());
+  capacity = std::max<size_t>(capacity, count);
+  Rep* copy = new (Allocate(Bytes(capacity)))
+      Rep{1, count, static_cast<uint32_t>(capacity)};
+  Value* out = copy->elements();
+  for (const Value& element : *this) new (out++) Value(element);
+  if (rep_ != nullptr) --rep_->refs;
+  rep_ = copy;
+}
+
+void List::MakeRoom(size_t needed) {
+  if (rep_ != nullptr && rep_->refs == 1 && needed <= rep_->capacity) return;
+  // Odd capacities fill the allocator's blocks.
+  const size_t roomy = std::min((size() + size() / 2 + 2) | 1, kMaxSize);
+  Reserve(needed > size() ? std::max(needed, roomy) : needed);
+}
+
+void List::Replace(size_t first, size_t count, Args with) {
+  if (count == 0 && with.empty()) return;
+  const size_t after = size() - first - count;
+  MakeRoom(first + with.size() + after);
+  Value* at = rep_->elements() + first;
+  for (Value& element : std::span(at, count)) element.~Value();
+  std::memmove(static_cast<void*>(at + with.size()),
+               static_cast<void*>(at + count), after * sizeof(Value));
+  for (const Value& element : with) new (at++) Value(element);
+  rep_->size = first + with.size() + after;
+}
+
+Value List::ToValue() && {
+  if (empty()) return Value::Empty();
+  Value value = Value::NewObject(Form::kNone);
+  SetList(value.object(), std::move(*this));
+  return value;
+}
+
+bool ToList(const Value& value, List* list, ListError* error) {
+  if (value.form() == Form::kList) {
+    *list = List::Of(value);
+    return true;
+  }
+  if (IsPureNumber(value)) {
+    *list = List{value};
+    return true;
+  }
+  List parsed;
+  if (IsPure(value, Form::kDict)) {
+    parsed = Dict::Of(value).ToList();
+    Dict::Of(value).~Dict();
+    SetList(value.object(), parsed);
+  } else {
+    if (!ParseList(value.str(), &parsed, error)) return false;
+    if (value.is_object()) SetList(value.Reform(), parsed);
+  }
+  *list = std::move(parsed);
+  return true;
+}
+
+List* ToMutableList(Value* value, ListError* error) {
+  if (!value->is_sole_owner() || value->form() != Form::kList) {
+    List list;
+    if (!ToList(*value, &list, error)) return nullptr;
+    Value fresh = Value::NewObject(Form::kNone);
+    SetList(fresh.object(), std::move(list));
+    *value = std::move(fresh);
+  }
+  value->DropString();
+  return &List::Of(*value);
+}
+
+Value Concat(Args values) {
+  if (CanConcatAsLists(values)) {
+    List joined;
+    for (const Value& value : values) {
+      Poll();
+      if (value.empty()) continue;
+      if (joined.empty()) {
+        joined = List::Of(value);
+      } else {
+        joined.AppendAll(List::Of(value).elements());
+      }
+    }
+    return std::move(joined).ToValue();
+  }
+  String joined;
+  for (const Value& value : values) {
+    Poll();
+    const Text text(value);
+    const std::string_view trimmed = TrimForConcat(text);
+    if (trimmed.empty()) continue;
+    if (!joined.empty()) joined += ' ';
+    joined += trimmed;
+  }
+  return Value(joined);
+}
+
+}  // namespace tcl

@@ -1,0 +1,157 @@
+// Tcl lists, and their syntax.
+#ifndef INTERP_VALUE_LIST_H_
+#define INTERP_VALUE_LIST_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <new>
+#include <string_view>
+#include <utility>
+
+#include "interp/value/memory.h"
+#include "interp/value/value.h"
+
+namespace tcl {
+
+// A sequence of values. Copies share their elements until one of them changes,
+// so a copy is cheap, and stays as it is whatever Tcl code runs meanwhile.
+class List {
+ public:
+  static constexpr size_t kMaxSize = INT32_MAX / 4 - 2;
+
+  List() = default;
+  explicit List(Args elements);
+  List(std::initializer_list<Value> elements)
+      : List(Args(elements.begin(), elements.size())) {}
+  List(const List& other) : rep_(other.rep_) {
+    if (rep_ != nullptr) ++rep_->refs;
+  }
+  List(List&& other) noexcept : rep_(std::exchange(other.rep_, nullptr)) {}
+  List& operator=(List other) noexcept {
+    std::swap(rep_, other.rep_);
+    return *this;
+  }
+  ~List() {
+    if (rep_ != nullptr && --rep_->refs == 0) Destroy(rep_);
+  }
+
+  size_t size() const { return rep_ == nullptr ? 0 : rep_->size; }
+  bool empty() const { return size() == 0; }
+  const Value* begin() const {
+    return rep_ == nullptr ? nullptr : rep_->elements();
+  }
+  const Value* end() const { return begin() + size(); }
+  const Value& operator[](size_t i) const { return rep_->elements()[i]; }
+  const Value& back() const { return (*this)[size() - 1]; }
+  Args elements() const { return {begin(), size()}; }
+  bool is_shared() const { return rep_ != nullptr && rep_->refs > 1; }
+
+  // Each of these copies the elements first if they are shared.
+  void Reserve(size_t capacity);
+  void Append(Value element) {
+    if (rep_ == nullptr || rep_->refs > 1 || rep_->size == rep_->capacity) {
+      MakeRoom(size() + 1);
+    }
+    new (rep_->elements() + rep_->size++) Value(std::move(element));
+  }
+  void Append(std::string_view text) { Append(Value(text)); }
+  void AppendAll(Args more) { Replace(size(), 0, more); }
+  // `with` must not point into this very List, but may into a copy.
+  void Replace(size_t first, size_t count, Args with);
+  std::span<Value> MutableElements() {
+    if (rep_ == nullptr) return {};
+    if (rep_->refs > 1) Reserve(size());
+    return {rep_->elements(), rep_->size};
+  }
+
+  Value ToValue() const& { return List(*this).ToValue(); }
+  Value ToValue() &&;
+
+  // The List inside a value whose form is kList.
+  static List& Of(const Value& value) {
+    return *std::launder(reinterpret_cast<List*>(&value.object()->handle));
+  }
+
+ private:
+  struct alignas(Value) Rep {
+    Value* elements() { return reinterpret_cast<Value*>(this + 1); }
+
+    uint32_t refs;
+    uint32_t size;
+    uint32_t capacity;
+  };
+
+  static size_t Bytes(size_t capacity) {
+    return sizeof(Rep) + capacity * sizeof(Value);
+  }
+  static void Destroy(Rep* rep) noexcept;
+  // Like Reserve, but grows geometrically.
+  void MakeRoom(size_t needed);
+
+  Rep* rep_ = nullptr;
+};
+
+inline Value ListValue(std::initializer_list<Value> elements) {
+  return List(elements).ToValue();
+}
+
+// Why a string is not a list.
+struct ListError {
+  enum Kind { kOpenBrace, kOpenQuote, kJunkAfterBrace, kJunkAfterQuote };
+  Kind kind = kOpenBrace;
+  size_t offset = 0;  // In bytes, of the element at fault.
+  String junk;        // The start of what follows the brace or quote.
+};
+
+// Reads `value` as a list, and leaves it in that form. `error` may be null.
+bool ToList(const Value& value, List* list, ListError* error = nullptr);
+
+// Makes `*value` a list that nothing else shares and that has no string, and
+// returns it for changing in place; or null if it is no list.
+List* ToMutableList(Value* value, ListError* error = nullptr);
+
+// Steps through the elements of a list's string, without making values.
+class ListScanner {
+ public:
+  explicit ListScanner(std::string_view text) : text_(text) {}
+
+  // False at the end, or at a fault.
+  bool Next();
+  // The element without its braces or quotes: a part of the scanned text.
+  std::string_view raw() const { return raw_; }
+  // False if `raw` has backslash sequences that are still to be replaced.
+  bool is_verbatim() const { return is_verbatim_; }
+  Value element() const;
+
+  // What has not been scanned, from its first element on.
+  std::string_view rest() const;
+
+  bool failed() const { return failed_; }
+  const ListError& error() const { return error_; }
+
+ private:
+  bool Fail(ListError::Kind kind, size_t start);
+  bool ScanBraced(size_t start);
+  bool ScanUnbraced(size_t start);
+
+  std::string_view text_;
+  size_t position_ = 0;
+  std::string_view raw_;
+  bool is_verbatim_ = true;
+  bool failed_ = false;
+  ListError error_;
+};
+
+// Appends `element`, quoted so that it reads back as one. A leading "#" needs
+// quoting only in a list's first element.
+void AppendQuoted(std::string_view element, bool is_first, String* out);
+// Appends `element` to the list in `out`, with a space if it is not the first.
+void AppendElement(std::string_view element, String* out);
+
+// What the `concat` command gives. Lists that have no string yet stay lists.
+Value Concat(Args values);
+
+}  // namespace tcl
+
+#endif  // INTERP_VALUE_LIST_H_

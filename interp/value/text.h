@@ -1,0 +1,101 @@
+// Building strings from values and numbers.
+#ifndef INTERP_VALUE_TEXT_H_
+#define INTERP_VALUE_TEXT_H_
+
+#include <concepts>
+#include <initializer_list>
+#include <string_view>
+
+#include "interp/value/memory.h"
+#include "interp/value/value.h"
+
+namespace tcl {
+
+// The text of a string, character, integer or Value. It never boxes a number,
+// so it is the way to read a list's elements as strings. Its view lasts as long
+// as both it and what it was made from.
+class Text {
+ public:
+  // NOLINTBEGIN(google-explicit-constructor): these convert Cat's arguments.
+  Text(std::string_view text) : view_(text) {}
+  Text(const char* text) : view_(text) {}
+  Text(const String& text) : view_(text) {}
+  Text(const std::string& text) : view_(text) {}
+  Text(char c) : view_(buffer_, 1) { buffer_[0] = c; }
+  template <std::integral Integer>
+  Text(Integer n) : view_(PrintInt(static_cast<int64_t>(n))) {}
+  Text(const Value& value)
+      : view_((value.word() & 3) == 0 ? value.str() : PrintNumber(value)) {}
+  operator std::string_view() const { return view_; }
+  // NOLINTEND(google-explicit-constructor)
+
+  Text(const Text&) = delete;
+  Text& operator=(const Text&) = delete;
+
+  std::string_view view() const { return view_; }
+
+ private:
+  std::string_view PrintInt(int64_t n);
+  std::string_view PrintNumber(const Value& value);
+
+  char buffer_[32];
+  std::string_view view_;
+};
+
+void AppendPieces(std::initializer_list<std::string_view> pieces, String* out);
+
+// Appends each piece, which is anything that Text takes.
+template <typename... Pieces>
+void Append(String* out, const Pieces&... pieces) {
+  AppendPieces({Text(pieces).view()...}, out);
+}
+
+template <typename... Pieces>
+String Cat(const Pieces&... pieces) {
+  String out;
+  Append(&out, pieces...);
+  return out;
+}
+
+// Bytes from outside, read as ImportText reads them.
+Value ImportValue(std::string_view bytes);
+
+// The strings of `values`, joined with nothing between. Binary stays binary.
+Value JoinValues(Args values);
+
+// Joins texts that turn out to be short, in one pass and with one allocation.
+class ShortJoin {
+ public:
+  // Returns false, and adds nothing, if `value` does not fit, or has no string
+  // and is no unboxed number.
+  [[gnu::always_inline]] bool Add(const Value& value) {
+    if (value.is_object() && value.object()->bytes != nullptr) {
+      const std::string_view text = {value.object()->bytes,
+                                     value.object()->size};
+      if (text.size() > static_cast<size_t>(std::end(bytes_) - end_))
+        return false;
+      end_ = CopyBytes(text, end_);
+      return true;
+    }
+    if (!value.is_char() || value.char_code() >= 0x80 ||
+        end_ == std::end(bytes_)) {
+      return AddUnboxed(value);
+    }
+    *end_++ = static_cast<char>(value.char_code());
+    return true;
+  }
+  Value ToValue() const { return Value({bytes_, end_}); }
+
+ private:
+  bool AddUnboxed(const Value& value);
+
+  char bytes_[256];
+  char* end_ = bytes_;
+};
+
+// `text`, or its first `limit` bytes and "...", as error messages quote it.
+String Abbreviate(std::string_view text, size_t limit);
+
+}  // namespace tcl
+
+#endif  // INTERP_VALUE_TEXT_H_

@@ -1,0 +1,501 @@
+#include "interp/value/value.h"
+
+#include <absl/hash/hash.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "interp/value/chars.h"
+#include "interp/value/dict.h"
+#include "interp/value/list.h"
+#include "interp/value/number.h"
+#include "interp/value/text.h"
+#include "interp/value/utf8.h"
+
+namespace tcl {
+namespace {
+
+// A string up to this size shares its Object's block. A longer one has its own,
+// which starts with its capacity.
+constexpr size_t kMaxInlineSize = 200;
+constexpr size_t kBufferHeader = sizeof(size_t);
+
+char* InlineBytes(Object* object) {
+  return reinterpret_cast<char*>(object + 1);
+}
+
+size_t Capacity(Object* object) {
+  if (object->bytes == InlineBytes(object)) return object->inline_capacity;
+  return *reinterpret_cast<size_t*>(object->bytes - kBufferHeader);
+}
+
+char* LabelBuffer(void* block, size_t capacity) {
+  *static_cast<size_t*>(block) = capacity;
+  return static_cast<char*>(block) + kBufferHeader;
+}
+
+// It differs from run to run, as addresses do.
+uint64_t HashSeed() { return std::bit_cast<uintptr_t>(&InlineBytes); }
+
+[[gnu::always_inline]] inline Object* AllocateObject(size_t inline_size,
+                                                     Form form) {
+  // This takes up what the allocator would leave as padding.
+  const size_t capacity = (inline_size + 7) / 16 * 16 + 8;
+  return new (Allocate(sizeof(Object) + capacity))
+      Object{.refs = 1,
+             .form = form,
+             .ascii = Object::kUnknown,
+             .inline_capacity = static_cast<uint16_t>(capacity)};
+}
+
+// Gives an Object that has no string one of `size` unset bytes.
+char* AttachString(Object* object, size_t size) {
+  if (size > Value::kMaxSize) Budget::ThrowOutOfMemory();
+  object->bytes = size <= object->inline_capacity
+                      ? InlineBytes(object)
+                      : LabelBuffer(Allocate(kBufferHeader + size), size);
+  object->size = size;
+  return object->bytes;
+}
+
+void AttachString(Object* object, std::string_view text) {
+  CopyBytes(text, AttachString(object, text.size()));
+}
+
+[[gnu::noinline]] void GrowString(Object* object, size_t needed) {
+  if (needed > Value::kMaxSize) Budget::ThrowOutOfMemory();
+  constexpr size_t kDoubleBelow = size_t{1} << 20;
+  const size_t capacity =
+      needed + (needed < kDoubleBelow ? needed : needed / 4);
+  void* block = nullptr;
+  if (object->bytes == InlineBytes(object)) {
+    block = Allocate(kBufferHeader + capacity);
+    std::memcpy(static_cast<char*>(block) + kBufferHeader, object->bytes,
+                object->size);
+  } else {
+    block =
+        Reallocate(object->bytes - kBufferHeader,
+                   kBufferHeader + Capacity(object), kBufferHeader + capacity);
+  }
+  object->bytes = LabelBuffer(block, capacity);
+}
+
+void AppendToString(Object* object, std::string_view text) {
+  const size_t size = object->size + text.size();
+  if (size > Capacity(object)) GrowString(object, size);
+  if (text.size() == 1) {
+    object->bytes[object->size] = text[0];  // Alone, it can only be ASCII.
+  } else {
+    CopyBytes(text, object->bytes + object->size);
+    if (object->ascii == Object::kYes && !IsAscii(text)) {
+      object->ascii = Object::kNo;
+    }
+  }
+  object->size = size;
+  object->hash = 0;
+}
+
+// The integer that prints as `text`, if there is one that needs no box.
+[[gnu::always_inline]] inline bool ParseCanonicalInt(std::string_view text,
+                                                     int64_t* n) {
+  constexpr size_t kMaxDigits = 19;
+  const bool is_negative = text.starts_with('-');
+  text.remove_prefix(is_negative ? 1 : 0);
+  if (text.empty() || !IsDigit(text[0]) || text.size() > kMaxDigits ||
+      (text[0] == '0' && (is_negative || text.size() > 1))) {
+    return false;
+  }
+  uint64_t magnitude = 0;
+  for (const char c : text) {
+    if (!IsDigit(c)) return false;
+    magnitude = magnitude * 10 + (c - '0');
+  }
+  *n = static_cast<int64_t>(is_negative ? -magnitude : magnitude);
+  return magnitude <= INT64_MAX && Value::FitsSmall(*n);
+}
+
+// The strings of the unboxed characters and of the smallest integers.
+constexpr auto kCharBytes = [] {
+  std::array<std::array<char, 2>, 256> table{};
+  for (int c = 0; c < 256; ++c) {
+    table[c] = {static_cast<char>(c < 0x80 ? c : 0xC0 | c >> 6),
+                static_cast<char>(0x80 | (c & 0x3F))};
+  }
+  return table;
+}();
+constexpr auto kIntBytes = [] {
+  std::array<std::array<char, 3>, 1000> table{};
+  for (int n = 0; n < 1000; ++n) {
+    table[n] = {static_cast<char>('0' + n / 100),
+                static_cast<char>('0' + n / 10 % 10),
+                static_cast<char>('0' + n % 10)};
+  }
+  return table;
+}();
+
+[[gnu::always_inline]] inline Value NewString(std::string_view text) {
+  if (text.size() > kMaxInlineSize) {
+    char* bytes = nullptr;
+    Value value = Value::Uninitialized(text.size(), &bytes);
+    CopyBytes(text, bytes);
+    return value;
+  }
+  Object* object = AllocateObject(text.size(), Form::kNone);
+  object->bytes = InlineBytes(object);
+  object->size = text.size();
+  CopyBytes(text, object->bytes);
+  return Value::FromWord(std::bit_cast<Value::Word>(object));
+}
+
+bool IsUnprintedContainer(const Value& value) {
+  return (value.form() == Form::kList || value.form() == Form::kDict) &&
+         !value.has_string();
+}
+
+// Calls `visit` with each element of a list, or each key and value of a dict.
+template <typename Visit>
+void ForEachElement(const Value& container, Visit visit) {
+  if (container.form() == Form::kList) {
+    for (const Value& element : List::Of(container)) visit(element);
+    return;
+  }
+  for (const auto& entry : Dict::Of(container)) {
+    visit(entry.key);
+    visit(entry.value);
+  }
+}
+
+// Prints the innermost containers first, so that it need not recurse.
+void PrintContainer(const Value& root) {
+  Vector<const Value*> waiting;
+  String text;
+  for (const Value* next = &root;; waiting.pop_back()) {
+    while (!next->has_string()) {
+      const size_t before = waiting.size();
+      ForEachElement(*next, [&](const Value& element) {
+        if (!IsUnprintedContainer(element)) return;
+        if (waiting.size() == before) waiting.push_back(next);
+        waiting.push_back(&element);
+      });
+      if (waiting.size() > before) {
+        next = waiting.back();
+        waiting.pop_back();
+        continue;
+      }
+      text.clear();
+      ForEachElement(*next, [&](const Value& element) {
+        Poll();
+        AppendElement(Text(element), &text);
+      });
+      AttachString(next->object(), text);
+    }
+    if (waiting.empty()) return;
+    next = waiting.back();
+  }
+}
+
+void PrintBinary(Object* object, std::string_view bytes) {
+  const size_t wide = std::count_if(bytes.begin(), bytes.end(),
+                                    [](char c) { return (c & 0x80) != 0; });
+  char* out = AttachString(object, bytes.size() + wide);
+  for (const char c : bytes) out += EncodeChar(static_cast<uint8_t>(c), out);
+}
+
+void PrintChars(const Value& value) {
+  if (const String* binary = PureBinary(value)) {
+    return PrintBinary(value.object(), *binary);
+  }
+  const Chars chars(value);
+  String text;
+  text.reserve(chars.size());
+  chars.AppendSlice(0, chars.size(), &text);
+  AttachString(value.object(), text);
+}
+
+void PrintObject(const Value& value) {
+  Object* object = value.object();
+  switch (object->form) {
+    case Form::kInt:
+      return AttachString(object, Text(object->integer));
+    case Form::kDouble: {
+      char digits[kMaxDoubleSize];
+      return AttachString(object, {digits, PrintDouble(object->real, digits)});
+    }
+    case Form::kBig:
+      return AttachString(object, PrintBigInt(value));
+    case Form::kChars:
+      return PrintChars(value);
+    default:
+      return PrintContainer(value);
+  }
+}
+
+void DropForm(Object* object) noexcept {
+  switch (std::exchange(object->form, Form::kNone)) {
+    case Form::kList:
+      return std::launder(reinterpret_cast<List*>(&object->handle))->~List();
+    case Form::kDict:
+      return std::launder(reinterpret_cast<Dict*>(&object->handle))->~Dict();
+    case Form::kBig:
+    case Form::kChars:
+    case Form::kCached:
+      return object->shared->DropRef();
+    default:
+      return;
+  }
+}
+
+void FreeObject(Object* object) noexcept {
+  Deallocate(object, sizeof(Object) + object->inline_capacity);
+}
+
+[[gnu::noinline]] bool AreEqualOncePrinted(const Value& a, const Value& b) {
+  if (PureBinary(a) != nullptr && PureBinary(b) != nullptr)
+    return *PureBinary(a) == *PureBinary(b);
+  if (!a.is_object() && !b.is_object() &&
+      !(a.is_small_double() && b.is_small_double())) {
+    return false;
+  }
+  if (a.empty() || b.empty()) return a.empty() && b.empty();
+  return SameBytes(Text(a).view(), Text(b).view());
+}
+
+// The character array of a value that may change it in place, or null.
+CharArray* OwnedChars(const Value& value) {
+  if (!value.is_sole_owner() || value.form() != Form::kChars) return nullptr;
+  RefCounted* array = value.object()->shared;
+  return array->refs() == 1 ? static_cast<CharArray*>(array) : nullptr;
+}
+
+// Keeps the array of a string that is growing, so that appending and indexing
+// by turns stays linear. Returns false if `text` does not suit it.
+bool AppendToChars(Object* object, CharArray& array, std::string_view text) {
+  const char* const end = text.data() + text.size();
+  const auto is_narrow = [](char c) { return static_cast<uint8_t>(c) < 0xC4; };
+  if (!array.is_wide() && !std::all_of(text.data(), end, is_narrow)) {
+    return false;
+  }
+  const auto reserve = [&](auto& chars) {
+    const size_t needed = chars.size() + text.size();
+    if (needed > Value::kMaxSize) Budget::ThrowOutOfMemory();
+    if (needed > chars.capacity()) chars.reserve(needed + needed / 2);
+  };
+  array.is_wide() ? reserve(array.wide) : reserve(array.narrow);
+  if (object->bytes != nullptr) AppendToString(object, text);
+  for (const char* cursor = text.data(); cursor != end;) {
+    const char32_t c = NextChar(cursor);
+    array.is_wide() ? array.wide.push_back(c)
+                    : array.narrow.push_back(static_cast<char>(c));
+  }
+  return true;
+}
+
+}  // namespace
+
+// Frees Objects that hold others. Past a small depth they wait in a list, so
+// that no nesting can overflow the native stack.
+class Reaper {
+ public:
+  static void Destroy(Object* object) noexcept {
+    constexpr int kMaxDepth = 32;
+    Budget& budget = Budget::Current();
+    if (budget.free_depth_ == kMaxDepth) {
+      object->bytes =
+          static_cast<char*>(std::exchange(budget.deferred_, object));
+      return;
+    }
+    ++budget.free_depth_;
+    while (true) {
+      DropForm(object);
+      FreeObject(object);
+      if (budget.free_depth_ > 1 || budget.deferred_ == nullptr) break;
+      object = static_cast<Object*>(budget.deferred_);
+      budget.deferred_ = object->bytes;
+    }
+    --budget.free_depth_;
+  }
+};
+
+void Value::Destroy(Object* object) noexcept {
+  if (object->bytes != nullptr && object->bytes != InlineBytes(object))
+    FreeString(object);
+  if (object->form <= Form::kDouble) return FreeObject(object);
+  Reaper::Destroy(object);
+}
+
+void Value::FreeString(Object* object) noexcept {
+  if (object->bytes != InlineBytes(object)) {
+    Deallocate(object->bytes - kBufferHeader, kBufferHeader + Capacity(object));
+  }
+  object->bytes = nullptr;
+  object->hash = 0;
+  object->ascii = Object::kUnknown;
+}
+
+Value::Value(std::string_view text) {
+  if (text.empty()) {
+    word_ = kEmptyWord;
+  } else if (text.size() == 1) {
+    word_ = IsDigit(text[0])
+                ? SmallInt(text[0] - '0').word_
+                : Word{static_cast<uint8_t>(text[0])} << 8 | kCharTag;
+  } else if (int64_t n = 0; ParseCanonicalInt(text, &n)) {
+    word_ = SmallInt(n).word_;
+  } else {
+    word_ = NewString(text).ReleaseWord();
+  }
+}
+
+Value Value::Char(char32_t c) {
+  if (c >= '0' && c <= '9') return SmallInt(c - '0');
+  if (c < kCharBytes.size()) return FromWord(Word{c} << 8 | kCharTag);
+  char bytes[kMaxUtf8Size];
+  return Value({bytes, EncodeChar(c, bytes)});
+}
+
+Value Value::Uninitialized(size_t size, char** bytes) {
+  Value value = FromWord(std::bit_cast<Word>(
+      AllocateObject(size <= kMaxInlineSize ? size : 0, Form::kNone)));
+  *bytes = AttachString(value.object(), size);
+  return value;
+}
+
+Value Value::NewObject(Form form) {
+  return FromWord(std::bit_cast<Word>(AllocateObject(0, form)));
+}
+
+Value Value::BoxInt(int64_t n) {
+  Value value = NewObject(Form::kInt);
+  value.object()->integer = n;
+  return value;
+}
+
+Value Value::BoxDouble(double d) {
+  Value value = NewObject(Form::kDouble);
+  value.object()->real = d;
+  return value;
+}
+
+std::string_view Value::MakeString() const {
+  if (is_char()) {
+    return {kCharBytes[char_code()].data(), char_code() < 0x80 ? 1U : 2U};
+  }
+  if (is_small_int()) {
+    const int64_t n = small_int();
+    if (n >= 0 && n < std::ssize(kIntBytes)) {
+      const size_t size = n < 10 ? 1 : n < 100 ? 2 : 3;
+      return {kIntBytes[n].data() + 3 - size, size};
+    }
+    word_ = BoxInt(n).ReleaseWord();
+  } else if (is_small_double()) {
+    word_ = BoxDouble(small_double()).ReleaseWord();
+  } else if (!is_object()) {
+    return "";
+  }
+  PrintObject(*this);
+  return {object()->bytes, object()->size};
+}
+
+Object* Value::Reform() const {
+  if (!is_object()) word_ = NewString(Text(*this)).ReleaseWord();
+  if (object()->bytes == nullptr) PrintObject(*this);
+  DropForm(object());
+  return object();
+}
+
+void Value::Cache(RefCounted* derived) const {
+  const Ref<RefCounted> keep(derived);
+  Object* box = Reform();
+  derived->AddRef();
+  box->shared = derived;
+  box->form = Form::kCached;
+}
+
+bool Value::IsEmptySlow() const {
+  if (!is_object()) return word_ == kNullWord;
+  if (object()->bytes != nullptr) return object()->size == 0;
+  switch (object()->form) {
+    case Form::kList:
+      return List::Of(*this).empty();
+    case Form::kDict:
+      return Dict::Of(*this).empty();
+    case Form::kChars:
+      return Chars(*this).size() == 0;
+    default:
+      return false;
+  }
+}
+
+bool Value::EqualSlow(const Value& a, const Value& b) {
+  if (a.is_object() && b.is_object()) {
+    const Object& x = *a.object();
+    const Object& y = *b.object();
+    if (x.bytes != nullptr && y.bytes != nullptr) {
+      return SameBytes({x.bytes, x.size}, {y.bytes, y.size});
+    }
+  }
+  return AreEqualOncePrinted(a, b);
+}
+
+bool Value::EqualSlow(const Value& a, std::string_view b) {
+  return b.empty() ? a.empty() : SameBytes(Text(a).view(), b);
+}
+
+uint32_t Value::Hash(std::string_view text) {
+  if (int64_t n = 0; ParseCanonicalInt(text, &n)) return HashInt(n);
+  if (text.size() == 1) return HashLetter(text[0]);
+  return 0x80000000 |
+         (text.size() <= kShortText
+              ? HashShortText(text, HashSeed())
+              : absl::Hash<absl::string_view>()({text.data(), text.size()}));
+}
+
+uint32_t Value::HashSlow() const {
+  // A key keeps the string that it was hashed by, whatever tcl_precision does.
+  const uint32_t hash = Hash(str());
+  if (is_object()) object()->hash = hash;
+  return hash;
+}
+
+void Value::Append(std::string_view text) {
+  if (is_sole_owner() && object()->form == Form::kNone) [[likely]] {
+    return AppendToString(object(), text);
+  }
+  if (CharArray* array = OwnedChars(*this)) {
+    if (AppendToChars(object(), *array, text)) return;
+  }
+  if (is_sole_owner()) return AppendToString(Reform(), text);
+  const Text head(*this);
+  char* bytes = nullptr;
+  Value joined = Uninitialized(head.view().size() + text.size(), &bytes);
+  CopyBytes(text, CopyBytes(head, bytes));
+  *this = std::move(joined);
+}
+
+void Value::Append(const Value& tail) {
+  if (is_sole_owner() && form() == Form::kNone && &tail != this &&
+      tail.has_string()) [[likely]] {
+    return AppendToString(object(), tail.str());
+  }
+  const Value held = tail;  // If it is this value, that is now shared.
+  const String* binary = PureBinary(held);
+  if (!is_sole_owner()) {
+    if (binary == nullptr && PureBinary(*this) == nullptr) {
+      return Append(Text(held).view());
+    }
+  } else if (binary == nullptr || Chars(*this).is_wide()) {
+    return Append(Text(held).view());
+  } else if (CharArray* array = OwnedChars(*this)) {
+    if (array->narrow.size() + binary->size() > kMaxSize) {
+      Budget::ThrowOutOfMemory();
+    }
+    if (has_string()) return Append(held.str());
+    array->narrow.append(*binary);
+    return;
+  }
+  const Value both[] = {*this, held};
+  *this = JoinValues(both);
+}
+
+}  // namespace tcl

@@ -1,0 +1,253 @@
+// A Tcl value: one tagged word.
+//
+//   ...xxx1  an integer of 63 bits
+//   ...xx10  a double that is zero, not finite, or within about 1e-38 to 1e38.
+//            An offset to its exponent makes two of the exponent's bits read
+//            "10" for just those, and a rotation brings them here.
+//   ...x100  no value, the empty string, or one character below U+0100
+//   ...0000  a pointer to an Object, which holds anything else
+//   ...1000  never a Value; variable slots use it (see vm/var.h)
+//
+// So counting, arithmetic and walking a string allocate nothing. An Object has
+// a string, a parsed form, or both, and makes whichever is missing on demand.
+// Values are immutable to all but their sole owner, who may change one in
+// place. `const` covers what a Value means, not which forms it holds.
+//
+// Nothing in value/ runs Tcl code. Whatever allocates may throw Stopped.
+#ifndef INTERP_VALUE_VALUE_H_
+#define INTERP_VALUE_VALUE_H_
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <typeinfo>
+#include <utility>
+
+#include "interp/value/bytes.h"
+#include "interp/value/memory.h"
+
+namespace tcl {
+
+// The parsed form that an Object holds beside its string.
+enum class Form : uint8_t {
+  kNone,
+  kInt,     // int64_t
+  kDouble,  // double
+  kBig,     // BigInt, in number.h; never one that fits int64_t
+  kList,    // List, in list.h
+  kDict,    // Dict, in dict.h
+  kChars,   // CharArray, in chars.h
+  kCached,  // Any RefCounted that was derived from the string
+};
+
+struct Object {
+  enum Ascii : uint8_t { kUnknown, kYes, kNo };
+
+  uint32_t refs;
+  Form form;
+  Ascii ascii;
+  uint16_t inline_capacity;  // Bytes of string that fit after this struct.
+  uint32_t size;             // Of the string, in bytes.
+  uint32_t hash;             // Of the string; 0 until it is needed.
+  char* bytes;               // The string, or null.
+  union {
+    int64_t integer;
+    double real;
+    RefCounted* shared;  // For kBig, kChars and kCached.
+    void* handle;        // Where the List or Dict lives.
+  };
+};
+
+class Value {
+ public:
+  using Word = uint64_t;
+
+  // A string has at most this many bytes; more is a memory stop.
+  static constexpr size_t kMaxSize = INT32_MAX;
+
+  // No value at all, which is not the empty string. Scripts never see one.
+  Value() = default;
+  // `text` must be valid (see utf8.h).
+  explicit Value(std::string_view text);
+  static Value Empty() { return FromWord(kEmptyWord); }
+  static Value Char(char32_t c);
+  static Value Bool(bool b) { return SmallInt(b ? 1 : 0); }
+  static Value Int(int64_t n) { return FitsSmall(n) ? SmallInt(n) : BoxInt(n); }
+  static Value Double(double d) {
+    const Word word = PackDouble(d);
+    return IsDoubleWord(word) ? FromWord(word) : BoxDouble(d);
+  }
+  // A string of `size` bytes, which the caller must fill in at `*bytes`.
+  static Value Uninitialized(size_t size, char** bytes);
+
+  Value(const Value& other) : word_(other.word_) {
+    if (is_object()) ++object()->refs;
+  }
+  Value(Value&& other) noexcept : word_(other.ReleaseWord()) {}
+  Value& operator=(const Value& other) {  // NOLINT(*-self-assignment)
+    if (other.is_object()) ++other.object()->refs;
+    Drop(std::exchange(word_, other.word_));
+    return *this;
+  }
+  Value& operator=(Value&& other) noexcept {
+    Drop(std::exchange(word_, other.ReleaseWord()));
+    return *this;
+  }
+  [[gnu::always_inline]] ~Value() { Drop(word_); }
+
+  explicit operator bool() const { return word_ != kNullWord; }
+
+  // The string. The view lasts while this very handle (or one that it is moved
+  // or later copied to) is neither destroyed, assigned nor changed in place.
+  // An unboxed number gets boxed; Text, in text.h, avoids that.
+  std::string_view str() const {
+    if (is_object() && object()->bytes != nullptr) [[likely]] {
+      return {object()->bytes, object()->size};
+    }
+    return MakeString();
+  }
+  // Whether the string is empty, without making it if that can be helped.
+  bool empty() const { return word_ == kEmptyWord || IsEmptySlow(); }
+  // Whether str() would cost nothing. False for a list that was never printed.
+  bool has_string() const {
+    return is_object() ? object()->bytes != nullptr : (word_ & 3) == 0;
+  }
+
+  // These compare and hash the strings.
+  friend bool operator==(const Value& a, const Value& b) {
+    // Of unboxed values, only doubles can print alike and still differ.
+    return a.word_ == b.word_ ||
+           (!(a.is_exact_word() && b.is_exact_word()) && EqualSlow(a, b));
+  }
+  friend bool operator==(const Value& a, std::string_view b) {
+    if (a.is_object() && a.object()->bytes != nullptr) [[likely]] {
+      return a.object()->size == b.size() &&
+             SameBytes({a.object()->bytes, b.size()}, b);
+    }
+    return EqualSlow(a, b);
+  }
+  uint32_t hash() const {
+    if (is_small_int()) return HashInt(small_int());
+    if (is_object() && object()->hash != 0) return object()->hash;
+    if (is_char() && char_code() < 0x80) return HashLetter(char_code());
+    return HashSlow();
+  }
+  static uint32_t Hash(std::string_view text);
+
+  // Appends to the string, in place if this is its only owner. `text` must not
+  // point into this value.
+  void Append(std::string_view text);
+  // The same, but binary data stays binary. `tail` may be this value.
+  void Append(const Value& tail);
+
+  // What was last attached with Cache, if it is a T and still there. Any other
+  // use of the value may drop it, so hold a Ref while working with it.
+  template <typename T>
+  T* cached() const {
+    if (form() != Form::kCached) return nullptr;
+    RefCounted& derived = *object()->shared;
+    return &typeid(derived) == &typeid(T) ? static_cast<T*>(&derived) : nullptr;
+  }
+  // Attaches something derived from the string, such as a compiled form. It
+  // must not refer back to this value.
+  void Cache(RefCounted* derived) const;
+
+  // An unboxed number that is worth the same in arithmetic, if this is already
+  // known to be a number and there is one. Otherwise a word that is no number.
+  Word NumberWord() const {
+    if (form() == Form::kInt && FitsSmall(object()->integer)) {
+      return SmallInt(object()->integer).word_;
+    }
+    if (form() != Form::kDouble) return word_;
+    const Word packed = PackDouble(object()->real);
+    return IsDoubleWord(packed) ? packed : word_;
+  }
+
+  // The representation, for the other files in value/ and for the VM.
+
+  static constexpr Word kNullWord = 0x04;
+  static constexpr Word kEmptyWord = 0x0C;
+
+  Word word() const { return word_; }
+  static Value FromWord(Word word) {
+    Value value;
+    value.word_ = word;
+    return value;
+  }
+  Word ReleaseWord() { return std::exchange(word_, kNullWord); }
+
+  static constexpr bool FitsSmall(int64_t n) {
+    return static_cast<int64_t>(static_cast<Word>(n) << 1) >> 1 == n;
+  }
+  static Value SmallInt(int64_t n) {
+    return FromWord(static_cast<Word>(n) << 1 | 1);
+  }
+  bool is_small_int() const { return (word_ & 1) != 0; }
+  int64_t small_int() const { return static_cast<int64_t>(word_) >> 1; }
+
+  static Word PackDouble(double d) {
+    return std::rotl(std::bit_cast<Word>(d) + kExponentOffset, 4);
+  }
+  static double UnpackDouble(Word word) {
+    return std::bit_cast<double>(std::rotr(word, 4) - kExponentOffset);
+  }
+  static bool IsDoubleWord(Word word) { return (word & 3) == 2; }
+  bool is_small_double() const { return IsDoubleWord(word_); }
+  double small_double() const { return UnpackDouble(word_); }
+
+  bool is_char() const { return (word_ & 0xFF) == kCharTag; }
+  char32_t char_code() const { return static_cast<char32_t>(word_ >> 8); }
+
+  bool is_object() const { return (word_ & 15) == 0; }
+  Object* object() const { return std::bit_cast<Object*>(word_); }
+  Form form() const { return is_object() ? object()->form : Form::kNone; }
+  bool is_sole_owner() const { return is_object() && object()->refs == 1; }
+
+  // A new Object with no string. The caller fills in the form at once.
+  static Value NewObject(Form form);
+  // Makes sure that the value is an Object with a string, and clears its form
+  // for the caller to set.
+  Object* Reform() const;
+  // Forgets the string, after the sole owner has changed the parsed form.
+  void DropString() {
+    if (object()->bytes != nullptr) FreeString(object());
+  }
+
+ private:
+  friend class Reaper;
+
+  static constexpr Word kCharTag = 0x14;
+  static constexpr Word kExponentOffset = Word{0x280} << 52;
+
+  [[gnu::always_inline]] static void Drop(Word word) {
+    if ((word & 15) == 0 && --std::bit_cast<Object*>(word)->refs == 0) {
+      Destroy(std::bit_cast<Object*>(word));
+    }
+  }
+  static uint32_t HashInt(int64_t n) {
+    const Word mixed = static_cast<Word>(n) * 0x9E3779B97F4A7C15;
+    return static_cast<uint32_t>(mixed >> 32) | 0x80000000;
+  }
+  static uint32_t HashLetter(char32_t c) { return HashInt(-int64_t{c}); }
+  bool is_exact_word() const { return (word_ & 5) != 0 && !is_small_double(); }
+  static void Destroy(Object* object) noexcept;
+  static void FreeString(Object* object) noexcept;
+  static Value BoxInt(int64_t n);
+  static Value BoxDouble(double d);
+  static bool EqualSlow(const Value& a, const Value& b);
+  static bool EqualSlow(const Value& a, std::string_view b);
+  std::string_view MakeString() const;
+  bool IsEmptySlow() const;
+  uint32_t HashSlow() const;
+
+  mutable Word word_ = kNullWord;
+};
+
+// The words of a command, or any other run of values.
+using Args = std::span<const Value>;
+
+}  // namespace tcl
+
+#endif  // INTERP_VALUE_VALUE_H_

@@ -1,0 +1,213 @@
+// How state is saved and loaded, as the classes that hold it see that.
+//
+// A thing is saved as a Tcl list of fields, and refers to others by id. Its
+// Save is a method. Its loader is the function Load<Kind>, beside it, which
+// must trust nothing that it reads. docs/snapshots.md lists the fields;
+// changing any is a new version of the format. None of this runs Tcl code.
+#ifndef INTERP_VM_ARCHIVE_H_
+#define INTERP_VM_ARCHIVE_H_
+
+#include <concepts>
+#include <cstdint>
+#include <functional>
+#include <string_view>
+#include <utility>
+
+#include "interp/value/list.h"
+#include "interp/value/memory.h"
+#include "interp/value/table.h"
+#include "interp/value/value.h"
+#include "interp/vm/command.h"
+
+namespace tcl {
+
+// Each kind, with the number that is its first field.
+// clang-format off
+// Command& Load<Kind>(Loader&, Interp&, Fields&)
+#define TCL_COMMAND_KINDS(X) \
+  X(BuiltinCommand, 10) X(ProcCommand, 11) X(BuiltinEnsemble, 12) \
+  X(Ensemble, 13) X(Import, 14) X(Alias, 15) X(Child, 16) X(Forbidden, 17) \
+  X(Object, 18) X(My, 19)
+// void Load<Kind>(Loader&, Interp&, Fields&), for an interpreter's extensions
+#define TCL_INTERP_KINDS(X) \
+  X(Foundation, 30) X(Relations, 31) X(Aliases, 32) X(Limits, 33) \
+  X(Packages, 34) X(Random, 35) X(BackgroundErrors, 36) X(ChannelTable, 37) \
+  X(Calibration, 38) X(StreamCount, 39)
+// The same for the session's, which are given its own interpreter.
+#define TCL_SESSION_KINDS(X) \
+  X(Prepared, 50) X(Events, 51) X(Channels, 52) X(Files, 53) X(Encodings, 54)
+// Ref<VarTrace> Load<Kind>(Fields&)
+#define TCL_TRACE_KINDS(X) X(ScriptTrace, 70) X(PrecisionTrace, 71)
+
+enum class SavedKind : uint8_t {
+  // These have ids.
+  kSession = 1, kInterp = 2, kNamespace = 3, kCommand = 4, kFile = 5,
+#define TCL_KIND(name, number) k##name = (number),
+  TCL_COMMAND_KINDS(TCL_KIND)
+  TCL_INTERP_KINDS(TCL_KIND)
+  TCL_SESSION_KINDS(TCL_KIND)
+  TCL_TRACE_KINDS(TCL_KIND)
+#undef TCL_KIND
+};
+// clang-format on
+
+// ---- Saving.
+
+inline Value ToField(Value value) { return value; }
+inline Value ToField(List list) { return std::move(list).ToValue(); }
+inline Value ToField(std::string_view text) { return Value(text); }
+template <typename Number>
+requires std::integral<Number> || std::is_enum_v<Number> Value
+ToField(Number n) {
+  return Value::Int(static_cast<int64_t>(n));
+}
+
+template <typename... Field>
+void AddFields(List* list, Field&&... fields) {
+  (list->Append(ToField(std::forward<Field>(fields))), ...);
+}
+
+template <typename... Field>
+Value Record(Field&&... fields) {
+  List list;
+  list.Reserve(sizeof...(fields));
+  AddFields(&list, std::forward<Field>(fields)...);
+  return std::move(list).ToValue();
+}
+
+// A list of one element, or of none for no value.
+inline Value Optional(const Value& value) {
+  return value ? Record(value) : Value::Empty();
+}
+
+// A table, with all that decides the order of its keys. `save` gives an entry's
+// field, or no value to leave it out.
+template <typename T, typename Save>
+Value SaveTable(const Table<T>& table, const Save& save) {
+  List list;
+  list.Reserve(1 + 3 * table.size());
+  AddFields(&list, table.generation());
+  for (const auto& entry : table) {
+    Poll();
+    if (Value field = save(entry.value))
+      AddFields(&list, entry.key, +entry.generation, std::move(field));
+  }
+  return std::move(list).ToValue();
+}
+
+class Saver {
+ public:
+  // 0 for null. Having an id does not get a thing saved.
+  virtual Value IdOf(const RefCounted* thing) = 0;
+  virtual void Put(const RefCounted& thing, Value record) = 0;
+  // Gets it saved, and gives its id.
+  virtual Value Include(Interp& child) = 0;
+  // Saves a command that is in no namespace just now, as if it were `name` in
+  // `home`.
+  virtual void IncludeDisplaced(Command& command, Namespace& home,
+                                const Value& name) = 0;
+  // Tells of something that cannot be saved, such as `coroutine "::c"`. Gives
+  // no value.
+  virtual Value Refuse(Interp& in, std::string_view kind,
+                       const Value& name) = 0;
+
+ protected:
+  ~Saver() = default;
+};
+
+// ---- Loading.
+
+// Ends a load. Whatever has been built by then must be safe to discard.
+struct Damaged {
+  const char* reason;
+};
+
+inline void Require(bool holds, const char* reason) {
+  if (!holds) throw Damaged{reason};
+}
+
+// Reads a list's fields in turn. It throws Damaged if one is missing or wrong.
+class Fields {
+ public:
+  // No count comes near it, so adding to one cannot overflow.
+  static constexpr int64_t kLarge = int64_t{1} << 60;
+
+  explicit Fields(const Value& list) : list_(AsList(list)) {}
+
+  static List AsList(const Value& field);
+  static int64_t AsInt(const Value& field, int64_t least = 0,
+                       int64_t most = kLarge);
+
+  bool has_more() const { return next_ < list_.size(); }
+  Value Next();
+  int64_t Int(int64_t least = 0, int64_t most = kLarge) {
+    return AsInt(Next(), least, most);
+  }
+  bool Bool() { return Int(0, 1) != 0; }
+  template <typename Enum>
+  Enum UpTo(Enum last) {
+    return static_cast<Enum>(Int(0, static_cast<int64_t>(last)));
+  }
+  SavedKind Kind() { return static_cast<SavedKind>(Int(0, UINT8_MAX)); }
+  List NextList() { return AsList(Next()); }
+  Fields Nested() { return Fields(Next()); }
+  Value Optional();
+
+ private:
+  List list_;
+  size_t next_ = 0;
+};
+
+// No table that fits in memory has grown more often.
+inline constexpr int kMaxGeneration = 14;
+
+// Fills an empty table from SaveTable's list. `load` takes a key and a field.
+template <typename T, typename Load>
+void LoadTable(Fields saved, Table<T>* table, const Load& load) {
+  const auto generation = static_cast<int>(saved.Int(0, kMaxGeneration));
+  const Finally settle([&] { table->set_generation(generation); });
+  while (saved.has_more()) {
+    const Value key = saved.Next();
+    table->set_generation(static_cast<int>(saved.Int(0, generation)));
+    Require(table->Find(key) == nullptr, "a name is used twice");
+    T item = load(key, saved.Next());
+    (*table)[key] = std::move(item);
+  }
+}
+
+class Loader {
+ public:
+  // Makes a command, which is discarded if the load fails.
+  template <typename T, typename... Arguments>
+  T& Make(Arguments&&... arguments) {
+    const Ref<T> command = New<T>(std::forward<Arguments>(arguments)...);
+    Keep(*command);
+    return *command;
+  }
+  // Makes the interpreter `id`, which is filled in later.
+  virtual Ref<Interp> MakeChild(Interp& parent, const Value& id) = 0;
+
+  // The fields, after the kind, of the record `id`, which `thing` is made from.
+  virtual Fields Claim(const Value& id, SavedKind kind,
+                       const RefCounted& thing) = 0;
+
+  // Each gives null for what was not saved. An interpreter's namespaces are
+  // made before its commands; for the rest, wait until Later.
+  virtual Interp* FindInterp(const Value& id) = 0;
+  virtual Namespace* FindNamespace(Interp& in, const Value& id) = 0;
+  virtual Command* FindCommand(Interp& in, const Value& id) = 0;
+
+  // Calls `step` once all commands exist and the earlier steps are done.
+  // Extensions are loaded in such steps.
+  virtual void Later(std::function<void()> step) = 0;
+
+ protected:
+  ~Loader() = default;
+
+ private:
+  virtual void Keep(Command& command) = 0;
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_VM_ARCHIVE_H_

@@ -1,0 +1,16 @@
+// Callbacks: scripts that are given more words each time that they are run.
+#ifndef INTERP_VM_CALLBACK_H_
+#define INTERP_VM_CALLBACK_H_
+
+#include "interp/value/value.h"
+
+namespace tcl {
+
+// `script` with `arguments` added as words of its last command, for
+// Interp::Eval. Where the script is one plain command, as nearly all are, the
+// result is a list, which needs no parsing or compiling. Runs no Tcl code.
+Value ExtendScript(const Value& script, Args arguments);
+
+}  // namespace tcl
+
+#endif  // INTERP_VM_CALLBACK_H_

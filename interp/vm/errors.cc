@@ -1,0 +1,127 @@
+// Raising errors, and building errorInfo.
+#include "interp/value/text.h"
+#include "interp/value/utf8.h"
+#include "interp/vm/activation.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/return_options.h"
+
+namespace tcl {
+namespace {
+
+Value MakeErrorCode(std::initializer_list<std::string_view> code) {
+  List words;
+  for (const std::string_view word : code) words.Append(word);
+  return words.empty() ? Value() : std::move(words).ToValue();
+}
+
+// Keeps the line of the last error, as tclsh does.
+void ClearDetails(Completion& completion) {
+  completion = {.result = std::move(completion.result),
+                .error_line = completion.error_line};
+}
+
+// The words that `rewrite` removed. One that it passed on as a parameter, and
+// that a later ensemble took for a subcommand, is spelt as in `later`.
+List OriginalWords(const Rewrite& rewrite, Args later) {
+  List words(rewrite.shown.empty() ? rewrite.original.first(rewrite.removed)
+                                   : rewrite.shown);
+  for (size_t i = 1; i < rewrite.inserted; ++i) {
+    if (later[i].word() == rewrite.words[i].word()) continue;
+    for (Value& word : words.MutableElements()) {
+      if (word.word() == rewrite.words[i].word()) word = later[i];
+    }
+  }
+  return words;
+}
+
+}  // namespace
+
+Code Interp::Error(std::string_view message,
+                   std::initializer_list<std::string_view> code) {
+  return Error(Value(message), MakeErrorCode(code));
+}
+
+Code Interp::Error(Value message, Value code) {
+  ClearDetails(completion);
+  completion.result = std::move(message);
+  completion.error_code = std::move(code);
+  completion.has_details = true;
+  return kError;
+}
+
+Code Interp::WrongArgs(Args shown, std::string_view usage) {
+  List words(shown);
+  const Value* source = shown.data();
+  for (const Rewrite* rewrite = stack.rewrite;
+       rewrite != nullptr && rewrite->words == source &&
+       words.size() >= rewrite->inserted;
+       rewrite = rewrite->previous) {
+    words.Replace(0, rewrite->inserted,
+                  OriginalWords(*rewrite, words.elements()).elements());
+    source = rewrite->original.data();
+  }
+  String text;
+  for (const Value& word : words) {
+    if (&word == words.begin()) {
+      text = word.str();
+    } else {
+      text += ' ';
+      AppendQuoted(word.str(), /*is_first=*/true, &text);
+    }
+  }
+  return Error(Cat("wrong # args: should be \"", text,
+                   words.empty() || usage.empty() ? "" : " ", usage, '"'),
+               {"TCL", "WRONGARGS"});
+}
+
+void Interp::SetErrorCode(std::initializer_list<std::string_view> code) {
+  completion.error_code = MakeErrorCode(code);
+  completion.has_details = true;
+}
+
+void Interp::AddErrorInfo(std::string_view text) {
+  if (!completion.error_info) completion.error_info = completion.result;
+  completion.has_details = true;
+  if (!text.empty()) completion.error_info.Append(text);
+}
+
+void Interp::AddErrorLine(std::string_view what) {
+  AddErrorInfo(Cat("\n    (", what, " line ", completion.error_line, ')'));
+}
+
+void Interp::LogCommand(std::string_view command) {
+  constexpr size_t kCommandShown = 150;
+  AddErrorInfo(
+      Cat("\n    ",
+          completion.error_info ? "invoked from within" : "while executing",
+          "\n\"", FirstBytes(command, kCommandShown),
+          command.size() > kCommandShown ? "...\"" : "\""));
+  List& trail = completion.error_stack;
+  if (trail.empty()) trail.AppendAll({{Value("INNER"), Value(command)}});
+  // The innermost procedure's own frame differs from this one under `uplevel`.
+  const Activation* inner = stack.activation;
+  while (inner != nullptr && !inner->proc && inner->frame == stack.frame) {
+    inner = inner->previous;
+  }
+  if (inner != nullptr && inner->frame->level > stack.frame->level) {
+    trail.AppendAll(
+        {{Value("UP"), Value::Int(inner->frame->level - stack.frame->level)}});
+  } else if (stack.frame->level > 0) {
+    trail.AppendAll({{Value("CALL"), List(stack.frame->words).ToValue()}});
+  }
+}
+
+void Interp::ForgetDetails() {
+  if (!completion.error_stack.empty()) {
+    last_error_stack = completion.error_stack;
+    NoteStructureChanged();
+  }
+  // A `return -code error` that is caught on its way never becomes an error.
+  if ((completion.error_info || completion.error_code) &&
+      completion.return_code != kError) {
+    PublishError(*this);
+  }
+  ClearDetails(completion);
+}
+
+}  // namespace tcl

@@ -1,0 +1,30 @@
+// The scripts and expressions that the host has asked a session to keep.
+#ifndef INTERP_VM_PREPARED_SCRIPTS_H_
+#define INTERP_VM_PREPARED_SCRIPTS_H_
+
+#include <cstdint>
+
+#include "interp/value/table.h"
+#include "interp/value/value.h"
+#include "interp/vm/extension.h"
+
+namespace tcl {
+
+struct PreparedScripts final : Extension {
+  struct Entry {
+    bool is_expression = false;
+    Value text;
+  };
+
+  // Gives its id. They start at random, so that one from another session is
+  // not found.
+  int64_t Add(Entry entry);
+  Value Save(Saver& saver, Interp& in) const override;
+
+  Table<Entry> by_id;
+  int64_t last_id = 0;
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_VM_PREPARED_SCRIPTS_H_

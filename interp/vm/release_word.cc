@@ -1,0 +1,46 @@
+#include "interp/vm/release_word.h"
+
+#include <span>
+#include <utility>
+
+#include "interp/vm/activation.h"
+#include "interp/vm/interp.h"
+
+namespace tcl {
+namespace {
+
+// The register that `word` is, if it may be emptied.
+Value* FindSpareWord(Interp& in, const Value& word) {
+  const Activation* caller = in.stack.activation;
+  if (!word.is_sole_owner() || caller == nullptr ||
+      caller->pc->op != Opcode::kCall || in.is_watched()) {
+    return nullptr;
+  }
+  // A trace would see the words afterwards. A site remembers no traced command.
+  const Instruction& call = *caller->pc;
+  const CallSite& site = caller->code->call_sites[call.b];
+  if (site.stamp != caller->frame->ns->lookup_stamp ||
+      static_cast<Command*>(site.command.get())->version != site.version) {
+    return nullptr;
+  }
+  for (Value& temporary :
+       std::span(caller->registers + IndexOf(call.c), call.d)) {
+    if (&temporary == &word) return &temporary;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+bool ReleaseWord(Interp& in, const Value& word) {
+  Value* spare = FindSpareWord(in, word);
+  if (spare != nullptr) *spare = Value::Empty();
+  return spare != nullptr;
+}
+
+Value TakeWord(Interp& in, const Value& word) {
+  Value* spare = FindSpareWord(in, word);
+  return spare != nullptr ? std::exchange(*spare, Value::Empty()) : word;
+}
+
+}  // namespace tcl
