@@ -1,0 +1,34 @@
+// The daemon's command line, and the environment variables that mirror it.
+#ifndef SERVER_FLAGS_H_
+#define SERVER_FLAGS_H_
+
+#include <optional>
+#include <string>
+
+#include "absl/status/status.h"
+#include "server/listen_address.h"
+#include "server/log.h"
+#include "server/options.h"
+
+namespace tcleval {
+
+struct Flags {
+  // If not empty, the program is to print this and do nothing else.
+  std::string help;
+
+  ListenAddress listen;
+  std::optional<ListenAddress> metrics_listen;
+  AccessOptions access;
+  bool has_chosen_store = false;
+  Duration drain_timeout = std::chrono::seconds(5);
+  LogOptions log;
+  ServiceOptions service;
+};
+
+// Reads the environment too, so no other thread may change it meanwhile. An
+// error's message names the flag and the cause.
+absl::Status ParseFlags(int argc, const char* const* argv, Flags* flags);
+
+}  // namespace tcleval
+
+#endif  // SERVER_FLAGS_H_

@@ -1,0 +1,152 @@
+// tclevald: Tcl as a gRPC service.
+#include <pthread.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <string>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "server/flags.h"
+#include "server/grpc_server.h"
+#include "server/keyring.h"
+#include "server/log.h"
+#include "server/metrics.h"
+#include "server/service.h"
+#include "server/store/store.h"
+
+namespace tcleval {
+namespace {
+
+constexpr int kWrongUsage = 2;
+
+// A failure to start is one plain line, whatever the log's format.
+void Complain(std::string message) {
+  std::replace_if(message.begin(), message.end(), absl::ascii_iscntrl, '?');
+  std::fprintf(stderr, "tclevald: %s\n", message.c_str());
+}
+
+// Blocks the signals that Serve waits for, here and in every later thread.
+sigset_t PrepareSignals() {
+  // A closed stderr or a file too large is an error to report, not a death.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGTERM);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGHUP);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  return signals;
+}
+
+// Each connection takes a descriptor, and the usual soft limit is 1024.
+void RaiseOpenFileLimit() {
+  rlimit limit = {};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+void Announce(const Flags& flags, const std::string& address) {
+  Log(LogLevel::kInfo, "serving",
+      {{"address", address},
+       {"workers", static_cast<int64_t>(flags.service.workers)},
+       {"memory_budget", static_cast<int64_t>(flags.service.memory_budget)}});
+  for (const tcl::Mount& mount : flags.service.world.mounts) {
+    Log(LogLevel::kInfo, "mounted",
+        {{"path", mount.path}, {"mode", mount.writable ? "rw" : "ro"}});
+  }
+  if (!flags.listen.IsLocal() && !flags.access.has_tls()) {
+    Log(LogLevel::kWarning, "calls cross the network unencrypted");
+  }
+  if (!flags.listen.IsLocal() && !flags.access.authenticates()) {
+    Log(LogLevel::kWarning,
+        "whoever can reach this address can use every session and mount");
+  }
+  std::printf("listening on %s\n", address.c_str());
+  std::fflush(stdout);
+}
+
+// `server` is a GrpcServer or a MetricsServer. Says why, if it cannot start.
+template <typename Server>
+bool Listen(Server& server, const ListenAddress& address, std::string* bound) {
+  const absl::Status status = server.Start(address, bound);
+  if (!status.ok()) {
+    Complain(absl::StrCat("cannot listen on ", address.text(), ": ",
+                          status.message()));
+  }
+  return status.ok();
+}
+
+// Tries a store that the operator has named. A database server may yet come up.
+bool CheckStore(const Flags& flags) {
+  const StoreOptions& options = flags.service.store;
+  const absl::Status status =
+      flags.has_chosen_store ? Store(options).Create() : absl::OkStatus();
+  if (status.ok()) return true;
+  if (!options.postgres_url.empty() && absl::IsUnavailable(status)) {
+    Log(LogLevel::kWarning, "durable sessions will fail until the store is up",
+        {{"cause", std::string(status.message())}});
+    return true;
+  }
+  Complain(
+      absl::StrCat("--store ", options.sqlite_path, ": ", status.message()));
+  return false;
+}
+
+int Serve(const Flags& flags) {
+  const sigset_t signals = PrepareSignals();
+  RaiseOpenFileLimit();
+  StartLogging(flags.log);
+
+  Keyring keyring(flags.access);
+  if (absl::Status status = keyring.Load(); !status.ok()) {
+    Complain(std::string(status.message()));
+    return kWrongUsage;
+  }
+  if (!CheckStore(flags)) return EXIT_FAILURE;
+  Service service(flags.service);
+  MetricsServer metrics([&service] { return service.load(); });
+  GrpcServer server(&service, &keyring, flags.service);
+  std::string metrics_address;
+  std::string address;
+  if ((flags.metrics_listen &&
+       !Listen(metrics, *flags.metrics_listen, &metrics_address)) ||
+      !Listen(server, flags.listen, &address)) {
+    return EXIT_FAILURE;
+  }
+  if (flags.metrics_listen)
+    Log(LogLevel::kInfo, "metrics", {{"address", metrics_address}});
+  Announce(flags, address);
+
+  int received = 0;
+  while (sigwait(&signals, &received) == 0 && received == SIGHUP) {
+    keyring.Reload();
+  }
+  Log(LogLevel::kInfo, "draining",
+      {{"signal", received == SIGTERM ? "SIGTERM" : "SIGINT"}});
+  const size_t cancelled = server.Stop(flags.drain_timeout);
+  Log(LogLevel::kInfo, "stopped",
+      {{"cancelled_calls", static_cast<int64_t>(cancelled)}});
+  return EXIT_SUCCESS;
+}
+
+}  // namespace
+}  // namespace tcleval
+
+int main(int argc, char** argv) {
+  tcleval::Flags flags;
+  if (absl::Status status = ParseFlags(argc, argv, &flags); !status.ok()) {
+    tcleval::Complain(absl::StrCat(status.message(), " (see --help)"));
+    return tcleval::kWrongUsage;
+  }
+  if (!flags.help.empty()) {
+    std::fputs(flags.help.c_str(), stdout);
+    return EXIT_SUCCESS;
+  }
+  return tcleval::Serve(flags);
+}
