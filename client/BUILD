@@ -1,0 +1,49 @@
+package(default_visibility = ["//visibility:public"])
+
+cc_library(
+    name = "client",
+    srcs = [
+        "attachment.cc",
+        "client.cc",
+        "connection.cc",
+        "connection.h",
+    ],
+    hdrs = [
+        "attachment.h",
+        "client.h",
+        "credentials.h",
+    ],
+    deps = [
+        "//proto:messages",
+        "//proto:stubs",
+        "//third_party:absl_statusor",
+    ],
+)
+
+# The CLI. It hands over to tcleval-remote, beside it, when a server is named.
+cc_binary(
+    name = "tcleval",
+    data = [":tcleval-remote"],
+    deps = ["//client/cli:main"],
+)
+
+# The same program, for work that needs no server: it builds without gRPC.
+cc_binary(
+    name = "tcleval_embedded",
+    deps = ["//client/cli:main"],
+)
+
+cc_binary(
+    name = "tcleval-remote",
+    deps = ["//client/cli:remote_main"],
+)
+
+cc_test(
+    name = "client_test",
+    srcs = ["client_test.cc"],
+    data = ["//server:tclevald"],
+    deps = [
+        ":client",
+        "//third_party:gtest_main",
+    ],
+)

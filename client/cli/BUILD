@@ -1,0 +1,65 @@
+cc_library(
+    name = "shell",
+    srcs = [
+        "console.cc",
+        "line_editor.cc",
+        "line_editor.h",
+        "options.cc",
+        "report.cc",
+        "script_file.cc",
+        "shell.cc",
+        "signals.cc",
+    ],
+    hdrs = [
+        "console.h",
+        "engine.h",
+        "options.h",
+        "report.h",
+        "script_file.h",
+        "shell.h",
+        "signals.h",
+    ],
+    deps = [
+        "//interp:interpreter",
+        "//server:units",
+        "//third_party:absl_static",
+        "//third_party:libedit",
+    ],
+)
+
+cc_library(
+    name = "main",
+    srcs = [
+        "embedded_engine.cc",
+        "embedded_engine.h",
+        "main.cc",
+    ],
+    visibility = ["//client:__pkg__"],
+    deps = [
+        ":shell",
+        "//interp:interpreter",
+        "//server:host_folders",
+    ],
+)
+
+cc_library(
+    name = "remote_main",
+    srcs = [
+        "access.cc",
+        "access.h",
+        "remote_engine.cc",
+        "remote_engine.h",
+        "remote_main.cc",
+        "snapshot_file.cc",
+        "snapshot_file.h",
+        "upload.cc",
+        "upload.h",
+    ],
+    visibility = ["//client:__pkg__"],
+    deps = [
+        ":shell",
+        "//client",
+        "//server:credential_files",
+        "//third_party:absl_str_format",
+    ],
+)

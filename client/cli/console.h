@@ -1,0 +1,52 @@
+// The CLI's standard streams and exit statuses. Nothing here is buffered, so
+// its messages stay in order with what scripts write.
+#ifndef CLIENT_CLI_CONSOLE_H_
+#define CLIENT_CLI_CONSOLE_H_
+
+#include <string>
+#include <string_view>
+
+namespace tcleval::cli {
+
+inline constexpr int kExitOk = 0;
+inline constexpr int kExitError = 1;
+inline constexpr int kExitUsage = 2;
+inline constexpr int kExitUnreachable = 3;
+
+// Call it first. As in tclsh, a broken pipe becomes an error that a script can
+// catch. A stream that is closed stays unusable, but no file or socket will
+// take its number.
+void PrepareStandardStreams();
+
+// Writes every byte. Returns 0, or an errno value.
+int WriteAll(int descriptor, std::string_view bytes);
+
+// Appends all that is left to read. Returns 0, or an errno value, which is
+// EFBIG if `bytes` would grow past `max_size`.
+int ReadAll(int descriptor, size_t max_size, std::string* bytes);
+
+// Writes to stdout. On failure it returns false, and says why unless the reader
+// of a pipe has merely left.
+[[nodiscard]] bool Print(std::string_view bytes);
+
+// Writes to stderr.
+void PrintError(std::string_view bytes);
+
+// Writes the line "tcleval: MESSAGE" to stderr.
+void Complain(std::string_view message);
+
+// Whether stderr is a terminal that takes colours, and NO_COLOR is not set.
+bool ErrorsHaveColour();
+
+// For UTF-8.
+inline bool StartsCharacter(char byte) { return (byte & 0xC0) != 0x80; }
+size_t CountCharacters(std::string_view text);
+std::string_view FirstCharacters(std::string_view text, size_t count);
+
+// `text` in double quotes, escaped as a JSON string. It is one line, and holds
+// no ASCII control character.
+std::string Quoted(std::string_view text);
+
+}  // namespace tcleval::cli
+
+#endif  // CLIENT_CLI_CONSOLE_H_

@@ -1,0 +1,150 @@
+#include "client/connection.h"
+
+#include <arpa/inet.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/generic/generic_stub.h>
+#include <grpcpp/security/credentials.h>
+
+#include <algorithm>
+#include <condition_variable>
+#include <future>
+#include <mutex>
+#include <random>
+
+namespace tcleval {
+namespace {
+
+// Goes by the text alone, since a name may resolve otherwise next time.
+bool IsLocal(const std::string& address) {
+  const std::string host = address.substr(0, address.rfind(':'));
+  in_addr ip = {};
+  return address.starts_with("unix:") || host == "localhost" ||
+         host == "[::1]" ||
+         (inet_pton(AF_INET, host.c_str(), &ip) == 1 &&
+          ntohl(ip.s_addr) >> 24 == IN_LOOPBACKNET);
+}
+
+// gRPC ends the process at a header that it cannot send.
+bool FitsHeader(const std::string& text) {
+  return std::all_of(text.begin(), text.end(),
+                     [](char c) { return c > ' ' && c <= '~'; });
+}
+
+std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
+                                           const Credentials& credentials) {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(-1);
+  // Otherwise a retry could wait minutes for a server that is back.
+  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
+  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
+  auto security = grpc::InsecureChannelCredentials();
+  if (const auto& tls = credentials.tls) {
+    security = grpc::SslCredentials({.pem_root_certs = tls->authorities,
+                                     .pem_private_key = tls->private_key,
+                                     .pem_cert_chain = tls->certificate_chain});
+    if (!tls->server_name.empty()) {
+      arguments.SetSslTargetNameOverride(tls->server_name);
+    }
+  } else if (!credentials.token.empty() && !credentials.insecure) {
+    // A proxy would take the token off this machine.
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  }
+  return grpc::CreateCustomChannel(address, security, arguments);
+}
+
+}  // namespace
+
+absl::Status ToAbsl(const grpc::Status& status) {
+  // The two libraries number their codes alike.
+  return {static_cast<absl::StatusCode>(status.error_code()),
+          status.error_message()};
+}
+
+absl::Status CheckCredentials(const std::string& address,
+                              const Credentials& credentials) {
+  const auto& [tls, token, insecure] = credentials;
+  if (!FitsHeader(token)) {
+    return absl::InvalidArgumentError(
+        "the token must be one word of printable ASCII");
+  }
+  if (!token.empty() && !tls && !insecure && !IsLocal(address)) {
+    return absl::InvalidArgumentError(
+        "the token would cross the network unencrypted; use TLS, or allow "
+        "that with the insecure option");
+  }
+  if (tls && tls->certificate_chain.empty() != tls->private_key.empty()) {
+    return absl::InvalidArgumentError(
+        "a client certificate and its key need each other");
+  }
+  return absl::OkStatus();
+}
+
+Connection::Connection(const std::string& address,
+                       const Credentials& credentials,
+                       std::chrono::milliseconds timeout)
+    : channel_(OpenChannel(address, credentials)),
+      stub_(channel_),
+      token_(credentials.token),
+      timeout_(timeout) {}
+
+std::string RandomName() {
+  std::random_device random("/dev/urandom");
+  std::string name;
+  while (name.size() < 32) {
+    for (uint32_t bits = random(), i = 0; i < 8; ++i, bits >>= 4)
+      name += "0123456789abcdef"[bits % 16];
+  }
+  return name;
+}
+
+bool Retries::AwaitNext(const absl::Status& status) {
+  // A proxy that loses a server mid-call may report any of the last three.
+  const bool may_pass = absl::IsUnavailable(status) ||
+                        absl::IsAborted(status) || absl::IsInternal(status) ||
+                        absl::IsUnknown(status) || absl::IsCancelled(status);
+  if (!may_pass || std::chrono::steady_clock::now() >= end_) return false;
+  pause_ = std::min(2 * pause_, std::chrono::milliseconds(1000));
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any().wait_for(
+      lock, cancel_, pause_ / 2 + pause_ * (std::random_device()() % 50) / 100,
+      [] { return false; });
+  return !cancel_.stop_requested();
+}
+
+void Connection::Prepare(grpc::ClientContext* context,
+                         const std::string& session_id) const {
+  // A proxy keeps a session's calls together by this.
+  constexpr size_t kLongestId = 128;
+  if (!session_id.empty() && session_id.size() <= kLongestId &&
+      FitsHeader(session_id))
+    context->AddMetadata("tcleval-session", session_id);
+  if (!token_.empty())
+    context->AddMetadata("authorization", "Bearer " + token_);
+}
+
+// gRPC ships no stub for its health service. The request is the empty
+// message, and a good answer is the one whose field 1 is SERVING.
+absl::Status Connection::CheckHealth() {
+  constexpr std::string_view kServing = "\x08\x01";
+  grpc::ClientContext context;
+  context.set_deadline(Deadline());
+  const grpc::Slice empty;
+  const grpc::ByteBuffer request(&empty, 1);
+  grpc::ByteBuffer response;
+  std::promise<absl::Status> done;
+  grpc::GenericStub(channel_).UnaryCall(
+      &context, "/grpc.health.v1.Health/Check", {}, &request, &response,
+      [&](const grpc::Status& status) { done.set_value(ToAbsl(status)); });
+  if (absl::Status status = done.get_future().get(); !status.ok()) {
+    return status;
+  }
+  grpc::Slice answer;
+  if (!response.DumpToSingleSlice(&answer).ok() ||
+      std::string(answer.begin(), answer.end()) != kServing) {
+    return absl::UnavailableError("it is not serving");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace tcleval

@@ -1,0 +1,129 @@
+// The channel behind a Client. It is no part of the library's public face.
+#ifndef CLIENT_CONNECTION_H_
+#define CLIENT_CONNECTION_H_
+
+#include <grpcpp/channel.h>
+#include <grpcpp/client_context.h>
+
+#include <chrono>
+#include <memory>
+#include <stop_token>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "client/client.h"
+#include "client/credentials.h"
+#include "tcleval/v1/eval.grpc.pb.h"
+
+namespace tcleval {
+
+using Stub = v1::EvalService::Stub;
+
+template <typename Request, typename Response>
+using Rpc = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&,
+                                   Response*);
+
+absl::Status ToAbsl(const grpc::Status& status);
+
+// Fails if `credentials` are malformed, or would expose the token.
+absl::Status CheckCredentials(const std::string& address,
+                              const Credentials& credentials);
+
+// 32 hexadecimal digits that cannot be guessed.
+std::string RandomName();
+
+// Paces the tries of one call.
+class Retries {
+ public:
+  explicit Retries(const CallOptions& options)
+      : cancel_(options.cancel),
+        end_(std::chrono::steady_clock::now() + options.retry_for) {}
+
+  // Sleeps and returns true, if a try that ended so is worth another.
+  bool AwaitNext(const absl::Status& status);
+
+ private:
+  const std::stop_token cancel_;
+  const std::chrono::steady_clock::time_point end_;
+  std::chrono::milliseconds pause_{10};
+};
+
+// Thread-safe.
+class Connection {
+ public:
+  Connection(const std::string& address, const Credentials& credentials,
+             std::chrono::milliseconds timeout);
+
+  // For a call that the server answers at once.
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> Manage(Rpc<Request, Response> rpc,
+                                  const Request& request) {
+    grpc::ClientContext context;
+    context.set_deadline(Deadline());
+    return Invoke(rpc, &context, request);
+  }
+
+  // For a call that takes its turn in a session.
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> Await(Rpc<Request, Response> rpc,
+                                 const Request& request,
+                                 const std::stop_token& cancel = {}) {
+    grpc::ClientContext context;
+    const std::stop_callback on_cancel(cancel, [&] { context.TryCancel(); });
+    return Invoke(rpc, &context, request);
+  }
+
+  // With a request_id, which a durable session's call is given, it is tried
+  // again if it may not have been heard or answered.
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> Evaluate(Rpc<Request, Response> rpc,
+                                    Request& request,
+                                    const CallOptions& options,
+                                    bool is_durable) {
+    *request.mutable_options() = options.eval;
+    if (is_durable && options.eval.request_id().empty())
+      request.mutable_options()->set_request_id(RandomName());
+    absl::StatusOr<Response> response = Await(rpc, request, options.cancel);
+    if (request.options().request_id().empty()) return response;
+    for (Retries retries(options); retries.AwaitNext(response.status());)
+      response = Await(rpc, request, options.cancel);
+    return response;
+  }
+
+  absl::Status CheckHealth();
+
+  // For streams: Prepare adds the headers that every call needs.
+  void Prepare(grpc::ClientContext* context,
+               const std::string& session_id) const;
+  Stub& stub() { return stub_; }
+
+ private:
+  std::chrono::system_clock::time_point Deadline() const {
+    return std::chrono::system_clock::now() + timeout_;
+  }
+
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> Invoke(Rpc<Request, Response> rpc,
+                                  grpc::ClientContext* context,
+                                  const Request& request) {
+    if constexpr (requires { request.session_id(); }) {
+      Prepare(context, request.session_id());
+    } else {
+      Prepare(context, "");
+    }
+    Response response;
+    const grpc::Status status = (stub_.*rpc)(context, request, &response);
+    if (!status.ok()) return ToAbsl(status);
+    return response;
+  }
+
+  const std::shared_ptr<grpc::Channel> channel_;
+  Stub stub_;
+  const std::string token_;
+  const std::chrono::milliseconds timeout_;
+};
+
+}  // namespace tcleval
+
+#endif  // CLIENT_CONNECTION_H_
