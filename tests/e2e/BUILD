@@ -1,0 +1,138 @@
+# from tests.e2e.daemon import Daemon. A test that uses it has
+# "//server:tclevald" in its data.
+py_library(
+    name = "daemon",
+    testonly = True,
+    srcs = ["daemon.py"],
+    visibility = ["//visibility:public"],
+)
+
+py_library(
+    name = "service",
+    testonly = True,
+    srcs = ["service.py"],
+    data = ["//server:tclevald"],
+    visibility = ["//tests:__subpackages__"],
+    deps = [
+        ":daemon",
+        "//proto:python",
+    ],
+)
+
+py_library(
+    name = "certificates",
+    testonly = True,
+    srcs = ["certificates.py"],
+    visibility = ["//tests:__subpackages__"],
+)
+
+py_library(
+    name = "callers",
+    testonly = True,
+    srcs = ["callers.py"],
+    deps = [
+        ":certificates",
+        ":service",
+    ],
+)
+
+[py_test(
+    name = name,
+    srcs = [name + ".py"],
+    deps = [":callers"],
+) for name in [
+    "owners_test",
+    "tls_test",
+    "tokens_test",
+]]
+
+py_library(
+    name = "hostile",
+    testonly = True,
+    srcs = [
+        "runaways.py",
+        "soak.py",
+    ],
+    visibility = ["//tests:__subpackages__"],
+    deps = [":service"],
+)
+
+py_test(
+    name = "containment_test",
+    srcs = ["containment_test.py"],
+    # The sandbox's cgroups are read-only.
+    tags = ["no-sandbox"],
+    deps = [":hostile"],
+)
+
+# The daemon's other tests, each with the data that it needs.
+[py_test(
+    name = name,
+    srcs = [name + ".py"],
+    data = data,
+    deps = [":service"],
+) for name, data in {
+    "attach_test": [],
+    "cases_test": [
+        "//tests/cases:c_api.jsonl",
+        "//tests/cases:scripts.jsonl",
+    ],
+    "evaluation_test": [],
+    "files_test": [],
+    "limits_test": [],
+    "process_test": [
+        "//docs:daemon.md",
+        "//third_party:buf",
+    ],
+    "reference_test": [],
+    "scheduling_test": [],
+    "sessions_test": [],
+}.items()]
+
+py_test(
+    name = "mounts_test",
+    size = "small",
+    srcs = ["mounts_test.py"],
+    data = ["//client:tcleval_embedded"],
+)
+
+py_library(
+    name = "cluster",
+    testonly = True,
+    srcs = [
+        "cluster.py",
+        "history.py",
+    ],
+    data = ["//deploy:haproxy.cfg"],
+    visibility = ["//tests:__subpackages__"],
+    deps = [":service"],
+)
+
+cc_binary(
+    name = "counter",
+    testonly = True,
+    srcs = ["counter.cc"],
+    deps = ["//client"],
+)
+
+py_test(
+    name = "cluster_test",
+    srcs = ["cluster_test.py"],
+    data = [
+        ":counter",
+        "//client:tcleval",
+    ],
+    # PostgreSQL needs a user other than root, and the sandbox has only one.
+    tags = ["no-sandbox"],
+    deps = [":cluster"],
+)
+
+[py_test(
+    name = name,
+    srcs = [name + ".py"],
+    data = ["//tests/snapshots"],
+    deps = [":cluster"],
+) for name in [
+    "durable_test",
+    "snapshots_test",
+]]

@@ -1,0 +1,322 @@
+"""Durable sessions on SQLite."""
+
+import contextlib
+import os
+import pathlib
+import random
+import resource
+import shutil
+import sqlite3
+import stat
+import subprocess
+import tempfile
+import time
+import unittest
+
+from tcleval.v1 import eval_pb2_grpc
+
+from tests.e2e.history import Writers, persist
+from tests.e2e.service import (MIB, SLEEP, ServiceTest, pb, run_daemon, seconds, wait_until)
+
+
+class DurableTest(ServiceTest):
+    @classmethod
+    def setUpClass(cls):
+        pass
+
+    def setUp(self):
+        self.folder = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def serve(self, *flags, **options):
+        self.server = self.own_server("--metrics-listen", "127.0.0.1:0", *flags, **options)
+        self.daemon = self.server.daemon
+        return self.server.new_session(durable=True)
+
+    def restart(self):
+        self.daemon.restart()
+        persist(self.server.GetInt, text="1")
+
+    def query(self, sql):
+        with contextlib.closing(sqlite3.connect(self.daemon.store_path)) as database, database:
+            return database.execute(sql).fetchall()
+
+
+class LifeTest(DurableTest):
+    def test_all_that_was_answered_survives_a_kill(self):
+        session = self.serve()
+        ordinary = self.server.new_session()
+        session.run("package require struct::queue; struct::queue q; q put a b")
+        session.PutFile(path="a.tcl", content=b"q get")
+        prepared = session.Prepare(script="source a.tcl").prepared_id
+        first = session.Eval(script="incr n", options={"request_id": "r"})
+        self.assertStopped(session.Eval(script="set half 1; " + SLEEP,
+                                        options={"time_limit": seconds(0.01)}), pb.STOP_TIME_LIMIT)
+        copy = session.fork(durable=True)
+        before = session.GetSession()
+        self.restart()
+
+        after = session.GetSession()
+        self.assertEqual((after.durable, after.limits, after.create_time),
+                         (True, before.limits, before.create_time))
+        self.assertFalse(after.limits.HasField("idle"))
+        self.assertEqual(self.server.names(), sorted([session.id, copy.id]))
+        self.assertEqual(session.Eval(script="incr n", options={"request_id": "r"}), first)
+        for each in session, copy:
+            self.assertAnswer(each.Eval(prepared_id=prepared), 0, "a")
+            self.assertEqual(each.run("list $n $half"), "1 1")
+        self.assertFails("NOT_FOUND", ordinary.id, ordinary.run, "")
+
+    def test_kills_at_random_lose_and_double_nothing(self):
+        names = [self.serve().id, self.server.new_session(durable=True).id]
+        writers = Writers([(self.daemon.address, name, retries)
+                           for name in names for retries in (True, False)])
+        self.addCleanup(writers.stop)
+        chance = random.Random(1)
+        for _ in range(25):
+            writers.await_progress(2)
+            time.sleep(chance.random() * 0.05)
+            self.daemon.restart()
+        writers.check(self.server)
+
+    def test_a_call_whose_caller_left_did_not_happen(self):
+        session = self.serve()
+        session.run("set n 1")
+        running = session.occupy("incr n; " + SLEEP)
+        session.Interrupt()
+        self.assertStopped(running.result(), pb.STOP_INTERRUPTED)
+        kept = session.run("set n")
+        self.assertFails("DEADLINE_EXCEEDED", "", session.Eval, timeout=0.2,
+                         script="incr n; " + SLEEP)
+        stream = self.attach("ask", client=session)
+        stream.step("incr n; ask")
+        stream.call()
+        stream.cancel()
+        self.assertEqual(session.run("set n"), kept)
+
+    def test_what_is_not_saved_is_listed_until_it_is_gone(self):
+        session = self.serve()
+        self.assertEqual(session.Eval(script="coroutine c yield; set n 1").unsaved,
+                         ['coroutine "::c"'])
+        self.assertEqual(session.ExprLong(expression="$n").unsaved, ['coroutine "::c"'])
+        self.assertEqual(session.EvalBatch(steps=[{"script": "c; open f w"}]).unsaved,
+                         ['channel "file3"'])
+        self.assertEqual(self.attach(client=session).run("list").unsaved, ['channel "file3"'])
+        self.restart()
+        response = session.Eval(script="list $n [chan names file*]")
+        self.assertEqual((response.result, response.unsaved), ("1 {}", []))
+
+    def test_attached_steps_are_saved_and_commands_outlast_a_reload(self):
+        session = self.serve()
+        session.run("proc ask {} {return own}")
+        self.restart()
+        stream = self.attach("ask", client=session)
+        self.assertTrue(stream.opened.durable)
+        self.assertFails("DEADLINE_EXCEEDED", "", session.Eval, timeout=0.2, script=SLEEP)
+        stream.step("set answer [ask]")
+        stream.call()
+        stream.answer("42")
+        self.assertAnswer(stream.response(), 0, "42")
+        self.restart()
+        self.assertEqual(session.run("list $answer [ask]"), "42 own")
+
+    def test_one_name_is_one_session_of_either_kind(self):
+        session = self.serve()
+        session.run("set n 1")
+        self.restart()
+        ordinary = self.server.new_session()
+        for name in session.id, ordinary.id:
+            for durable in False, True:
+                self.assertFails("ALREADY_EXISTS", name, self.server.CreateSession,
+                                 session_id=name, durable=durable)
+        self.assertFalse(session.Interrupt().was_running)
+        running = session.occupy(SLEEP)
+        session.DeleteSession()
+        self.assertIn(running.code().name, ("OK", "NOT_FOUND"))
+        self.assertFails("NOT_FOUND", session.id, session.DeleteSession)
+        self.assertEqual(self.query("SELECT count(*) FROM tcleval_frames"), [(0,)])
+        session.CreateSession(durable=True)
+        self.assertEqual(session.run("info exists n"), "0")
+
+    def test_pages_merge_both_kinds(self):
+        self.serve().DeleteSession()
+        for i, name in enumerate("abcdefg"):
+            self.server.CreateSession(session_id=name, durable=i % 3 == 0)
+        found, token = [], ""
+        while token or not found:
+            page = self.server.ListSessions(page_size=2, page_token=token)
+            found += [(session.session_id, session.durable) for session in page.sessions]
+            token = page.next_page_token
+        self.assertEqual(found, [(name, name in "adg") for name in "abcdefg"])
+
+    def test_an_idle_one_leaves_memory_and_comes_back_in_order(self):
+        session = self.serve("--unload-after", "50ms")
+        session.run("set big [string repeat x 1000000]; list")
+        for _ in range(3):
+            wait_until(lambda: self.daemon.metrics()["tcleval_session_memory_bytes"] == 0)
+            self.assertEqual(self.daemon.metrics()["tcleval_sessions"], 0)
+            calls = [session.start("Eval", script="incr n") for _ in range(30)]
+            counts = [int(call.result().result) for call in calls]
+            self.assertEqual(counts, list(range(counts[0], counts[0] + 30)))
+        self.assertEqual(session.run("list $n [string length $big]"), "90 1000000")
+
+    def test_it_expires_only_if_asked_and_never_while_busy(self):
+        kept = self.serve("--idle-limit", "50ms", "--max-idle-limit", "1h")
+        brief = self.server.new_session(durable=True, idle=seconds(1))
+        brief.run("after 2000; set n 1")
+        self.assertEqual(brief.run("set n"), "1")
+        wait_until(lambda: self.server.names() == [kept.id])
+        self.assertFails("NOT_FOUND", brief.id, brief.run, "")
+        brief.CreateSession(durable=True)
+
+    def test_stored_sessions_count_toward_quotas_and_belong_to_their_owner(self):
+        (self.folder / "tokens").write_text("ann aaaaaaaaaaaaaaaa\nbob bbbbbbbbbbbbbbbb\n")
+        self.server = self.own_server("--token-file", str(self.folder / "tokens"),
+                                      "--max-sessions-per-caller", "1")
+        self.daemon = self.server.daemon
+        ann, bob = self.server.bound_to("s"), self.server.bound_to("s")
+        ann.headers, bob.headers = ([("authorization", "Bearer " + c * 16)] for c in "ab")
+        ann.CreateSession(durable=True)
+        ann.run("set n 1")
+        self.daemon.restart()
+        self.assertEqual(list(persist(bob.ListSessions).sessions), [])
+        self.assertFails("NOT_FOUND", '"s"', bob.run, "set n")
+        self.assertFails("RESOURCE_EXHAUSTED", "quota", ann.bound_to("t").CreateSession,
+                         durable=True)
+        bob.CreateSession(durable=True)
+        self.assertEqual((ann.run("info exists n"), bob.run("info exists n")), ("1", "0"))
+
+    def test_a_commit_stores_what_changed(self):
+        session = self.serve()
+        session.run("for {set i 0} {$i < 10000} {incr i} {set v$i [format %1000d $i]}; incr n")
+        stored = "SELECT sum(length(bytes)) FROM tcleval_frames"
+        [(before,)] = self.query(stored)
+        session.run("incr n")
+        [(after,)] = self.query(stored)
+        self.assertGreater(before, 10_000_000)
+        self.assertIn(after - before, range(1, 100))
+        session.run("string length $v7")
+        session.run("foreach name [info globals v*] {unset $name}")
+        self.assertLess(self.query(stored)[0][0], 10000)
+
+    def test_a_state_larger_than_a_field_is_stored_in_parts(self):
+        session = self.serve()
+        session.run("set big [string repeat abc 30000000]; list")
+        self.restart()
+        self.assertEqual(session.run("list [string length $big] [string range $big end-3 end]"),
+                         "90000000 cabc")
+
+
+class StoreTest(DurableTest):
+    def test_the_default_store_is_private_and_made_on_first_use(self):
+        server = self.own_server()
+        server.CreateSession(session_id="ordinary")
+        self.assertFalse(os.path.exists(os.path.dirname(server.daemon.store_path)))
+        server.new_session(durable=True)
+        self.assertEqual(stat.S_IMODE(os.stat(server.daemon.store_path).st_mode), 0o600)
+
+    def test_format_1_opens(self):
+        shutil.copyfile("tests/snapshots/format1.db", self.folder / "db")
+        session = self.own_server("--store", f"sqlite:{self.folder}/db").bound_to("golden")
+        self.assertEqual(session.run("list [counter again] $table(d) [lindex $values end] "
+                                     "[string range $shared end-1 end] [dict get $map b] "
+                                     "[file size /tmp/b] [info exists spelled]"),
+                         "7! 4 last xy 9 211 0")
+
+    def test_a_bad_store_is_one_line(self):
+        (self.folder / "text").write_text("no database " * 99)
+        with contextlib.closing(sqlite3.connect(self.folder / "new")) as database:
+            database.executescript("CREATE TABLE tcleval_format AS SELECT 99 AS version")
+        for store, status, message in (
+                ("mysql://u:secret@h", 2, "expected sqlite:PATH"), ("sqlite:", 2, "expected"),
+                ("postgresql://u:secret@h/d?bad=1", 2, "expected"),
+                (f"sqlite:{self.folder}/text", 1, "not a database"),
+                (f"sqlite:{self.folder}/text/db", 1, "Not a directory"),
+                (f"sqlite:{self.folder}/new", 1, "format version 99")):
+            process = run_daemon("--store", store)
+            self.assertRefusal(process, status, message)
+            self.assertNotIn("secret", process.stderr)
+
+    def test_scripts_cannot_reach_the_store(self):
+        self.assertRefusal(run_daemon("--store", f"sqlite:{self.folder}/a/db", "--mount",
+                                      str(self.folder)), 2, "scripts could reach it")
+        server = self.own_server("--mount", str(self.folder),
+                                 env={"XDG_STATE_HOME": str(self.folder)})
+        self.assertFails("FAILED_PRECONDITION", "needs --store", server.new_session, durable=True)
+        server.CreateSession(session_id="ordinary")
+
+    def check_a_full_store(self, session, make_room):
+        session.run("set n 1")
+        self.assertFails("RESOURCE_EXHAUSTED", "the store failed", session.Eval,
+                         script="incr n; set big [string repeat x 9000000]; list")
+        self.assertEqual(session.run("list $n [info exists big]"), "1 0")
+        self.assertEqual(session.run("incr n"), "2")
+        make_room()
+        session.run("set big [string repeat x 9000000]; incr n")
+        self.restart()
+        self.assertEqual(session.run("list $n [string length $big]"), "3 9000000")
+
+    def test_after_a_full_disk_memory_and_store_agree(self):
+        mount = ["mount", "-t", "tmpfs", "tmpfs", str(self.folder), "-o"]
+        if subprocess.run([*mount, "size=2m"], capture_output=True).returncode != 0:
+            self.skipTest("no file system can be mounted here")
+        self.addCleanup(subprocess.run, ["umount", str(self.folder)], check=True)
+        self.check_a_full_store(self.serve("--store", f"sqlite:{self.folder}/db"),
+                                lambda: subprocess.run([*mount, "remount,size=64m"], check=True))
+
+    def test_after_a_file_size_limit_memory_and_store_agree(self):
+        session = self.serve()
+
+        def limit(size):
+            resource.prlimit(self.daemon.process.pid, resource.RLIMIT_FSIZE,
+                             (size, resource.RLIM_INFINITY))
+        limit(2 * MIB)
+        self.check_a_full_store(session, lambda: limit(resource.RLIM_INFINITY))
+
+    def test_calls_that_wait_for_the_store_are_bounded(self):
+        self.serve()
+        create = eval_pb2_grpc.EvalServiceStub(self.server.channel).CreateSession
+        request = pb.CreateSessionRequest(durable=True)
+        # An unknown field of 14 MiB, with which it counts as 897 calls.
+        request.MergeFromString(b"\x7a\x80\x80\x80\x07" + bytes(14 * MIB))
+        with contextlib.closing(sqlite3.connect(self.daemon.store_path)) as holder:
+            holder.execute("BEGIN IMMEDIATE")
+            calls = [create.future(request) for _ in range(12)]
+            wait_until(lambda: any(call.done() for call in calls))
+        self.assertEqual(sorted(call.code().name for call in calls),
+                         ["OK"] * 11 + ["RESOURCE_EXHAUSTED"])
+
+    def test_a_lost_file_is_an_error_until_it_is_back(self):
+        session = self.serve()
+        ordinary = self.server.new_session()
+        session.run("set n 1")
+        home = pathlib.Path(self.daemon.store_path).parent
+        home.rename(self.folder / "away")
+        self.assertFails("UNAVAILABLE", "cannot find the file of the store", session.run, "incr n")
+        self.assertEqual(ordinary.run("expr 42"), "42")
+        (self.folder / "away").rename(home)
+        self.assertEqual(session.run("incr n"), "2")
+
+    def test_a_damaged_frame_is_data_loss_and_the_session_can_be_deleted(self):
+        session = self.serve()
+        session.run("set n 1")
+        self.query("UPDATE tcleval_frames SET bytes = substr(bytes, 1, 30)")
+        self.restart()
+        self.assertFails("DATA_LOSS", "cut short", session.run, "set n")
+        session.DeleteSession()
+
+    def test_a_backup_taken_while_serving_can_be_restored(self):
+        session = self.serve()
+        session.run("set n 1")
+        self.query(f"VACUUM INTO '{self.folder}/backup'")
+        session.run("incr n")
+        restored = self.own_server("--store", f"sqlite:{self.folder}/backup")
+        self.assertEqual(restored.bound_to(session.id).run("set n"), "1")
+
+    def test_two_daemons_may_share_one_file(self):
+        session = self.serve()
+        other = self.own_server("--store", f"sqlite:{self.daemon.store_path}").bound_to(session.id)
+        self.assertEqual([each.run("incr n") for each in (session, other) * 2], list("1234"))
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,8 @@
+filegroup(
+    name = "snapshots",
+    srcs = glob(
+        ["*"],
+        exclude = ["BUILD"],
+    ),
+    visibility = ["//visibility:public"],
+)
