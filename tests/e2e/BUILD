@@ -60,7 +60,7 @@ py_library(
 py_test(
     name = "containment_test",
     srcs = ["containment_test.py"],
-    # The sandbox's cgroups are read-only.
+    # If Bazel's linux-sandbox is chosen, its cgroups are read-only.
     tags = ["no-sandbox"],
     deps = [":hostile"],
 )
@@ -122,7 +122,7 @@ py_test(
         ":counter",
         "//client:tcleval",
     ],
-    # PostgreSQL needs a user other than root, and the sandbox has only one.
+    # PostgreSQL needs a user other than root; Bazel's linux-sandbox has only one.
     tags = ["no-sandbox"],
     deps = [":cluster"],
 )
