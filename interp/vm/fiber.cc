@@ -26,6 +26,9 @@ using boost::context::detail::transfer_t;
 // is charged a step at a time, as CheckStack finds it growing.
 #if defined(__SANITIZE_ADDRESS__)
 constexpr size_t kStackSize = size_t{128} << 20;  // Its frames are far larger.
+#elif defined(__SANITIZE_THREAD__)
+// It records a fiber's calls in 65,536 slots, and does not check for their end.
+constexpr size_t kStackSize = size_t{4} << 20;
 #else
 constexpr size_t kStackSize = size_t{16} << 20;
 #endif
