@@ -78,8 +78,9 @@ class Attachment final : public Stream::Listener,
   void OnReadEnd(const absl::Status& status) override {
     MutexLock lock(&mutex_);
     has_read_all_ = true;
-    inbox_.EndInput();
     if (!status.ok()) End(status);
+    // A script must not take input that was cut off for the whole of it.
+    if (!end_) inbox_.EndInput();
     Wake();
     Advance();
   }

@@ -1,5 +1,6 @@
 #include "server/grpc_transport.h"
 
+#include <grpc/grpc.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/async_stream.h>
@@ -168,6 +169,10 @@ class StreamCall final : public Stream {
   Continuation OnRead(bool ok) {
     Continuation work;
     if (!ok) {
+      // OnClosed may come later. Until then, a client that has gone would pass
+      // for one that has sent everything.
+      if (grpc_call_failed_before_recv_message(context_.c_call()) != 0)
+        NoteCancelled();
       listener_->OnReadEnd(absl::OkStatus());
     } else if (payload_.Length() <= kLargeRequest) {
       work = Deliver(*listener_);
@@ -204,11 +209,14 @@ class StreamCall final : public Stream {
   }
 
   Continuation OnClosed() {
-    if (context_.IsCancelled()) {
-      Cancel();
-      if (listener_) listener_->OnCancel();
-    }
+    if (context_.IsCancelled()) NoteCancelled();
     return EndOperation();
+  }
+
+  void NoteCancelled() {
+    if (std::exchange(is_cancelled_, true)) return;
+    Cancel();
+    if (listener_) listener_->OnCancel();
   }
 
   Continuation EndOperation() {
@@ -237,6 +245,7 @@ class StreamCall final : public Stream {
   grpc::ByteBuffer payload_;
   grpc::ServerAsyncReaderWriter<Message, grpc::ByteBuffer> stream_{&context_};
   std::atomic<int> operations_ = 2;  // Finishing and closing always come.
+  bool is_cancelled_ = false;
   Completion on_arrived_{[this](bool ok) { return OnArrived(ok); }};
   Completion on_read_{[this](bool ok) { return OnRead(ok); }};
   Completion on_written_{[this](bool) { return OnWritten(); }};

@@ -93,6 +93,19 @@ class LifeTest(DurableTest):
         stream.cancel()
         self.assertEqual(session.run("set n"), kept)
 
+    def test_a_cancelled_stream_is_not_taken_for_one_that_ended(self):
+        session = self.serve()
+        session.run("set n 0")
+        for script, wait in ("incr n; ask", "command_call"), ("incr n; gets stdin", "input_wanted"):
+            with self.subTest(script):
+                # gRPC tells of the end of the requests and of the cancellation in either order.
+                for _ in range(500):
+                    stream = self.attach("ask", client=session)
+                    stream.step(script)
+                    stream.expect(wait)
+                    stream.cancel()
+                self.assertEqual(session.run("list $n [set n 0]"), "0 0")
+
     def test_what_is_not_saved_is_listed_until_it_is_gone(self):
         session = self.serve()
         self.assertEqual(session.Eval(script="coroutine c yield; set n 1").unsaved,
