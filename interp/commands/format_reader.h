@@ -69,8 +69,6 @@ class FormatReader {
 // Sees to it that either all fields of a format give a position, or none.
 class FieldNumbering {
  public:
-  bool is_by_position() const { return has_positions_; }
-
   // Records a field, and fails if it is not like those before it.
   Code Note(Interp& in, bool has_position) {
     (has_position ? has_positions_ : has_others_) = true;

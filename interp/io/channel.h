@@ -55,7 +55,6 @@ class Channel final : public RefCounted {
 
   const Value& name() const { return name_; }
   Directions directions() const { return directions_; }
-  bool is_closed() const { return is_closed_; }
   // The topmost one.
   Ref<ChannelDriver> driver() const { return driver_; }
 

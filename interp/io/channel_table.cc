@@ -198,15 +198,6 @@ Code TransferChannel(Interp& from, const Value& name, Interp& to) {
   return CloseChannel(from, FindChannel(from, name));
 }
 
-void RemoveStandardChannels(Interp& in) {
-  const Ref<ChannelTable> table = &in.State<ChannelTable>();
-  for (const std::string_view name : kStandardChannelNames) {
-    if (const Ref<Channel> channel = FindChannel(in, Value(name))) {
-      static_cast<void>(table->Remove(in, channel));
-    }
-  }
-}
-
 Value ChannelScript(Interp& in, const Channel& channel, Directions event) {
   const ScriptListener* listener = FindScript(in, channel, event);
   return listener == nullptr ? Value::Empty() : listener->script;

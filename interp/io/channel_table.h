@@ -30,10 +30,6 @@ Code CloseChannel(Interp& in, const Ref<Channel>& channel);
 Code ShareChannel(Interp& from, const Value& name, Interp& to);
 Code TransferChannel(Interp& from, const Value& name, Interp& to);
 
-// Takes away the standard channels, as `interp create -safe` must if it has
-// used any before setting is_safe. May run Tcl code.
-void RemoveStandardChannels(Interp& in);
-
 // The script that `fileevent` has set for one event, or the empty string.
 Value ChannelScript(Interp& in, const Channel& channel, Directions event);
 // Sets it; an empty one removes it. May run Tcl code.

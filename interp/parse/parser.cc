@@ -327,12 +327,6 @@ void AppendLiteralPart(const Token& part, String* out) {
   }
 }
 
-String LiteralText(const Token& word) {
-  String text;
-  for (const Token& part : word.children()) AppendLiteralPart(part, &text);
-  return text;
-}
-
 bool IsComplete(std::string_view script) {
   Tokens tokens;
   Parser parser(script, &tokens);

@@ -125,8 +125,6 @@ class Parser {
 
 // Whether a word has no variable or command substitution.
 bool IsLiteral(const Token& word);
-// The text that a literal word stands for.
-String LiteralText(const Token& word);
 // Appends what a kText or kBackslash stands for.
 void AppendLiteralPart(const Token& part, String* out);
 
