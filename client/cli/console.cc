@@ -74,6 +74,11 @@ void Complain(std::string_view message) {
   PrintError(std::string("tcleval: ").append(message).append("\n"));
 }
 
+std::string GetEnvironment(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
 bool ErrorsHaveColour() {
   const char* refusal = std::getenv("NO_COLOR");
   const char* terminal = std::getenv("TERM");

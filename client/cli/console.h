@@ -35,6 +35,9 @@ void PrintError(std::string_view bytes);
 // Writes the line "tcleval: MESSAGE" to stderr.
 void Complain(std::string_view message);
 
+// An environment variable's value, which is empty if it is not set.
+std::string GetEnvironment(const char* name);
+
 // Whether stderr is a terminal that takes colours, and NO_COLOR is not set.
 bool ErrorsHaveColour();
 

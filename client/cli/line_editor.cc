@@ -36,18 +36,13 @@ class ScopedLocale {
   locale_t previous_;
 };
 
-std::string Variable(const char* name) {
-  const char* value = std::getenv(name);
-  return value != nullptr ? value : "";
-}
-
 // Makes the file and its folders, for the user alone.
 std::string PrepareHistoryFile() {
-  std::string path = Variable("TCLEVAL_HISTORY");
+  std::string path = GetEnvironment("TCLEVAL_HISTORY");
   if (std::getenv("TCLEVAL_HISTORY") == nullptr) {
-    std::string state = Variable("XDG_STATE_HOME");
-    if (state.empty() && !Variable("HOME").empty())
-      state = Variable("HOME") + "/.local/state";
+    std::string state = GetEnvironment("XDG_STATE_HOME");
+    if (state.empty() && !GetEnvironment("HOME").empty())
+      state = GetEnvironment("HOME") + "/.local/state";
     if (!state.empty()) path = state + "/tcleval/history";
   }
   for (size_t slash = 0; (slash = path.find('/', slash + 1)) != path.npos;) {

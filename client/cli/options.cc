@@ -367,11 +367,6 @@ void DecodeSessionNames(Options& options) {
   for (std::string& name : options.operands) name = tcl::DecodeScriptFile(name);
 }
 
-std::string GetEnvironment(const char* name) {
-  const char* value = std::getenv(name);
-  return value != nullptr ? value : "";
-}
-
 bool GetSwitch(const char* name) {
   const std::string value = GetEnvironment(name);
   if (value == "true" || value == "1") return true;

@@ -65,8 +65,6 @@ constexpr Word kNouns[] = {
     {"stardate", kStardate, 0},
 };
 
-bool IsLetter(char c) { return !IsDigit(c) && DigitValue(c) < 36; }
-
 std::optional<DateToken> Find(std::span<const Word> words,
                               std::string_view text,
                               size_t size = std::string_view::npos) {

@@ -7,11 +7,6 @@
 namespace tcl {
 namespace {
 
-// A single word is kept as it is, with its compiled form.
-Value ScriptOf(Args words) {
-  return words.size() == 1 ? words[0] : Concat(words);
-}
-
 Code EvalCommand(Interp& in, Args args) {
   return in.EvalBody(ScriptOf(args.subspan(1)), "\"eval\" body");
 }

@@ -46,12 +46,8 @@ const Script* FindByText(Interp& in, const Value& text) {
   return nullptr;
 }
 
-Value JoinWords(Args words) {
-  return words.size() == 1 ? words[0] : Concat(words);
-}
-
 Code Schedule(Interp& in, Args words, std::optional<EventLoop::Time> due) {
-  return in.Ok(IdName(EventLoop::Of(in).Schedule(in, JoinWords(words), due)));
+  return in.Ok(IdName(EventLoop::Of(in).Schedule(in, ScriptOf(words), due)));
 }
 
 Code AfterDelay(Interp& in, int64_t milliseconds, Args words) {
@@ -66,7 +62,7 @@ Code AfterDelay(Interp& in, int64_t milliseconds, Args words) {
 
 Code AfterCancel(Interp& in, Args args) {
   if (args.size() < 3) return in.WrongArgs(args.first(2), "id|command");
-  const Value text = JoinWords(args.subspan(2));
+  const Value text = ScriptOf(args.subspan(2));
   const Script* script = FindById(in, text.str());
   if (script == nullptr) script = FindByText(in, text);
   if (script != nullptr) EventLoop::Of(in).Cancel(script->first);

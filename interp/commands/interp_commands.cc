@@ -160,7 +160,7 @@ Code Children(const Call& call) {
 
 Code Eval(const Call& call) {
   const Args args = call.args();
-  const Value script = args.size() == 1 ? args[0] : Concat(args);
+  const Value script = ScriptOf(args);
   Visit visit(call.in, call.target);
   Code code = call.target.Eval(script);
   if (code == kReturn && visit.is_outermost()) code = UnwindReturn(call.target);

@@ -20,7 +20,7 @@ Code DestroyMethod(Interp& in, const Call& call) {
 
 Code EvalMethod(Interp& in, const Call& call) {
   const Args parts = call.arguments();
-  const Value script = parts.size() == 1 ? parts[0] : Concat(parts);
+  const Value script = ScriptOf(parts);
   NamespaceFrame frame(in, *call.object.scope, call.words);
   const Code code = in.Eval(script);
   if (code == kError) {

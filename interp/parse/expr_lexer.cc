@@ -63,8 +63,6 @@ constexpr Symbol kSymbols[] = {
     Mark("=", Lexeme::kLoneEquals),
 };
 
-bool IsLetter(char c) { return !IsDigit(c) && DigitValue(c) < 36; }
-
 size_t BarewordSize(std::string_view text) {
   const auto is_part = [](char c) { return DigitValue(c) < 36 || c == '_'; };
   return std::find_if_not(text.begin(), text.end(), is_part) - text.begin();

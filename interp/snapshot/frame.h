@@ -111,12 +111,6 @@ class FrameReader {
   Vector<Value> shared_;
 };
 
-// Whether only its elements say what a value is: a list or dict with no string.
-inline bool IsBareContainer(const Value& value) {
-  return (value.form() == Form::kList || value.form() == Form::kDict) &&
-         !value.has_string();
-}
-
 }  // namespace tcl
 
 #endif  // INTERP_SNAPSHOT_FRAME_H_

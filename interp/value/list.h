@@ -151,6 +151,11 @@ void AppendElement(std::string_view element, String* out);
 
 // What the `concat` command gives. Lists that have no string yet stay lists.
 Value Concat(Args values);
+// The script that `eval` and its like make of their words. A single word is
+// kept as it is, with its compiled form.
+inline Value ScriptOf(Args words) {
+  return words.size() == 1 ? words[0] : Concat(words);
+}
 
 }  // namespace tcl
 

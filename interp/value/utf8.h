@@ -27,6 +27,8 @@ inline int DigitValue(char c) {
   const int letter = (c | 0x20) - 'a';
   return letter >= 0 && letter < 26 ? letter + 10 : 36;
 }
+// In ASCII.
+inline bool IsLetter(char c) { return !IsDigit(c) && DigitValue(c) < 36; }
 
 // Returns the character at `cursor`, and steps over it. The text must be valid.
 inline char32_t NextChar(const char*& cursor) {

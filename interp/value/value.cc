@@ -148,11 +148,6 @@ constexpr auto kIntBytes = [] {
   return Value::FromWord(std::bit_cast<Value::Word>(object));
 }
 
-bool IsUnprintedContainer(const Value& value) {
-  return (value.form() == Form::kList || value.form() == Form::kDict) &&
-         !value.has_string();
-}
-
 // Calls `visit` with each element of a list, or each key and value of a dict.
 template <typename Visit>
 void ForEachElement(const Value& container, Visit visit) {
@@ -174,7 +169,7 @@ void PrintContainer(const Value& root) {
     while (!next->has_string()) {
       const size_t before = waiting.size();
       ForEachElement(*next, [&](const Value& element) {
-        if (!IsUnprintedContainer(element)) return;
+        if (!IsBareContainer(element)) return;
         if (waiting.size() == before) waiting.push_back(next);
         waiting.push_back(&element);
       });

@@ -245,6 +245,12 @@ class Value {
   mutable Word word_ = kNullWord;
 };
 
+// Whether only its elements say what a value is: a list or dict with no string.
+inline bool IsBareContainer(const Value& value) {
+  return (value.form() == Form::kList || value.form() == Form::kDict) &&
+         !value.has_string();
+}
+
 // The words of a command, or any other run of values.
 using Args = std::span<const Value>;
 
