@@ -19,10 +19,8 @@ CACHE = Path.home() / ".cache" / "tcleval"
 
 # Where quoted includes are found: the tree, and then generated code.
 INCLUDE_ROOTS = [Path("."), Path("bazel-bin"), Path("bazel-bin/proto")]
-COMPILER_FLAGS = [
-    "-xc++", "-std=c++20", "-iquote.",
-    *(f"-isystem{root}" for root in INCLUDE_ROOTS[1:]),
-    "-DSPDLOG_COMPILED_LIB", "-DSPDLOG_FMT_EXTERNAL", "-DSPDLOG_SHARED_LIB",
+PROJECT_FLAGS = [
+    "-xc++", "-std=c++20", "-iquote.", *(f"-isystem{root}" for root in INCLUDE_ROOTS[1:]),
 ]
 QUOTED_INCLUDE = re.compile(rb'^#include "(?!absl/|gtest/|gmock/)([^"]+)"', re.M)
 
@@ -74,16 +72,29 @@ def reachable_from(source: Path) -> set[Path]:
     return names
 
 
-def generate_headers(sources: list[Path]) -> None:
-    """Brings generated code up to date, if any of `sources` includes some."""
-    if all(name.is_file() for source in sources for name in reachable_from(source)):
-        return
-    rules = output_of("bazel", "query", "--noshow_progress", "kind(genrule, //proto:*)").split()
-    output_of("bazel", "build", "--noshow_progress", "--show_result=0", *rules)
-    includes_of.cache_clear()
+def build(query: str) -> list[str]:
+    """Builds the targets that a Bazel query finds, and returns their labels."""
+    labels = output_of("bazel", "query", "--noshow_progress", query).split()
+    output_of("bazel", "build", "--noshow_progress", "--show_result=0", *labels)
+    return labels
 
 
-def tidy(source: Path, settings: bytes) -> str:
+def generate_sources() -> None:
+    """Brings generated C++ files up to date, in whichever folder they are."""
+    build(r'filter("\.(h|cc|inc)$",kind(generated,//...:*))')
+
+
+def library_flags() -> list[str]:
+    """The compiler flags that pkg-config gives the build for the system's libraries."""
+    flags: set[str] = set()
+    for label in build("kind(system_library,//third_party:*)"):
+        file = Path("bazel-bin/third_party", label.partition(":")[2] + ".cflags")
+        # The first word is not a flag. See third_party/system_library.bzl.
+        flags.add(" ".join(file.read_text().split()[1:]))
+    return " ".join(sorted(flags)).split()
+
+
+def tidy(source: Path, flags: list[str], settings: bytes) -> str:
     """clang-tidy's complaints about one file."""
     digest = hashlib.sha256(settings)
     for name in sorted(reachable_from(source)):
@@ -92,7 +103,7 @@ def tidy(source: Path, settings: bytes) -> str:
     record = CACHE / "clang-tidy" / digest.hexdigest()
     if record.exists():
         return ""
-    result = subprocess.run(["clang-tidy", "--quiet", source, "--", *COMPILER_FLAGS],
+    result = subprocess.run(["clang-tidy", "--quiet", source, "--", *flags],
                             capture_output=True, text=True, errors="replace")
     if result.returncode != 0:
         return result.stdout or result.stderr or f"{source}: clang-tidy failed\n"
@@ -109,14 +120,17 @@ def translation_units(files: list[Path]) -> list[Path]:
 
 
 def passes_clang_tidy(files: list[Path]) -> bool:
-    sources = translation_units(files)
-    generate_headers(sources)
+    if not files:
+        return True
+    generate_sources()
+    flags = PROJECT_FLAGS + library_flags()
     # The version's other lines name this machine's processor.
     version = output_of("clang-tidy", "--version").strip().splitlines()[0]
-    settings = repr((version, COMPILER_FLAGS, Path(".clang-tidy").read_text())).encode()
+    settings = repr((version, flags, Path(".clang-tidy").read_text())).encode()
+    check = functools.partial(tidy, flags=flags, settings=settings)
     clean = True
     with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        for complaints in pool.map(functools.partial(tidy, settings=settings), sources):
+        for complaints in pool.map(check, translation_units(files)):
             print(complaints, end="", flush=True)
             clean = clean and not complaints
     return clean
