@@ -19,11 +19,11 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "server/host_folders.h"
-#include "server/machine_memory.h"
+#include "common/host_folders.h"
+#include "common/text.h"
+#include "common/units.h"
+#include "server/base/machine_memory.h"
 #include "server/store/database.h"
-#include "server/text.h"
-#include "server/units.h"
 
 namespace tcleval {
 namespace {

@@ -6,9 +6,9 @@
 #include <string>
 
 #include "absl/status/status.h"
-#include "server/listen_address.h"
-#include "server/log.h"
-#include "server/options.h"
+#include "server/base/listen_address.h"
+#include "server/base/log.h"
+#include "server/base/options.h"
 
 namespace tcleval {
 

@@ -10,12 +10,12 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "server/auth/keyring.h"
+#include "server/base/log.h"
+#include "server/base/metrics.h"
 #include "server/flags.h"
-#include "server/grpc_server.h"
-#include "server/keyring.h"
-#include "server/log.h"
-#include "server/metrics.h"
-#include "server/service.h"
+#include "server/grpc/grpc_server.h"
+#include "server/rpc/service.h"
 #include "server/store/store.h"
 
 namespace tcleval {

@@ -20,8 +20,8 @@ cc_library(
         "signals.h",
     ],
     deps = [
+        "//common:units",
         "//interp:interpreter",
-        "//server:units",
         "//third_party:absl_static",
         "//third_party:libedit",
     ],
@@ -37,8 +37,8 @@ cc_library(
     visibility = ["//client:__pkg__"],
     deps = [
         ":shell",
+        "//common:host_folders",
         "//interp:interpreter",
-        "//server:host_folders",
     ],
 )
 
@@ -59,7 +59,7 @@ cc_library(
     deps = [
         ":shell",
         "//client",
-        "//server:credential_files",
+        "//common:credential_files",
         "//third_party:absl_str_format",
     ],
 )

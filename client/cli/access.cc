@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
-#include "server/credential_files.h"
+#include "common/credential_files.h"
 
 namespace tcleval::cli {
 namespace {

@@ -18,8 +18,8 @@
 #include "client/cli/options.h"
 #include "client/cli/script_file.h"
 #include "client/cli/shell.h"
+#include "common/host_folders.h"
 #include "interp/host.h"
-#include "server/host_folders.h"
 
 namespace tcleval::cli {
 namespace {

@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "client/cli/console.h"
-#include "server/units.h"
+#include "common/units.h"
 
 namespace tcleval::cli {
 namespace {

@@ -1,12 +1,33 @@
+# The databases that hold durable sessions, and the threads that wait for them.
+
 cc_library(
     name = "store",
-    srcs = glob(["*.cc"]),
-    hdrs = glob(["*.h"]),
+    srcs = [
+        "postgres.cc",
+        "schema.cc",
+        "sqlite.cc",
+        "store.cc",
+        "store_threads.cc",
+    ],
+    hdrs = [
+        "database.h",
+        "store.h",
+        "store_threads.h",
+    ],
     linkopts = ["-pthread"],
-    visibility = ["//server:__pkg__"],
+    visibility = [
+        "//server:__pkg__",
+        "//server/resources:__pkg__",
+        "//server/session:__pkg__",
+    ],
     deps = [
-        "//server:base",
-        "//server:log",
+        "//common:mutex",
+        "//common:status_macros",
+        "//common:text",
+        "//server/base:log",
+        "//server/base:options",
+        "//third_party:absl_status",
+        "//third_party:absl_strings",
         "//third_party:libpq",
         "//third_party:openssl",
         "//third_party:sqlite",

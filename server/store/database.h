@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "server/options.h"
+#include "server/base/options.h"
 
 namespace tcleval {
 

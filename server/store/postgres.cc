@@ -9,8 +9,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "server/log.h"
-#include "server/status_macros.h"
+#include "common/status_macros.h"
+#include "server/base/log.h"
 #include "server/store/database.h"
 
 namespace tcleval {

@@ -13,7 +13,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/status_macros.h"
+#include "common/status_macros.h"
 #include "server/store/database.h"
 
 namespace tcleval {

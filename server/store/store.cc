@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "server/status_macros.h"
-#include "server/text.h"
+#include "common/status_macros.h"
+#include "common/text.h"
 
 namespace tcleval {
 namespace {

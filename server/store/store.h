@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "server/options.h"
+#include "server/base/options.h"
 #include "server/store/database.h"
 
 namespace tcleval {

@@ -4,8 +4,8 @@
 
 #include <utility>
 
-#include "server/log.h"
-#include "server/text.h"
+#include "common/text.h"
+#include "server/base/log.h"
 
 namespace tcleval {
 namespace {

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "server/mutex.h"
-#include "server/options.h"
+#include "common/mutex.h"
+#include "server/base/options.h"
 #include "server/store/store.h"
 
 namespace tcleval {

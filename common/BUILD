@@ -1,0 +1,75 @@
+# Code that both the daemon and the CLI use. It depends on neither.
+
+package(default_visibility = [
+    "//client:__subpackages__",
+    "//server:__subpackages__",
+])
+
+cc_library(
+    name = "credential_files",
+    srcs = ["credential_files.cc"],
+    hdrs = ["credential_files.h"],
+    deps = [
+        ":status_macros",
+        ":text",
+        "//interp:interpreter",
+        "//third_party:absl_status",
+        "//third_party:openssl",
+    ],
+)
+
+cc_library(
+    name = "host_folders",
+    srcs = ["host_folders.cc"],
+    hdrs = ["host_folders.h"],
+    deps = ["//interp:host"],
+)
+
+cc_library(
+    name = "mutex",
+    hdrs = ["mutex.h"],
+)
+
+cc_library(
+    name = "status_macros",
+    hdrs = ["status_macros.h"],
+    deps = ["//third_party:absl_status"],
+)
+
+cc_library(
+    name = "text",
+    srcs = ["text.cc"],
+    hdrs = ["text.h"],
+    deps = [
+        "//third_party:absl_strings",
+        "//third_party:absl_time",
+        "//third_party:utf8proc",
+    ],
+)
+
+cc_library(
+    name = "units",
+    srcs = ["units.cc"],
+    hdrs = ["units.h"],
+    deps = ["//third_party:absl_static"],
+)
+
+cc_test(
+    name = "host_folders_test",
+    size = "small",
+    srcs = ["host_folders_test.cc"],
+    deps = [
+        ":host_folders",
+        "//third_party:gtest_main",
+    ],
+)
+
+cc_test(
+    name = "text_test",
+    size = "small",
+    srcs = ["text_test.cc"],
+    deps = [
+        ":text",
+        "//third_party:gtest_main",
+    ],
+)

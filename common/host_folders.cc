@@ -1,0 +1,115 @@
+#include "common/host_folders.h"
+
+#include <glob.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <climits>
+#include <cstdlib>
+#include <string_view>
+#include <system_error>
+
+namespace tcleval {
+namespace {
+
+// Debian's auto_path, in its order, but for /usr/lib, which holds much besides
+// Tcl. The folders of .tm modules lie inside these.
+constexpr const char* kSystemPackagePatterns[] = {
+    "/usr/share/tcltk/tcl8.6",  "/usr/share/tcltk",
+    "/usr/local/lib/tcltk",     "/usr/local/share/tcltk",
+    "/usr/lib/tcltk/*-linux-*", "/usr/lib/tcltk",
+    "/usr/lib/tcltk/tcl8.6",
+};
+
+// Sets `real` to the folder's real path. Returns 0, or an errno value.
+int ResolveFolder(const std::string& path, std::string* real) {
+  char buffer[PATH_MAX];
+  struct stat status;
+  if (realpath(path.c_str(), buffer) == nullptr || stat(buffer, &status) != 0) {
+    return errno;
+  }
+  if (!S_ISDIR(status.st_mode)) return ENOTDIR;
+  if (access(buffer, X_OK) != 0) return errno;
+  *real = buffer;
+  return 0;
+}
+
+std::vector<std::string> SystemPackageFolders() {
+  std::vector<std::string> folders;
+  for (const char* pattern : kSystemPackagePatterns) {
+    glob_t matches = {};
+    glob(pattern, 0, nullptr, &matches);
+    for (size_t i = 0; i < matches.gl_pathc; ++i) {
+      std::string real;
+      if (ResolveFolder(matches.gl_pathv[i], &real) == 0) {
+        folders.push_back(real);
+      }
+    }
+    globfree(&matches);
+  }
+  return folders;
+}
+
+bool Holds(const tcl::Mount& mount, std::string_view path) {
+  return path.starts_with(mount.path) &&
+         (path.size() == mount.path.size() || mount.path == "/" ||
+          path[mount.path.size()] == '/');
+}
+
+// Mounts `path` read-only, unless a mount already shows it.
+void Show(const std::string& path, std::vector<tcl::Mount>* mounts) {
+  auto holds_path = [&](const tcl::Mount& mount) { return Holds(mount, path); };
+  if (std::none_of(mounts->begin(), mounts->end(), holds_path)) {
+    mounts->push_back({.path = path});
+  }
+}
+
+std::string Complaint(std::string_view flag, const std::string& argument,
+                      int error_number) {
+  return std::string(flag) + " \"" + argument +
+         "\": " + std::generic_category().message(error_number);
+}
+
+}  // namespace
+
+bool MountHostFolders(const HostFolders& folders, tcl::World* world,
+                      std::string* error) {
+  std::vector<tcl::Mount> mounts;
+  for (const std::string& argument : folders.mounts) {
+    if (argument.empty()) continue;
+    tcl::Mount mount = {.writable = argument.ends_with(":rw")};
+    std::string path = argument;
+    if (mount.writable || path.ends_with(":ro")) path.erase(path.rfind(':'));
+    if (int failure = ResolveFolder(path, &mount.path)) {
+      *error = Complaint("--mount", argument, failure);
+      if (path.find(':') != std::string::npos) {
+        *error += " (the form is DIR or DIR:rw)";
+      }
+      return false;
+    }
+    mounts.push_back(mount);
+  }
+
+  std::vector<std::string> package_path;
+  if (folders.package_path.empty()) package_path = SystemPackageFolders();
+  for (const std::string& argument : folders.package_path) {
+    if (argument.empty()) continue;
+    if (int failure = ResolveFolder(argument, &package_path.emplace_back())) {
+      *error = Complaint("--package-path", argument, failure);
+      return false;
+    }
+  }
+  for (const std::string& path : package_path) Show(path, &mounts);
+
+  for (const std::string& path : folders.implied_mounts) {
+    std::string real;
+    if (ResolveFolder(path, &real) == 0) Show(real, &mounts);
+  }
+  world->mounts = std::move(mounts);
+  world->package_path = std::move(package_path);
+  return true;
+}
+
+}  // namespace tcleval

@@ -1,0 +1,197 @@
+// All calls come through one completion queue, which only the reader thread
+// that holds the baton may read. That thread accepts a call, which fixes the
+// call's place in its session's line; then it puts the baton down and runs the
+// call's first slice. So calls keep the order in which they were read, and a
+// short one is answered without passing between threads.
+#include "server/grpc/grpc_server.h"
+
+#include <google/protobuf/stubs/logging.h>
+#include <grpc/support/log.h>
+#include <grpcpp/alarm.h>
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/resource_quota.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+#include <pthread.h>
+
+#include <algorithm>
+#include <atomic>
+#include <optional>
+#include <thread>
+#include <vector>
+
+#include "absl/synchronization/mutex.h"
+#include "common/status_macros.h"
+#include "server/base/log.h"
+#include "server/grpc/baton.h"
+#include "server/grpc/grpc_access.h"
+#include "server/grpc/grpc_transport.h"
+#include "server/grpc/health.h"
+#include "server/rpc/service.h"
+
+namespace tcleval {
+namespace {
+
+// How many calls of one method gRPC can hand over before a reader sees to them.
+// Past that it holds them back, and calls of other methods can overtake them.
+// Each one slows every call, since Debian's gRPC searches a list of them all.
+constexpr int kEvaluationsAwaited = 24;
+constexpr int kOtherCallsAwaited = 6;
+
+// How long clients get to read their last answers before connections close.
+constexpr auto kLinger = std::chrono::milliseconds(100);
+constexpr auto kStopPollInterval = std::chrono::milliseconds(5);
+constexpr int kLeastPingIntervalMs = 5000;
+// A client whose machine has gone is found out by a ping after this long.
+constexpr int kPingIntervalMs = 60'000;
+
+// Has the libraries write to our log. What they call errors are mostly a
+// client's, such as a bad header, so strangers could flood any higher level.
+void CaptureLibraryLogs() {
+  gpr_set_log_function([](gpr_log_func_args* entry) {
+    Log(LogLevel::kDebug, "grpc", {{"detail", entry->message}});
+  });
+  google::protobuf::SetLogHandler([](google::protobuf::LogLevel, const char*,
+                                     int, const std::string& text) {
+    Log(LogLevel::kDebug, "protobuf", {{"detail", text}});
+  });
+}
+
+// Waits until `count` is zero or `deadline` has passed.
+void AwaitZero(const std::atomic<size_t>& count, TimePoint deadline) {
+  while (count != 0 && Clock::now() < deadline) {
+    std::this_thread::sleep_for(kStopPollInterval);
+  }
+}
+
+}  // namespace
+
+class GrpcServer::Impl {
+ public:
+  Impl(Service* service, const Keyring* keyring, const ServiceOptions& options)
+      : transport_(service, keyring, options.call_limits),
+        buffer_bytes_(std::max(options.memory_budget / 8,
+                               4 * options.call_limits.request_bytes)),
+        reader_count_(std::max<size_t>(2, options.workers)),
+        credentials_(MakeServerCredentials(keyring)) {}
+
+  absl::Status Start(const ListenAddress& address, std::string* bound) {
+    RETURN_IF_ERROR(address.CheckFree());
+    int port = 0;
+    server_ = Build(address, &port);
+    if (!server_) return absl::UnavailableError("gRPC could not bind it");
+    *bound = address.WithPort(port);
+
+    AwaitCalls(Service::descriptor());
+    AwaitCalls(HealthService());
+    for (size_t i = 0; i < reader_count_; ++i) {
+      readers_.emplace_back(&Impl::Read, this);
+    }
+    return absl::OkStatus();
+  }
+
+  // gRPC's own drain would also wait for idle clients and open health watches.
+  size_t Stop(Duration drain_timeout) {
+    transport_.draining = true;
+    grpc::Alarm alarm;
+    Completion tell_streams([this](bool) {
+      for (Stream::Listener* listener : transport_.listeners)
+        listener->OnDrain();
+      return nullptr;
+    });
+    alarm.Set(transport_.queue.get(), std::chrono::system_clock::time_point(),
+              tell_streams.tag());
+
+    AwaitZero(transport_.in_progress, Clock::now() + drain_timeout);
+    const size_t unfinished = transport_.in_progress;
+    server_->Shutdown(std::chrono::system_clock::now() + kLinger);
+    AwaitZero(transport_.outstanding, TimePoint::max());
+    transport_.queue->Shutdown();
+    for (std::thread& reader : readers_) reader.join();
+    return unfinished;
+  }
+
+ private:
+  void AwaitCalls(const google::protobuf::ServiceDescriptor& service) {
+    for (int i = 0; i < service.method_count(); ++i) {
+      const auto* method = service.method(i);
+      const auto await = IsStreaming(*method) ? AwaitStream : AwaitUnaryCall;
+      const int count = method->input_type()->FindFieldByName("options")
+                            ? kEvaluationsAwaited
+                            : kOtherCallsAwaited;
+      for (int k = 0; k < count; ++k) await(&transport_, method);
+    }
+  }
+
+  std::unique_ptr<grpc::Server> Build(const ListenAddress& address, int* port) {
+    grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+    grpc::ServerBuilder builder;
+    builder.AddListeningPort(address.text(), credentials_, port);
+    // Otherwise two daemons could share a port, and split its sessions.
+    builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+    builder.AddChannelArgument(
+        GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
+        kLeastPingIntervalMs);
+    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kPingIntervalMs);
+    builder.SetResourceQuota(grpc::ResourceQuota().Resize(buffer_bytes_));
+    builder.SetMaxReceiveMessageSize(
+        static_cast<int>(transport_.limits.request_bytes));
+    builder.RegisterService(&transport_.eval_methods);
+    builder.RegisterService(&transport_.health_methods);
+    transport_.queue = builder.AddCompletionQueue();
+    return builder.BuildAndStart();
+  }
+
+  void Read() {
+    pthread_setname_np(pthread_self(), "tcl-reader");
+    for (std::optional<TimePoint> put_down_at;;) {
+      baton_.Take(put_down_at);
+      const Continuation work = NextWork();
+      put_down_at = baton_.PutDown();
+      if (!work) return;
+      work();
+    }
+  }
+
+  // Needs the baton. Returns nothing once the queue has shut down.
+  Continuation NextWork() {
+    void* tag = nullptr;
+    bool ok = false;
+    while (transport_.queue->Next(&tag, &ok)) {
+      if (Continuation work = Completion::Run(tag, ok)) return work;
+    }
+    return nullptr;
+  }
+
+  Transport transport_;
+  const size_t buffer_bytes_;  // For requests that have partly come.
+  const size_t reader_count_;
+  const std::shared_ptr<grpc::ServerCredentials> credentials_;
+  std::unique_ptr<grpc::Server> server_;
+  Baton baton_;
+  std::vector<std::thread> readers_;
+};
+
+GrpcServer::GrpcServer(Service* service, const Keyring* keyring,
+                       const ServiceOptions& options) {
+  CaptureLibraryLogs();
+  // Debian's Abseil checks the order of gRPC's locks on every call, unless
+  // told.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  impl_ = std::make_unique<Impl>(service, keyring, options);
+}
+
+GrpcServer::~GrpcServer() = default;
+
+absl::Status GrpcServer::Start(const ListenAddress& address,
+                               std::string* bound) {
+  return impl_->Start(address, bound);
+}
+
+size_t GrpcServer::Stop(Duration drain_timeout) {
+  return impl_->Stop(drain_timeout);
+}
+
+}  // namespace tcleval

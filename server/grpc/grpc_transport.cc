@@ -1,0 +1,321 @@
+#include "server/grpc/grpc_transport.h"
+
+#include <grpc/grpc.h>
+#include <grpcpp/impl/codegen/proto_utils.h>
+#include <grpcpp/server_context.h>
+#include <grpcpp/support/async_stream.h>
+#include <grpcpp/support/async_unary_call.h>
+
+#include <utility>
+
+#include "server/grpc/grpc_access.h"
+#include "server/grpc/health.h"
+#include "server/rpc/core/field_count.h"
+#include "server/rpc/service.h"
+
+namespace tcleval {
+namespace {
+
+using google::protobuf::Message;
+using google::protobuf::MethodDescriptor;
+
+grpc::Status ToGrpc(absl::StatusCode code, const std::string& message) {
+  return {static_cast<grpc::StatusCode>(code), message};
+}
+
+// Finds who calls, and whether the call may begin. Health is open to all, so
+// that probes need no credentials.
+absl::Status Screen(const Transport& transport, const MethodDescriptor& method,
+                    const grpc::ServerContext& context, std::string* caller) {
+  if (transport.IsHealth(method)) return absl::OkStatus();
+  absl::Status status = Authenticate(*transport.keyring, context, caller);
+  if (status.ok() && transport.draining) return ShuttingDown();
+  return status;
+}
+
+// Owns itself until the queue has nothing more to say about it.
+class UnaryCall final : public Call {
+ public:
+  UnaryCall(Transport* transport, const MethodDescriptor* method)
+      : Call(method), transport_(transport) {}
+
+  void Await(std::shared_ptr<UnaryCall> self) {
+    self_ = std::move(self);
+    ++transport_->outstanding;
+    context_.AsyncNotifyWhenDone(on_closed_.tag());
+    transport_->MethodsOf(method()).RequestAsyncUnary(
+        method().index(), &context_, &payload_, &responder_,
+        transport_->queue.get(), transport_->queue.get(), on_arrived_.tag());
+  }
+
+ private:
+  Continuation OnArrived(bool ok) {
+    if (!ok) return Retire();  // The server has shut down.
+    AwaitUnaryCall(transport_, &method());
+    // Counted first, so that Stop either sees the call or has it refused.
+    ++transport_->in_progress;
+    Arrive(payload_.Length());
+    if (request_bytes() <= kLargeRequest) return Dispatch();
+    return [self = self_] {
+      if (Continuation work = self->Dispatch()) work();
+    };
+  }
+
+  Continuation Dispatch() {
+    // The call may end, in another thread, before this returns.
+    const std::shared_ptr<Call> self = self_;
+    absl::Status status =
+        Screen(*transport_, method(), context_, mutable_caller());
+    if (status.ok()) status = transport_->Parse(&payload_, MakeMessages());
+    if (status.ok() && !transport_->IsHealth(method()))
+      return transport_->service->Accept(self);
+    Finish(status.ok() ? CheckHealth(*this, transport_->draining) : status);
+    return nullptr;
+  }
+
+  Continuation OnSent() {
+    --transport_->in_progress;
+    sent_ = true;
+    return closed_ ? Retire() : nullptr;
+  }
+
+  // The answer has left, or the client has given up or passed its deadline.
+  Continuation OnClosed() {
+    if (context_.IsCancelled()) Cancel();
+    closed_ = true;
+    return sent_ ? Retire() : nullptr;
+  }
+
+  Continuation Retire() {
+    --transport_->outstanding;
+    std::shared_ptr<UnaryCall> self = std::move(self_);
+    if (request_bytes() <= kLargeRequest) return nullptr;
+    return [self]() mutable { self.reset(); };
+  }
+
+  void Send(const Message* response, absl::StatusCode code,
+            const std::string& message) override {
+    if (response != nullptr) {
+      responder_.Finish(*response, grpc::Status::OK, on_sent_.tag());
+    } else {
+      responder_.FinishWithError(ToGrpc(code, message), on_sent_.tag());
+    }
+  }
+
+  std::string Peer() const override { return context_.peer(); }
+
+  Transport* const transport_;
+  std::shared_ptr<UnaryCall> self_;
+  grpc::ServerContext context_;
+  grpc::ByteBuffer payload_;
+  grpc::ServerAsyncResponseWriter<Message> responder_{&context_};
+  bool sent_ = false;
+  bool closed_ = false;
+  Completion on_arrived_{[this](bool ok) { return OnArrived(ok); }};
+  Completion on_sent_{[this](bool) { return OnSent(); }};
+  Completion on_closed_{[this](bool) { return OnClosed(); }};
+};
+
+// Owns itself, and its listener, until the queue has nothing more to say of it.
+class StreamCall final : public Stream {
+ public:
+  StreamCall(Transport* transport, const MethodDescriptor* method)
+      : Stream(method), transport_(transport) {}
+
+  void Await(std::shared_ptr<StreamCall> self) {
+    self_ = std::move(self);
+    ++transport_->outstanding;
+    context_.AsyncNotifyWhenDone(on_closed_.tag());
+    transport_->MethodsOf(method()).RequestAsyncBidiStreaming(
+        method().index(), &context_, &stream_, transport_->queue.get(),
+        transport_->queue.get(), on_arrived_.tag());
+  }
+
+  void Read() override {
+    ++operations_;
+    stream_.Read(&payload_, on_read_.tag());
+  }
+
+  void Write(const Message& message) override {
+    ++operations_;
+    stream_.Write(message, on_written_.tag());
+  }
+
+  void Abort() override { context_.TryCancel(); }
+
+ private:
+  Continuation OnArrived(bool ok) {
+    if (!ok) return Retire();  // The server has shut down.
+    AwaitStream(transport_, &method());
+    const bool is_health = transport_->IsHealth(method());
+    if (!is_health) ++transport_->in_progress;
+    Arrive(0);
+    absl::Status status =
+        Screen(*transport_, method(), context_, mutable_caller());
+    if (status.ok() && is_health) {
+      listener_ = WatchHealth(self_, transport_->draining);
+    } else if (status.ok()) {
+      status = transport_->service->AcceptStream(self_, &listener_);
+    }
+    if (status.ok()) {
+      transport_->listeners.insert(listener_.get());
+      listener_->OnStart();
+    } else {
+      Finish(status);
+    }
+    return nullptr;
+  }
+
+  Continuation OnRead(bool ok) {
+    Continuation work;
+    if (!ok) {
+      // OnClosed may come later. Until then, a client that has gone would pass
+      // for one that has sent everything.
+      if (grpc_call_failed_before_recv_message(context_.c_call()) != 0)
+        NoteCancelled();
+      listener_->OnReadEnd(absl::OkStatus());
+    } else if (payload_.Length() <= kLargeRequest) {
+      work = Deliver(*listener_);
+    } else {
+      work = [self = self_, listener = listener_] {
+        if (Continuation rest = self->Deliver(*listener)) rest();
+      };
+    }
+    EndOperation();
+    return work;
+  }
+
+  Continuation Deliver(Listener& listener) {
+    const size_t bytes = payload_.Length();
+    std::unique_ptr<Message> message = NewRequest();
+    absl::Status status = transport_->Parse(&payload_, message.get());
+    // A token that has been revoked must not go on working here.
+    if (std::string name; status.ok() && !transport_->IsHealth(method())) {
+      status = Authenticate(*transport_->keyring, context_, &name);
+    }
+    if (status.ok()) return listener.OnMessage(std::move(message), bytes);
+    listener.OnReadEnd(status);
+    return nullptr;
+  }
+
+  Continuation OnWritten() {
+    listener_->OnWritten();
+    return EndOperation();
+  }
+
+  Continuation OnSent() {
+    if (!transport_->IsHealth(method())) --transport_->in_progress;
+    return EndOperation();
+  }
+
+  Continuation OnClosed() {
+    if (context_.IsCancelled()) NoteCancelled();
+    return EndOperation();
+  }
+
+  void NoteCancelled() {
+    if (std::exchange(is_cancelled_, true)) return;
+    Cancel();
+    if (listener_) listener_->OnCancel();
+  }
+
+  Continuation EndOperation() {
+    return --operations_ == 0 ? Retire() : nullptr;
+  }
+
+  Continuation Retire() {
+    transport_->listeners.erase(listener_.get());
+    const std::shared_ptr<StreamCall> self = std::move(self_);
+    listener_.reset();
+    --transport_->outstanding;
+    return nullptr;
+  }
+
+  void Send(const Message* /*response*/, absl::StatusCode code,
+            const std::string& message) override {
+    stream_.Finish(ToGrpc(code, message), on_sent_.tag());
+  }
+
+  std::string Peer() const override { return context_.peer(); }
+
+  Transport* const transport_;
+  std::shared_ptr<StreamCall> self_;
+  std::shared_ptr<Listener> listener_;
+  grpc::ServerContext context_;
+  grpc::ByteBuffer payload_;
+  grpc::ServerAsyncReaderWriter<Message, grpc::ByteBuffer> stream_{&context_};
+  std::atomic<int> operations_ = 2;  // Finishing and closing always come.
+  bool is_cancelled_ = false;
+  Completion on_arrived_{[this](bool ok) { return OnArrived(ok); }};
+  Completion on_read_{[this](bool ok) { return OnRead(ok); }};
+  Completion on_written_{[this](bool) { return OnWritten(); }};
+  Completion on_sent_{[this](bool) { return OnSent(); }};
+  Completion on_closed_{[this](bool) { return OnClosed(); }};
+};
+
+}  // namespace
+
+RawService::RawService(const google::protobuf::ServiceDescriptor& service) {
+  using grpc::internal::RpcMethod;
+  for (int i = 0; i < service.method_count(); ++i) {
+    const MethodDescriptor& method = *service.method(i);
+    paths_.push_back("/" + service.full_name() + "/" + method.name());
+    AddMethod(new grpc::internal::RpcServiceMethod(
+        paths_.back().c_str(),
+        IsStreaming(method) ? RpcMethod::BIDI_STREAMING : RpcMethod::NORMAL_RPC,
+        nullptr));
+    MarkMethodRaw(i);
+  }
+}
+
+bool IsStreaming(const MethodDescriptor& method) {
+  return method.client_streaming() || method.server_streaming();
+}
+
+Transport::Transport(Service* served, const Keyring* keys,
+                     const CallLimits& call_limits)
+    : service(served),
+      keyring(keys),
+      limits(call_limits),
+      eval_methods(Service::descriptor()),
+      health_methods(HealthService()) {}
+
+bool Transport::IsHealth(const MethodDescriptor& method) const {
+  return method.service() == &HealthService();
+}
+
+absl::Status Transport::Parse(grpc::ByteBuffer* payload,
+                              Message* request) const {
+  const auto malformed = [&] {
+    request->Clear();
+    return absl::InvalidArgumentError(
+        "the request is not a valid " + request->GetTypeName() +
+        "; note that a string field must be UTF-8");
+  };
+  const size_t most = limits.request_fields;
+  if (payload->Length() > most) {
+    grpc::ProtoBufferReader bytes(payload);
+    const auto count = CountFields(*request->GetDescriptor(), &bytes, most);
+    if (!count) return malformed();
+    if (*count > most) {
+      return absl::ResourceExhaustedError(
+          "the request has more than " + std::to_string(most) +
+          " steps, words and other fields (--max-request-fields)");
+    }
+  }
+  return grpc::SerializationTraits<Message>::Deserialize(payload, request).ok()
+             ? absl::OkStatus()
+             : malformed();
+}
+
+void AwaitUnaryCall(Transport* transport, const MethodDescriptor* method) {
+  const auto call = std::make_shared<UnaryCall>(transport, method);
+  call->Await(call);
+}
+
+void AwaitStream(Transport* transport, const MethodDescriptor* method) {
+  const auto call = std::make_shared<StreamCall>(transport, method);
+  call->Await(call);
+}
+
+}  // namespace tcleval

@@ -1,0 +1,24 @@
+// The standard health service. gRPC's own starts threads that poll the sockets,
+// and would read most calls in a reader's place.
+#ifndef SERVER_GRPC_HEALTH_H_
+#define SERVER_GRPC_HEALTH_H_
+
+#include <memory>
+
+#include "absl/status/status.h"
+#include "server/rpc/core/call.h"
+
+namespace tcleval {
+
+const google::protobuf::ServiceDescriptor& HealthService();
+
+// Fills in the response to a call of Check.
+absl::Status CheckHealth(Call& call, bool is_draining);
+
+// Serves a call of Watch.
+std::shared_ptr<Stream::Listener> WatchHealth(std::shared_ptr<Stream> stream,
+                                              bool is_draining);
+
+}  // namespace tcleval
+
+#endif  // SERVER_GRPC_HEALTH_H_

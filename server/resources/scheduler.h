@@ -1,0 +1,95 @@
+// Shares a fixed set of threads among any number of tasks, in time slices.
+//
+// Tasks that are ready stand in one of two lines: one for those that have only
+// just begun, and one for those that have run for long. Workers serve the lines
+// in turn, so a crowd in one barely delays the other, and neither starves. A
+// task that waits for a time holds no thread.
+#ifndef SERVER_RESOURCES_SCHEDULER_H_
+#define SERVER_RESOURCES_SCHEDULER_H_
+
+#include <condition_variable>
+#include <map>
+#include <memory>
+#include <thread>
+#include <vector>
+
+#include "common/mutex.h"
+#include "server/base/options.h"
+
+namespace tcleval {
+
+class Task {
+ public:
+  // What a task needs after a slice.
+  struct Next {
+    enum State { kDone, kReady, kAsleep };
+    State state = kDone;
+    bool long_running = false;
+    TimePoint wake_time;  // For kAsleep.
+  };
+
+  virtual ~Task() = default;
+
+  // Works for about `slice` at most. From the moment that it decides on kDone,
+  // the task may be given to the scheduler again, by any thread.
+  virtual Next RunSlice(Duration slice) = 0;
+
+ private:
+  friend class Scheduler;
+  using Line = std::multimap<TimePoint, std::shared_ptr<Task>>;
+
+  // Guarded by the scheduler's mutex.
+  Line* line_ = nullptr;  // Null while it runs, and when it is done.
+  Line::iterator place_;
+  bool long_running_ = false;
+  bool woken_ = false;  // Wake found it in no line.
+};
+
+// Thread-safe. It holds no lock while it runs or destroys a task.
+class Scheduler {
+ public:
+  explicit Scheduler(size_t workers);
+  // Waits for the slices in progress, and drops the tasks that are left.
+  ~Scheduler();
+
+  // Each takes a task that is new or done, and keeps it until it is done.
+  // RunHere runs a first, short slice in the calling thread.
+  void Submit(std::shared_ptr<Task> task) ABSL_LOCKS_EXCLUDED(mutex_);
+  void RunHere(std::shared_ptr<Task> task) ABSL_LOCKS_EXCLUDED(mutex_);
+
+  // Gives `task` a slice soon, even if it is asleep or about to fall asleep.
+  // For a task that is done, it can only shorten a later sleep.
+  void Wake(Task* task) ABSL_LOCKS_EXCLUDED(mutex_);
+  // The same, but one that is asleep gets a short slice in the calling thread.
+  void WakeHere(Task* task) ABSL_LOCKS_EXCLUDED(mutex_);
+
+  // How many tasks wait for a worker.
+  size_t ready_count() ABSL_LOCKS_EXCLUDED(mutex_);
+
+ private:
+  using Line = Task::Line;
+
+  void Work() ABSL_LOCKS_EXCLUDED(mutex_);
+  // Waits for a ready task. Returns null when the scheduler is stopping.
+  std::shared_ptr<Task> Take() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void File(std::shared_ptr<Task> task, const Task::Next& next)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Join(Line* line, TimePoint time, std::shared_ptr<Task> task)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  std::shared_ptr<Task> Leave(Task* task) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool AnyReady() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+
+  Mutex mutex_;
+  std::condition_variable_any changed_;
+  // By the time at which each task became, or will become, ready.
+  Line short_line_ ABSL_GUARDED_BY(mutex_);
+  Line long_line_ ABSL_GUARDED_BY(mutex_);
+  Line sleepers_ ABSL_GUARDED_BY(mutex_);
+  bool served_short_last_ ABSL_GUARDED_BY(mutex_) = false;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
+  std::vector<std::thread> workers_;
+};
+
+}  // namespace tcleval
+
+#endif  // SERVER_RESOURCES_SCHEDULER_H_

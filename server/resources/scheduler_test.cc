@@ -1,0 +1,146 @@
+#include "server/resources/scheduler.h"
+
+#include <atomic>
+#include <functional>
+#include <future>
+#include <string>
+#include <utility>
+
+#include "gtest/gtest.h"
+
+namespace tcleval {
+namespace {
+
+using Next = Task::Next;
+
+constexpr Next kDone = {};
+constexpr Next kAsleepForever = {.state = Next::kAsleep,
+                                 .wake_time = TimePoint::max()};
+
+// Calls `step` for each slice, with the count of slices before it.
+class StepTask final : public Task {
+ public:
+  explicit StepTask(std::function<Next(int)> step) : step_(std::move(step)) {}
+  Next RunSlice(Duration) override { return step_(slices_++); }
+
+ private:
+  std::function<Next(int)> step_;
+  int slices_ = 0;
+};
+
+std::shared_ptr<Task> MakeTask(std::function<Next(int)> step) {
+  return std::make_shared<StepTask>(std::move(step));
+}
+
+// Returns once a task that is submitted now has run.
+void RunOneTask(Scheduler* scheduler) {
+  auto ran = std::make_shared<std::promise<void>>();
+  std::future<void> future = ran->get_future();
+  scheduler->Submit(MakeTask([ran](int) {
+    ran->set_value();
+    return kDone;
+  }));
+  future.wait();
+}
+
+TEST(SchedulerTest, FirstSliceRunsInTheCallerAndTheRestInAWorker) {
+  std::promise<std::thread::id> threads[2];
+  Scheduler scheduler(1);
+  scheduler.RunHere(MakeTask([&](int slice) {
+    threads[slice].set_value(std::this_thread::get_id());
+    return slice == 0 ? Next{.state = Next::kReady} : kDone;
+  }));
+  EXPECT_EQ(threads[0].get_future().get(), std::this_thread::get_id());
+  EXPECT_NE(threads[1].get_future().get(), std::this_thread::get_id());
+}
+
+TEST(SchedulerTest, WorkersRunTasksAtTheSameTime) {
+  std::promise<void> arrived[2];
+  std::shared_future<void> seen[2] = {arrived[0].get_future(),
+                                      arrived[1].get_future()};
+  std::atomic<int> met = 0;
+  {
+    Scheduler scheduler(2);
+    for (int i : {0, 1}) {
+      scheduler.Submit(MakeTask([&, i](int) {
+        arrived[i].set_value();
+        seen[1 - i].wait();
+        ++met;
+        return kDone;
+      }));
+    }
+    for (const auto& future : seen) future.wait();
+  }
+  EXPECT_EQ(met, 2);
+}
+
+TEST(SchedulerTest, ShortAndLongLinesAreServedInTurn) {
+  std::promise<void> gate;
+  std::promise<void> finished;
+  std::string order;
+  Scheduler scheduler(1);
+  scheduler.Submit(MakeTask([&](int) {
+    gate.get_future().wait();
+    return kDone;
+  }));
+  for (char name : std::string("ABCDxy")) {
+    scheduler.RunHere(MakeTask([&, name](int slice) -> Next {
+      if (slice == 0) return {Next::kReady, /*long_running=*/name <= 'Z'};
+      order += name;
+      if (order.size() == 6) finished.set_value();
+      return kDone;
+    }));
+  }
+  gate.set_value();
+  finished.get_future().wait();
+  EXPECT_EQ(order, "AxByCD");
+}
+
+TEST(SchedulerTest, SleeperHoldsNoWorkerAndWakesOnRequest) {
+  std::promise<void> woke;
+  std::atomic<int> slices = 0;
+  Scheduler scheduler(1);
+  auto sleeper = MakeTask([&](int) {
+    if (++slices == 1) return kAsleepForever;
+    woke.set_value();
+    return kDone;
+  });
+  scheduler.Submit(sleeper);
+  RunOneTask(&scheduler);
+  EXPECT_EQ(slices, 1);
+  scheduler.Wake(sleeper.get());
+  woke.get_future().wait();
+  EXPECT_EQ(slices, 2);
+}
+
+TEST(SchedulerTest, WakeDuringASliceIsNotLost) {
+  std::promise<int> last_slice;
+  std::shared_ptr<Task> task;
+  Scheduler scheduler(1);
+  task = MakeTask([&](int slice) {
+    if (slice == 0) {
+      scheduler.Wake(task.get());
+      return kAsleepForever;
+    }
+    last_slice.set_value(slice);
+    return kDone;
+  });
+  scheduler.RunHere(task);
+  EXPECT_EQ(last_slice.get_future().get(), 1);
+}
+
+TEST(SchedulerTest, SleeperWakesNoSoonerThanItsTime) {
+  std::promise<TimePoint> woke;
+  Scheduler scheduler(2);
+  scheduler.RunHere(MakeTask([](int) { return kAsleepForever; }));
+  const TimePoint wake_time = Clock::now() + std::chrono::milliseconds(20);
+  scheduler.RunHere(MakeTask([&](int slice) -> Next {
+    if (slice == 0) return {.state = Next::kAsleep, .wake_time = wake_time};
+    woke.set_value(Clock::now());
+    return kDone;
+  }));
+  EXPECT_GE(woke.get_future().get(), wake_time);
+}
+
+}  // namespace
+}  // namespace tcleval

@@ -1,0 +1,83 @@
+#include "server/rpc/attach/inbox.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace tcleval {
+
+absl::Status Inbox::Add(Request request, size_t bytes) {
+  if (request->has_input()) {
+    input_has_ended_ = request->input().empty();
+    if (input_start_ > input_.size() / 2)
+      input_.erase(0, std::exchange(input_start_, 0));
+    input_ += request->input();
+    return absl::OkStatus();
+  }
+  const bool is_result = request->has_command_result();
+  if (!is_result && std::exchange(results_are_excused_, false))
+    owed_results_ = 0;
+  Queue* queue = &steps_;
+  if (is_result || !request->outermost()) {
+    if (owed_results_ > 0) {
+      is_result ? --owed_results_ : ++refusals_;
+      return absl::OkStatus();
+    }
+    if (Command* command = FindUnanswered()) {
+      command->is_answered = is_result;
+      queue = &command->replies;
+    } else if (is_result) {
+      return absl::FailedPreconditionError(
+          "a command_result came, but no command is pending");
+    }
+  }
+  queue->push_back({std::move(request), bytes});
+  ++count_;
+  bytes_ += bytes;
+  return absl::OkStatus();
+}
+
+bool Inbox::is_full(const ServiceOptions& options) const {
+  return count_ + refusals_ > options.max_queued_calls ||
+         bytes_ + input_.size() - input_start_ >
+             options.call_limits.request_bytes;
+}
+
+void Inbox::EndCommand() {
+  Command& command = commands_.back();
+  if (!command.is_answered) ++owed_results_;
+  while (const Request unrun = Take(command.replies)) {
+    if (unrun->has_step()) ++refusals_;
+  }
+  commands_.pop_back();
+}
+
+void Inbox::ExcuseCommands() {
+  for (Command& command : commands_) {
+    if (!std::exchange(command.is_answered, true)) ++owed_results_;
+  }
+  results_are_excused_ = true;
+}
+
+size_t Inbox::ReadInput(char* buffer, size_t capacity) {
+  const size_t size = input_.copy(buffer, capacity, input_start_);
+  input_start_ += size;
+  return size;
+}
+
+Inbox::Command* Inbox::FindUnanswered() {
+  const auto found =
+      std::find_if(commands_.rbegin(), commands_.rend(),
+                   [](const Command& command) { return !command.is_answered; });
+  return found == commands_.rend() ? nullptr : &*found;
+}
+
+Inbox::Request Inbox::Take(Queue& queue) {
+  if (queue.empty()) return nullptr;
+  Entry entry = std::move(queue.front());
+  queue.pop_front();
+  --count_;
+  bytes_ -= entry.bytes;
+  return std::move(entry.request);
+}
+
+}  // namespace tcleval

@@ -1,0 +1,110 @@
+#include "server/rpc/call_turn.h"
+
+#include <google/protobuf/io/coded_stream.h>
+#include <google/protobuf/io/zero_copy_stream_impl_lite.h>
+#include <openssl/sha.h>
+
+#include <utility>
+
+#include "common/text.h"
+#include "server/session/catalog.h"
+
+namespace tcleval {
+
+Continuation PutInLine(Call& call, const std::shared_ptr<Session>& session,
+                       const std::shared_ptr<Turn>& turn,
+                       Scheduler& scheduler) {
+  bool was_idle = false;
+  if (absl::Status status = session->Enqueue(turn, &was_idle); !status.ok()) {
+    turn->Finish(status);
+    return nullptr;
+  }
+  call.OnCancel(
+      [weak_session = std::weak_ptr(session), weak_turn = std::weak_ptr(turn)] {
+        const std::shared_ptr<Turn> unwanted = weak_turn.lock();
+        if (auto owner = weak_session.lock()) owner->Withdraw(unwanted.get());
+      });
+  if (!was_idle) return nullptr;
+  return [&scheduler, task = std::shared_ptr<Task>(session)]() mutable {
+    scheduler.RunHere(std::move(task));
+  };
+}
+
+CallTurn::CallTurn(Resources* resources, Session* session,
+                   std::shared_ptr<Call> call, const Job* job,
+                   Duration time_limit, std::string_view request_id)
+    : Turn(time_limit),
+      resources_(resources),
+      session_(session),
+      call_(std::move(call)),
+      job_(job),
+      request_id_(request_id) {}
+
+absl::Status CallTurn::Run(tcl::Evaluator& evaluator) {
+  return (*job_)(evaluation_.emplace(&evaluator, resources_), *call_);
+}
+
+void CallTurn::Write(tcl::Stream stream, std::string_view bytes) {
+  if (evaluation_) evaluation_->Write(stream, bytes);
+}
+
+void CallTurn::Finish(const absl::Status& status) {
+  if (session_->id().empty()) Catalog::GiveBack(session_->shared_from_this());
+  call_->Finish(status);
+}
+
+// A retry may have less time left than the first try had.
+std::string CallTurn::Fingerprint() const {
+  const auto& request = call_->request<Call::Message>();
+  const std::unique_ptr<Call::Message> copy(request.New());
+  copy->CopyFrom(request);
+  static_cast<v1::EvalOptions*>(
+      copy->GetReflection()->MutableMessage(
+          copy.get(), copy->GetDescriptor()->FindFieldByName("options")))
+      ->clear_time_limit();
+  std::string bytes = call_->method().name() + " ";
+  {
+    google::protobuf::io::StringOutputStream sink(&bytes);
+    google::protobuf::io::CodedOutputStream stream(&sink);
+    stream.SetSerializationDeterministic(true);
+    copy->SerializeToCodedStream(&stream);
+  }
+  std::string digest(SHA256_DIGEST_LENGTH, '\0');
+  SHA256(reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(),
+         reinterpret_cast<unsigned char*>(digest.data()));
+  return digest;
+}
+
+Answer CallTurn::MakeAnswer() {
+  return {Fingerprint(), call_->response<Call::Message>()->SerializeAsString()};
+}
+
+absl::Status CallTurn::Repeat(const Answer& first) {
+  const std::string subject = "request_id " + Quote(request_id_);
+  if (first.fingerprint != Fingerprint())
+    return absl::InvalidArgumentError(subject +
+                                      " has been used for another request");
+  if (!first.response ||
+      !call_->response<Call::Message>()->ParseFromString(*first.response)) {
+    return absl::FailedPreconditionError(
+        subject + " has run, but there was no room to keep its answer");
+  }
+  return absl::OkStatus();
+}
+
+void CallTurn::NoteUnsaved(const std::vector<std::string>& unsaved) {
+  if (unsaved.empty()) return;
+  auto* response = call_->response<Call::Message>();
+  const auto* field = response->GetDescriptor()->FindFieldByName("unsaved");
+  if (field == nullptr) return;
+  for (const std::string& item : unsaved)
+    response->GetReflection()->AddString(response, field, item);
+}
+
+bool CallTurn::Rewind() {
+  evaluation_.reset();
+  call_->response<Call::Message>()->Clear();
+  return true;
+}
+
+}  // namespace tcleval

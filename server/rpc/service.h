@@ -1,0 +1,41 @@
+// EvalService, apart from any transport: it sends each call to its session, or
+// answers it directly.
+#ifndef SERVER_RPC_SERVICE_H_
+#define SERVER_RPC_SERVICE_H_
+
+#include <memory>
+
+#include "absl/status/status.h"
+#include "server/base/metrics.h"
+#include "server/base/options.h"
+#include "server/rpc/core/call.h"
+
+namespace tcleval {
+
+// Thread-safe. Every call must have finished before it is destroyed.
+class Service {
+ public:
+  // Starts the workers.
+  explicit Service(ServiceOptions options);
+  ~Service();
+
+  static const google::protobuf::ServiceDescriptor& descriptor();
+
+  // Gives `call` its place in its session's line, which is quick, so that the
+  // transport can accept calls one at a time and fix their order. It then runs
+  // the continuation, unless that is empty, while it accepts others.
+  [[nodiscard]] Continuation Accept(const std::shared_ptr<Call>& call);
+  // Finds who will serve `stream`. On failure, the transport finishes it.
+  absl::Status AcceptStream(const std::shared_ptr<Stream>& stream,
+                            std::shared_ptr<Stream::Listener>* listener);
+
+  Load load();
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace tcleval
+
+#endif  // SERVER_RPC_SERVICE_H_

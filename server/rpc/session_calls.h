@@ -1,0 +1,33 @@
+// The unary RPCs that concern sessions themselves.
+#ifndef SERVER_RPC_SESSION_CALLS_H_
+#define SERVER_RPC_SESSION_CALLS_H_
+
+#include <memory>
+
+#include "server/rpc/copying.h"
+#include "server/rpc/core/call.h"
+#include "server/session/catalog.h"
+
+namespace tcleval {
+
+// Thread-safe. Each method sees to it that its call is finished.
+class SessionCalls {
+ public:
+  SessionCalls(Catalog* catalog, const Copier* copier)
+      : catalog_(*catalog), copier_(*copier) {}
+
+  void Create(const std::shared_ptr<Call>& call) const;
+  void Fork(const std::shared_ptr<Call>& call) const;
+  void Get(const std::shared_ptr<Call>& call) const;
+  void List(const std::shared_ptr<Call>& call) const;
+  void Interrupt(const std::shared_ptr<Call>& call) const;
+  void Delete(const std::shared_ptr<Call>& call) const;
+
+ private:
+  Catalog& catalog_;
+  const Copier& copier_;
+};
+
+}  // namespace tcleval
+
+#endif  // SERVER_RPC_SESSION_CALLS_H_

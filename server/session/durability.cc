@@ -1,0 +1,151 @@
+#include "server/session/durability.h"
+
+#include <openssl/rand.h>
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "common/status_macros.h"
+#include "common/text.h"
+#include "server/base/log.h"
+#include "server/session/session.h"
+
+namespace tcleval {
+namespace {
+
+constexpr int kMostAttempts = 8;
+
+// Two daemons that keep overtaking each other must fall out of step.
+void BackOff(tcl::Evaluator& evaluator, int attempt) {
+  unsigned char chance = 0;
+  RAND_bytes(&chance, 1);
+  const TimePoint until =
+      Clock::now() + std::chrono::microseconds(4 * chance << attempt);
+  evaluator.RunUnstoppable([&] { evaluator.Wait(until); });
+}
+
+}  // namespace
+
+absl::Status Durability::Run(Turn& turn, tcl::Evaluator& evaluator) {
+  for (int attempt = 1;; ++attempt) {
+    was_overtaken_ = false;
+    absl::Status status = Attempt(turn, evaluator);
+    if (!was_overtaken_ || attempt == kMostAttempts ||
+        evaluator.has_been_stopped() || !turn.Rewind()) {
+      return status;
+    }
+    BackOff(evaluator, attempt);
+  }
+}
+
+absl::Status Durability::Attempt(Turn& turn, tcl::Evaluator& evaluator) {
+  absl::Status status;
+  std::optional<Answer> first;
+  evaluator.RunUnstoppable([&] { status = Refresh(turn, evaluator, &first); });
+  RETURN_IF_ERROR(status);
+  if (first) return turn.Repeat(*first);
+  if (turn.fate() == Turn::Fate::kCallerGone)
+    return absl::CancelledError("the call was cancelled");
+
+  absl::Status result = turn.Run(evaluator);
+  if (turn.fate() != Turn::Fate::kWanted && evaluator.has_been_stopped()) {
+    // Nobody will learn how far it came, so it must not have happened.
+    revision_.reset();
+    return result;
+  }
+  evaluator.RunUnstoppable(
+      [&] { status = Save(turn, evaluator, result.ok()); });
+  if (status.ok()) return result;
+  revision_.reset();
+  return status;
+}
+
+absl::Status Durability::Refresh(const Turn& turn, tcl::Evaluator& evaluator,
+                                 std::optional<Answer>* first) {
+  std::optional<StoredSession> stored;
+  std::vector<std::string> frames;
+  const auto look = [&](Store& store) {
+    if (session_.limits().idle != kNever)
+      RETURN_IF_ERROR(store.Touch(session_.owner(), session_.id()));
+    absl::Status status = absl::AbortedError("");
+    for (int i = 0; i < kMostAttempts && absl::IsAborted(status); ++i) {
+      RETURN_IF_ERROR(store.Find(session_.owner(), session_.id(), &stored,
+                                 turn.request_id(), first));
+      if (!stored || *first || stored->revision == revision_)
+        return absl::OkStatus();
+      // The frames, and what is made of them, before that is metered.
+      RETURN_IF_ERROR(resources_.budget.CheckRoom(
+          2 * stored->info.memory_used, MemoryBudget::Need::kOrdinary));
+      status = store.ReadFrames(stored->revision, &frames);
+    }
+    return status;
+  };
+  RETURN_IF_ERROR(Ask(evaluator, look));
+  if (!stored || stored->info.limits != session_.limits()) {
+    is_outdated_ = true;
+    if (!stored) return NoSuchSession(session_.id());
+    return absl::AbortedError(
+        "the session has been made anew with other limits; try again");
+  }
+  if (*first || stored->revision == revision_) return absl::OkStatus();
+
+  revision_.reset();
+  has_unsaved_ = false;
+  ++load_count_;
+  absl::Status status = ToStatus(evaluator.Load(frames));
+  if (absl::IsInvalidArgument(status)) {
+    Log(LogLevel::kError, "stored session unreadable",
+        {{"session", session_.id()}, {"cause", std::string(status.message())}});
+    return absl::DataLossError(
+        "session " + Quote(session_.id()) +
+        " cannot be loaded from the store: " + std::string(status.message()));
+  }
+  if (status.ok()) revision_ = stored->revision;
+  return status;
+}
+
+absl::Status Durability::Save(Turn& turn, tcl::Evaluator& evaluator,
+                              bool has_answer) {
+  tcl::Changes changes;
+  RETURN_IF_ERROR(ToStatus(evaluator.SaveChanges(&changes)));
+  has_unsaved_ = !changes.unsaved.empty();
+  turn.NoteUnsaved(changes.unsaved);
+  Commit commit = {.frame = std::move(changes.frame),
+                   .is_whole = changes.is_whole,
+                   .memory_used = evaluator.memory_used()};
+  if (has_answer && !turn.request_id().empty()) {
+    commit.request_id = turn.request_id();
+    commit.answer = turn.MakeAnswer();
+  }
+  if (commit.frame.empty() && commit.request_id.empty()) {
+    if (session_.limits().idle == kNever) return absl::OkStatus();
+    return Ask(evaluator, [&](Store& store) {
+      return store.Touch(session_.owner(), session_.id());
+    });
+  }
+  Revision revision = revision_.value_or(Revision());
+  absl::Status status = Ask(
+      evaluator, [&](Store& store) { return store.Write(commit, &revision); });
+  revision_ = revision;
+  return status;
+}
+
+absl::Status Durability::Ask(tcl::Evaluator& evaluator,
+                             StoreThreads::Work work) {
+  absl::Status result;
+  std::atomic<bool> is_done = false;
+  resources_.store.Post(
+      std::move(work),
+      [&result, &is_done, &scheduler = resources_.scheduler,
+       session = session_.shared_from_this()](const absl::Status& status) {
+        result = status;
+        is_done = true;
+        scheduler.Wake(session.get());
+      });
+  while (!is_done) evaluator.Wait(TimePoint::max());
+  was_overtaken_ = absl::IsAborted(result);
+  return result;
+}
+
+}  // namespace tcleval

@@ -1,0 +1,108 @@
+#include "server/session/session_table.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "common/text.h"
+#include "server/base/log.h"
+
+namespace tcleval {
+namespace {
+
+void LogExpiry(const Session& session) {
+  std::vector<LogField> fields;
+  if (!session.owner().empty()) fields.push_back({"caller", session.owner()});
+  fields.push_back({"session", session.id()});
+  Log(LogLevel::kDebug,
+      session.durability() != nullptr ? "session unloaded" : "session expired",
+      fields);
+}
+
+}  // namespace
+
+size_t SessionTable::size() {
+  MutexLock lock(&mutex_);
+  return entries_.size();
+}
+
+absl::Status SessionTable::Add(const std::shared_ptr<Session>& session) {
+  const Key key(session->owner(), session->id());
+  // It is looked at early, to learn when it is due.
+  const TimePoint due =
+      Clock::now() +
+      (session->durability() != nullptr ? Duration() : session->limits().idle);
+  MutexLock lock(&mutex_);
+  if (entries_.contains(key)) {
+    return absl::AlreadyExistsError("session " + Quote(session->id()) +
+                                    " already exists");
+  }
+  if (entries_.size() >= resources_.options.max_sessions) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "the server has its limit of ", resources_.options.max_sessions,
+        " sessions (--max-sessions)"));
+  }
+  auto review = reviews_.emplace(due, session.get());
+  entries_.emplace(key, Entry{session, review});
+  if (review == reviews_.begin()) resources_.scheduler.Wake(this);
+  return absl::OkStatus();
+}
+
+std::shared_ptr<Session> SessionTable::Find(std::string_view owner,
+                                            std::string_view id) {
+  MutexLock lock(&mutex_);
+  auto entry = entries_.find({owner, id});
+  return entry == entries_.end() ? nullptr : entry->second.session;
+}
+
+bool SessionTable::Remove(const Session& session) {
+  MutexLock lock(&mutex_);
+  auto entry = entries_.find({session.owner(), session.id()});
+  if (entry == entries_.end() || entry->second.session.get() != &session)
+    return false;
+  reviews_.erase(entry->second.review);
+  entries_.erase(entry);
+  return true;
+}
+
+std::vector<SessionInfo> SessionTable::ListAfter(std::string_view owner,
+                                                 std::string_view id,
+                                                 size_t count) {
+  std::vector<SessionInfo> sessions;
+  MutexLock lock(&mutex_);
+  for (auto entry = entries_.upper_bound({owner, id});
+       entry != entries_.end() && entry->first.first == owner &&
+       sessions.size() < count;
+       ++entry) {
+    const Session& session = *entry->second.session;
+    if (session.durability() == nullptr) sessions.push_back(session.info());
+  }
+  return sessions;
+}
+
+Task::Next SessionTable::RunSlice(Duration slice) {
+  const TimePoint start = Clock::now();
+  for (TimePoint now = start; now - start < slice; now = Clock::now()) {
+    std::shared_ptr<Session> expired;  // Destroyed with no lock held.
+    {
+      MutexLock lock(&mutex_);
+      const TimePoint due =
+          reviews_.empty() ? TimePoint::max() : reviews_.begin()->first;
+      if (due > now) return {.state = Next::kAsleep, .wake_time = due};
+      Session* session = reviews_.extract(reviews_.begin()).mapped();
+      auto entry = entries_.find({session->owner(), session->id()});
+      if (std::optional<TimePoint> later = session->ExpireOrPostpone(
+              now, entry->second.session.use_count() > 1)) {
+        entry->second.review = reviews_.emplace(*later, session);
+        continue;
+      }
+      session->ReleaseShare();
+      expired = std::move(entry->second.session);
+      entries_.erase(entry);
+    }
+    LogExpiry(*expired);
+  }
+  return {.state = Next::kReady};
+}
+
+}  // namespace tcleval
