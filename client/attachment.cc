@@ -26,12 +26,12 @@ class Attachment::Stream {
          AttachOptions attach_options)
       : options(std::move(attach_options)), connection_(std::move(connection)) {
     connection_->Prepare(&context_, session_id);
-    wire_ = connection_->stub().Attach(&context_);
+    rpc_ = connection_->stub().Attach(&context_);
   }
 
   ~Stream() {
     if (!status_.ok()) return;
-    wire_->WritesDone();
+    rpc_->WritesDone();
     for (v1::AttachResponse unwanted; Read(&unwanted).ok();) {
     }
   }
@@ -39,7 +39,7 @@ class Attachment::Stream {
   // A failure shows at the next Read.
   void Write(const v1::AttachRequest& request) {
     const std::lock_guard lock(mutex_);
-    if (status_.ok()) wire_->Write(request);
+    if (status_.ok()) rpc_->Write(request);
   }
 
   // Returns false, and sends nothing, if the step would be nested in an
@@ -48,7 +48,7 @@ class Attachment::Stream {
     const std::lock_guard lock(mutex_);
     if (depth_ > 0 && is_interrupted_) return false;
     if (depth_++ == 0) is_interrupted_ = false;
-    if (status_.ok()) wire_->Write(request);
+    if (status_.ok()) rpc_->Write(request);
     return true;
   }
 
@@ -64,13 +64,13 @@ class Attachment::Stream {
     is_interrupted_ = true;
     v1::AttachRequest request;
     request.set_interrupt(true);
-    wire_->Write(request);
+    rpc_->Write(request);
   }
 
   absl::Status Read(v1::AttachResponse* response) {
-    if (!status_.ok() || wire_->Read(response)) return status_;
+    if (!status_.ok() || rpc_->Read(response)) return status_;
     const std::lock_guard lock(mutex_);
-    status_ = ToAbsl(wire_->Finish());
+    status_ = ToAbsl(rpc_->Finish());
     if (status_.ok())
       status_ = absl::UnavailableError("the server ended the stream");
     return status_;
@@ -84,7 +84,7 @@ class Attachment::Stream {
   grpc::ClientContext context_;
   std::unique_ptr<
       grpc::ClientReaderWriter<v1::AttachRequest, v1::AttachResponse>>
-      wire_;
+      rpc_;
   const std::stop_callback<std::function<void()>> on_cancel_{
       options.cancel, [this] { context_.TryCancel(); }};
   std::mutex mutex_;  // Guards writing, and changes to all that follows.

@@ -8,7 +8,7 @@ namespace tcleval {
 namespace {
 
 // Far below the request that a server takes by default.
-constexpr size_t kFilePiece = size_t{1} << 20;
+constexpr size_t kChunkBytes = size_t{1} << 20;
 
 template <typename Request>
 Request RequestFor(std::string_view session_id) {
@@ -111,7 +111,7 @@ absl::StatusOr<v1::CompleteResponse> ClientSession::Complete(
     std::string_view text) const {
   auto request = RequestFor<v1::CompleteRequest>(id());
   request.set_text(std::string(text));
-  return connection_->Manage(&Stub::Complete, request);
+  return connection_->CallWithDeadline(&Stub::Complete, request);
 }
 
 absl::Status ClientSession::PutFile(
@@ -120,8 +120,8 @@ absl::Status ClientSession::PutFile(
   auto request = RequestFor<v1::PutFileRequest>(id());
   request.set_path(std::string(path));
   do {
-    request.set_content(std::string(content.substr(0, kFilePiece)));
-    const auto response = connection_->Await(&Stub::PutFile, request);
+    request.set_content(std::string(content.substr(0, kChunkBytes)));
+    const auto response = connection_->CallQueued(&Stub::PutFile, request);
     if (!response.ok()) return response.status();
     if (on_sent) on_sent(request.content().size());
     content.remove_prefix(request.content().size());
@@ -134,7 +134,7 @@ absl::StatusOr<std::string> ClientSession::GetFile(
     std::string_view path) const {
   auto request = RequestFor<v1::GetFileRequest>(id());
   request.set_path(std::string(path));
-  auto response = connection_->Await(&Stub::GetFile, request);
+  auto response = connection_->CallQueued(&Stub::GetFile, request);
   if (!response.ok()) return response.status();
   return std::move(*response->mutable_content());
 }
@@ -144,7 +144,7 @@ absl::StatusOr<ClientSession> ClientSession::Fork(std::string_view name,
                                                   bool durable) const {
   auto request = RequestFor<v1::ForkSessionRequest>(id());
   *request.mutable_target() = TargetOf(name, limits, durable);
-  auto description = connection_->Await(&Stub::ForkSession, request);
+  auto description = connection_->CallQueued(&Stub::ForkSession, request);
   if (!description.ok()) return description.status();
   return ClientSession(connection_, *std::move(description));
 }
@@ -180,8 +180,8 @@ absl::StatusOr<Client> Client::Create(const std::string& address,
 absl::StatusOr<ClientSession> Client::CreateSession(std::string_view name,
                                                     const v1::Limits& limits,
                                                     bool durable) const {
-  auto description = connection_->Manage(&Stub::CreateSession,
-                                         TargetOf(name, limits, durable));
+  auto description = connection_->CallWithDeadline(
+      &Stub::CreateSession, TargetOf(name, limits, durable));
   if (!description.ok()) return description.status();
   return ClientSession(connection_, *std::move(description));
 }
@@ -197,7 +197,7 @@ absl::StatusOr<ClientSession> Client::ImportSession(std::string_view snapshot,
   v1::Session description;
   const auto writer = connection_->stub().ImportSession(&context, &description);
   do {
-    request.set_data(std::string(snapshot.substr(0, kFilePiece)));
+    request.set_data(std::string(snapshot.substr(0, kChunkBytes)));
     if (!writer->Write(request)) break;
     snapshot.remove_prefix(request.data().size());
     request.clear_target();
@@ -210,8 +210,8 @@ absl::StatusOr<ClientSession> Client::ImportSession(std::string_view snapshot,
 
 absl::StatusOr<ClientSession> Client::FindSession(std::string_view name) const {
   if (name.empty()) return absl::InvalidArgumentError("the name is empty");
-  auto description = connection_->Manage(&Stub::GetSession,
-                                         RequestFor<v1::SessionRequest>(name));
+  auto description = connection_->CallWithDeadline(
+      &Stub::GetSession, RequestFor<v1::SessionRequest>(name));
   if (!description.ok()) return description.status();
   ClientSession session(connection_, *std::move(description));
   session.Keep();
@@ -236,7 +236,8 @@ absl::StatusOr<std::vector<v1::Session>> Client::ListSessions() const {
   v1::ListSessionsRequest request;
   request.set_page_size(kPageSize);
   do {
-    const auto page = connection_->Manage(&Stub::ListSessions, request);
+    const auto page =
+        connection_->CallWithDeadline(&Stub::ListSessions, request);
     if (!page.ok()) return page.status();
     sessions.insert(sessions.end(), page->sessions().begin(),
                     page->sessions().end());
@@ -247,13 +248,14 @@ absl::StatusOr<std::vector<v1::Session>> Client::ListSessions() const {
 
 absl::Status Client::DeleteSession(std::string_view id) const {
   return connection_
-      ->Manage(&Stub::DeleteSession, RequestFor<v1::SessionRequest>(id))
+      ->CallWithDeadline(&Stub::DeleteSession,
+                         RequestFor<v1::SessionRequest>(id))
       .status();
 }
 
 absl::StatusOr<bool> Client::Interrupt(std::string_view id) const {
-  const auto response =
-      connection_->Manage(&Stub::Interrupt, RequestFor<v1::SessionRequest>(id));
+  const auto response = connection_->CallWithDeadline(
+      &Stub::Interrupt, RequestFor<v1::SessionRequest>(id));
   if (!response.ok()) return response.status();
   return response->was_running();
 }

@@ -99,10 +99,11 @@ std::string RandomName() {
 
 bool Retries::AwaitNext(const absl::Status& status) {
   // A proxy that loses a server mid-call may report any of the last three.
-  const bool may_pass = absl::IsUnavailable(status) ||
-                        absl::IsAborted(status) || absl::IsInternal(status) ||
-                        absl::IsUnknown(status) || absl::IsCancelled(status);
-  if (!may_pass || std::chrono::steady_clock::now() >= end_) return false;
+  const bool is_transient =
+      absl::IsUnavailable(status) || absl::IsAborted(status) ||
+      absl::IsInternal(status) || absl::IsUnknown(status) ||
+      absl::IsCancelled(status);
+  if (!is_transient || std::chrono::steady_clock::now() >= end_) return false;
   pause_ = std::min(2 * pause_, std::chrono::milliseconds(1000));
   std::mutex mutex;
   std::unique_lock lock(mutex);

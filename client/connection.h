@@ -57,8 +57,8 @@ class Connection {
 
   // For a call that the server answers at once.
   template <typename Request, typename Response>
-  absl::StatusOr<Response> Manage(Rpc<Request, Response> rpc,
-                                  const Request& request) {
+  absl::StatusOr<Response> CallWithDeadline(Rpc<Request, Response> rpc,
+                                            const Request& request) {
     grpc::ClientContext context;
     context.set_deadline(Deadline());
     return Invoke(rpc, &context, request);
@@ -66,9 +66,9 @@ class Connection {
 
   // For a call that takes its turn in a session.
   template <typename Request, typename Response>
-  absl::StatusOr<Response> Await(Rpc<Request, Response> rpc,
-                                 const Request& request,
-                                 const std::stop_token& cancel = {}) {
+  absl::StatusOr<Response> CallQueued(Rpc<Request, Response> rpc,
+                                      const Request& request,
+                                      const std::stop_token& cancel = {}) {
     grpc::ClientContext context;
     const std::stop_callback on_cancel(cancel, [&] { context.TryCancel(); });
     return Invoke(rpc, &context, request);
@@ -84,10 +84,11 @@ class Connection {
     *request.mutable_options() = options.eval;
     if (is_durable && options.eval.request_id().empty())
       request.mutable_options()->set_request_id(RandomName());
-    absl::StatusOr<Response> response = Await(rpc, request, options.cancel);
+    absl::StatusOr<Response> response =
+        CallQueued(rpc, request, options.cancel);
     if (request.options().request_id().empty()) return response;
     for (Retries retries(options); retries.AwaitNext(response.status());)
-      response = Await(rpc, request, options.cancel);
+      response = CallQueued(rpc, request, options.cancel);
     return response;
   }
 

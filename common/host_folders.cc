@@ -52,22 +52,24 @@ std::vector<std::string> SystemPackageFolders() {
   return folders;
 }
 
-bool Holds(const tcl::Mount& mount, std::string_view path) {
+bool Contains(const tcl::Mount& mount, std::string_view path) {
   return path.starts_with(mount.path) &&
          (path.size() == mount.path.size() || mount.path == "/" ||
           path[mount.path.size()] == '/');
 }
 
 // Mounts `path` read-only, unless a mount already shows it.
-void Show(const std::string& path, std::vector<tcl::Mount>* mounts) {
-  auto holds_path = [&](const tcl::Mount& mount) { return Holds(mount, path); };
-  if (std::none_of(mounts->begin(), mounts->end(), holds_path)) {
+void MountIfHidden(const std::string& path, std::vector<tcl::Mount>* mounts) {
+  auto contains_path = [&](const tcl::Mount& mount) {
+    return Contains(mount, path);
+  };
+  if (std::none_of(mounts->begin(), mounts->end(), contains_path)) {
     mounts->push_back({.path = path});
   }
 }
 
-std::string Complaint(std::string_view flag, const std::string& argument,
-                      int error_number) {
+std::string ErrorMessage(std::string_view flag, const std::string& argument,
+                         int error_number) {
   return std::string(flag) + " \"" + argument +
          "\": " + std::generic_category().message(error_number);
 }
@@ -83,7 +85,7 @@ bool MountHostFolders(const HostFolders& folders, tcl::World* world,
     std::string path = argument;
     if (mount.writable || path.ends_with(":ro")) path.erase(path.rfind(':'));
     if (int failure = ResolveFolder(path, &mount.path)) {
-      *error = Complaint("--mount", argument, failure);
+      *error = ErrorMessage("--mount", argument, failure);
       if (path.find(':') != std::string::npos) {
         *error += " (the form is DIR or DIR:rw)";
       }
@@ -97,15 +99,15 @@ bool MountHostFolders(const HostFolders& folders, tcl::World* world,
   for (const std::string& argument : folders.package_path) {
     if (argument.empty()) continue;
     if (int failure = ResolveFolder(argument, &package_path.emplace_back())) {
-      *error = Complaint("--package-path", argument, failure);
+      *error = ErrorMessage("--package-path", argument, failure);
       return false;
     }
   }
-  for (const std::string& path : package_path) Show(path, &mounts);
+  for (const std::string& path : package_path) MountIfHidden(path, &mounts);
 
   for (const std::string& path : folders.implied_mounts) {
     std::string real;
-    if (ResolveFolder(path, &real) == 0) Show(real, &mounts);
+    if (ResolveFolder(path, &real) == 0) MountIfHidden(real, &mounts);
   }
   world->mounts = std::move(mounts);
   world->package_path = std::move(package_path);

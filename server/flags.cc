@@ -30,7 +30,7 @@ namespace {
 
 // This keeps every message under the 2 GiB that Protocol Buffers can hold.
 constexpr size_t kLargestMessagePart = 512 * kMiB;
-constexpr size_t kMostWorkers = 1024;
+constexpr size_t kMaxWorkers = 1024;
 
 std::string CountText(size_t count) { return std::to_string(count); }
 
@@ -58,7 +58,7 @@ std::string VariableName(const std::string& flag) {
   return name;
 }
 
-bool Holds(const tcl::Mount& mount, const std::string& path) {
+bool Contains(const tcl::Mount& mount, const std::string& path) {
   char real[PATH_MAX];
   return realpath(path.c_str(), real) != nullptr &&
          (mount.path == "/" ||
@@ -100,11 +100,11 @@ class FlagParser {
 
   void Parse(int argc, const char* const* argv) {
     app_.parse(argc, argv);
-    SessionLimits& usual = service_.default_limits;
-    SessionLimits& most = service_.max_limits;
-    Reconcile("time-limit", &usual.time, &most.time);
-    Reconcile("memory-limit", &usual.memory_bytes, &most.memory_bytes);
-    Reconcile("idle-limit", &usual.idle, &most.idle);
+    SessionLimits& defaults = service_.default_limits;
+    SessionLimits& maximum = service_.max_limits;
+    Reconcile("time-limit", &defaults.time, &maximum.time);
+    Reconcile("memory-limit", &defaults.memory_bytes, &maximum.memory_bytes);
+    Reconcile("idle-limit", &defaults.idle, &maximum.idle);
     if (flags_->log.scripts && app_.count("--call-log-level") == 0) {
       flags_->log.call_level = LogLevel::kInfo;
     }
@@ -130,7 +130,7 @@ class FlagParser {
     AddFolders("--package-path", "DIR", &folders_.package_path,
                "Mount a folder of Tcl packages; repeatable; default: the "
                "system's");
-    AddNumber("--workers", kCount, &service_.workers, {1, kMostWorkers},
+    AddNumber("--workers", kCount, &service_.workers, {1, kMaxWorkers},
               "Threads that run long evaluations");
     AddNumber("--drain-timeout", kDuration, &flags_->drain_timeout,
               {Duration(0), kLongestDuration},
@@ -161,7 +161,7 @@ class FlagParser {
         "folder",
         [this](const std::string& text) { SetStore(text); });
     AddNumber("--store-connections", kCount, &store.connections,
-              {1, kMostWorkers}, "Connections to PostgreSQL");
+              {1, kMaxWorkers}, "Connections to PostgreSQL");
     AddNumber("--store-timeout", kDuration, &store.timeout,
               {kTimes.first, std::chrono::hours(1)},
               "How long a call waits for the database");
@@ -175,29 +175,29 @@ class FlagParser {
     group_ = "Limits that a client may choose for its session";
     constexpr std::pair kTimes = {Duration(std::chrono::milliseconds(1)),
                                   kLongestDuration};
-    SessionLimits& usual = service_.default_limits;
-    SessionLimits& most = service_.max_limits;
-    AddNumber("--time-limit", kDuration, &usual.time, kTimes,
+    SessionLimits& defaults = service_.default_limits;
+    SessionLimits& maximum = service_.max_limits;
+    AddNumber("--time-limit", kDuration, &defaults.time, kTimes,
               "Wall time of each evaluation");
-    AddNumber("--memory-limit", kSize, &usual.memory_bytes, {1, kLargestSize},
-              "All that a session holds");
-    AddNumber("--idle-limit", kDuration, &usual.idle, kTimes,
+    AddNumber("--memory-limit", kSize, &defaults.memory_bytes,
+              {1, kLargestSize}, "All that a session holds");
+    AddNumber("--idle-limit", kDuration, &defaults.idle, kTimes,
               "How long an unused session lives");
-    AddNumber("--max-time-limit", kDuration, &most.time, kTimes,
+    AddNumber("--max-time-limit", kDuration, &maximum.time, kTimes,
               "The most that a client may ask; --time-limit, if that is set");
-    AddNumber("--max-memory-limit", kSize, &most.memory_bytes,
+    AddNumber("--max-memory-limit", kSize, &maximum.memory_bytes,
               {1, kLargestSize},
               "The most that a client may ask; --memory-limit, if that is set");
-    AddNumber("--max-idle-limit", kDuration, &most.idle, kTimes,
+    AddNumber("--max-idle-limit", kDuration, &maximum.idle, kTimes,
               "The most that a client may ask; --idle-limit, if that is set");
   }
 
   void DeclareQuotas() {
     group_ = "Quotas for each caller";
-    Share& most = service_.max_per_caller;
-    AddNumber("--max-sessions-per-caller", kCount, &most.sessions,
+    QuotaAmount& maximum = service_.max_per_caller;
+    AddNumber("--max-sessions-per-caller", kCount, &maximum.sessions,
               {0, kLargestCount}, "Sessions at one time");
-    AddNumber("--max-memory-per-caller", kSize, &most.memory_bytes,
+    AddNumber("--max-memory-per-caller", kSize, &maximum.memory_bytes,
               {1, kLargestSize}, "The sum of its sessions' memory limits");
   }
 
@@ -333,25 +333,25 @@ class FlagParser {
   // Makes a limit and its maximum agree. An operator who sets only the limit
   // does not expect clients to go past it.
   template <typename T>
-  void Reconcile(const std::string& name, T* usual, T* most) {
+  void Reconcile(const std::string& name, T* default_limit, T* maximum) {
     if (app_.count("--" + name) == 0) {
-      *usual = std::min(*usual, *most);
+      *default_limit = std::min(*default_limit, *maximum);
     } else if (app_.count("--max-" + name) == 0) {
-      *most = *usual;
-    } else if (*usual > *most) {
+      *maximum = *default_limit;
+    } else if (*default_limit > *maximum) {
       throw CLI::ValidationError("--" + name + " is more than --max-" + name);
     }
   }
 
   // Otherwise no session with the default limits could be made.
   void FitMemoryLimitToQuota() {
-    size_t& usual = service_.default_limits.memory_bytes;
+    size_t& default_limit = service_.default_limits.memory_bytes;
     const size_t quota = service_.max_per_caller.memory_bytes;
-    if (usual > quota && app_.count("--memory-limit") != 0) {
+    if (default_limit > quota && app_.count("--memory-limit") != 0) {
       throw CLI::ValidationError(
           "--memory-limit is more than --max-memory-per-caller");
     }
-    usual = std::min(usual, quota);
+    default_limit = std::min(default_limit, quota);
   }
 
   void SetMetricsAddress(const std::string& text) {
@@ -439,7 +439,7 @@ class FlagParser {
     if (path.empty()) return;
     // In a writable folder, even a link that leads out could be replaced.
     const std::string folder = path.substr(0, path.rfind('/') + 1) + ".";
-    if (Holds(mount, path) || (mount.writable && Holds(mount, folder))) {
+    if (Contains(mount, path) || (mount.writable && Contains(mount, folder))) {
       Reject(
           flag, path,
           "scripts could reach it, since " + Quote(mount.path) + " is mounted");

@@ -24,7 +24,7 @@ namespace {
 constexpr int kWrongUsage = 2;
 
 // A failure to start is one plain line, whatever the log's format.
-void Complain(std::string message) {
+void PrintStartupError(std::string message) {
   std::replace_if(message.begin(), message.end(), absl::ascii_iscntrl, '?');
   std::fprintf(stderr, "tclevald: %s\n", message.c_str());
 }
@@ -76,8 +76,8 @@ template <typename Server>
 bool Listen(Server& server, const ListenAddress& address, std::string* bound) {
   const absl::Status status = server.Start(address, bound);
   if (!status.ok()) {
-    Complain(absl::StrCat("cannot listen on ", address.text(), ": ",
-                          status.message()));
+    PrintStartupError(absl::StrCat("cannot listen on ", address.text(), ": ",
+                                   status.message()));
   }
   return status.ok();
 }
@@ -93,7 +93,7 @@ bool CheckStore(const Flags& flags) {
         {{"cause", std::string(status.message())}});
     return true;
   }
-  Complain(
+  PrintStartupError(
       absl::StrCat("--store ", options.sqlite_path, ": ", status.message()));
   return false;
 }
@@ -105,7 +105,7 @@ int Serve(const Flags& flags) {
 
   Keyring keyring(flags.access);
   if (absl::Status status = keyring.Load(); !status.ok()) {
-    Complain(std::string(status.message()));
+    PrintStartupError(std::string(status.message()));
     return kWrongUsage;
   }
   if (!CheckStore(flags)) return EXIT_FAILURE;
@@ -141,7 +141,7 @@ int Serve(const Flags& flags) {
 int main(int argc, char** argv) {
   tcleval::Flags flags;
   if (absl::Status status = ParseFlags(argc, argv, &flags); !status.ok()) {
-    tcleval::Complain(absl::StrCat(status.message(), " (see --help)"));
+    tcleval::PrintStartupError(absl::StrCat(status.message(), " (see --help)"));
     return tcleval::kWrongUsage;
   }
   if (!flags.help.empty()) {

@@ -9,7 +9,7 @@
 namespace tcleval::cli {
 namespace {
 
-absl::Status ReadToken(const AccessOptions& access, std::string* token) {
+absl::Status ReadToken(const ClientAccessOptions& access, std::string* token) {
   const CredentialFile file = {"--token-file", access.token_file};
   *token = access.token;
   if (!file.path.empty()) {
@@ -24,7 +24,7 @@ absl::Status ReadToken(const AccessOptions& access, std::string* token) {
   return absl::OkStatus();
 }
 
-absl::Status ReadTls(const AccessOptions& access, TlsOptions* tls) {
+absl::Status ReadTls(const ClientAccessOptions& access, TlsOptions* tls) {
   absl::Status status;
   if (!access.tls_ca.empty()) {
     status = ReadCertificates({"--tls-ca", access.tls_ca}, &tls->authorities);
@@ -43,7 +43,7 @@ absl::Status ReadTls(const AccessOptions& access, TlsOptions* tls) {
 }  // namespace
 
 absl::StatusOr<Client> MakeClient(const Options& options) {
-  const AccessOptions& access = options.access;
+  const ClientAccessOptions& access = options.access;
   Credentials credentials = {.insecure = access.insecure};
   absl::Status status;
   if (options.verb != Verb::kHealth) {

@@ -63,14 +63,15 @@ int ReadAll(int descriptor, size_t max_size, std::string* bytes) {
 bool Print(std::string_view bytes) {
   const int error = WriteAll(STDOUT_FILENO, bytes);
   if (error != 0 && error != EPIPE) {
-    Complain(std::string("cannot write to stdout: ") + std::strerror(error));
+    PrintDiagnostic(std::string("cannot write to stdout: ") +
+                    std::strerror(error));
   }
   return error == 0;
 }
 
 void PrintError(std::string_view bytes) { WriteAll(STDERR_FILENO, bytes); }
 
-void Complain(std::string_view message) {
+void PrintDiagnostic(std::string_view message) {
   PrintError(std::string("tcleval: ").append(message).append("\n"));
 }
 

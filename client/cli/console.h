@@ -33,7 +33,7 @@ int ReadAll(int descriptor, size_t max_size, std::string* bytes);
 void PrintError(std::string_view bytes);
 
 // Writes the line "tcleval: MESSAGE" to stderr.
-void Complain(std::string_view message);
+void PrintDiagnostic(std::string_view message);
 
 // An environment variable's value, which is empty if it is not set.
 std::string GetEnvironment(const char* name);

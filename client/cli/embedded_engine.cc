@@ -15,16 +15,15 @@ namespace tcleval::cli {
 namespace {
 
 // How long the process blocks before it looks for a time limit or interrupt.
-constexpr std::chrono::milliseconds kLongestNap(50);
+constexpr std::chrono::milliseconds kMaxSleep(50);
 
 // Returns sooner than `time` if that is far off, or if a signal comes.
-void NapUntil(tcl::Clock::time_point time) {
+void SleepUntil(tcl::Clock::time_point time) {
   const tcl::Clock::time_point now = tcl::Clock::now();
   if (time <= now) return;
-  const auto length =
-      std::min<std::chrono::nanoseconds>(time - now, kLongestNap);
-  const timespec nap = {.tv_nsec = length.count()};
-  nanosleep(&nap, nullptr);
+  const auto length = std::min<std::chrono::nanoseconds>(time - now, kMaxSleep);
+  const timespec sleep_time = {.tv_nsec = length.count()};
+  nanosleep(&sleep_time, nullptr);
 }
 
 tcl::Limits LimitsOf(const Options& options) {
@@ -67,7 +66,8 @@ Reply EmbeddedEngine::Evaluate(const Request& request) {
   while (true) {
     const tcl::Progress progress = interpreter_.Resume();
     if (progress.state == tcl::Progress::kDone) break;
-    if (progress.state == tcl::Progress::kWaiting) NapUntil(progress.wake_time);
+    if (progress.state == tcl::Progress::kWaiting)
+      SleepUntil(progress.wake_time);
   }
   evaluator_ = nullptr;
   return std::exchange(reply_, {});
@@ -88,8 +88,8 @@ int EmbeddedEngine::Write(tcl::Stream stream, std::string_view bytes) {
   output_allowance_ -= bytes.size();
   int error = 0;
   if (options_.json) {
-    HoldOutput(stream, bytes,
-               options_.memory_limit.value_or(kDefaultMemoryLimit), &reply_);
+    BufferOutput(stream, bytes,
+                 options_.memory_limit.value_or(kDefaultMemoryLimit), &reply_);
   } else {
     error = WriteAll(
         stream == tcl::Stream::kOut ? STDOUT_FILENO : STDERR_FILENO, bytes);
@@ -101,7 +101,7 @@ int EmbeddedEngine::Write(tcl::Stream stream, std::string_view bytes) {
 std::ptrdiff_t EmbeddedEngine::Read(char* buffer, size_t capacity) {
   while (true) {
     pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
-    if (poll(&input, 1, kLongestNap.count()) > 0) {
+    if (poll(&input, 1, kMaxSleep.count()) > 0) {
       const ssize_t count = read(STDIN_FILENO, buffer, capacity);
       if (count >= 0) return count;
       if (errno != EINTR && errno != EAGAIN) return -errno;

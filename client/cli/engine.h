@@ -57,9 +57,9 @@ class Engine {
 
 // Adds output to `reply` for --json, unless that would then hold more than
 // `most` bytes; from then on it is truncated.
-inline void HoldOutput(tcl::Stream stream, std::string_view bytes, size_t most,
-                       Reply* reply) {
-  if (reply->out.size() + reply->err.size() + bytes.size() > most)
+inline void BufferOutput(tcl::Stream stream, std::string_view bytes,
+                         size_t max_bytes, Reply* reply) {
+  if (reply->out.size() + reply->err.size() + bytes.size() > max_bytes)
     reply->truncated = true;
   if (reply->truncated) return;
   (stream == tcl::Stream::kOut ? reply->out : reply->err).append(bytes);

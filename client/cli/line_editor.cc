@@ -68,9 +68,9 @@ std::string_view CommonStart(const std::vector<std::string>& sorted) {
 }
 
 std::string InColumns(std::vector<std::string> names) {
-  constexpr size_t kMostShown = 200;
+  constexpr size_t kMaxShown = 200;
   const size_t count = names.size();
-  names.resize(std::min(count, kMostShown));
+  names.resize(std::min(count, kMaxShown));
   size_t width = 0;
   for (const std::string& name : names)
     width = std::max(width, CountCharacters(name) + 2);
@@ -85,7 +85,7 @@ std::string InColumns(std::vector<std::string> names) {
     text.append(ends_row ? 1 : width - CountCharacters(names[i]),
                 ends_row ? '\n' : ' ');
   }
-  return count > kMostShown ? text + "and more\n" : text;
+  return count > kMaxShown ? text + "and more\n" : text;
 }
 
 }  // namespace

@@ -31,7 +31,7 @@ int HandOverToRemote(char** argv) {
   const std::string program = FolderOf(OwnPath()) + "/tcleval-remote";
   execv(program.c_str(), argv);
   const std::string cause = std::strerror(errno);
-  Complain("talking to a server needs " + program + ": " + cause);
+  PrintDiagnostic("talking to a server needs " + program + ": " + cause);
   return kExitError;
 }
 
@@ -83,7 +83,7 @@ int RunEmbedded(const Options& options) {
   tcl::World world = OwnWorld();
   std::string error;
   if (!MountHostFolders(folders, &world, &error)) {
-    Complain(error);
+    PrintDiagnostic(error);
     return kExitUsage;
   }
   EmbeddedEngine engine(&options, std::move(world));

@@ -116,7 +116,7 @@ constexpr option kLongFlags[] = {
 };
 
 [[noreturn]] void FailUsage(const std::string& message) {
-  Complain(message + " (see tcleval --help)");
+  PrintDiagnostic(message + " (see tcleval --help)");
   std::exit(kExitUsage);
 }
 
@@ -150,7 +150,7 @@ size_t ReadIntegerBits(const std::string& text) {
 
 // Returns false if `flag` is of another kind.
 bool ApplyAccessFlag(int flag, const std::string& argument,
-                     const std::string& value, AccessOptions& access) {
+                     const std::string& value, ClientAccessOptions& access) {
   const auto set = [&](std::string& option) {
     if (value.empty()) FailUsage(argument + " needs a value");
     option = value;
@@ -312,7 +312,8 @@ void CheckCombination(const Options& options) {
            reason + "; here, use --mount");
     Refuse(options.idle_limit.has_value(), "--idle-limit", reason);
     Refuse(options.durable, "--durable", reason);
-    Refuse(options.access != AccessOptions(), "a token or TLS option", reason);
+    Refuse(options.access != ClientAccessOptions(), "a token or TLS option",
+           reason);
   } else {
     const std::string reason =
         "has no effect on the server at " + options.server +
@@ -375,7 +376,7 @@ bool GetSwitch(const char* name) {
 }
 
 // Takes from the environment what the command line left out.
-void CompleteAccess(AccessOptions& access) {
+void CompleteAccess(ClientAccessOptions& access) {
   const std::pair<std::string*, const char*> variables[] = {
       {&access.token, kTokenVariable},
       {&access.token_file, "TCLEVAL_TOKEN_FILE"},

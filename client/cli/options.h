@@ -34,8 +34,8 @@ struct Snippet {
 inline constexpr char kTokenVariable[] = "TCLEVAL_TOKEN";
 
 // How to reach a server that has TLS or authentication. Empty means not given.
-struct AccessOptions {
-  bool operator==(const AccessOptions&) const = default;
+struct ClientAccessOptions {
+  bool operator==(const ClientAccessOptions&) const = default;
 
   std::string token;  // Only from the environment.
   std::string token_file;
@@ -69,7 +69,7 @@ struct Options {
 
   // Only with a server.
   std::string server;
-  AccessOptions access;
+  ClientAccessOptions access;
   std::string session;
   bool durable = false;
   std::string

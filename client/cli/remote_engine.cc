@@ -72,7 +72,7 @@ v1::Step ToWire(const Request& request) {
 // it came before the step had left.
 constexpr int kCheckIntervalMs = 100;
 // After this many of those, the server is not waited for.
-constexpr int kPatientChecks = 10;
+constexpr int kMaxInterruptChecks = 10;
 
 }  // namespace
 
@@ -90,17 +90,18 @@ int ReportFailure(const Options& options, const absl::Status& status) {
   const std::string message(status.message());
   if (absl::IsUnavailable(status) &&
       message.find("the store") != std::string::npos) {
-    Complain(options.server + ": " + message);
+    PrintDiagnostic(options.server + ": " + message);
     return kExitError;
   }
   if (absl::IsUnavailable(status) ||
       (absl::IsDeadlineExceeded(status) &&
        !message.ends_with("(--client-timeout)"))) {
-    Complain("cannot reach the server at " + options.server + ": " +
-             (absl::IsUnavailable(status) ? message : "it does not answer"));
+    PrintDiagnostic(
+        "cannot reach the server at " + options.server + ": " +
+        (absl::IsUnavailable(status) ? message : "it does not answer"));
     return kExitUnreachable;
   }
-  Complain(
+  PrintDiagnostic(
       options.server + ": " +
       (message.empty() ? absl::StatusCodeToString(status.code()) : message));
   return absl::IsInvalidArgument(status) ? kExitUsage : kExitError;
@@ -130,13 +131,13 @@ Reply RemoteEngine::Evaluate(const Request& request) {
     done = true;
     WakeMainThread();
   });
-  AttendUntil(done);
+  ForwardEventsUntil(done);
   call.join();
 
   if (write_error_ != 0) {
     if (write_error_ != EPIPE) {
-      Complain(std::string("cannot write the script's output: ") +
-               std::strerror(write_error_));
+      PrintDiagnostic(std::string("cannot write the script's output: ") +
+                      std::strerror(write_error_));
     }
     return {.failure = kExitError};
   }
@@ -196,9 +197,9 @@ absl::StatusOr<v1::EvalResponse> RemoteEngine::Send(const Request& request) {
 
 void RemoteEngine::TakeOutput(tcl::Stream stream, std::string_view bytes) {
   if (options_.json) {
-    return HoldOutput(stream, bytes,
-                      options_.memory_limit.value_or(kDefaultMemoryLimit),
-                      &reply_);
+    return BufferOutput(stream, bytes,
+                        options_.memory_limit.value_or(kDefaultMemoryLimit),
+                        &reply_);
   }
   // In pieces that cannot block, so that an interrupt gets past a full pipe.
   pollfd out = {
@@ -218,7 +219,7 @@ void RemoteEngine::TakeOutput(tcl::Stream stream, std::string_view bytes) {
 
 void RemoteEngine::WakeMainThread() const { eventfd_write(wake_, 1); }
 
-void RemoteEngine::AttendUntil(const std::atomic<bool>& done) {
+void RemoteEngine::ForwardEventsUntil(const std::atomic<bool>& done) {
   for (int checks = 0; !done;) {
     pollfd events[] = {
         {.fd = wake_, .events = POLLIN},
@@ -226,7 +227,7 @@ void RemoteEngine::AttendUntil(const std::atomic<bool>& done) {
     if (poll(events, 2, interrupts_ > 0 ? kCheckIntervalMs : -1) == 0) ++checks;
     if (eventfd_t count = 0; events[0].revents != 0)
       eventfd_read(wake_, &count);
-    if (interrupts_ > 1 || checks > kPatientChecks) {
+    if (interrupts_ > 1 || checks > kMaxInterruptChecks) {
       cancel_.request_stop();
     } else if (interrupts_ > 0) {
       input_is_wanted_ = false;
@@ -242,7 +243,7 @@ void RemoteEngine::SendInput() {
   const ssize_t count = read(STDIN_FILENO, bytes, sizeof bytes);
   if (count < 0 && (errno == EINTR || errno == EAGAIN)) return;
   if (count < 0)
-    Complain(std::string("cannot read stdin: ") + std::strerror(errno));
+    PrintDiagnostic(std::string("cannot read stdin: ") + std::strerror(errno));
   input_is_wanted_ = false;
   has_sent_end_of_input_ = count <= 0;
   attachment_->SendInput({bytes, count > 0 ? static_cast<size_t>(count) : 0});

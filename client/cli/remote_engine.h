@@ -40,7 +40,7 @@ class RemoteEngine final : public Engine {
   void WakeMainThread() const;
 
   // Meanwhile the main thread passes on signals and input.
-  void AttendUntil(const std::atomic<bool>& done);
+  void ForwardEventsUntil(const std::atomic<bool>& done);
   void SendInput();
 
   const Options& options_;

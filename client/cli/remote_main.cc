@@ -95,7 +95,7 @@ int ForkSession(const Options& options, const Client& client) {
 // A snapshot is no text.
 bool WouldUseTerminal(const Options& options, int stream) {
   if (!options.snapshot_file.empty() || isatty(stream) == 0) return false;
-  Complain("name a file for the snapshot, or use a pipe");
+  PrintDiagnostic("name a file for the snapshot, or use a pipe");
   return true;
 }
 
@@ -167,7 +167,7 @@ bool HasLimits(const v1::Session& session, const v1::Limits& wanted) {
 
 int RunShell(const Options& options, const Client& client, Shell& shell) {
   Upload upload;
-  if (!upload.Survey(options.uploads)) return kExitUsage;
+  if (!upload.Scan(options.uploads)) return kExitUsage;
   if (!options.operands.empty()) {
     const std::string name = upload.NameOf(options.operands[0]);
     if (!name.empty()) shell.RenameScript(name);
@@ -179,15 +179,17 @@ int RunShell(const Options& options, const Client& client, Shell& shell) {
           : client.OpenSession(options.session, limits, options.durable);
   if (!session.ok()) return ReportFailure(options, session.status());
   if (options.durable && !session->description().durable()) {
-    Complain("session " + Quoted(session->id()) +
-             " exists and is not durable; `sessions fork --durable` makes a "
-             "copy that is");
+    PrintDiagnostic(
+        "session " + Quoted(session->id()) +
+        " exists and is not durable; `sessions fork --durable` makes a "
+        "copy that is");
     return kExitUsage;
   }
   if (!HasLimits(session->description(), limits)) {
-    Complain("session " + Quoted(session->id()) +
-             " exists with other limits; --memory-limit and --idle-limit "
-             "cannot change them");
+    PrintDiagnostic(
+        "session " + Quoted(session->id()) +
+        " exists with other limits; --memory-limit and --idle-limit "
+        "cannot change them");
     return kExitUsage;
   }
   if (const absl::Status status = upload.SendTo(*session); !status.ok()) {
@@ -209,12 +211,12 @@ int Evaluate(const Options& options, const Client& client) {
 
 int Run(const Options& options) {
   if (options.server.empty()) {
-    Complain("tcleval-remote is a part of tcleval; run that instead");
+    PrintDiagnostic("tcleval-remote is a part of tcleval; run that instead");
     return kExitUsage;
   }
   const absl::StatusOr<Client> made = MakeClient(options);
   if (!made.ok()) {
-    Complain(std::string(made.status().message()));
+    PrintDiagnostic(std::string(made.status().message()));
     return kExitUsage;
   }
   const Client& client = *made;

@@ -66,11 +66,11 @@ std::string ErrorToJson(const tcl::Outcome& outcome) {
 
 // About a screenful of `text`, and a line that tells how much more there is.
 std::string Shorten(const std::string& text) {
-  constexpr size_t kMostCharacters = 2000;
-  constexpr int kMostLines = 40;
-  std::string_view shown = FirstCharacters(text, kMostCharacters);
+  constexpr size_t kMaxCharacters = 2000;
+  constexpr int kMaxLines = 40;
+  std::string_view shown = FirstCharacters(text, kMaxCharacters);
   size_t end = 0;
-  for (int i = 0; i < kMostLines && end != shown.npos; ++i)
+  for (int i = 0; i < kMaxLines && end != shown.npos; ++i)
     end = shown.find('\n', end + 1);
   shown = shown.substr(0, end);
   if (shown.size() == text.size()) return text;
@@ -113,10 +113,11 @@ bool Report(const Reply& reply, Style style) {
   const bool printed = Print(reply.out);
   PrintError(reply.err);
   if (reply.truncated) {
-    Complain("the output was cut short at its limit (--max-output-bytes)");
+    PrintDiagnostic(
+        "the output was cut short at its limit (--max-output-bytes)");
   }
   for (const std::string& item : reply.unsaved)
-    Complain("a restart would lose the " + item);
+    PrintDiagnostic("a restart would lose the " + item);
   const tcl::Outcome& outcome = reply.outcome;
   if (outcome.code != 0) {
     const std::string& trace =

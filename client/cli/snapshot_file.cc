@@ -17,9 +17,9 @@ namespace {
 
 bool Check(int error, const char* doing, const std::string& path) {
   if (error != 0) {
-    Complain(std::string("cannot ") + doing + " " +
-             (path.empty() ? "the snapshot" : Quoted(path)) + ": " +
-             std::strerror(error));
+    PrintDiagnostic(std::string("cannot ") + doing + " " +
+                    (path.empty() ? "the snapshot" : Quoted(path)) + ": " +
+                    std::strerror(error));
   }
   return error == 0;
 }

@@ -30,12 +30,12 @@ std::string SessionName(const fs::path& relative) {
 
 }  // namespace
 
-bool Upload::Survey(const std::vector<std::string>& folders) {
+bool Upload::Scan(const std::vector<std::string>& folders) {
   try {
     for (const std::string& folder : folders) AddFolder(folder);
   } catch (const fs::filesystem_error& error) {
-    Complain("cannot upload " + Quoted(error.path1().string()) + ": " +
-             error.code().message());
+    PrintDiagnostic("cannot upload " + Quoted(error.path1().string()) + ": " +
+                    error.code().message());
     return false;
   }
   return true;
@@ -52,8 +52,8 @@ void Upload::AddFolder(const fs::path& folder) {
           {path, SessionName(path.lexically_relative(folder)), is_folder});
       if (!is_folder) total_bytes_ += at->file_size();
     } else {
-      Complain("not uploading " + Quoted(path.string()) +
-               ": it is no file or real folder");
+      PrintDiagnostic("not uploading " + Quoted(path.string()) +
+                      ": it is no file or real folder");
     }
   }
 }

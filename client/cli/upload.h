@@ -16,7 +16,7 @@ class Upload {
  public:
   // Lists what is in `folders`, but for names that start with a dot. On
   // failure, says why and returns false.
-  [[nodiscard]] bool Survey(const std::vector<std::string>& folders);
+  [[nodiscard]] bool Scan(const std::vector<std::string>& folders);
 
   // What the session will call this local file, or "" if it is not sent.
   std::string NameOf(const std::string& path) const;

@@ -16,7 +16,8 @@ namespace {
 
 // Looks in `group` and in each folder above it. In a container the group's own
 // folder may be missing, and the top one is then the container's.
-size_t LeastLimit(const std::string& top, std::string group, const char* file) {
+size_t LowestLimit(const std::string& top, std::string group,
+                   const char* file) {
   size_t least = SIZE_MAX;
   while (true) {
     size_t limit = 0;
@@ -39,10 +40,10 @@ size_t AllowedMemory(const std::string& root) {
         absl::StrSplit(line, absl::MaxSplits(':', 2));
     if (fields.size() != 3) continue;
     if (fields[1].empty()) {
-      least = std::min(least, LeastLimit(top, fields[2], "memory.max"));
+      least = std::min(least, LowestLimit(top, fields[2], "memory.max"));
     } else if (fields[1] == "memory") {
-      least = std::min(least, LeastLimit(top + "/memory", fields[2],
-                                         "memory.limit_in_bytes"));
+      least = std::min(least, LowestLimit(top + "/memory", fields[2],
+                                          "memory.limit_in_bytes"));
     }
   }
   return least;

@@ -22,7 +22,7 @@ class AllowedMemoryTest : public testing::Test {
   const std::string root_ = testing::TempDir() + "/root";
 };
 
-TEST_F(AllowedMemoryTest, IsTheLeastLimitOnTheWayUp) {
+TEST_F(AllowedMemoryTest, IsTheLowestLimitAmongAncestors) {
   Write("/proc/self/cgroup", "0::/a/b/c");
   Write("/sys/fs/cgroup/a/memory.max", "3000");
   Write("/sys/fs/cgroup/a/b/memory.max", "2000");

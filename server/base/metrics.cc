@@ -24,7 +24,7 @@ constexpr const char* kCauses[] = {"time",      "memory", "budget", "stack",
 
 class Metrics final : public prometheus::Collectable {
  public:
-  explicit Metrics(std::function<Load()> read_load)
+  explicit Metrics(std::function<ServiceLoad()> read_load)
       : read_load_(std::move(read_load)) {
     for (const char* cause : kCauses) stops_.Add({{"cause", cause}});
   }
@@ -49,7 +49,7 @@ class Metrics final : public prometheus::Collectable {
       metric.gauge.value = static_cast<double>(value);
       families.push_back({name, help, prometheus::MetricType::Gauge, {metric}});
     };
-    const Load load = read_load_();
+    const ServiceLoad load = read_load_();
     add_gauge("tcleval_sessions", "Named sessions.", load.sessions);
     add_gauge("tcleval_streams", "Open streams.", load.streams);
     add_gauge("tcleval_pending_calls", "Calls that run or wait.",
@@ -66,7 +66,7 @@ class Metrics final : public prometheus::Collectable {
   }
 
  private:
-  const std::function<Load()> read_load_;
+  const std::function<ServiceLoad()> read_load_;
   const prometheus::Histogram::BucketBoundaries buckets_ = {
       0.0001, 0.00025, 0.001, 0.0025, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 30};
   prometheus::Registry registry_;
@@ -106,7 +106,7 @@ struct MetricsServer::Impl {
   std::optional<prometheus::Exposer> exposer;
 };
 
-MetricsServer::MetricsServer(std::function<Load()> read_load)
+MetricsServer::MetricsServer(std::function<ServiceLoad()> read_load)
     : impl_(std::make_unique<Impl>()) {
   impl_->metrics = std::make_shared<Metrics>(std::move(read_load));
 }

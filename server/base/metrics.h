@@ -16,7 +16,7 @@
 namespace tcleval {
 
 // The state of the service at one moment.
-struct Load {
+struct ServiceLoad {
   size_t sessions = 0;
   size_t streams = 0;
   size_t pending_calls = 0;
@@ -43,7 +43,7 @@ void CountStop(StopCause cause);
 class MetricsServer {
  public:
   // `read_load` is called from other threads.
-  explicit MetricsServer(std::function<Load()> read_load);
+  explicit MetricsServer(std::function<ServiceLoad()> read_load);
   ~MetricsServer();
 
   // Serves /metrics over HTTP, and sets `bound` to the address. An error's

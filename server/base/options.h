@@ -49,14 +49,14 @@ struct CallLimits {
 };
 
 // Some sessions, and the sum of their memory limits.
-struct Share {
-  bool operator==(const Share&) const = default;
+struct QuotaAmount {
+  bool operator==(const QuotaAmount&) const = default;
 
   size_t sessions = 0;
   size_t memory_bytes = 0;
 };
 
-inline constexpr Share kNoQuota = {SIZE_MAX, SIZE_MAX};
+inline constexpr QuotaAmount kNoQuota = {SIZE_MAX, SIZE_MAX};
 
 // The files that say who may call. An empty path means none.
 struct AccessOptions {
@@ -97,7 +97,7 @@ struct ServiceOptions {
   CallLimits call_limits;
   size_t max_integer_bits = size_t{1} << 22;
   size_t max_sessions = 100'000;
-  Share max_per_caller = kNoQuota;
+  QuotaAmount max_per_caller = kNoQuota;
 
   size_t memory_budget = SIZE_MAX / 2;  // The flags' default is the machine's.
 

@@ -3,18 +3,18 @@
 cc_library(
     name = "grpc",
     srcs = [
-        "grpc_access.cc",
-        "grpc_access.h",
+        "access.cc",
+        "access.h",
         "grpc_server.cc",
-        "grpc_transport.cc",
-        "grpc_transport.h",
         "health.cc",
         "health.h",
+        "transport.cc",
+        "transport.h",
     ],
     hdrs = ["grpc_server.h"],
     visibility = ["//server:__pkg__"],
     deps = [
-        ":baton",
+        ":leader_followers",
         "//common:mutex",
         "//common:status_macros",
         "//proto:health",
@@ -33,9 +33,9 @@ cc_library(
 )
 
 cc_library(
-    name = "baton",
-    srcs = ["baton.cc"],
-    hdrs = ["baton.h"],
+    name = "leader_followers",
+    srcs = ["leader_followers.cc"],
+    hdrs = ["leader_followers.h"],
     deps = [
         "//common:mutex",
         "//server/base:options",
@@ -43,11 +43,11 @@ cc_library(
 )
 
 cc_test(
-    name = "baton_test",
+    name = "leader_followers_test",
     size = "small",
-    srcs = ["baton_test.cc"],
+    srcs = ["leader_followers_test.cc"],
     deps = [
-        ":baton",
+        ":leader_followers",
         "//third_party:gtest_main",
     ],
 )

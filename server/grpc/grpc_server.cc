@@ -24,10 +24,10 @@
 #include "absl/synchronization/mutex.h"
 #include "common/status_macros.h"
 #include "server/base/log.h"
-#include "server/grpc/baton.h"
-#include "server/grpc/grpc_access.h"
-#include "server/grpc/grpc_transport.h"
+#include "server/grpc/access.h"
 #include "server/grpc/health.h"
+#include "server/grpc/leader_followers.h"
+#include "server/grpc/transport.h"
 #include "server/rpc/service.h"
 
 namespace tcleval {
@@ -36,13 +36,13 @@ namespace {
 // How many calls of one method gRPC can hand over before a reader sees to them.
 // Past that it holds them back, and calls of other methods can overtake them.
 // Each one slows every call, since Debian's gRPC searches a list of them all.
-constexpr int kEvaluationsAwaited = 24;
-constexpr int kOtherCallsAwaited = 6;
+constexpr int kEvaluationCallsRequested = 24;
+constexpr int kOtherCallsRequested = 6;
 
 // How long clients get to read their last answers before connections close.
 constexpr auto kLinger = std::chrono::milliseconds(100);
 constexpr auto kStopPollInterval = std::chrono::milliseconds(5);
-constexpr int kLeastPingIntervalMs = 5000;
+constexpr int kMinPingIntervalMs = 5000;
 // A client whose machine has gone is found out by a ping after this long.
 constexpr int kPingIntervalMs = 60'000;
 
@@ -83,8 +83,8 @@ class GrpcServer::Impl {
     if (!server_) return absl::UnavailableError("gRPC could not bind it");
     *bound = address.WithPort(port);
 
-    AwaitCalls(Service::descriptor());
-    AwaitCalls(HealthService());
+    RequestCalls(Service::descriptor());
+    RequestCalls(HealthService());
     for (size_t i = 0; i < reader_count_; ++i) {
       readers_.emplace_back(&Impl::Read, this);
     }
@@ -95,8 +95,8 @@ class GrpcServer::Impl {
   size_t Stop(Duration drain_timeout) {
     transport_.draining = true;
     grpc::Alarm alarm;
-    Completion tell_streams([this](bool) {
-      for (Stream::Listener* listener : transport_.listeners)
+    CompletionTag tell_streams([this](bool) {
+      for (StreamingCall::Listener* listener : transport_.listeners)
         listener->OnDrain();
       return nullptr;
     });
@@ -113,14 +113,15 @@ class GrpcServer::Impl {
   }
 
  private:
-  void AwaitCalls(const google::protobuf::ServiceDescriptor& service) {
+  void RequestCalls(const google::protobuf::ServiceDescriptor& service) {
     for (int i = 0; i < service.method_count(); ++i) {
       const auto* method = service.method(i);
-      const auto await = IsStreaming(*method) ? AwaitStream : AwaitUnaryCall;
+      const auto request_call =
+          IsStreaming(*method) ? RequestStreamingCall : RequestUnaryCall;
       const int count = method->input_type()->FindFieldByName("options")
-                            ? kEvaluationsAwaited
-                            : kOtherCallsAwaited;
-      for (int k = 0; k < count; ++k) await(&transport_, method);
+                            ? kEvaluationCallsRequested
+                            : kOtherCallsRequested;
+      for (int k = 0; k < count; ++k) request_call(&transport_, method);
     }
   }
 
@@ -133,7 +134,7 @@ class GrpcServer::Impl {
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
     builder.AddChannelArgument(
         GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
-        kLeastPingIntervalMs);
+        kMinPingIntervalMs);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kPingIntervalMs);
     builder.SetResourceQuota(grpc::ResourceQuota().Resize(buffer_bytes_));
     builder.SetMaxReceiveMessageSize(
@@ -146,10 +147,10 @@ class GrpcServer::Impl {
 
   void Read() {
     pthread_setname_np(pthread_self(), "tcl-reader");
-    for (std::optional<TimePoint> put_down_at;;) {
-      baton_.Take(put_down_at);
+    for (std::optional<TimePoint> stepped_down_at;;) {
+      leadership_.BecomeLeader(stepped_down_at);
       const Continuation work = NextWork();
-      put_down_at = baton_.PutDown();
+      stepped_down_at = leadership_.StepDown();
       if (!work) return;
       work();
     }
@@ -160,7 +161,7 @@ class GrpcServer::Impl {
     void* tag = nullptr;
     bool ok = false;
     while (transport_.queue->Next(&tag, &ok)) {
-      if (Continuation work = Completion::Run(tag, ok)) return work;
+      if (Continuation work = CompletionTag::Run(tag, ok)) return work;
     }
     return nullptr;
   }
@@ -170,7 +171,7 @@ class GrpcServer::Impl {
   const size_t reader_count_;
   const std::shared_ptr<grpc::ServerCredentials> credentials_;
   std::unique_ptr<grpc::Server> server_;
-  Baton baton_;
+  LeaderFollowers leadership_;
   std::vector<std::thread> readers_;
 };
 

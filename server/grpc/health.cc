@@ -24,9 +24,9 @@ HealthCheckResponse::ServingStatus StatusOf(bool is_known, bool is_draining) {
                      : HealthCheckResponse::SERVING;
 }
 
-class Watch final : public Stream::Listener {
+class HealthWatch final : public StreamingCall::Listener {
  public:
-  Watch(std::shared_ptr<Stream> stream, bool is_draining)
+  HealthWatch(std::shared_ptr<StreamingCall> stream, bool is_draining)
       : stream_(std::move(stream)), is_draining_(is_draining) {}
 
   void OnStart() override { stream_->Read(); }
@@ -74,7 +74,7 @@ class Watch final : public Stream::Listener {
     }
   }
 
-  const std::shared_ptr<Stream> stream_;
+  const std::shared_ptr<StreamingCall> stream_;
   Mutex mutex_;                   // Guards all that follows.
   std::optional<bool> is_known_;  // Nothing until the request has come.
   bool is_draining_;
@@ -99,9 +99,9 @@ absl::Status CheckHealth(Call& call, bool is_draining) {
   return absl::OkStatus();
 }
 
-std::shared_ptr<Stream::Listener> WatchHealth(std::shared_ptr<Stream> stream,
-                                              bool is_draining) {
-  return std::make_shared<Watch>(std::move(stream), is_draining);
+std::shared_ptr<StreamingCall::Listener> WatchHealth(
+    std::shared_ptr<StreamingCall> stream, bool is_draining) {
+  return std::make_shared<HealthWatch>(std::move(stream), is_draining);
 }
 
 }  // namespace tcleval

@@ -16,8 +16,8 @@ const google::protobuf::ServiceDescriptor& HealthService();
 absl::Status CheckHealth(Call& call, bool is_draining);
 
 // Serves a call of Watch.
-std::shared_ptr<Stream::Listener> WatchHealth(std::shared_ptr<Stream> stream,
-                                              bool is_draining);
+std::shared_ptr<StreamingCall::Listener> WatchHealth(
+    std::shared_ptr<StreamingCall> stream, bool is_draining);
 
 }  // namespace tcleval
 

@@ -17,11 +17,11 @@ constexpr Duration kReclaimInterval = std::chrono::seconds(1);
 }  // namespace
 
 bool MemoryBudget::Take(size_t bytes, Need need) {
-  const size_t most = need == Need::kUrgent ? limit_ + limit_ / 8 : limit_;
+  const size_t maximum = need == Need::kUrgent ? limit_ + limit_ / 8 : limit_;
   if (need != Need::kSpent && (asked_since_measure_ += bytes) > limit_ / kSteps)
     Measure();
   const auto take = [&] {
-    if ((metered_ += bytes) + unmetered_ <= most || need == Need::kSpent)
+    if ((metered_ += bytes) + unmetered_ <= maximum || need == Need::kSpent)
       return true;
     metered_ -= bytes;
     return false;

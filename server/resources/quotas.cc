@@ -8,45 +8,49 @@
 
 namespace tcleval {
 
-absl::Status Quotas::Reserve(const std::string& caller, const Share& share) {
+absl::Status Quotas::Reserve(const std::string& caller,
+                             const QuotaAmount& quota_amount) {
   if (is_unlimited()) return absl::OkStatus();
   MutexLock lock(&mutex_);
   const auto entry = held_.find(caller);
-  const Share held = entry == held_.end() ? Share() : entry->second;
-  RETURN_IF_ERROR(Check(held, share));
-  held_[caller] = {held.sessions + share.sessions,
-                   held.memory_bytes + share.memory_bytes};
+  const QuotaAmount held = entry == held_.end() ? QuotaAmount() : entry->second;
+  RETURN_IF_ERROR(Check(held, quota_amount));
+  held_[caller] = {held.sessions + quota_amount.sessions,
+                   held.memory_bytes + quota_amount.memory_bytes};
   return absl::OkStatus();
 }
 
-absl::Status Quotas::Check(const Share& held, const Share& share) const {
+absl::Status Quotas::Check(const QuotaAmount& held,
+                           const QuotaAmount& quota_amount) const {
   // What is stored may be from before the quota.
-  const Share left = {
-      most_.sessions - std::min(most_.sessions, held.sessions),
-      most_.memory_bytes - std::min(most_.memory_bytes, held.memory_bytes)};
-  if (share.sessions > left.sessions) {
+  const QuotaAmount left = {
+      maximum_.sessions - std::min(maximum_.sessions, held.sessions),
+      maximum_.memory_bytes -
+          std::min(maximum_.memory_bytes, held.memory_bytes)};
+  if (quota_amount.sessions > left.sessions) {
     return absl::ResourceExhaustedError(
-        absl::StrCat("the caller has its quota of ", most_.sessions,
+        absl::StrCat("the caller has its quota of ", maximum_.sessions,
                      " sessions (--max-sessions-per-caller)"));
   }
-  if (most_.memory_bytes != kNoQuota.memory_bytes &&
-      share.memory_bytes > left.memory_bytes) {
+  if (maximum_.memory_bytes != kNoQuota.memory_bytes &&
+      quota_amount.memory_bytes > left.memory_bytes) {
     return absl::ResourceExhaustedError(absl::StrCat(
-        "a memory limit of ", SizeText(share.memory_bytes),
+        "a memory limit of ", SizeText(quota_amount.memory_bytes),
         " does not fit in the ", SizeText(left.memory_bytes),
-        " left of the caller's quota of ", SizeText(most_.memory_bytes),
+        " left of the caller's quota of ", SizeText(maximum_.memory_bytes),
         " (--max-memory-per-caller)"));
   }
   return absl::OkStatus();
 }
 
-void Quotas::Release(const std::string& caller, const Share& share) {
+void Quotas::Release(const std::string& caller,
+                     const QuotaAmount& quota_amount) {
   if (is_unlimited()) return;
   MutexLock lock(&mutex_);
-  Share& held = held_[caller];
-  held.sessions -= share.sessions;
-  held.memory_bytes -= share.memory_bytes;
-  if (held == Share()) held_.erase(caller);
+  QuotaAmount& held = held_[caller];
+  held.sessions -= quota_amount.sessions;
+  held.memory_bytes -= quota_amount.memory_bytes;
+  if (held == QuotaAmount()) held_.erase(caller);
 }
 
 }  // namespace tcleval

@@ -18,26 +18,28 @@ namespace tcleval {
 // Thread-safe. It takes no other lock while it holds its own.
 class Quotas {
  public:
-  explicit Quotas(const Share& most) : most_(most) {}
+  explicit Quotas(const QuotaAmount& maximum) : maximum_(maximum) {}
 
   // Adds `share` to what `caller` holds, or fails with RESOURCE_EXHAUSTED and
   // adds nothing.
-  absl::Status Reserve(const std::string& caller, const Share& share)
+  absl::Status Reserve(const std::string& caller,
+                       const QuotaAmount& quota_amount)
       ABSL_LOCKS_EXCLUDED(mutex_);
   // Whether a caller who has `held` may have `share` too.
-  absl::Status Check(const Share& held, const Share& share) const;
+  absl::Status Check(const QuotaAmount& held,
+                     const QuotaAmount& quota_amount) const;
   // Undoes one Reserve that succeeded.
-  void Release(const std::string& caller, const Share& share)
+  void Release(const std::string& caller, const QuotaAmount& quota_amount)
       ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
-  bool is_unlimited() const { return most_ == kNoQuota; }
+  bool is_unlimited() const { return maximum_ == kNoQuota; }
 
-  const Share most_;
+  const QuotaAmount maximum_;
 
   Mutex mutex_;
   // Only callers who hold something.
-  std::map<std::string, Share> held_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, QuotaAmount> held_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace tcleval

@@ -28,77 +28,78 @@ Scheduler::~Scheduler() {
   for (std::thread& worker : workers_) worker.join();
 }
 
-void Scheduler::Submit(std::shared_ptr<Task> task) {
+void Scheduler::Submit(std::shared_ptr<Schedulable> item) {
   MutexLock lock(&mutex_);
-  File(std::move(task), {.state = Task::Next::kReady});
+  Schedule(std::move(item), {.state = Schedulable::Next::kReady});
   changed_.notify_one();
 }
 
-void Scheduler::RunHere(std::shared_ptr<Task> task) {
-  const Task::Next next = task->RunSlice(kFirstSlice);
-  if (next.state == Task::Next::kDone) return;
+void Scheduler::RunHere(std::shared_ptr<Schedulable> item) {
+  const Schedulable::Next next = item->RunSlice(kFirstSlice);
+  if (next.state == Schedulable::Next::kDone) return;
   MutexLock lock(&mutex_);
-  File(std::move(task), next);
+  Schedule(std::move(item), next);
   if (AnyReady()) changed_.notify_one();
 }
 
-void Scheduler::Wake(Task* task) {
+void Scheduler::Wake(Schedulable* item) {
   MutexLock lock(&mutex_);
-  if (task->line_ == nullptr) {
-    task->woken_ = true;
-  } else if (task->line_ != &short_line_) {
-    Join(&short_line_, Clock::now(), Leave(task));
+  if (item->queue_ == nullptr) {
+    item->woken_ = true;
+  } else if (item->queue_ != &short_queue_) {
+    Insert(&short_queue_, Clock::now(), Remove(item));
     changed_.notify_one();
   }
 }
 
-void Scheduler::WakeHere(Task* task) {
-  std::shared_ptr<Task> sleeper;
+void Scheduler::WakeHere(Schedulable* item) {
+  std::shared_ptr<Schedulable> sleeper;
   {
     MutexLock lock(&mutex_);
-    if (task->line_ == nullptr) task->woken_ = true;
-    if (task->line_ != &sleepers_) return;
-    sleeper = Leave(task);
+    if (item->queue_ == nullptr) item->woken_ = true;
+    if (item->queue_ != &sleepers_) return;
+    sleeper = Remove(item);
   }
   RunHere(std::move(sleeper));
 }
 
 size_t Scheduler::ready_count() {
   MutexLock lock(&mutex_);
-  return short_line_.size() + long_line_.size();
+  return short_queue_.size() + long_queue_.size();
 }
 
 void Scheduler::Work() {
   pthread_setname_np(pthread_self(), "tcl-worker");
-  std::shared_ptr<Task> task;
-  Task::Next next;
+  std::shared_ptr<Schedulable> item;
+  Schedulable::Next next;
   while (true) {
     {
       // Filing and taking under one lock keeps a lone task on its core.
       MutexLock lock(&mutex_);
-      if (task) File(std::move(task), next);
-      task = Take();
+      if (item) Schedule(std::move(item), next);
+      item = TakeReady();
     }
-    if (!task) return;
-    next = task->RunSlice(kSlice);
-    if (next.state == Task::Next::kDone) task.reset();
+    if (!item) return;
+    next = item->RunSlice(kSlice);
+    if (next.state == Schedulable::Next::kDone) item.reset();
   }
 }
 
-std::shared_ptr<Task> Scheduler::Take() {
+std::shared_ptr<Schedulable> Scheduler::TakeReady() {
   while (!stopping_) {
     const TimePoint now = Clock::now();
     while (!sleepers_.empty() && sleepers_.begin()->first <= now) {
-      Task* task = sleepers_.begin()->second.get();
-      Join(task->long_running_ ? &long_line_ : &short_line_, now, Leave(task));
+      Schedulable* item = sleepers_.begin()->second.get();
+      Insert(item->long_running_ ? &long_queue_ : &short_queue_, now,
+             Remove(item));
     }
     if (AnyReady()) {
       served_short_last_ =
-          long_line_.empty() || (!short_line_.empty() && !served_short_last_);
-      Line& line = served_short_last_ ? short_line_ : long_line_;
-      std::shared_ptr<Task> task = Leave(line.begin()->second.get());
+          long_queue_.empty() || (!short_queue_.empty() && !served_short_last_);
+      Queue& queue = served_short_last_ ? short_queue_ : long_queue_;
+      std::shared_ptr<Schedulable> item = Remove(queue.begin()->second.get());
       if (AnyReady()) changed_.notify_one();
-      return task;
+      return item;
     }
     if (sleepers_.empty()) {
       changed_.wait(mutex_);
@@ -111,35 +112,37 @@ std::shared_ptr<Task> Scheduler::Take() {
   return nullptr;
 }
 
-void Scheduler::File(std::shared_ptr<Task> task, const Task::Next& next) {
-  task->long_running_ = next.long_running;
-  if (std::exchange(task->woken_, false)) {
-    Join(&short_line_, Clock::now(), std::move(task));
-  } else if (next.state == Task::Next::kReady) {
-    Join(next.long_running ? &long_line_ : &short_line_, Clock::now(),
-         std::move(task));
+void Scheduler::Schedule(std::shared_ptr<Schedulable> item,
+                         const Schedulable::Next& next) {
+  item->long_running_ = next.long_running;
+  if (std::exchange(item->woken_, false)) {
+    Insert(&short_queue_, Clock::now(), std::move(item));
+  } else if (next.state == Schedulable::Next::kReady) {
+    Insert(next.long_running ? &long_queue_ : &short_queue_, Clock::now(),
+           std::move(item));
   } else {
     // Every idle worker must know the first wake time: any may be the last.
     if (sleepers_.empty() || next.wake_time < sleepers_.begin()->first) {
       changed_.notify_all();
     }
-    Join(&sleepers_, next.wake_time, std::move(task));
+    Insert(&sleepers_, next.wake_time, std::move(item));
   }
 }
 
-void Scheduler::Join(Line* line, TimePoint time, std::shared_ptr<Task> task) {
-  Task* joining = task.get();
-  joining->line_ = line;
-  joining->place_ = line->emplace(time, std::move(task));
+void Scheduler::Insert(Queue* queue, TimePoint time,
+                       std::shared_ptr<Schedulable> item) {
+  Schedulable* inserted = item.get();
+  inserted->queue_ = queue;
+  inserted->position_ = queue->emplace(time, std::move(item));
 }
 
-std::shared_ptr<Task> Scheduler::Leave(Task* task) {
-  Line* line = std::exchange(task->line_, nullptr);
-  return std::move(line->extract(task->place_).mapped());
+std::shared_ptr<Schedulable> Scheduler::Remove(Schedulable* item) {
+  Queue* queue = std::exchange(item->queue_, nullptr);
+  return std::move(queue->extract(item->position_).mapped());
 }
 
 bool Scheduler::AnyReady() const {
-  return !short_line_.empty() || !long_line_.empty();
+  return !short_queue_.empty() || !long_queue_.empty();
 }
 
 }  // namespace tcleval

@@ -18,7 +18,7 @@
 
 namespace tcleval {
 
-class Task {
+class Schedulable {
  public:
   // What a task needs after a slice.
   struct Next {
@@ -28,7 +28,7 @@ class Task {
     TimePoint wake_time;  // For kAsleep.
   };
 
-  virtual ~Task() = default;
+  virtual ~Schedulable() = default;
 
   // Works for about `slice` at most. From the moment that it decides on kDone,
   // the task may be given to the scheduler again, by any thread.
@@ -36,11 +36,11 @@ class Task {
 
  private:
   friend class Scheduler;
-  using Line = std::multimap<TimePoint, std::shared_ptr<Task>>;
+  using Queue = std::multimap<TimePoint, std::shared_ptr<Schedulable>>;
 
   // Guarded by the scheduler's mutex.
-  Line* line_ = nullptr;  // Null while it runs, and when it is done.
-  Line::iterator place_;
+  Queue* queue_ = nullptr;  // Null while it runs, and when it is done.
+  Queue::iterator position_;
   bool long_running_ = false;
   bool woken_ = false;  // Wake found it in no line.
 };
@@ -54,37 +54,40 @@ class Scheduler {
 
   // Each takes a task that is new or done, and keeps it until it is done.
   // RunHere runs a first, short slice in the calling thread.
-  void Submit(std::shared_ptr<Task> task) ABSL_LOCKS_EXCLUDED(mutex_);
-  void RunHere(std::shared_ptr<Task> task) ABSL_LOCKS_EXCLUDED(mutex_);
+  void Submit(std::shared_ptr<Schedulable> item) ABSL_LOCKS_EXCLUDED(mutex_);
+  void RunHere(std::shared_ptr<Schedulable> item) ABSL_LOCKS_EXCLUDED(mutex_);
 
   // Gives `task` a slice soon, even if it is asleep or about to fall asleep.
   // For a task that is done, it can only shorten a later sleep.
-  void Wake(Task* task) ABSL_LOCKS_EXCLUDED(mutex_);
+  void Wake(Schedulable* item) ABSL_LOCKS_EXCLUDED(mutex_);
   // The same, but one that is asleep gets a short slice in the calling thread.
-  void WakeHere(Task* task) ABSL_LOCKS_EXCLUDED(mutex_);
+  void WakeHere(Schedulable* item) ABSL_LOCKS_EXCLUDED(mutex_);
 
   // How many tasks wait for a worker.
   size_t ready_count() ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
-  using Line = Task::Line;
+  using Queue = Schedulable::Queue;
 
   void Work() ABSL_LOCKS_EXCLUDED(mutex_);
   // Waits for a ready task. Returns null when the scheduler is stopping.
-  std::shared_ptr<Task> Take() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void File(std::shared_ptr<Task> task, const Task::Next& next)
+  std::shared_ptr<Schedulable> TakeReady()
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void Join(Line* line, TimePoint time, std::shared_ptr<Task> task)
+  void Schedule(std::shared_ptr<Schedulable> item,
+                const Schedulable::Next& next)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  std::shared_ptr<Task> Leave(Task* task) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Insert(Queue* queue, TimePoint time, std::shared_ptr<Schedulable> item)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  std::shared_ptr<Schedulable> Remove(Schedulable* item)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   bool AnyReady() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Mutex mutex_;
   std::condition_variable_any changed_;
   // By the time at which each task became, or will become, ready.
-  Line short_line_ ABSL_GUARDED_BY(mutex_);
-  Line long_line_ ABSL_GUARDED_BY(mutex_);
-  Line sleepers_ ABSL_GUARDED_BY(mutex_);
+  Queue short_queue_ ABSL_GUARDED_BY(mutex_);
+  Queue long_queue_ ABSL_GUARDED_BY(mutex_);
+  Queue sleepers_ ABSL_GUARDED_BY(mutex_);
   bool served_short_last_ ABSL_GUARDED_BY(mutex_) = false;
   bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
   std::vector<std::thread> workers_;

@@ -11,16 +11,16 @@
 namespace tcleval {
 namespace {
 
-using Next = Task::Next;
+using Next = Schedulable::Next;
 
 constexpr Next kDone = {};
 constexpr Next kAsleepForever = {.state = Next::kAsleep,
                                  .wake_time = TimePoint::max()};
 
 // Calls `step` for each slice, with the count of slices before it.
-class StepTask final : public Task {
+class FakeItem final : public Schedulable {
  public:
-  explicit StepTask(std::function<Next(int)> step) : step_(std::move(step)) {}
+  explicit FakeItem(std::function<Next(int)> step) : step_(std::move(step)) {}
   Next RunSlice(Duration) override { return step_(slices_++); }
 
  private:
@@ -28,15 +28,15 @@ class StepTask final : public Task {
   int slices_ = 0;
 };
 
-std::shared_ptr<Task> MakeTask(std::function<Next(int)> step) {
-  return std::make_shared<StepTask>(std::move(step));
+std::shared_ptr<Schedulable> MakeItem(std::function<Next(int)> step) {
+  return std::make_shared<FakeItem>(std::move(step));
 }
 
 // Returns once a task that is submitted now has run.
-void RunOneTask(Scheduler* scheduler) {
+void RunOneItem(Scheduler* scheduler) {
   auto ran = std::make_shared<std::promise<void>>();
   std::future<void> future = ran->get_future();
-  scheduler->Submit(MakeTask([ran](int) {
+  scheduler->Submit(MakeItem([ran](int) {
     ran->set_value();
     return kDone;
   }));
@@ -46,7 +46,7 @@ void RunOneTask(Scheduler* scheduler) {
 TEST(SchedulerTest, FirstSliceRunsInTheCallerAndTheRestInAWorker) {
   std::promise<std::thread::id> threads[2];
   Scheduler scheduler(1);
-  scheduler.RunHere(MakeTask([&](int slice) {
+  scheduler.RunHere(MakeItem([&](int slice) {
     threads[slice].set_value(std::this_thread::get_id());
     return slice == 0 ? Next{.state = Next::kReady} : kDone;
   }));
@@ -54,7 +54,7 @@ TEST(SchedulerTest, FirstSliceRunsInTheCallerAndTheRestInAWorker) {
   EXPECT_NE(threads[1].get_future().get(), std::this_thread::get_id());
 }
 
-TEST(SchedulerTest, WorkersRunTasksAtTheSameTime) {
+TEST(SchedulerTest, WorkersRunItemsAtTheSameTime) {
   std::promise<void> arrived[2];
   std::shared_future<void> seen[2] = {arrived[0].get_future(),
                                       arrived[1].get_future()};
@@ -62,7 +62,7 @@ TEST(SchedulerTest, WorkersRunTasksAtTheSameTime) {
   {
     Scheduler scheduler(2);
     for (int i : {0, 1}) {
-      scheduler.Submit(MakeTask([&, i](int) {
+      scheduler.Submit(MakeItem([&, i](int) {
         arrived[i].set_value();
         seen[1 - i].wait();
         ++met;
@@ -74,17 +74,17 @@ TEST(SchedulerTest, WorkersRunTasksAtTheSameTime) {
   EXPECT_EQ(met, 2);
 }
 
-TEST(SchedulerTest, ShortAndLongLinesAreServedInTurn) {
+TEST(SchedulerTest, ShortAndLongQueuesAreServedAlternately) {
   std::promise<void> gate;
   std::promise<void> finished;
   std::string order;
   Scheduler scheduler(1);
-  scheduler.Submit(MakeTask([&](int) {
+  scheduler.Submit(MakeItem([&](int) {
     gate.get_future().wait();
     return kDone;
   }));
   for (char name : std::string("ABCDxy")) {
-    scheduler.RunHere(MakeTask([&, name](int slice) -> Next {
+    scheduler.RunHere(MakeItem([&, name](int slice) -> Next {
       if (slice == 0) return {Next::kReady, /*long_running=*/name <= 'Z'};
       order += name;
       if (order.size() == 6) finished.set_value();
@@ -100,13 +100,13 @@ TEST(SchedulerTest, SleeperHoldsNoWorkerAndWakesOnRequest) {
   std::promise<void> woke;
   std::atomic<int> slices = 0;
   Scheduler scheduler(1);
-  auto sleeper = MakeTask([&](int) {
+  auto sleeper = MakeItem([&](int) {
     if (++slices == 1) return kAsleepForever;
     woke.set_value();
     return kDone;
   });
   scheduler.Submit(sleeper);
-  RunOneTask(&scheduler);
+  RunOneItem(&scheduler);
   EXPECT_EQ(slices, 1);
   scheduler.Wake(sleeper.get());
   woke.get_future().wait();
@@ -115,26 +115,26 @@ TEST(SchedulerTest, SleeperHoldsNoWorkerAndWakesOnRequest) {
 
 TEST(SchedulerTest, WakeDuringASliceIsNotLost) {
   std::promise<int> last_slice;
-  std::shared_ptr<Task> task;
+  std::shared_ptr<Schedulable> item;
   Scheduler scheduler(1);
-  task = MakeTask([&](int slice) {
+  item = MakeItem([&](int slice) {
     if (slice == 0) {
-      scheduler.Wake(task.get());
+      scheduler.Wake(item.get());
       return kAsleepForever;
     }
     last_slice.set_value(slice);
     return kDone;
   });
-  scheduler.RunHere(task);
+  scheduler.RunHere(item);
   EXPECT_EQ(last_slice.get_future().get(), 1);
 }
 
 TEST(SchedulerTest, SleeperWakesNoSoonerThanItsTime) {
   std::promise<TimePoint> woke;
   Scheduler scheduler(2);
-  scheduler.RunHere(MakeTask([](int) { return kAsleepForever; }));
+  scheduler.RunHere(MakeItem([](int) { return kAsleepForever; }));
   const TimePoint wake_time = Clock::now() + std::chrono::milliseconds(20);
-  scheduler.RunHere(MakeTask([&](int slice) -> Next {
+  scheduler.RunHere(MakeItem([&](int slice) -> Next {
     if (slice == 0) return {.state = Next::kAsleep, .wake_time = wake_time};
     woke.set_value(Clock::now());
     return kDone;

@@ -3,13 +3,13 @@
 cc_library(
     name = "service",
     srcs = [
-        "call_turn.cc",
-        "call_turn.h",
-        "copying.cc",
-        "copying.h",
+        "call_task.cc",
+        "call_task.h",
         "service.cc",
         "session_calls.cc",
         "session_calls.h",
+        "session_copier.cc",
+        "session_copier.h",
         "transfers.cc",
         "transfers.h",
     ],

@@ -9,12 +9,12 @@
 #include "absl/strings/str_cat.h"
 #include "common/status_macros.h"
 #include "common/text.h"
-#include "server/rpc/attach/attachment.h"
-#include "server/rpc/call_turn.h"
-#include "server/rpc/copying.h"
+#include "server/rpc/attach/attach_handler.h"
+#include "server/rpc/call_task.h"
 #include "server/rpc/core/evaluation.h"
 #include "server/rpc/core/session_messages.h"
 #include "server/rpc/session_calls.h"
+#include "server/rpc/session_copier.h"
 #include "server/rpc/transfers.h"
 #include "server/session/catalog.h"
 #include "tcleval/v1/eval.pb.h"
@@ -52,22 +52,22 @@ class Service::Impl {
             call->Finish(status);
             return nullptr;
           });
-    RouteTurn("Eval", &Evaluation::Eval);
-    RouteTurn("GlobalEval", &Evaluation::GlobalEval);
-    RouteTurn("VarEval", &Evaluation::VarEval);
-    RouteTurn("EvalFile", &Evaluation::EvalFile);
-    RouteTurn("Call", &Evaluation::Call);
-    RouteTurn("EvalBatch", &Evaluation::EvalBatch);
-    RouteTurn("ExprLong", &Evaluation::ExprLong);
-    RouteTurn("ExprDouble", &Evaluation::ExprDouble);
-    RouteTurn("ExprBoolean", &Evaluation::ExprBoolean);
-    RouteTurn("ExprString", &Evaluation::ExprString);
-    RouteTurn("ExprObj", &Evaluation::ExprObj);
-    RouteTurn("Complete", &Evaluation::Complete);
-    RouteTurn("Prepare", &Evaluation::Prepare, Needs::kSession);
-    RouteTurn("Release", &Evaluation::Release, Needs::kSession);
-    RouteTurn("PutFile", &Evaluation::PutFile, Needs::kSession);
-    RouteTurn("GetFile", &Evaluation::GetFile, Needs::kSession);
+    RouteTask("Eval", &Evaluation::Eval);
+    RouteTask("GlobalEval", &Evaluation::GlobalEval);
+    RouteTask("VarEval", &Evaluation::VarEval);
+    RouteTask("EvalFile", &Evaluation::EvalFile);
+    RouteTask("Call", &Evaluation::Call);
+    RouteTask("EvalBatch", &Evaluation::EvalBatch);
+    RouteTask("ExprLong", &Evaluation::ExprLong);
+    RouteTask("ExprDouble", &Evaluation::ExprDouble);
+    RouteTask("ExprBoolean", &Evaluation::ExprBoolean);
+    RouteTask("ExprString", &Evaluation::ExprString);
+    RouteTask("ExprObj", &Evaluation::ExprObj);
+    RouteTask("Complete", &Evaluation::Complete);
+    RouteTask("Prepare", &Evaluation::Prepare, Needs::kSession);
+    RouteTask("Release", &Evaluation::Release, Needs::kSession);
+    RouteTask("PutFile", &Evaluation::PutFile, Needs::kSession);
+    RouteTask("GetFile", &Evaluation::GetFile, Needs::kSession);
 
     RouteDirect("GetInt", GetInt);
     RouteDirect("GetDouble", GetDouble);
@@ -81,8 +81,9 @@ class Service::Impl {
     return handlers_[call->method().index()](call);
   }
 
-  absl::Status AcceptStream(const std::shared_ptr<Stream>& stream,
-                            std::shared_ptr<Stream::Listener>* listener) {
+  absl::Status AcceptStream(
+      const std::shared_ptr<StreamingCall>& stream,
+      std::shared_ptr<StreamingCall::Listener>* listener) {
     RETURN_IF_ERROR(resources_.budget.CheckRoomForMessage(0));
     if (streams_ >= options_.max_streams) {
       return absl::ResourceExhaustedError(
@@ -92,14 +93,15 @@ class Service::Impl {
     ++streams_;
     stream->OnFinish([this] { --streams_; });
     const std::string& method = stream->method().name();
-    *listener =
-        method == "Attach" ? NewAttachment(stream, &resources_, &catalog_)
-        : method == "ExportSession" ? NewExport(stream, &resources_, &copier_)
-                                    : NewImport(stream, &resources_, &copier_);
+    *listener = method == "Attach"
+                    ? NewAttachHandler(stream, &resources_, &catalog_)
+                : method == "ExportSession"
+                    ? NewExportHandler(stream, &resources_, &copier_)
+                    : NewImportHandler(stream, &resources_, &copier_);
     return absl::OkStatus();
   }
 
-  Load load() {
+  ServiceLoad load() {
     return {.sessions = catalog_.sessions_in_memory(),
             .streams = streams_,
             .pending_calls = pending_calls_,
@@ -139,7 +141,7 @@ class Service::Impl {
             const size_t weight =
                 1 + call->request_bytes() / kBytesPerSessionCall;
             call->OnFinish([this, weight] { session_call_weight_ -= weight; });
-            if ((session_call_weight_ += weight) > kMostSessionCalls) {
+            if ((session_call_weight_ += weight) > kMaxSessionCalls) {
               call->Finish(absl::ResourceExhaustedError(
                   "the server has too many calls that make, find or delete "
                   "sessions"));
@@ -151,41 +153,41 @@ class Service::Impl {
 
   // For a method that takes a turn on an interpreter.
   template <typename Request, typename Response>
-  void RouteTurn(const std::string& method,
+  void RouteTask(const std::string& method,
                  absl::Status (Evaluation::*work)(const Request&, Response*),
                  Needs needs = Needs::kAnyInterpreter) {
-    const CallTurn::Job job = [work](Evaluation& evaluation, Call& call) {
+    const CallTask::Method run = [work](Evaluation& evaluation, Call& call) {
       return (evaluation.*work)(call.request<Request>(),
                                 call.response<Response>());
     };
-    Route(method, [this, job, needs](const std::shared_ptr<Call>& call) {
+    Route(method, [this, run, needs](const std::shared_ptr<Call>& call) {
       const Request& request = call->request<Request>();
-      return AcceptTurn(call, request.session_id(), OptionsOf(request), needs,
-                        &job);
+      return AcceptTask(call, request.session_id(), OptionsOf(request), needs,
+                        &run);
     });
   }
 
-  Continuation AcceptTurn(const std::shared_ptr<Call>& call,
+  Continuation AcceptTask(const std::shared_ptr<Call>& call,
                           const std::string& session_id,
                           const v1::EvalOptions& options, Needs needs,
-                          const CallTurn::Job* job) {
+                          const CallTask::Method* method) {
     std::shared_ptr<Session> session;
     absl::Status status = Admit(*call);
     if (status.ok() && session_id.empty() && needs == Needs::kAnyInterpreter) {
-      status = catalog_.Lend(call->caller(), &session);
+      status = catalog_.CreateTemporary(call->caller(), &session);
     } else if (status.ok()) {
-      session = catalog_.FindAtOnce(call->caller(), session_id);
+      session = catalog_.FindWithoutStore(call->caller(), session_id);
     }
     if (session || !status.ok())
-      return Enqueue(call, status, session, options, job);
-    catalog_.Find(
-        call->caller(), session_id,
-        [this, call, &options, job](const absl::Status& found,
-                                    const std::shared_ptr<Session>& fetched) {
-          if (const Continuation work =
-                  Enqueue(call, found, fetched, options, job))
-            work();
-        });
+      return Enqueue(call, status, session, options, method);
+    catalog_.Find(call->caller(), session_id,
+                  [this, call, &options, method](
+                      const absl::Status& found,
+                      const std::shared_ptr<Session>& fetched) {
+                    if (const Continuation work =
+                            Enqueue(call, found, fetched, options, method))
+                      work();
+                  });
     return nullptr;
   }
 
@@ -193,7 +195,7 @@ class Service::Impl {
   Continuation Enqueue(const std::shared_ptr<Call>& call, absl::Status status,
                        const std::shared_ptr<Session>& session,
                        const v1::EvalOptions& options,
-                       const CallTurn::Job* job) {
+                       const CallTask::Method* method) {
     Duration time_limit;
     if (status.ok())
       status =
@@ -203,13 +205,13 @@ class Service::Impl {
           "request_id is longer than ", kMaxRequestIdBytes, " bytes"));
     }
     if (!status.ok()) {
-      if (session) Catalog::GiveBack(session);
+      if (session) Catalog::ReleaseTemporary(session);
       call->Finish(status);
       return nullptr;
     }
-    return PutInLine(
+    return EnqueueTask(
         *call, session,
-        std::make_shared<CallTurn>(&resources_, session.get(), call, job,
+        std::make_shared<CallTask>(&resources_, session.get(), call, method,
                                    time_limit, options.request_id()),
         resources_.scheduler);
   }
@@ -237,7 +239,7 @@ class Service::Impl {
   }
 
   // A large request counts as several calls.
-  static constexpr size_t kMostSessionCalls = 10'000;
+  static constexpr size_t kMaxSessionCalls = 10'000;
   static constexpr size_t kBytesPerSessionCall = size_t{16} << 10;
 
   std::vector<Handler> handlers_;  // By the method's index.
@@ -249,7 +251,7 @@ class Service::Impl {
   Resources resources_;
   const ServiceOptions& options_ = resources_.options;
   Catalog catalog_{&resources_};
-  const Copier copier_{&resources_, &catalog_};
+  const SessionCopier copier_{&resources_, &catalog_};
   const SessionCalls session_calls_{&catalog_, &copier_};
 };
 
@@ -267,11 +269,11 @@ Continuation Service::Accept(const std::shared_ptr<Call>& call) {
 }
 
 absl::Status Service::AcceptStream(
-    const std::shared_ptr<Stream>& stream,
-    std::shared_ptr<Stream::Listener>* listener) {
+    const std::shared_ptr<StreamingCall>& stream,
+    std::shared_ptr<StreamingCall::Listener>* listener) {
   return impl_->AcceptStream(stream, listener);
 }
 
-Load Service::load() { return impl_->load(); }
+ServiceLoad Service::load() { return impl_->load(); }
 
 }  // namespace tcleval

@@ -26,10 +26,10 @@ class Service {
   // the continuation, unless that is empty, while it accepts others.
   [[nodiscard]] Continuation Accept(const std::shared_ptr<Call>& call);
   // Finds who will serve `stream`. On failure, the transport finishes it.
-  absl::Status AcceptStream(const std::shared_ptr<Stream>& stream,
-                            std::shared_ptr<Stream::Listener>* listener);
+  absl::Status AcceptStream(const std::shared_ptr<StreamingCall>& stream,
+                            std::shared_ptr<StreamingCall::Listener>* listener);
 
-  Load load();
+  ServiceLoad load();
 
  private:
   class Impl;

@@ -26,16 +26,16 @@ Catalog::Described AnswerWithSession(const std::shared_ptr<Call>& call) {
 }  // namespace
 
 void SessionCalls::Create(const std::shared_ptr<Call>& call) const {
-  NewSession plan;
+  SessionPlan plan;
   const absl::Status status =
       copier_.Plan(*call, call->request<v1::CreateSessionRequest>(), &plan);
   if (!status.ok()) return call->Finish(status);
-  copier_.Make(call, plan, nullptr, AnswerWithSession(call));
+  copier_.Create(call, plan, nullptr, AnswerWithSession(call));
 }
 
 void SessionCalls::Fork(const std::shared_ptr<Call>& call) const {
   const auto& request = call->request<v1::ForkSessionRequest>();
-  NewSession plan;
+  SessionPlan plan;
   if (absl::Status status = copier_.Plan(*call, request.target(), &plan);
       !status.ok())
     return call->Finish(status);
@@ -43,9 +43,9 @@ void SessionCalls::Fork(const std::shared_ptr<Call>& call) const {
                  [this, call, plan](const absl::Status& status,
                                     const std::shared_ptr<Snapshot>& snapshot) {
                    if (status.ok())
-                     return copier_.Make(call, plan, snapshot,
-                                         AnswerWithSession(call));
-                   plan.draft->ReleaseShare();
+                     return copier_.Create(call, plan, snapshot,
+                                           AnswerWithSession(call));
+                   plan.draft->ReleaseQuota();
                    call->Finish(status);
                  });
 }

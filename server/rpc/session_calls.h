@@ -4,8 +4,8 @@
 
 #include <memory>
 
-#include "server/rpc/copying.h"
 #include "server/rpc/core/call.h"
+#include "server/rpc/session_copier.h"
 #include "server/session/catalog.h"
 
 namespace tcleval {
@@ -13,7 +13,7 @@ namespace tcleval {
 // Thread-safe. Each method sees to it that its call is finished.
 class SessionCalls {
  public:
-  SessionCalls(Catalog* catalog, const Copier* copier)
+  SessionCalls(Catalog* catalog, const SessionCopier* copier)
       : catalog_(*catalog), copier_(*copier) {}
 
   void Create(const std::shared_ptr<Call>& call) const;
@@ -25,7 +25,7 @@ class SessionCalls {
 
  private:
   Catalog& catalog_;
-  const Copier& copier_;
+  const SessionCopier& copier_;
 };
 
 }  // namespace tcleval

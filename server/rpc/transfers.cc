@@ -16,12 +16,12 @@ constexpr size_t kChunkBytes = kMiB;
 
 // One read, write or piece of work is under way at a time, and whatever ends it
 // takes the next step. As a task, it cancels the call if the client stalls.
-class Transfer : public Stream::Listener,
-                 public Task,
+class Transfer : public StreamingCall::Listener,
+                 public Schedulable,
                  public std::enable_shared_from_this<Transfer> {
  public:
-  Transfer(std::shared_ptr<Stream> stream, Resources* resources,
-           const Copier* copier)
+  Transfer(std::shared_ptr<StreamingCall> stream, Resources* resources,
+           const SessionCopier* copier)
       : stream_(std::move(stream)), resources_(*resources), copier_(*copier) {}
 
   void OnStart() override {
@@ -33,8 +33,8 @@ class Transfer : public Stream::Listener,
   Next RunSlice(Duration /*slice*/) override {
     MutexLock lock(&mutex_);
     if (is_finished_) return {};
-    const Duration patience = resources_.options.client_timeout;
-    const TimePoint deadline = waiting_since_.value_or(Clock::now()) + patience;
+    const Duration timeout = resources_.options.client_timeout;
+    const TimePoint deadline = waiting_since_.value_or(Clock::now()) + timeout;
     if (Clock::now() < deadline)
       return {.state = Next::kAsleep, .wake_time = deadline};
     is_cancelled_ = true;
@@ -67,9 +67,9 @@ class Transfer : public Stream::Listener,
     stream_->Finish(status);
   }
 
-  const std::shared_ptr<Stream> stream_;
+  const std::shared_ptr<StreamingCall> stream_;
   Resources& resources_;
-  const Copier& copier_;
+  const SessionCopier& copier_;
   std::shared_ptr<Snapshot> snapshot_;
   std::atomic<bool> is_cancelled_ = false;
 
@@ -79,7 +79,7 @@ class Transfer : public Stream::Listener,
   bool is_finished_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
-class Export final : public Transfer {
+class ExportHandler final : public Transfer {
  public:
   using Transfer::Transfer;
 
@@ -93,8 +93,8 @@ class Export final : public Transfer {
                      [this, self](absl::Status status,
                                   const std::shared_ptr<Snapshot>& snapshot) {
                        if (status.ok())
-                         status = resources_.quotas.Reserve(stream_->caller(),
-                                                            ShareOf(*snapshot));
+                         status = resources_.quotas.Reserve(
+                             stream_->caller(), QuotaAmountOf(*snapshot));
                        if (!status.ok()) return Finish(status);
                        snapshot_ = snapshot;
                        OnWritten();
@@ -110,7 +110,7 @@ class Export final : public Transfer {
   void OnWritten() override {
     const std::string_view next = snapshot_->bytes().substr(sent_, kChunkBytes);
     if (next.empty() || is_cancelled_) {
-      resources_.quotas.Release(stream_->caller(), ShareOf(*snapshot_));
+      resources_.quotas.Release(stream_->caller(), QuotaAmountOf(*snapshot_));
       return Finish(next.empty() ? absl::OkStatus()
                                  : absl::CancelledError("the client has gone"));
     }
@@ -121,14 +121,14 @@ class Export final : public Transfer {
   }
 
  private:
-  static Share ShareOf(const Snapshot& snapshot) {
+  static QuotaAmount QuotaAmountOf(const Snapshot& snapshot) {
     return {0, snapshot.bytes().size()};
   }
 
   size_t sent_ = 0;
 };
 
-class Import final : public Transfer {
+class ImportHandler final : public Transfer {
  public:
   using Transfer::Transfer;
 
@@ -150,15 +150,15 @@ class Import final : public Transfer {
     if (!plan_.draft)
       return Fail(absl::InvalidArgumentError("the snapshot is required"));
     SetWaiting(false);
-    copier_.Make(stream_, std::exchange(plan_, {}),
-                 std::exchange(snapshot_, nullptr),
-                 [this, self = shared_from_this()](const absl::Status& status,
-                                                   const SessionInfo& info) {
-                   if (!status.ok()) return Finish(status);
-                   v1::Session response;
-                   Describe(info, &response);
-                   Write(response);
-                 });
+    copier_.Create(stream_, std::exchange(plan_, {}),
+                   std::exchange(snapshot_, nullptr),
+                   [this, self = shared_from_this()](const absl::Status& status,
+                                                     const SessionInfo& info) {
+                     if (!status.ok()) return Finish(status);
+                     v1::Session response;
+                     Describe(info, &response);
+                     Write(response);
+                   });
   }
 
   void OnWritten() override { Finish(absl::OkStatus()); }
@@ -188,21 +188,21 @@ class Import final : public Transfer {
     Finish(status);
   }
 
-  NewSession plan_;
+  SessionPlan plan_;
 };
 
 }  // namespace
 
-std::shared_ptr<Stream::Listener> NewExport(std::shared_ptr<Stream> stream,
-                                            Resources* resources,
-                                            const Copier* copier) {
-  return std::make_shared<Export>(std::move(stream), resources, copier);
+std::shared_ptr<StreamingCall::Listener> NewExportHandler(
+    std::shared_ptr<StreamingCall> stream, Resources* resources,
+    const SessionCopier* copier) {
+  return std::make_shared<ExportHandler>(std::move(stream), resources, copier);
 }
 
-std::shared_ptr<Stream::Listener> NewImport(std::shared_ptr<Stream> stream,
-                                            Resources* resources,
-                                            const Copier* copier) {
-  return std::make_shared<Import>(std::move(stream), resources, copier);
+std::shared_ptr<StreamingCall::Listener> NewImportHandler(
+    std::shared_ptr<StreamingCall> stream, Resources* resources,
+    const SessionCopier* copier) {
+  return std::make_shared<ImportHandler>(std::move(stream), resources, copier);
 }
 
 }  // namespace tcleval

@@ -5,18 +5,18 @@
 #include <memory>
 
 #include "server/resources/resources.h"
-#include "server/rpc/copying.h"
 #include "server/rpc/core/call.h"
+#include "server/rpc/session_copier.h"
 
 namespace tcleval {
 
 // `resources` and `copier` must outlive the stream.
-std::shared_ptr<Stream::Listener> NewExport(std::shared_ptr<Stream> stream,
-                                            Resources* resources,
-                                            const Copier* copier);
-std::shared_ptr<Stream::Listener> NewImport(std::shared_ptr<Stream> stream,
-                                            Resources* resources,
-                                            const Copier* copier);
+std::shared_ptr<StreamingCall::Listener> NewExportHandler(
+    std::shared_ptr<StreamingCall> stream, Resources* resources,
+    const SessionCopier* copier);
+std::shared_ptr<StreamingCall::Listener> NewImportHandler(
+    std::shared_ptr<StreamingCall> stream, Resources* resources,
+    const SessionCopier* copier);
 
 }  // namespace tcleval
 

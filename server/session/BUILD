@@ -3,21 +3,21 @@
 cc_library(
     name = "session",
     srcs = [
+        "answer_cache.cc",
+        "answer_cache.h",
         "catalog.cc",
         "durability.cc",
-        "recent_answers.cc",
-        "recent_answers.h",
         "session.cc",
         "session_table.cc",
-        "turn.cc",
+        "session_task.cc",
     ],
     hdrs = [
         "catalog.h",
         "durability.h",
         "session.h",
         "session_table.h",
+        "session_task.h",
         "snapshot.h",
-        "turn.h",
     ],
     visibility = ["//server/rpc:__subpackages__"],
     deps = [

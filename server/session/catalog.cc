@@ -33,7 +33,7 @@ absl::Status Missing(std::string_view id) {
   return NoSuchSession(id);
 }
 
-absl::Status Taken(std::string_view id) {
+absl::Status NameTaken(std::string_view id) {
   return absl::AlreadyExistsError("session " + Quote(id) + " already exists");
 }
 
@@ -59,38 +59,38 @@ Catalog::Catalog(Resources* resources)
   resources_.scheduler.Submit(table_);
 }
 
-void Catalog::InOrder(const Name& name, Errand errand) {
+void Catalog::PostInOrder(const Name& name, StoreRequest request) {
   {
     MutexLock lock(&mutex_);
-    const auto [line, is_first] = errands_.try_emplace(name);
-    if (!is_first) return line->second.push_back(std::move(errand));
+    const auto [queue, is_first] = store_requests_.try_emplace(name);
+    if (!is_first) return queue->second.push_back(std::move(request));
   }
-  Begin(name, std::move(errand));
+  Post(name, std::move(request));
 }
 
-void Catalog::Begin(const Name& name, Errand errand) {
+void Catalog::Post(const Name& name, StoreRequest request) {
   resources_.store.Post(
-      std::move(errand.work),
-      [this, name, done = std::move(errand.done)](const absl::Status& status) {
+      std::move(request.work),
+      [this, name, done = std::move(request.done)](const absl::Status& status) {
         done(status);
-        Errand next;
+        StoreRequest next;
         {
           MutexLock lock(&mutex_);
-          std::deque<Errand>& line = errands_[name];
-          if (line.empty()) {
-            errands_.erase(name);
+          std::deque<StoreRequest>& queue = store_requests_[name];
+          if (queue.empty()) {
+            store_requests_.erase(name);
             return;
           }
-          next = std::move(line.front());
-          line.pop_front();
+          next = std::move(queue.front());
+          queue.pop_front();
         }
         // Otherwise each would wait in turn for a database that does not
         // answer.
         if (absl::IsUnavailable(status) &&
-            next.asked + resources_.options.store.timeout < Clock::now()) {
+            next.queued_at + resources_.options.store.timeout < Clock::now()) {
           next.work = [status](Store&) { return absl::Status(status); };
         }
-        Begin(name, std::move(next));
+        Post(name, std::move(next));
       });
 }
 
@@ -100,29 +100,30 @@ std::shared_ptr<Session> Catalog::FindOrdinary(const std::string& owner,
   return session && session->durability() == nullptr ? session : nullptr;
 }
 
-std::shared_ptr<Session> Catalog::FindAtOnce(const std::string& owner,
-                                             const std::string& id) {
+std::shared_ptr<Session> Catalog::FindWithoutStore(const std::string& owner,
+                                                   const std::string& id) {
   std::shared_ptr<Session> session = table_->Find(owner, id);
   if (!session || session->durability() == nullptr) return session;
   MutexLock lock(&mutex_);
-  return IsUsable(session) && !errands_.contains({owner, id}) ? session
-                                                              : nullptr;
+  return IsUsable(session) && !store_requests_.contains({owner, id}) ? session
+                                                                     : nullptr;
 }
 
 void Catalog::Fetch(const std::string& owner, const std::string& id,
                     Found found) {
   const Name name(owner, id);
   const auto session = std::make_shared<std::shared_ptr<Session>>();
-  InOrder(name,
-          {[=, this](Store& store) { return Load(store, name, session.get()); },
-           [session, found = std::move(found)](const absl::Status& status) {
-             found(status, std::exchange(*session, nullptr));
-           }});
+  PostInOrder(
+      name,
+      {[=, this](Store& store) { return Load(store, name, session.get()); },
+       [session, found = std::move(found)](const absl::Status& status) {
+         found(status, std::exchange(*session, nullptr));
+       }});
 }
 
 void Catalog::Find(const std::string& owner, const std::string& id,
                    Found found) {
-  if (const auto session = FindAtOnce(owner, id))
+  if (const auto session = FindWithoutStore(owner, id))
     return found(absl::OkStatus(), session);
   if (!IsValidId(id)) return found(Missing(id), nullptr);
   Fetch(owner, id, std::move(found));
@@ -140,44 +141,45 @@ absl::Status Catalog::Load(Store& store, const Name& name,
   SessionInfo info;
   RETURN_IF_ERROR(FindStored(store, owner, id, &info));
   std::shared_ptr<Session> loaded;
-  RETURN_IF_ERROR(Draft(owner, id, info.limits, &loaded));
+  RETURN_IF_ERROR(CreateDraft(owner, id, info.limits, &loaded));
   loaded->MakeDurable();
   RETURN_IF_ERROR(table_->Add(loaded));
   *session = std::move(loaded);
   return absl::OkStatus();
 }
 
-absl::Status Catalog::Lend(const std::string& owner,
-                           std::shared_ptr<Session>* session) {
+absl::Status Catalog::CreateTemporary(const std::string& owner,
+                                      std::shared_ptr<Session>* session) {
   auto fresh = std::make_shared<Session>(
       owner, "", resources_.options.default_limits, &resources_);
-  RETURN_IF_ERROR(fresh->ReserveShare());
+  RETURN_IF_ERROR(fresh->ReserveQuota());
   *session = std::move(fresh);
   return absl::OkStatus();
 }
 
-void Catalog::GiveBack(const std::shared_ptr<Session>& session) {
+void Catalog::ReleaseTemporary(const std::shared_ptr<Session>& session) {
   if (!session->id().empty()) return;
-  session->ReleaseShare();
+  session->ReleaseQuota();
   // The caller may be a reader, which has no time to free a large interpreter.
   if (session->info().memory_used > kMiB) session->Close(nullptr);
 }
 
-absl::Status Catalog::Draft(const std::string& owner, const std::string& id,
-                            const SessionLimits& limits,
-                            std::shared_ptr<Session>* draft) {
+absl::Status Catalog::CreateDraft(const std::string& owner,
+                                  const std::string& id,
+                                  const SessionLimits& limits,
+                                  std::shared_ptr<Session>* draft) {
   if (!id.empty() && !IsValidId(id)) {
     return absl::InvalidArgumentError(absl::StrCat(
         "bad session_id ", Quote(Abridge(id, 200)), ": it must be at most ",
         kMaxIdLength, " ASCII letters, digits and any of ",
         Quote(kIdPunctuation), ", and start with a letter or digit"));
   }
-  if (FindOrdinary(owner, id)) return Taken(id);
+  if (FindOrdinary(owner, id)) return NameTaken(id);
   RETURN_IF_ERROR(resources_.budget.CheckRoom(kNewSessionBytes,
                                               MemoryBudget::Need::kOrdinary));
   auto made = std::make_shared<Session>(
       owner, id.empty() ? RandomHex(kRandomIdBytes) : id, limits, &resources_);
-  RETURN_IF_ERROR(made->ReserveShare());
+  RETURN_IF_ERROR(made->ReserveQuota());
   *draft = std::move(made);
   return absl::OkStatus();
 }
@@ -190,39 +192,39 @@ void Catalog::Publish(const std::shared_ptr<Session>& draft,
     SessionInfo info = draft->info();
     info.durable = durable;
     if (!status.ok()) {
-      draft->ReleaseShare();
+      draft->ReleaseQuota();
       draft->Close(nullptr);
     }
     done(status, info);
   };
   if (!has_chosen_name && !durable) return finish(table_->Add(draft));
-  InOrder({draft->owner(), draft->id()}, {[=, this](Store& store) {
-                                            return Insert(store, draft, durable,
-                                                          snapshot);
-                                          },
-                                          std::move(finish)});
+  PostInOrder({draft->owner(), draft->id()},
+              {[=, this](Store& store) {
+                 return Insert(store, draft, durable, snapshot);
+               },
+               std::move(finish)});
 }
 
 absl::Status Catalog::Insert(Store& store,
                              const std::shared_ptr<Session>& draft,
                              bool durable, std::string_view snapshot) {
   const std::string& owner = draft->owner();
-  if (FindOrdinary(owner, draft->id())) return Taken(draft->id());
+  if (FindOrdinary(owner, draft->id())) return NameTaken(draft->id());
   if (durable) RETURN_IF_ERROR(store.Create());
   SessionInfo other;
   if (absl::Status status = FindStored(store, owner, draft->id(), &other);
       !absl::IsNotFound(status))
-    return status.ok() ? Taken(draft->id()) : status;
+    return status.ok() ? NameTaken(draft->id()) : status;
   if (const auto outdated = table_->Find(owner, draft->id())) Evict(outdated);
   if (!durable) return table_->Add(draft);
 
-  Share stored;
+  QuotaAmount stored;
   RETURN_IF_ERROR(store.Measure(owner, &stored));
-  RETURN_IF_ERROR(resources_.quotas.Check(stored, draft->share()));
-  if (const size_t most = resources_.options.max_sessions;
-      stored.sessions >= most) {
+  RETURN_IF_ERROR(resources_.quotas.Check(stored, draft->quota_amount()));
+  if (const size_t maximum = resources_.options.max_sessions;
+      stored.sessions >= maximum) {
     return absl::ResourceExhaustedError(
-        absl::StrCat("the caller has the server's limit of ", most,
+        absl::StrCat("the caller has the server's limit of ", maximum,
                      " durable sessions (--max-sessions)"));
   }
   draft->MakeDurable();
@@ -236,9 +238,9 @@ bool Catalog::Evict(const std::shared_ptr<Session>& session,
                     const std::function<void()>& then) {
   if (!table_->Remove(*session)) return false;
   // With nobody to wait, its share may be needed at once, for its successor.
-  if (!then) session->ReleaseShare();
+  if (!then) session->ReleaseQuota();
   session->Close([closing = session.get(), then] {
-    closing->ReleaseShare();
+    closing->ReleaseQuota();
     if (then) then();
   });
   return true;
@@ -294,17 +296,18 @@ void Catalog::Delete(const std::string& owner, const std::string& id,
     return;
   }
   if (!IsValidId(id)) return done(Missing(id));
-  InOrder({owner, id},
-          {[=](Store& store) {
-             bool existed = false;
-             RETURN_IF_ERROR(store.Delete(owner, id, &existed));
-             return existed ? absl::OkStatus() : Missing(id);
-           },
-           [=, this, done = std::move(done)](const absl::Status& status) {
-             const std::shared_ptr<Session> session = table_->Find(owner, id);
-             if (!status.ok() || !session || !Evict(session, succeed))
-               done(status);
-           }});
+  PostInOrder({owner, id},
+              {[=](Store& store) {
+                 bool existed = false;
+                 RETURN_IF_ERROR(store.Delete(owner, id, &existed));
+                 return existed ? absl::OkStatus() : Missing(id);
+               },
+               [=, this, done = std::move(done)](const absl::Status& status) {
+                 const std::shared_ptr<Session> session =
+                     table_->Find(owner, id);
+                 if (!status.ok() || !session || !Evict(session, succeed))
+                   done(status);
+               }});
 }
 
 }  // namespace tcleval

@@ -46,23 +46,23 @@ class Catalog {
   }
   // Null unless it can be had without the store. Then ask Fetch, whose callback
   // always comes from a store thread.
-  std::shared_ptr<Session> FindAtOnce(const std::string& owner,
-                                      const std::string& id)
+  std::shared_ptr<Session> FindWithoutStore(const std::string& owner,
+                                            const std::string& id)
       ABSL_LOCKS_EXCLUDED(mutex_);
   void Fetch(const std::string& owner, const std::string& id, Found found);
   // The two in one.
   void Find(const std::string& owner, const std::string& id, Found found);
 
   // A session with no name. GiveBack must follow, and does nothing to others.
-  absl::Status Lend(const std::string& owner,
-                    std::shared_ptr<Session>* session);
-  static void GiveBack(const std::shared_ptr<Session>& session);
+  absl::Status CreateTemporary(const std::string& owner,
+                               std::shared_ptr<Session>* session);
+  static void ReleaseTemporary(const std::shared_ptr<Session>& session);
 
   // A new session that nobody else can find until it is published. An empty
   // `id` asks for one that cannot be guessed.
-  absl::Status Draft(const std::string& owner, const std::string& id,
-                     const SessionLimits& limits,
-                     std::shared_ptr<Session>* draft);
+  absl::Status CreateDraft(const std::string& owner, const std::string& id,
+                           const SessionLimits& limits,
+                           std::shared_ptr<Session>* draft);
   // `snapshot` is what a durable one holds, if anything, and lasts until
   // `done`.
   void Publish(const std::shared_ptr<Session>& draft, bool has_chosen_name,
@@ -78,15 +78,16 @@ class Catalog {
 
  private:
   using Name = std::pair<std::string, std::string>;
-  struct Errand {
+  struct StoreRequest {
     StoreThreads::Work work;
     Done done;
-    TimePoint asked = Clock::now();
+    TimePoint queued_at = Clock::now();
   };
 
   // Has a store thread run it, once those before it for that name are done.
-  void InOrder(const Name& name, Errand errand) ABSL_LOCKS_EXCLUDED(mutex_);
-  void Begin(const Name& name, Errand errand);
+  void PostInOrder(const Name& name, StoreRequest request)
+      ABSL_LOCKS_EXCLUDED(mutex_);
+  void Post(const Name& name, StoreRequest request);
 
   // These run in such errands.
   absl::Status Load(Store& store, const Name& name,
@@ -107,7 +108,8 @@ class Catalog {
 
   Mutex mutex_;
   // The names that have an errand under way, and those that wait behind it.
-  std::map<Name, std::deque<Errand>> errands_ ABSL_GUARDED_BY(mutex_);
+  std::map<Name, std::deque<StoreRequest>> store_requests_
+      ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace tcleval

@@ -14,64 +14,66 @@
 namespace tcleval {
 namespace {
 
-constexpr int kMostAttempts = 8;
+constexpr int kMaxAttempts = 8;
 
 // Two daemons that keep overtaking each other must fall out of step.
 void BackOff(tcl::Evaluator& evaluator, int attempt) {
-  unsigned char chance = 0;
-  RAND_bytes(&chance, 1);
+  unsigned char jitter = 0;
+  RAND_bytes(&jitter, 1);
   const TimePoint until =
-      Clock::now() + std::chrono::microseconds(4 * chance << attempt);
+      Clock::now() + std::chrono::microseconds(4 * jitter << attempt);
   evaluator.RunUnstoppable([&] { evaluator.Wait(until); });
 }
 
 }  // namespace
 
-absl::Status Durability::Run(Turn& turn, tcl::Evaluator& evaluator) {
+absl::Status Durability::Run(SessionTask& task, tcl::Evaluator& evaluator) {
   for (int attempt = 1;; ++attempt) {
-    was_overtaken_ = false;
-    absl::Status status = Attempt(turn, evaluator);
-    if (!was_overtaken_ || attempt == kMostAttempts ||
-        evaluator.has_been_stopped() || !turn.Rewind()) {
+    had_version_conflict_ = false;
+    absl::Status status = Attempt(task, evaluator);
+    if (!had_version_conflict_ || attempt == kMaxAttempts ||
+        evaluator.has_been_stopped() || !task.ResetForRetry()) {
       return status;
     }
     BackOff(evaluator, attempt);
   }
 }
 
-absl::Status Durability::Attempt(Turn& turn, tcl::Evaluator& evaluator) {
+absl::Status Durability::Attempt(SessionTask& task, tcl::Evaluator& evaluator) {
   absl::Status status;
-  std::optional<Answer> first;
-  evaluator.RunUnstoppable([&] { status = Refresh(turn, evaluator, &first); });
+  std::optional<RecordedAnswer> first;
+  evaluator.RunUnstoppable([&] { status = Refresh(task, evaluator, &first); });
   RETURN_IF_ERROR(status);
-  if (first) return turn.Repeat(*first);
-  if (turn.fate() == Turn::Fate::kCallerGone)
+  if (first) return task.Replay(*first);
+  if (task.cancellation() == SessionTask::Cancellation::kCallerGone)
     return absl::CancelledError("the call was cancelled");
 
-  absl::Status result = turn.Run(evaluator);
-  if (turn.fate() != Turn::Fate::kWanted && evaluator.has_been_stopped()) {
+  absl::Status result = task.Run(evaluator);
+  if (task.cancellation() != SessionTask::Cancellation::kNone &&
+      evaluator.has_been_stopped()) {
     // Nobody will learn how far it came, so it must not have happened.
     revision_.reset();
     return result;
   }
   evaluator.RunUnstoppable(
-      [&] { status = Save(turn, evaluator, result.ok()); });
+      [&] { status = Save(task, evaluator, result.ok()); });
   if (status.ok()) return result;
   revision_.reset();
   return status;
 }
 
-absl::Status Durability::Refresh(const Turn& turn, tcl::Evaluator& evaluator,
-                                 std::optional<Answer>* first) {
+absl::Status Durability::Refresh(const SessionTask& task,
+                                 tcl::Evaluator& evaluator,
+                                 std::optional<RecordedAnswer>* first) {
   std::optional<StoredSession> stored;
   std::vector<std::string> frames;
-  const auto look = [&](Store& store) {
+  const auto load_if_stale = [&](Store& store) {
     if (session_.limits().idle != kNever)
       RETURN_IF_ERROR(store.Touch(session_.owner(), session_.id()));
     absl::Status status = absl::AbortedError("");
-    for (int i = 0; i < kMostAttempts && absl::IsAborted(status); ++i) {
+    for (int i = 0; i < kMaxAttempts && absl::IsAborted(status); ++i) {
       RETURN_IF_ERROR(store.Find(session_.owner(), session_.id(), &stored,
-                                 turn.request_id(), first));
+                                 task.request_id(), first));
       if (!stored || *first || stored->revision == revision_)
         return absl::OkStatus();
       // The frames, and what is made of them, before that is metered.
@@ -81,7 +83,7 @@ absl::Status Durability::Refresh(const Turn& turn, tcl::Evaluator& evaluator,
     }
     return status;
   };
-  RETURN_IF_ERROR(Ask(evaluator, look));
+  RETURN_IF_ERROR(RunStoreRequest(evaluator, load_if_stale));
   if (!stored || stored->info.limits != session_.limits()) {
     is_outdated_ = true;
     if (!stored) return NoSuchSession(session_.id());
@@ -105,34 +107,34 @@ absl::Status Durability::Refresh(const Turn& turn, tcl::Evaluator& evaluator,
   return status;
 }
 
-absl::Status Durability::Save(Turn& turn, tcl::Evaluator& evaluator,
+absl::Status Durability::Save(SessionTask& task, tcl::Evaluator& evaluator,
                               bool has_answer) {
   tcl::Changes changes;
   RETURN_IF_ERROR(ToStatus(evaluator.SaveChanges(&changes)));
   has_unsaved_ = !changes.unsaved.empty();
-  turn.NoteUnsaved(changes.unsaved);
+  task.NoteUnsaved(changes.unsaved);
   Commit commit = {.frame = std::move(changes.frame),
                    .is_whole = changes.is_whole,
                    .memory_used = evaluator.memory_used()};
-  if (has_answer && !turn.request_id().empty()) {
-    commit.request_id = turn.request_id();
-    commit.answer = turn.MakeAnswer();
+  if (has_answer && !task.request_id().empty()) {
+    commit.request_id = task.request_id();
+    commit.answer = task.RecordAnswer();
   }
   if (commit.frame.empty() && commit.request_id.empty()) {
     if (session_.limits().idle == kNever) return absl::OkStatus();
-    return Ask(evaluator, [&](Store& store) {
+    return RunStoreRequest(evaluator, [&](Store& store) {
       return store.Touch(session_.owner(), session_.id());
     });
   }
   Revision revision = revision_.value_or(Revision());
-  absl::Status status = Ask(
+  absl::Status status = RunStoreRequest(
       evaluator, [&](Store& store) { return store.Write(commit, &revision); });
   revision_ = revision;
   return status;
 }
 
-absl::Status Durability::Ask(tcl::Evaluator& evaluator,
-                             StoreThreads::Work work) {
+absl::Status Durability::RunStoreRequest(tcl::Evaluator& evaluator,
+                                         StoreThreads::Work work) {
   absl::Status result;
   std::atomic<bool> is_done = false;
   resources_.store.Post(
@@ -144,7 +146,7 @@ absl::Status Durability::Ask(tcl::Evaluator& evaluator,
         scheduler.Wake(session.get());
       });
   while (!is_done) evaluator.Wait(TimePoint::max());
-  was_overtaken_ = absl::IsAborted(result);
+  had_version_conflict_ = absl::IsAborted(result);
   return result;
 }
 

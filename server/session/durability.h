@@ -13,7 +13,7 @@
 #include "absl/status/status.h"
 #include "interp/interpreter.h"
 #include "server/resources/resources.h"
-#include "server/session/turn.h"
+#include "server/session/session_task.h"
 #include "server/store/store.h"
 
 namespace tcleval {
@@ -26,7 +26,7 @@ class Durability {
       : session_(*session), resources_(*resources) {}
 
   // Runs `turn`, inside the interpreter's job.
-  absl::Status Run(Turn& turn, tcl::Evaluator& evaluator);
+  absl::Status Run(SessionTask& task, tcl::Evaluator& evaluator);
 
   // These three are thread-safe.
 
@@ -38,20 +38,23 @@ class Durability {
   uint64_t load_count() const { return load_count_; }
 
  private:
-  absl::Status Attempt(Turn& turn, tcl::Evaluator& evaluator);
+  absl::Status Attempt(SessionTask& task, tcl::Evaluator& evaluator);
   // Brings the interpreter up to date, unless there is a `first` answer.
-  absl::Status Refresh(const Turn& turn, tcl::Evaluator& evaluator,
-                       std::optional<Answer>* first);
-  absl::Status Save(Turn& turn, tcl::Evaluator& evaluator, bool has_answer);
+  absl::Status Refresh(const SessionTask& task, tcl::Evaluator& evaluator,
+                       std::optional<RecordedAnswer>* first);
+  absl::Status Save(SessionTask& task, tcl::Evaluator& evaluator,
+                    bool has_answer);
   // Pauses the job, which must be unstoppable, while a store thread does
   // `work`.
-  absl::Status Ask(tcl::Evaluator& evaluator, StoreThreads::Work work);
+  absl::Status RunStoreRequest(tcl::Evaluator& evaluator,
+                               StoreThreads::Work work);
 
   Session& session_;
   Resources& resources_;
   std::optional<Revision>
-      revision_;                // What the interpreter holds, if it is known.
-  bool was_overtaken_ = false;  // The last attempt was, by another daemon.
+      revision_;  // What the interpreter holds, if it is known.
+  bool had_version_conflict_ =
+      false;  // The last attempt was, by another daemon.
   std::atomic<bool> is_outdated_ = false;
   std::atomic<bool> has_unsaved_ = false;
   std::atomic<uint64_t> load_count_ = 0;

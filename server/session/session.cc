@@ -8,28 +8,28 @@
 #include "absl/strings/str_cat.h"
 #include "common/status_macros.h"
 #include "common/text.h"
+#include "server/session/answer_cache.h"
 #include "server/session/durability.h"
-#include "server/session/recent_answers.h"
 #include "server/session/snapshot.h"
 
 namespace tcleval {
 namespace {
 
 // A turn that has had this much of a thread's time is a long one.
-constexpr Duration kLongTurn = std::chrono::milliseconds(10);
+constexpr Duration kLongTask = std::chrono::milliseconds(10);
 
 // Keeps a tiny idle limit from having a busy session looked at all the time.
-constexpr Duration kLeastPostponement = std::chrono::milliseconds(100);
+constexpr Duration kMinExpiryCheckInterval = std::chrono::milliseconds(100);
 
 // malloc keeps small blocks for reuse. After this many, it is asked not to.
-constexpr size_t kWorthReturning = 16 * kMiB;
+constexpr size_t kMallocTrimThreshold = 16 * kMiB;
 
 // A larger snapshot is not kept for the next fork.
-constexpr size_t kWorthKeeping = 8 * kMiB;
+constexpr size_t kMaxCachedSnapshotBytes = 8 * kMiB;
 
 void Destroy(std::unique_ptr<tcl::Interpreter> interpreter) {
   const bool large =
-      interpreter && interpreter->memory_peak() >= kWorthReturning;
+      interpreter && interpreter->memory_peak() >= kMallocTrimThreshold;
   interpreter.reset();
   if (large) malloc_trim(0);
 }
@@ -48,17 +48,18 @@ Session::Session(std::string owner, std::string id, const SessionLimits& limits,
 
 Session::~Session() {
   Destroy(std::move(interpreter_));
-  ReleaseShare();
+  ReleaseQuota();
 }
 
-absl::Status Session::ReserveShare() {
-  RETURN_IF_ERROR(resources_.quotas.Reserve(owner_, share()));
-  has_share_ = true;
+absl::Status Session::ReserveQuota() {
+  RETURN_IF_ERROR(resources_.quotas.Reserve(owner_, quota_amount()));
+  holds_quota_ = true;
   return absl::OkStatus();
 }
 
-void Session::ReleaseShare() {
-  if (has_share_.exchange(false)) resources_.quotas.Release(owner_, share());
+void Session::ReleaseQuota() {
+  if (holds_quota_.exchange(false))
+    resources_.quotas.Release(owner_, quota_amount());
 }
 
 void Session::StartFrom(std::shared_ptr<Snapshot> snapshot) {
@@ -75,7 +76,7 @@ absl::Status Session::Export(tcl::Evaluator& evaluator,
   *snapshot = std::make_shared<Snapshot>(&resources_.budget);
   RETURN_IF_ERROR((*snapshot)->Append(std::move(bytes)));
   (*snapshot)->memory_used = evaluator.memory_used();
-  if (!durability_ && (*snapshot)->bytes().size() <= kWorthKeeping)
+  if (!durability_ && (*snapshot)->bytes().size() <= kMaxCachedSnapshotBytes)
     snapshot_ = *snapshot;
   return absl::OkStatus();
 }
@@ -91,64 +92,68 @@ SessionInfo Session::info() const {
       .id = id_,
       .limits = limits_,
       .durable = durability_ != nullptr,
-      .busy = !turns_.empty(),
+      .busy = !tasks_.empty(),
       .memory_used = std::max<size_t>(
           unimported_bytes_, interpreter_ ? interpreter_->memory_used() : 0),
       .created = created_,
       .last_used = last_used_};
 }
 
-absl::Status Session::Enqueue(std::shared_ptr<Turn> turn, bool* was_idle) {
+absl::Status Session::Enqueue(std::shared_ptr<SessionTask> task,
+                              bool* was_idle) {
   MutexLock lock(&mutex_);
   if (closed_) return NoSuchSession(id_);
-  if (turns_.size() > resources_.options.max_queued_calls) {
+  if (tasks_.size() > resources_.options.max_queued_calls) {
     return absl::ResourceExhaustedError(
         absl::StrCat("session ", Quote(id_), " is busy, and its queue of ",
                      resources_.options.max_queued_calls,
                      " calls is full (--max-queued-calls)"));
   }
-  turns_.push_back(std::move(turn));
+  tasks_.push_back(std::move(task));
   last_used_ = WallClock::now();
   *was_idle = !std::exchange(scheduled_, true);
   return absl::OkStatus();
 }
 
-absl::Status Session::EnqueueFirst(std::shared_ptr<Turn> turn, bool* was_idle) {
+absl::Status Session::EnqueueFirst(std::shared_ptr<SessionTask> task,
+                                   bool* was_idle) {
   MutexLock lock(&mutex_);
   if (closed_) return NoSuchSession(id_);
-  turns_.insert(std::next(turns_.begin(), first_has_begun_ ? 1 : 0),
-                std::move(turn));
+  tasks_.insert(std::next(tasks_.begin(), first_has_begun_ ? 1 : 0),
+                std::move(task));
   *was_idle = !std::exchange(scheduled_, true);
   return absl::OkStatus();
 }
 
-void Session::Withdraw(const Turn* turn) {
-  std::shared_ptr<Turn> withdrawn;
+void Session::Cancel(const SessionTask* task) {
+  std::shared_ptr<SessionTask> cancelled;
   {
     MutexLock lock(&mutex_);
-    auto place = std::find_if(turns_.begin(), turns_.end(),
-                              [&](auto& other) { return other.get() == turn; });
-    if (place == turns_.end()) return;
-    (*place)->fate_ = Turn::Fate::kCallerGone;
-    if (place == turns_.begin() && first_has_begun_) return InterruptFirst();
-    withdrawn = std::move(*place);
-    turns_.erase(place);
+    auto place = std::find_if(tasks_.begin(), tasks_.end(),
+                              [&](auto& other) { return other.get() == task; });
+    if (place == tasks_.end()) return;
+    (*place)->cancellation_ = SessionTask::Cancellation::kCallerGone;
+    if (place == tasks_.begin() && first_has_begun_) return InterruptFirst();
+    cancelled = std::move(*place);
+    tasks_.erase(place);
   }
-  withdrawn->Finish(absl::CancelledError("the call was cancelled"));
+  cancelled->Finish(absl::CancelledError("the call was cancelled"));
 }
 
 bool Session::Interrupt() {
   MutexLock lock(&mutex_);
-  if (turns_.empty()) return false;
+  if (tasks_.empty()) return false;
   InterruptFirst();
   return true;
 }
 
-void Session::Interrupt(Turn* turn, Turn::Fate fate) {
+void Session::Interrupt(SessionTask* task,
+                        SessionTask::Cancellation cancellation) {
   MutexLock lock(&mutex_);
-  if (fate != Turn::Fate::kWanted) turn->fate_ = fate;
-  turn->is_interrupted_ = true;
-  if (!turns_.empty() && turns_.front().get() == turn) InterruptFirst();
+  if (cancellation != SessionTask::Cancellation::kNone)
+    task->cancellation_ = cancellation;
+  task->is_interrupted_ = true;
+  if (!tasks_.empty() && tasks_.front().get() == task) InterruptFirst();
 }
 
 void Session::Attach() {
@@ -163,43 +168,45 @@ void Session::Detach() {
 }
 
 void Session::InterruptFirst() {
-  turns_.front()->is_interrupted_ = true;
+  tasks_.front()->is_interrupted_ = true;
   if (!first_has_begun_) return;
   interpreter_->Interrupt();
   resources_.scheduler.Wake(this);
 }
 
 void Session::Close(std::function<void()> on_closed) {
-  std::list<std::shared_ptr<Turn>> refused;
+  std::list<std::shared_ptr<SessionTask>> refused;
   {
     MutexLock lock(&mutex_);
     closed_ = true;
     on_closed_ = std::move(on_closed);
-    refused.swap(turns_);
+    refused.swap(tasks_);
     if (first_has_begun_) {
-      turns_.splice(turns_.end(), refused, refused.begin());
-      turns_.front()->fate_ = Turn::Fate::kSessionGone;
+      tasks_.splice(tasks_.end(), refused, refused.begin());
+      tasks_.front()->cancellation_ = SessionTask::Cancellation::kSessionGone;
       InterruptFirst();
     }
     // Freeing a large interpreter takes a while, so a worker does it.
     if (!std::exchange(scheduled_, true))
       resources_.scheduler.Submit(shared_from_this());
   }
-  for (const auto& turn : refused) turn->Finish(NoSuchSession(id_));
+  for (const auto& task : refused) task->Finish(NoSuchSession(id_));
 }
 
 std::optional<TimePoint> Session::ExpireOrPostpone(TimePoint now,
                                                    bool is_about_to_use) {
   const ServiceOptions& options = resources_.options;
-  Duration stay = limits_.idle;
-  Duration between_looks = stay;
+  Duration idle_timeout = limits_.idle;
+  Duration check_interval = idle_timeout;
   if (durability_) {
     const auto [sooner, longer] =
         std::minmax(options.store.unload_after, options.default_limits.idle);
-    stay = std::min(stay, durability_->has_unsaved() ? longer : sooner);
-    between_looks = std::min(sooner, limits_.idle / 3);
+    idle_timeout =
+        std::min(idle_timeout, durability_->has_unsaved() ? longer : sooner);
+    check_interval = std::min(sooner, limits_.idle / 3);
   }
-  const TimePoint later = now + std::max(between_looks, kLeastPostponement);
+  const TimePoint later =
+      now + std::max(check_interval, kMinExpiryCheckInterval);
   MutexLock lock(&mutex_);
   if (scheduled_ || attachments_ > 0) {
     if (durability_ && limits_.idle != kNever) {
@@ -209,28 +216,29 @@ std::optional<TimePoint> Session::ExpireOrPostpone(TimePoint now,
     }
     return later;
   }
-  if (now < idle_since_ + stay) return std::min(later, idle_since_ + stay);
+  if (now < idle_since_ + idle_timeout)
+    return std::min(later, idle_since_ + idle_timeout);
   if (durability_ && is_about_to_use) return later;
   closed_ = true;
   return std::nullopt;
 }
 
-Task::Next Session::RunSlice(Duration slice) {
-  tcl::Interpreter* interpreter = BeginTurn();
-  if (interpreter == nullptr) return EndTurn();
+Schedulable::Next Session::RunSlice(Duration slice) {
+  tcl::Interpreter* interpreter = BeginTask();
+  if (interpreter == nullptr) return EndTask();
   const TimePoint start = Clock::now();
   const tcl::Progress progress = interpreter->Resume(slice);
-  if (progress.state == tcl::Progress::kDone) return EndTurn();
+  if (progress.state == tcl::Progress::kDone) return EndTask();
   running_time_ += Clock::now() - start;
   return {.state = progress.state == tcl::Progress::kWaiting ? Next::kAsleep
                                                              : Next::kReady,
-          .long_running = running_time_ >= kLongTurn,
+          .long_running = running_time_ >= kLongTask,
           .wake_time = progress.wake_time};
 }
 
-tcl::Interpreter* Session::BeginTurn() {
+tcl::Interpreter* Session::BeginTask() {
   MutexLock lock(&mutex_);
-  if (turns_.empty()) return nullptr;
+  if (tasks_.empty()) return nullptr;
   if (std::exchange(first_has_begun_, true)) return interpreter_.get();
   if (!interpreter_) {
     tcl::Host* host = this;
@@ -238,20 +246,20 @@ tcl::Interpreter* Session::BeginTurn() {
         host, tcl::Limits{.memory_bytes = limits_.memory_bytes,
                           .integer_bits = resources_.options.max_integer_bits});
   }
-  running_ = turns_.front().get();
+  running_ = tasks_.front().get();
   running_time_ = {};
   running_status_ = absl::ResourceExhaustedError("the evaluation cannot start");
   interpreter_->Start(
       [this](tcl::Evaluator& evaluator) {
-        running_status_ = RunTurn(*running_, evaluator);
+        running_status_ = RunTask(*running_, evaluator);
       },
       running_->time_limit());
   if (running_->is_interrupted_) interpreter_->Interrupt();
   return interpreter_.get();
 }
 
-absl::Status Session::RunTurn(Turn& turn, tcl::Evaluator& evaluator) {
-  if (snapshot_ && !turn.only_exports()) {
+absl::Status Session::RunTask(SessionTask& task, tcl::Evaluator& evaluator) {
+  if (snapshot_ && !task.only_exports()) {
     absl::Status status;
     if (unimported_bytes_ > 0)
       evaluator.RunUnstoppable(
@@ -260,33 +268,32 @@ absl::Status Session::RunTurn(Turn& turn, tcl::Evaluator& evaluator) {
     snapshot_.reset();
   }
   if (!snapshot_) unimported_bytes_ = 0;
-  if (durability_ && turn.needs_store())
-    return durability_->Run(turn, evaluator);
-  if (turn.request_id().empty() || id_.empty()) return turn.Run(evaluator);
+  if (durability_ && task.needs_store())
+    return durability_->Run(task, evaluator);
+  if (task.request_id().empty() || id_.empty()) return task.Run(evaluator);
   if (!answers_)
-    answers_ =
-        std::make_unique<RecentAnswers>(&resources_, limits_.memory_bytes);
-  return answers_->Run(turn, evaluator);
+    answers_ = std::make_unique<AnswerCache>(&resources_, limits_.memory_bytes);
+  return answers_->Run(task, evaluator);
 }
 
 // The session's state is settled before the answer leaves, so a client that
 // has its answer never finds the session still busy with it.
-Task::Next Session::EndTurn() {
+Schedulable::Next Session::EndTask() {
   const absl::Status status = std::move(running_status_);
   running_ = nullptr;
-  std::shared_ptr<Turn> ended;
+  std::shared_ptr<SessionTask> ended;
   std::unique_ptr<tcl::Interpreter> unwanted;
   std::function<void()> on_closed;
   Next next;
   {
     MutexLock lock(&mutex_);
     if (std::exchange(first_has_begun_, false)) {
-      ended = std::move(turns_.front());
-      turns_.pop_front();
+      ended = std::move(tasks_.front());
+      tasks_.pop_front();
     }
     idle_since_ = Clock::now();
     last_used_ = WallClock::now();
-    scheduled_ = !turns_.empty();
+    scheduled_ = !tasks_.empty();
     if (scheduled_) next.state = Next::kReady;
     if (closed_) {
       unwanted = std::move(interpreter_);

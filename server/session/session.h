@@ -17,16 +17,16 @@
 #include "server/base/options.h"
 #include "server/resources/resources.h"
 #include "server/resources/scheduler.h"
-#include "server/session/turn.h"
+#include "server/session/session_task.h"
 
 namespace tcleval {
 
 class Durability;
-class RecentAnswers;
+class AnswerCache;
 class Snapshot;
 
 // Thread-safe, and always owned by a shared_ptr. Only RunSlice runs Tcl code.
-class Session final : public Task,
+class Session final : public Schedulable,
                       public std::enable_shared_from_this<Session>,
                       private tcl::Host {
  public:
@@ -40,10 +40,12 @@ class Session final : public Task,
   const std::string& id() const { return id_; }
   const SessionLimits& limits() const { return limits_; }
   // What it takes of its owner's quotas. With no id, it takes only memory.
-  Share share() const { return {id_.empty() ? 0U : 1U, limits_.memory_bytes}; }
+  QuotaAmount quota_amount() const {
+    return {id_.empty() ? 0U : 1U, limits_.memory_bytes};
+  }
   // The destructor releases it, unless that has been done.
-  absl::Status ReserveShare();
-  void ReleaseShare();
+  absl::Status ReserveQuota();
+  void ReleaseQuota();
   SessionInfo info() const ABSL_LOCKS_EXCLUDED(mutex_);
 
   // Has its first turn begin by importing `snapshot`. Until then, it costs next
@@ -61,20 +63,21 @@ class Session final : public Task,
 
   // Puts `turn` last in line; on failure the session does not take it. If this
   // sets `*was_idle`, the caller must give the session to the scheduler.
-  absl::Status Enqueue(std::shared_ptr<Turn> turn, bool* was_idle)
+  absl::Status Enqueue(std::shared_ptr<SessionTask> task, bool* was_idle)
       ABSL_LOCKS_EXCLUDED(mutex_);
 
   // The same for a turn that tidies up: it goes first, even in a full line.
-  absl::Status EnqueueFirst(std::shared_ptr<Turn> turn, bool* was_idle)
+  absl::Status EnqueueFirst(std::shared_ptr<SessionTask> task, bool* was_idle)
       ABSL_LOCKS_EXCLUDED(mutex_);
 
   // Stops `turn` if it is running, and finishes it unrun if it is waiting.
-  void Withdraw(const Turn* turn) ABSL_LOCKS_EXCLUDED(mutex_);
+  void Cancel(const SessionTask* task) ABSL_LOCKS_EXCLUDED(mutex_);
 
   // Stops the turn that is first in line. Returns whether there was one.
   bool Interrupt() ABSL_LOCKS_EXCLUDED(mutex_);
   // Stops `turn` now, or else as soon as it begins.
-  void Interrupt(Turn* turn, Turn::Fate fate = Turn::Fate::kWanted)
+  void Interrupt(SessionTask* task, SessionTask::Cancellation cancellation =
+                                        SessionTask::Cancellation::kNone)
       ABSL_LOCKS_EXCLUDED(mutex_);
 
   // While a client is attached, the session does not expire.
@@ -95,9 +98,9 @@ class Session final : public Task,
 
  private:
   // The interpreter, with the first turn begun on it, or null if none is left.
-  tcl::Interpreter* BeginTurn() ABSL_LOCKS_EXCLUDED(mutex_);
-  absl::Status RunTurn(Turn& turn, tcl::Evaluator& evaluator);
-  Next EndTurn() ABSL_LOCKS_EXCLUDED(mutex_);
+  tcl::Interpreter* BeginTask() ABSL_LOCKS_EXCLUDED(mutex_);
+  absl::Status RunTask(SessionTask& task, tcl::Evaluator& evaluator);
+  Next EndTask() ABSL_LOCKS_EXCLUDED(mutex_);
   void InterruptFirst() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const tcl::World& world() const override { return resources_.options.world; }
@@ -116,20 +119,20 @@ class Session final : public Task,
   const SessionLimits limits_;
   Resources& resources_;
   const WallClock::time_point created_;
-  std::atomic<bool> has_share_ = false;
+  std::atomic<bool> holds_quota_ = false;
   std::unique_ptr<Durability> durability_;
 
   // The running turn. Only RunSlice and its job use these.
-  Turn* running_ = nullptr;
+  SessionTask* running_ = nullptr;
   absl::Status running_status_;
   Duration running_time_ = {};
-  std::unique_ptr<RecentAnswers> answers_;
+  std::unique_ptr<AnswerCache> answers_;
   std::shared_ptr<Snapshot> snapshot_;  // Null, or of its present state.
   // What it will take, if only the snapshot has that state so far; or else 0.
   std::atomic<size_t> unimported_bytes_ = 0;
 
   mutable Mutex mutex_;
-  std::list<std::shared_ptr<Turn>> turns_ ABSL_GUARDED_BY(mutex_);
+  std::list<std::shared_ptr<SessionTask>> tasks_ ABSL_GUARDED_BY(mutex_);
   bool first_has_begun_ ABSL_GUARDED_BY(mutex_) = false;
   int attachments_ ABSL_GUARDED_BY(mutex_) = 0;
   bool scheduled_ ABSL_GUARDED_BY(mutex_) = false;

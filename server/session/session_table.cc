@@ -42,9 +42,9 @@ absl::Status SessionTable::Add(const std::shared_ptr<Session>& session) {
         "the server has its limit of ", resources_.options.max_sessions,
         " sessions (--max-sessions)"));
   }
-  auto review = reviews_.emplace(due, session.get());
-  entries_.emplace(key, Entry{session, review});
-  if (review == reviews_.begin()) resources_.scheduler.Wake(this);
+  auto expiry_check = expiry_checks_.emplace(due, session.get());
+  entries_.emplace(key, Entry{session, expiry_check});
+  if (expiry_check == expiry_checks_.begin()) resources_.scheduler.Wake(this);
   return absl::OkStatus();
 }
 
@@ -60,7 +60,7 @@ bool SessionTable::Remove(const Session& session) {
   auto entry = entries_.find({session.owner(), session.id()});
   if (entry == entries_.end() || entry->second.session.get() != &session)
     return false;
-  reviews_.erase(entry->second.review);
+  expiry_checks_.erase(entry->second.expiry_check);
   entries_.erase(entry);
   return true;
 }
@@ -80,23 +80,25 @@ std::vector<SessionInfo> SessionTable::ListAfter(std::string_view owner,
   return sessions;
 }
 
-Task::Next SessionTable::RunSlice(Duration slice) {
+Schedulable::Next SessionTable::RunSlice(Duration slice) {
   const TimePoint start = Clock::now();
   for (TimePoint now = start; now - start < slice; now = Clock::now()) {
     std::shared_ptr<Session> expired;  // Destroyed with no lock held.
     {
       MutexLock lock(&mutex_);
-      const TimePoint due =
-          reviews_.empty() ? TimePoint::max() : reviews_.begin()->first;
+      const TimePoint due = expiry_checks_.empty()
+                                ? TimePoint::max()
+                                : expiry_checks_.begin()->first;
       if (due > now) return {.state = Next::kAsleep, .wake_time = due};
-      Session* session = reviews_.extract(reviews_.begin()).mapped();
+      Session* session =
+          expiry_checks_.extract(expiry_checks_.begin()).mapped();
       auto entry = entries_.find({session->owner(), session->id()});
       if (std::optional<TimePoint> later = session->ExpireOrPostpone(
               now, entry->second.session.use_count() > 1)) {
-        entry->second.review = reviews_.emplace(*later, session);
+        entry->second.expiry_check = expiry_checks_.emplace(*later, session);
         continue;
       }
-      session->ReleaseShare();
+      session->ReleaseQuota();
       expired = std::move(entry->second.session);
       entries_.erase(entry);
     }

@@ -24,7 +24,7 @@ namespace tcleval {
 // durable ones that are idle.
 //
 // Locks are taken in this order: the table's, a session's, the scheduler's.
-class SessionTable final : public Task {
+class SessionTable final : public Schedulable {
  public:
   // `resources` must outlive every use of the table.
   explicit SessionTable(Resources* resources) : resources_(*resources) {}
@@ -52,19 +52,19 @@ class SessionTable final : public Task {
  private:
   // When to look at each session next. Using a session does not touch this, so
   // most looks only find that it has been used since.
-  using Reviews = std::multimap<TimePoint, Session*>;
+  using ExpiryChecks = std::multimap<TimePoint, Session*>;
   // Views of a session's owner and id.
   using Key = std::pair<std::string_view, std::string_view>;
   struct Entry {
     std::shared_ptr<Session> session;
-    Reviews::iterator review;
+    ExpiryChecks::iterator expiry_check;
   };
 
   Resources& resources_;
 
   Mutex mutex_;
   std::map<Key, Entry> entries_ ABSL_GUARDED_BY(mutex_);
-  Reviews reviews_ ABSL_GUARDED_BY(mutex_);
+  ExpiryChecks expiry_checks_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace tcleval

@@ -25,15 +25,15 @@ constexpr size_t kBytesPerMillisecond = 10'000;
 // Daemons that start together make the tables in turn.
 constexpr char kLockSchema[] =
     "SELECT pg_advisory_xact_lock(hashtext('tcleval'));";
-constexpr char kInsistOnDisk[] =
+constexpr char kEnableSynchronousCommit[] =
     "SELECT set_config('synchronous_commit', 'on', false) "
     "WHERE current_setting('synchronous_commit') = 'off'";
 
 using Result = std::unique_ptr<PGresult, decltype(&PQclear)>;
 
-class Row final : public SqlRow {
+class PostgresRow final : public SqlRow {
  public:
-  Row(const PGresult* result, int row) : result_(result), row_(row) {}
+  PostgresRow(const PGresult* result, int row) : result_(result), row_(row) {}
 
   int64_t Int(int column) const override {
     uint64_t n = 0;
@@ -82,7 +82,7 @@ class PostgresDatabase final : public Database {
 
  private:
   // The details name hosts and users, so they are for the log alone.
-  absl::Status Lose(const std::string& cause) {
+  absl::Status Disconnect(const std::string& cause) {
     Log(LogLevel::kWarning, "store unreachable",
         {{"cause", cause},
          {"detail", std::string(absl::StripAsciiWhitespace(
@@ -91,11 +91,11 @@ class PostgresDatabase final : public Database {
     return absl::UnavailableError("the store's database " + cause);
   }
 
-  bool Await(int events, Duration patience) const {
+  bool Await(int events, Duration timeout) const {
     pollfd socket = {.fd = PQsocket(connection_),
                      .events = static_cast<int16_t>(events)};
     return poll(&socket, 1,
-                static_cast<int>(patience / std::chrono::milliseconds(1))) > 0;
+                static_cast<int>(timeout / std::chrono::milliseconds(1))) > 0;
   }
 
   // An idle connection has nothing to read, unless the database has ended it.
@@ -110,10 +110,10 @@ class PostgresDatabase final : public Database {
     for (auto state = PGRES_POLLING_WRITING; state != PGRES_POLLING_OK;
          state = PQconnectPoll(connection_)) {
       if (PQstatus(connection_) == CONNECTION_BAD)
-        return Lose("cannot be reached");
+        return Disconnect("cannot be reached");
       if (!Await(state == PGRES_POLLING_READING ? POLLIN : POLLOUT,
                  options_.timeout))
-        return Lose("does not answer");
+        return Disconnect("does not answer");
     }
     PQsetnonblocking(connection_, 1);
     absl::Status status = Prepare();
@@ -122,7 +122,7 @@ class PostgresDatabase final : public Database {
   }
 
   absl::Status Prepare() {
-    RETURN_IF_ERROR(Execute(kInsistOnDisk, {}, {}));
+    RETURN_IF_ERROR(Execute(kEnableSynchronousCommit, {}, {}));
     bool has_tables = false;
     RETURN_IF_ERROR(
         Execute("SELECT to_regclass('tcleval_format')", {},
@@ -172,23 +172,23 @@ class PostgresDatabase final : public Database {
   }
 
   // Sees a request through. `is_sent` is what libpq said to it.
-  absl::Status Complete(int is_sent, Duration patience, const RowReader& read) {
-    if (is_sent == 0) return Lose("has gone");
+  absl::Status Complete(int is_sent, Duration timeout, const RowReader& read) {
+    if (is_sent == 0) return Disconnect("has gone");
     absl::Status status;
     while (true) {
       const int unsent = PQflush(connection_);
-      if (unsent < 0) return Lose("has gone");
+      if (unsent < 0) return Disconnect("has gone");
       if (unsent > 0 || PQisBusy(connection_) != 0) {
-        if (!Await(unsent > 0 ? POLLIN | POLLOUT : POLLIN, patience))
-          return Lose("does not answer");
-        if (PQconsumeInput(connection_) == 0) return Lose("has gone");
+        if (!Await(unsent > 0 ? POLLIN | POLLOUT : POLLIN, timeout))
+          return Disconnect("does not answer");
+        if (PQconsumeInput(connection_) == 0) return Disconnect("has gone");
         continue;
       }
       const Result result(PQgetResult(connection_), PQclear);
       if (!result) break;
       if (status.ok()) status = Check(result.get());
       for (int row = 0; read && row < PQntuples(result.get()); ++row)
-        read(Row(result.get(), row));
+        read(PostgresRow(result.get(), row));
     }
     // The tables may be gone, or this may be a standby now.
     if (!status.ok()) PQfinish(std::exchange(connection_, nullptr));

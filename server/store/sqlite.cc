@@ -44,9 +44,9 @@ absl::Status MakeFile(const std::filesystem::path& path) {
                                       : SystemError("make", errno);
 }
 
-class Row final : public SqlRow {
+class SqliteRow final : public SqlRow {
  public:
-  explicit Row(sqlite3_stmt* statement) : statement_(statement) {}
+  explicit SqliteRow(sqlite3_stmt* statement) : statement_(statement) {}
 
   int64_t Int(int column) const override {
     return sqlite3_column_int64(statement_, column);
@@ -208,7 +208,7 @@ class SqliteDatabase final : public Database {
       result = Bind(statement, i, parameters);
     if (result == SQLITE_OK) {
       while ((result = sqlite3_step(statement)) == SQLITE_ROW) {
-        if (read) read(Row(statement));
+        if (read) read(SqliteRow(statement));
       }
     }
     absl::Status status = Check(result);

@@ -59,7 +59,7 @@ void AddFrame(std::string_view frame, std::vector<std::string>* statements,
   }
 }
 
-absl::Status Overtaken() {
+absl::Status VersionConflict() {
   return absl::AbortedError(
       "another server changed the session meanwhile, so the call had no effect "
       "on it");
@@ -75,7 +75,7 @@ Store::Store(const StoreOptions& options)
 absl::Status Store::Find(std::string_view owner, std::string_view id,
                          std::optional<StoredSession>* found,
                          std::string_view request_id,
-                         std::optional<Answer>* answer) {
+                         std::optional<RecordedAnswer>* answer) {
   found->reset();
   return database_->Run(
       absl::StrCat("SELECT ", kColumns,
@@ -87,8 +87,8 @@ absl::Status Store::Find(std::string_view owner, std::string_view id,
       {Now(), owner, id, request_id}, [&](const SqlRow& row) {
         *found = ReadSession(row);
         if (answer != nullptr && !row.IsNull(kColumnCount))
-          *answer =
-              Answer{row.Bytes(kColumnCount), row.Bytes(kColumnCount + 1)};
+          *answer = RecordedAnswer{row.Bytes(kColumnCount),
+                                   row.Bytes(kColumnCount + 1)};
       });
 }
 
@@ -104,14 +104,14 @@ absl::Status Store::ListAfter(std::string_view owner, std::string_view id,
       [&](const SqlRow& row) { sessions->push_back(ReadSession(row).info); });
 }
 
-absl::Status Store::Measure(std::string_view owner, Share* share) {
+absl::Status Store::Measure(std::string_view owner, QuotaAmount* quota_amount) {
   return database_->Run(absl::StrCat("SELECT count(*), CAST(sum(memory_limit) "
                                      "AS BIGINT) FROM tcleval_sessions "
                                      "WHERE owner = $2 AND ",
                                      kIsLive),
                         {Now(), owner}, [&](const SqlRow& row) {
-                          *share = {static_cast<size_t>(row.Int(0)),
-                                    static_cast<size_t>(row.Int(1))};
+                          *quota_amount = {static_cast<size_t>(row.Int(0)),
+                                           static_cast<size_t>(row.Int(1))};
                         });
 }
 
@@ -180,7 +180,7 @@ absl::Status Store::ReadFrames(const Revision& revision,
           frames->back() += row.Bytes(1);
         }
       }));
-  return is_current ? absl::OkStatus() : Overtaken();
+  return is_current ? absl::OkStatus() : VersionConflict();
 }
 
 absl::Status Store::Write(const Commit& commit, Revision* revision) {
@@ -216,7 +216,7 @@ absl::Status Store::Write(const Commit& commit, Revision* revision) {
                             "version = $2, stamp = $3, memory_used = $6 "
                             "WHERE id = $4 AND stamp = $5 RETURNING id",
                             rest, parameters, &is_done));
-  if (!is_done) return Overtaken();
+  if (!is_done) return VersionConflict();
   *revision = next;
   return absl::OkStatus();
 }

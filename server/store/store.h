@@ -36,7 +36,7 @@ struct StoredSession {
 };
 
 // What a call with a request_id was told.
-struct Answer {
+struct RecordedAnswer {
   std::string fingerprint;              // Of the request.
   std::optional<std::string> response;  // Nothing, if there was no room for it.
 };
@@ -49,7 +49,7 @@ struct Commit {
   bool is_whole = false;
   size_t memory_used = 0;
   std::string request_id;  // If not empty, there is an answer.
-  Answer answer;
+  RecordedAnswer answer;
 };
 
 // One thread at a time may use it. Its methods block. A session that has
@@ -65,12 +65,12 @@ class Store {
   absl::Status Find(std::string_view owner, std::string_view id,
                     std::optional<StoredSession>* found,
                     std::string_view request_id = {},
-                    std::optional<Answer>* answer = nullptr);
+                    std::optional<RecordedAnswer>* answer = nullptr);
   // The first `count` whose ids sort after `id`.
   absl::Status ListAfter(std::string_view owner, std::string_view id,
                          size_t count, std::vector<SessionInfo>* sessions);
   // What all of `owner`'s sessions come to.
-  absl::Status Measure(std::string_view owner, Share* share);
+  absl::Status Measure(std::string_view owner, QuotaAmount* quota_amount);
 
   // Fails with ALREADY_EXISTS. `snapshot` is empty for a session with no state.
   absl::Status Insert(std::string_view owner, const SessionInfo& info,

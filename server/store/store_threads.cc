@@ -41,7 +41,7 @@ void StoreThreads::Stop() {
   for (std::thread& thread : std::exchange(threads_, {})) thread.join();
 }
 
-StoreThreads::Errand StoreThreads::Take() {
+StoreThreads::QueuedRequest StoreThreads::Take() {
   MutexLock lock(&mutex_);
   while (!stopping_) {
     if (Clock::now() >= next_sweep_) {
@@ -49,9 +49,9 @@ StoreThreads::Errand StoreThreads::Take() {
       return {&Store::Sweep, {}, TimePoint::max()};
     }
     if (!waiting_.empty()) {
-      Errand errand = std::move(waiting_.front());
+      QueuedRequest request = std::move(waiting_.front());
       waiting_.pop_front();
-      return errand;
+      return request;
     }
     changed_.wait_until(mutex_, TimePoint(next_sweep_));
   }
@@ -62,11 +62,11 @@ void StoreThreads::Serve() {
   pthread_setname_np(pthread_self(), "tcl-store");
   Store store(options_);
   while (true) {
-    const Errand errand = Take();
-    if (!errand.work) return;
+    const QueuedRequest request = Take();
+    if (!request.work) return;
     const absl::Status status =
-        Clock::now() < errand.deadline
-            ? errand.work(store)
+        Clock::now() < request.deadline
+            ? request.work(store)
             : absl::UnavailableError("the store has been busy for " +
                                      DurationText(options_.timeout) +
                                      " (--store-timeout)");
@@ -75,7 +75,7 @@ void StoreThreads::Serve() {
       Log(LogLevel::kError, "store failed",
           {{"cause", std::string(status.message())}});
     }
-    if (errand.done) errand.done(status);
+    if (request.done) request.done(status);
   }
 }
 

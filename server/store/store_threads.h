@@ -33,7 +33,7 @@ class StoreThreads {
   void Stop() ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
-  struct Errand {
+  struct QueuedRequest {
     Work work;
     Done done;
     TimePoint deadline;
@@ -41,12 +41,12 @@ class StoreThreads {
 
   void Serve() ABSL_LOCKS_EXCLUDED(mutex_);
   // One with no work, when it is time to stop.
-  Errand Take() ABSL_LOCKS_EXCLUDED(mutex_);
+  QueuedRequest Take() ABSL_LOCKS_EXCLUDED(mutex_);
 
   const StoreOptions options_;
   Mutex mutex_;
   std::condition_variable_any changed_;
-  std::deque<Errand> waiting_ ABSL_GUARDED_BY(mutex_);
+  std::deque<QueuedRequest> waiting_ ABSL_GUARDED_BY(mutex_);
   TimePoint next_sweep_ ABSL_GUARDED_BY(mutex_);
   bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
   std::vector<std::thread> threads_;

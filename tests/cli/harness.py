@@ -8,11 +8,11 @@ import time
 import unittest
 
 TCLEVAL = os.path.abspath("client/tcleval")
-PATIENCE = 120  # Seconds. Only a test that fails waits so long.
+TIMEOUT = 120  # Seconds. Only a test that fails waits so long.
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not condition():
         if time.monotonic() > deadline:
             raise AssertionError("the condition never came true")
@@ -47,7 +47,7 @@ class CliTest(unittest.TestCase):
 
     def finish(self, process, stdin=None):
         """The exit status, stdout and stderr."""
-        out, err = process.communicate(stdin, timeout=PATIENCE)
+        out, err = process.communicate(stdin, timeout=TIMEOUT)
         return process.returncode, (out or b"").decode(), err.decode()
 
     def tcleval(self, *arguments, stdin=b"", **options):

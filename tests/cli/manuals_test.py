@@ -6,7 +6,7 @@ import select
 import subprocess
 import unittest
 
-from tests.cli.harness import PATIENCE, TCLEVAL, CliTest
+from tests.cli.harness import TCLEVAL, TIMEOUT, CliTest
 from tests.e2e.daemon import TCLEVALD, Daemon
 
 COMPLETIONS = os.path.abspath("deploy/completions")
@@ -42,7 +42,7 @@ class CompletionCases:
         os.write(self.keyboard, f"{keys}\x01printf '(%s)' \x05 END\n".encode())
         screen = b""
         while b"(END)" not in screen:
-            self.assertTrue(select.select([self.keyboard], [], [], PATIENCE)[0], screen)
+            self.assertTrue(select.select([self.keyboard], [], [], TIMEOUT)[0], screen)
             screen += os.read(self.keyboard, 4096)
         return " ".join(re.findall(r"\(([^()%]*)\)", screen.decode())[:-1])
 

@@ -10,7 +10,7 @@ import zlib
 
 import grpc
 from tcleval.v1 import eval_pb2, eval_pb2_grpc
-from tests.cli.harness import PATIENCE, TCLEVAL, CliTest, wait_until
+from tests.cli.harness import TCLEVAL, TIMEOUT, CliTest, wait_until
 from tests.cli.shell_cases import ShellCases
 from tests.e2e.daemon import Daemon
 
@@ -147,7 +147,7 @@ class ConnectionTest(RemoteTest):
         process = self.start("-e", "while 1 {puts [string repeat x 9999]}")
         process.stdout.read(1)
         process.send_signal(signal.SIGINT)
-        self.assertEqual(process.wait(PATIENCE), -signal.SIGINT)
+        self.assertEqual(process.wait(TIMEOUT), -signal.SIGINT)
 
     def test_a_script_that_is_too_large_is_refused(self):
         self.assert_fails(1, self.daemon.address, self.write("a.tcl", "#" * (17 << 20)))

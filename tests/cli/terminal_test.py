@@ -8,7 +8,7 @@ import signal
 import termios
 import unittest
 
-from tests.cli.harness import PATIENCE, CliTest, wait_until
+from tests.cli.harness import TIMEOUT, CliTest, wait_until
 from tests.e2e.daemon import Daemon
 
 CTRL_C, CTRL_D, UP, LEFT, BACKSPACE = "\x03", "\x04", "\x1b[A", "\x1b[D", "\x7f"
@@ -43,7 +43,7 @@ class TerminalCases:
         """Reads the screen up to `text`, and returns what came before it."""
         wanted = text.replace("\n", "\r\n").encode()
         while wanted not in self.screen:
-            ready, _, _ = select.select([self.keyboard], [], [], PATIENCE)
+            ready, _, _ = select.select([self.keyboard], [], [], TIMEOUT)
             self.assertTrue(ready, f"no {wanted} in {self.screen}")
             self.screen += os.read(self.keyboard, 4096)
         before, _, self.screen = self.screen.partition(wanted)
@@ -56,7 +56,7 @@ class TerminalCases:
 
     def reopen_prompt(self, **env):
         self.type(CTRL_D)
-        self.process.wait(PATIENCE)
+        self.process.wait(TIMEOUT)
         self.open_prompt(**env)
 
     def start_endless(self, script):
@@ -147,12 +147,12 @@ class TerminalCases:
 
     def test_ctrl_d_ends_it_and_restores_the_terminal(self):
         self.type(CTRL_D)
-        self.assertEqual(self.process.wait(PATIENCE), 0)
+        self.assertEqual(self.process.wait(TIMEOUT), 0)
         self.assertEqual(termios.tcgetattr(self.terminal), self.settings)
 
     def test_exit_gives_its_status(self):
         self.type("exit 5\r")
-        self.assertEqual(self.process.wait(PATIENCE), 5)
+        self.assertEqual(self.process.wait(TIMEOUT), 5)
 
 
 class EmbeddedTest(TerminalCases, CliTest):
@@ -168,7 +168,7 @@ class RemoteTest(TerminalCases, CliTest):
     def test_the_session_ends_with_the_cli(self):
         self.process.send_signal(signal.SIGHUP)
         self.type("\r")
-        self.assertEqual(self.process.wait(PATIENCE), -signal.SIGHUP)
+        self.assertEqual(self.process.wait(TIMEOUT), -signal.SIGHUP)
         self.assertEqual(self.output("sessions", "list").count("\n"), 1)
 
 

@@ -9,7 +9,7 @@ import unittest
 from tests.e2e.cluster import Postgres, Proxy
 from tests.e2e.daemon import Daemon
 from tests.e2e.history import Writers, persist
-from tests.e2e.service import MIB, PATIENCE, Client, ServiceTest, wait_until
+from tests.e2e.service import MIB, TIMEOUT, Client, ServiceTest, wait_until
 
 
 class ClusterTest(ServiceTest):
@@ -50,7 +50,7 @@ class ClusterTest(ServiceTest):
         a.CreateSession(durable=True, limits={"memory_bytes": MIB})
         self.assertIn("may hold 1048576", persist(c.Eval, script="string repeat x 2000000").result)
 
-    def test_a_step_that_is_overtaken_has_no_effect(self):
+    def test_a_step_with_a_version_conflict_has_no_effect(self):
         a, b, _ = self.shared_session()
         stream = self.attach("ask", client=a)
         stream.step("lappend log a; ask")
@@ -92,7 +92,7 @@ class ClusterTest(ServiceTest):
         for _ in range(2):
             answers = [subprocess.check_output(
                 ["client/tcleval", "--server", proxy.address, "--session", f"s{i}", "-e", "incr n"],
-                stdin=subprocess.DEVNULL, timeout=PATIENCE) for i in range(12)]
+                stdin=subprocess.DEVNULL, timeout=TIMEOUT) for i in range(12)]
         self.assertEqual(answers, [b"2\n"] * 12)
         homes = [set(re.findall(r"session=(s\d+)", daemon.log())) for daemon in self.daemons]
         self.assertEqual(sum(map(len, homes)), 12)
@@ -132,7 +132,7 @@ class ClusterTest(ServiceTest):
         self.database.start()
         writers.await_progress()
 
-        count = counter.communicate(timeout=PATIENCE)[0].decode().strip()
+        count = counter.communicate(timeout=TIMEOUT)[0].decode().strip()
         self.assertEqual(counter.returncode, 0)
         for server in self.servers:
             writers.check(server)

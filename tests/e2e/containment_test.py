@@ -57,7 +57,7 @@ class BudgetTest(ServiceTest):
         script = f"string length [string repeat x {64 * MIB}]"
         self.assertEqual(self.server.run(script), str(64 * MIB))
 
-    def test_a_full_daemon_refuses_growth_but_not_tidying(self):
+    def test_a_full_daemon_refuses_growth_but_not_cleanup(self):
         neighbour = self.server.new_session()
         neighbour.run("set mine 1")
         hog = self.fill(self.server)

@@ -6,7 +6,7 @@ import time
 
 import grpc
 
-from tests.e2e.service import PATIENCE, Client, wait_until
+from tests.e2e.service import TIMEOUT, Client, wait_until
 
 # Two changes, of which a half-done call would leave one.
 APPEND = "lappend history $token; after $pause; incr count"
@@ -14,7 +14,7 @@ PASSING = {"UNAVAILABLE", "ABORTED", "INTERNAL", "UNKNOWN", "CANCELLED", "DEADLI
 
 
 def persist(call, timeout=3, **fields):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while True:
         try:
             return call(timeout=timeout, **fields)

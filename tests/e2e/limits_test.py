@@ -65,7 +65,7 @@ class RunawayTest(ServiceTest):
                 self.assertLess(session.GetSession().memory_used_bytes, 4 * MIB)
                 session.DeleteSession()
 
-    def test_a_destructor_cannot_keep_the_room_that_deleting_is_lent(self):
+    def test_a_destructor_cannot_keep_the_memory_reserved_for_deleting(self):
         session = self.server.new_session(memory_bytes=16 * MIB)
         session.run("oo::class create C {destructor {while 1 {set ::h [list $::h [incr ::i]]}}}")
         self.assertStopped(session.Eval(script="set h {}; time {C new} 5000; C destroy"),

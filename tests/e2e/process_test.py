@@ -10,7 +10,7 @@ import tempfile
 import unittest
 
 from tests.e2e.daemon import Daemon
-from tests.e2e.service import (NOT_SERVING, PATIENCE, SERVING, SLEEP, SPIN, Client, ServiceTest,
+from tests.e2e.service import (NOT_SERVING, SERVING, SLEEP, SPIN, TIMEOUT, Client, ServiceTest,
                                check_health, run_daemon, wait_until)
 
 BUF = "external/npm/buf"
@@ -127,7 +127,7 @@ class StandardServicesTest(ServiceTest):
             [BUF, "curl", "--protocol", "grpc", "--http2-prior-knowledge", *flags,
              f"http://{self.daemon.address}{path}"],
             env={"HOME": home}, stdout=subprocess.PIPE, text=True, check=True,
-            timeout=PATIENCE).stdout
+            timeout=TIMEOUT).stdout
 
     def buf_call(self, method, **request):
         return json.loads(self.buf_curl(f"/{method}", "--data", json.dumps(request)))
@@ -154,11 +154,11 @@ class StopTest(ServiceTest):
         for number in (signal.SIGTERM, signal.SIGINT):
             server = self.own_server("--drain-timeout", "1h")
             server.new_session().run("set a 1")
-            watch = server.channel.unary_stream("/grpc.health.v1.Health/Watch")(b"", PATIENCE)
+            watch = server.channel.unary_stream("/grpc.health.v1.Health/Watch")(b"", TIMEOUT)
             self.assertEqual(next(watch), SERVING)
             server.daemon.process.send_signal(number)
             self.assertEqual(next(watch), NOT_SERVING)
-            self.assertEqual(server.daemon.process.wait(PATIENCE), 0)
+            self.assertEqual(server.daemon.process.wait(TIMEOUT), 0)
 
     def test_sighup_does_not_stop_it(self):
         self.daemon.process.send_signal(signal.SIGHUP)
@@ -179,7 +179,7 @@ class StopTest(ServiceTest):
         os.mkdir(f"{folder}/go")
         self.assertAnswer(running.result(), 0, "finished")
         self.assertAnswer(queued.result(), 0, "queued")
-        self.assertEqual(server.daemon.process.wait(PATIENCE), 0)
+        self.assertEqual(server.daemon.process.wait(TIMEOUT), 0)
 
     def test_calls_that_outlast_the_drain_are_cancelled(self):
         server = self.own_server("--drain-timeout", "50ms", "--time-limit", "1h")

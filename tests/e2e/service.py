@@ -19,7 +19,7 @@ SPIN = "while 1 {}"
 SLEEP = "after 3600000"
 
 # Only a hung daemon takes this long.
-PATIENCE = 120
+TIMEOUT = 120
 
 # HealthCheckResponse, as bytes.
 SERVING = b"\x08\x01"
@@ -37,7 +37,7 @@ def seconds(count):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not condition():
         if time.monotonic() > deadline:
             raise AssertionError("the condition never came to hold")
@@ -46,12 +46,12 @@ def wait_until(condition):
 
 def run_daemon(*flags, **env):
     return subprocess.run([TCLEVALD, *flags], env={"TCLEVALD_LISTEN": "127.0.0.1:0", **env},
-                          capture_output=True, text=True, timeout=PATIENCE)
+                          capture_output=True, text=True, timeout=TIMEOUT)
 
 
 def check_health(client, service=""):
     request = b"\x0a%c%b" % (len(service), service.encode())
-    return client.channel.unary_unary("/grpc.health.v1.Health/Check")(request, PATIENCE)
+    return client.channel.unary_unary("/grpc.health.v1.Health/Check")(request, TIMEOUT)
 
 
 def process_status(daemon, field):
@@ -86,10 +86,10 @@ class Client:
 
     def __getattr__(self, rpc):
         method = getattr(self._stub, rpc)
-        return lambda timeout=PATIENCE, **fields: method(
+        return lambda timeout=TIMEOUT, **fields: method(
             self._request(rpc, fields), timeout, self.headers)
 
-    def start(self, rpc, timeout=PATIENCE, **fields):
+    def start(self, rpc, timeout=TIMEOUT, **fields):
         """Sends a call, and returns its future."""
         return getattr(self._stub, rpc).future(self._request(rpc, fields), timeout, self.headers)
 
@@ -103,7 +103,7 @@ class Client:
         return self.bound_to(self.ForkSession(target=target).session_id)
 
     def export(self):
-        chunks = self._stub.ExportSession(pb.SessionRequest(session_id=self.id), PATIENCE,
+        chunks = self._stub.ExportSession(pb.SessionRequest(session_id=self.id), TIMEOUT,
                                           self.headers)
         return b"".join(chunk.data for chunk in chunks)
 
@@ -111,7 +111,7 @@ class Client:
         requests = [pb.ImportSessionRequest(target=target)] + [
             pb.ImportSessionRequest(data=snapshot[at:at + piece])
             for at in range(0, len(snapshot), piece)]
-        made = self._stub.ImportSession(iter(requests), PATIENCE, self.headers)
+        made = self._stub.ImportSession(iter(requests), TIMEOUT, self.headers)
         return self.bound_to(made.session_id)
 
     def names(self):
@@ -141,7 +141,7 @@ class Client:
 class Stream:
     """An Attach call, message by message. It gathers output while it waits for others."""
 
-    def __init__(self, client, *commands, opens=True, timeout=PATIENCE, **fields):
+    def __init__(self, client, *commands, opens=True, timeout=TIMEOUT, **fields):
         self.out = b""
         self._requests = queue.SimpleQueue()
         self._call = eval_pb2_grpc.EvalServiceStub(client.channel).Attach(

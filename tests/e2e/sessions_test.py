@@ -145,7 +145,7 @@ class ExpiryTest(ServiceTest):
         self.assertStopped(running.result(), pb.STOP_INTERRUPTED)
         self.wait_for_expiry(session)
 
-    def test_use_puts_expiry_off(self):
+    def test_use_postpones_expiry(self):
         session = self.server.new_session(idle=seconds(2))
         unused = self.server.new_session(idle=seconds(2.2))
         while unused.start("GetSession").code().name == "OK":

@@ -6,7 +6,7 @@ import unittest
 
 from tcleval.v1 import eval_pb2_grpc
 
-from tests.e2e.service import (KIB, MIB, PATIENCE, SLEEP, ServiceTest, pb, seconds, wait_until)
+from tests.e2e.service import (KIB, MIB, SLEEP, TIMEOUT, ServiceTest, pb, seconds, wait_until)
 
 GOLDEN = pathlib.Path("tests/snapshots/format1.snapshot").read_bytes()
 
@@ -51,7 +51,7 @@ class ForkTest(ServiceTest):
         session.fork()
         self.assertFails("RESOURCE_EXHAUSTED", "quota", session.fork)
 
-    def test_a_fork_waits_its_turn_and_can_be_cancelled(self):
+    def test_a_fork_is_queued_and_can_be_cancelled(self):
         running = self.session.occupy("set n 1; " + SLEEP)
         self.assertFails("DEADLINE_EXCEEDED", "", self.session.ForkSession, timeout=0.05,
                          target={"session_id": "unwanted"})
@@ -98,7 +98,7 @@ class TransferTest(ServiceTest):
         requests = queue.SimpleQueue()
         self.addCleanup(requests.put, None)
         requests.put(pb.ImportSessionRequest(target={"session_id": "s"}, data=GOLDEN))
-        self.assertFails("CANCELLED", "", stub.ImportSession, iter(requests.get, None), PATIENCE)
+        self.assertFails("CANCELLED", "", stub.ImportSession, iter(requests.get, None), TIMEOUT)
         session = server.new_session()
         session.run("set big [string repeat x 60000000]; list")
         unread = stub.ExportSession(pb.SessionRequest(session_id=session.id))

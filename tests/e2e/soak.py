@@ -15,48 +15,49 @@ class Soak:
         self._random = random.Random(1)
 
     def run(self, count):
-        """Plays `count` scenes, each in a session that is then deleted or left to expire."""
-        scenes = [getattr(self, name) for name in dir(self) if name.startswith("_scene_")]
+        """Runs `count` scenarios, each in a session that is then deleted or left to expire."""
+        scenarios = [getattr(self, name) for name in dir(self) if name.startswith("_scenario_")]
         server = Client.connect(self._address)
         with server.channel, concurrent.futures.ThreadPoolExecutor(THREADS) as pool:
-            for done in [pool.submit(self._play, server, self._random.choice(scenes), i % 4 == 0)
+            for done in [pool.submit(self._run_one, server, self._random.choice(scenarios),
+                                     i % 4 == 0)
                          for i in range(count)]:
                 done.result()
 
     @staticmethod
-    def _play(server, scene, abandons):
+    def _run_one(server, scenario, abandons):
         session = server.new_session(memory_bytes=MIB, idle=seconds(2 if abandons else 600))
-        scene(session)
+        scenario(session)
         if not abandons:
             session.DeleteSession()
 
-    def _scene_work(self, session):
+    def _scenario_work(self, session):
         assert session.Eval(script=WORK).output.out == b"200\n"
         assert session.EvalBatch(steps=[{"script": "error x"}] * 20).responses[19].code == 1
 
-    def _scene_limits(self, session):
+    def _scenario_limits(self, session):
         assert session.Eval(script="set s x; while 1 {append s $s}").error.stop
         assert session.Eval(script=SPIN, options={"time_limit": seconds(0.002)}).error.stop
 
-    def _scene_state(self, session):
+    def _scenario_state(self, session):
         session.PutFile(path="a.tcl", content=b"coroutine c yield; oo::object new; after 9999 x")
         assert session.EvalFile(path="a.tcl").code == 0
 
-    def _scene_cancel(self, session):
+    def _scenario_cancel(self, session):
         calls = [session.start("Eval", script=script) for script in (SPIN, SLEEP, WORK)]
         for call in calls:
             call.cancel()
 
-    def _scene_deadline(self, session):
+    def _scenario_deadline(self, session):
         assert session.start("Eval", script=SLEEP, timeout=0.003).code().name == "DEADLINE_EXCEEDED"
 
-    def _scene_lost_connection(self, session):
+    def _scenario_lost_connection(self, session):
         other = Client(Client.connect(self._address).channel, session.id)
         running = other.occupy(SLEEP)
         other.channel.close()
         assert running.exception() is not None
 
-    def _scene_stream(self, session):
+    def _scenario_stream(self, session):
         stream = Stream(session, "ask")
         stream.step("proc p {} {ask}; p")
         assert stream.call() == ["ask"]
@@ -65,7 +66,7 @@ class Soak:
         assert stream.response().code == 0
         assert stream.close() == "OK"
 
-    def _scene_abandoned_stream(self, session):
+    def _scenario_abandoned_stream(self, session):
         stream = Stream(session, "ask")
         stream.step("coroutine c ask")
         assert stream.call() == ["ask"]

@@ -4,7 +4,7 @@ import os
 import unittest
 
 from tests.e2e.callers import ALICE, BOB, TOKENS, CallersTest, bearer
-from tests.e2e.service import METHODS, PATIENCE, SERVING, STREAMS, check_health, run_daemon
+from tests.e2e.service import METHODS, SERVING, STREAMS, TIMEOUT, check_health, run_daemon
 
 CAROL = "carol-0123456789abcdef"
 
@@ -33,7 +33,7 @@ class TokenTest(CallersTest):
         self.serve_alice_and_bob()
         probe = self.connect()
         self.assertEqual(check_health(probe), SERVING)
-        watch = probe.channel.unary_stream("/grpc.health.v1.Health/Watch")(b"", PATIENCE)
+        watch = probe.channel.unary_stream("/grpc.health.v1.Health/Watch")(b"", TIMEOUT)
         self.assertEqual(next(watch), SERVING)
 
     def test_the_log_names_the_caller_and_never_a_token(self):

@@ -3,13 +3,13 @@
 cc_library(
     name = "attach",
     srcs = [
-        "attachment.cc",
+        "attach_handler.cc",
         "inbox.cc",
         "inbox.h",
         "outbox.cc",
         "outbox.h",
     ],
-    hdrs = ["attachment.h"],
+    hdrs = ["attach_handler.h"],
     visibility = ["//server/rpc:__pkg__"],
     deps = [
         "//common:mutex",

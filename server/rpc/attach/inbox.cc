@@ -14,15 +14,15 @@ absl::Status Inbox::Add(Request request, size_t bytes) {
     return absl::OkStatus();
   }
   const bool is_result = request->has_command_result();
-  if (!is_result && std::exchange(results_are_excused_, false))
-    owed_results_ = 0;
+  if (!is_result && std::exchange(results_are_waived_, false))
+    outstanding_results_ = 0;
   Queue* queue = &steps_;
   if (is_result || !request->outermost()) {
-    if (owed_results_ > 0) {
-      is_result ? --owed_results_ : ++refusals_;
+    if (outstanding_results_ > 0) {
+      is_result ? --outstanding_results_ : ++refusals_;
       return absl::OkStatus();
     }
-    if (Command* command = FindUnanswered()) {
+    if (PendingCommand* command = FindUnanswered()) {
       command->is_answered = is_result;
       queue = &command->replies;
     } else if (is_result) {
@@ -43,19 +43,19 @@ bool Inbox::is_full(const ServiceOptions& options) const {
 }
 
 void Inbox::EndCommand() {
-  Command& command = commands_.back();
-  if (!command.is_answered) ++owed_results_;
+  PendingCommand& command = commands_.back();
+  if (!command.is_answered) ++outstanding_results_;
   while (const Request unrun = Take(command.replies)) {
     if (unrun->has_step()) ++refusals_;
   }
   commands_.pop_back();
 }
 
-void Inbox::ExcuseCommands() {
-  for (Command& command : commands_) {
-    if (!std::exchange(command.is_answered, true)) ++owed_results_;
+void Inbox::WaiveCommandResults() {
+  for (PendingCommand& command : commands_) {
+    if (!std::exchange(command.is_answered, true)) ++outstanding_results_;
   }
-  results_are_excused_ = true;
+  results_are_waived_ = true;
 }
 
 size_t Inbox::ReadInput(char* buffer, size_t capacity) {
@@ -64,10 +64,10 @@ size_t Inbox::ReadInput(char* buffer, size_t capacity) {
   return size;
 }
 
-Inbox::Command* Inbox::FindUnanswered() {
-  const auto found =
-      std::find_if(commands_.rbegin(), commands_.rend(),
-                   [](const Command& command) { return !command.is_answered; });
+Inbox::PendingCommand* Inbox::FindUnanswered() {
+  const auto found = std::find_if(
+      commands_.rbegin(), commands_.rend(),
+      [](const PendingCommand& command) { return !command.is_answered; });
   return found == commands_.rend() ? nullptr : &*found;
 }
 

@@ -31,7 +31,7 @@ class Inbox {
   bool is_full(const ServiceOptions& options) const;
 
   // Whether an outermost step can begin.
-  bool has_step() const { return !steps_.empty() && owed_results_ == 0; }
+  bool has_step() const { return !steps_.empty() && outstanding_results_ == 0; }
   Request TakeStep() { return Take(steps_); }
 
   // A command has been called, and is now the innermost; or it has ended.
@@ -41,7 +41,7 @@ class Inbox {
   Request TakeReply() { return Take(commands_.back().replies); }
   // The client has interrupted its own step, so it knows that no command needs
   // an answer any more, and its next step is an outermost one.
-  void ExcuseCommands();
+  void WaiveCommandResults();
   // How many steps have been refused since this was last asked.
   size_t TakeRefusals() { return std::exchange(refusals_, 0); }
 
@@ -58,20 +58,20 @@ class Inbox {
     size_t bytes;
   };
   using Queue = std::list<Entry>;
-  struct Command {
+  struct PendingCommand {
     Queue replies;
     bool is_answered = false;
   };
 
-  Command* FindUnanswered();
+  PendingCommand* FindUnanswered();
   Request Take(Queue& queue);
 
   Queue steps_;
-  std::list<Command> commands_;
+  std::list<PendingCommand> commands_;
   size_t count_ = 0;  // Of the entries in all queues.
   size_t bytes_ = 0;
-  size_t owed_results_ = 0;  // For commands that have been stopped.
-  bool results_are_excused_ = false;
+  size_t outstanding_results_ = 0;  // For commands that have been stopped.
+  bool results_are_waived_ = false;
   size_t refusals_ = 0;
 
   std::string input_;

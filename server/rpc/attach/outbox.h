@@ -16,7 +16,7 @@ namespace tcleval {
 // it is full.
 class Outbox {
  public:
-  explicit Outbox(Stream* stream) : stream_(stream) {}
+  explicit Outbox(StreamingCall* stream) : stream_(stream) {}
 
   // Each writes at once, unless a write is under way.
   void Send(v1::AttachResponse message);
@@ -39,7 +39,7 @@ class Outbox {
     size_t bytes;
   };
 
-  Stream* const stream_;
+  StreamingCall* const stream_;
   std::deque<Entry> waiting_;
   size_t bytes_ = 0;
   bool is_writing_ = false;

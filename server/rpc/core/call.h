@@ -97,7 +97,7 @@ class Call {
 
 // A call with many messages. Its methods are thread-safe, call nothing back
 // before they return, and must not follow Finish.
-class Stream : public Call {
+class StreamingCall : public Call {
  public:
   // Hears what becomes of a stream. Calls may come from any thread, at once.
   class Listener {

@@ -11,7 +11,7 @@
 #include "common/status_macros.h"
 #include "common/text.h"
 #include "server/base/metrics.h"
-#include "server/session/turn.h"
+#include "server/session/session_task.h"
 
 namespace tcleval {
 namespace {

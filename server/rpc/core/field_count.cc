@@ -15,13 +15,13 @@ enum WireType { kVarint, kFixed64, kSized, kStartGroup, kEndGroup, kFixed32 };
 // Each method returns false if the input is malformed.
 class FieldCounter {
  public:
-  FieldCounter(google::protobuf::io::ZeroCopyInputStream* bytes, size_t most)
-      : input_(bytes), most_(most) {}
+  FieldCounter(google::protobuf::io::ZeroCopyInputStream* bytes, size_t maximum)
+      : input_(bytes), maximum_(maximum) {}
 
   size_t count() const { return count_; }
 
   bool ReadMessage(const Descriptor& type) {
-    while (count_ <= most_) {
+    while (count_ <= maximum_) {
       const uint32_t tag = input_.ReadTag();
       if (tag == 0) return input_.ConsumedEntireMessage();
       ++count_;
@@ -63,7 +63,7 @@ class FieldCounter {
   }
 
   google::protobuf::io::CodedInputStream input_;
-  const size_t most_;
+  const size_t maximum_;
   size_t count_ = 0;
 };
 
@@ -71,8 +71,8 @@ class FieldCounter {
 
 std::optional<size_t> CountFields(
     const Descriptor& type, google::protobuf::io::ZeroCopyInputStream* bytes,
-    size_t most) {
-  FieldCounter counter(bytes, most);
+    size_t maximum) {
+  FieldCounter counter(bytes, maximum);
   if (!counter.ReadMessage(type)) return std::nullopt;
   return counter.count();
 }

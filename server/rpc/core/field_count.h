@@ -16,7 +16,7 @@ namespace tcleval {
 // if the message is malformed. `type` must not contain itself. Thread-safe.
 std::optional<size_t> CountFields(
     const google::protobuf::Descriptor& type,
-    google::protobuf::io::ZeroCopyInputStream* bytes, size_t most);
+    google::protobuf::io::ZeroCopyInputStream* bytes, size_t maximum);
 
 }  // namespace tcleval
 

@@ -16,7 +16,8 @@ constexpr std::string_view kPageTokenMark = "after ";
 // Leaves `value` as it is if nothing was asked. `whose` owns the maximum.
 absl::Status ReadDuration(const char* field,
                           const google::protobuf::Duration& asked,
-                          Duration most, const char* whose, Duration* value) {
+                          Duration maximum, const char* whose,
+                          Duration* value) {
   if (asked.seconds() < 0 || asked.nanos() < 0 ||
       asked.nanos() >= kNanosPerSecond) {
     return absl::InvalidArgumentError(
@@ -25,10 +26,10 @@ absl::Status ReadDuration(const char* field,
   // Seconds are compared first, since as nanoseconds they could overflow.
   const std::chrono::seconds seconds(asked.seconds());
   const std::chrono::nanoseconds nanos(asked.nanos());
-  if (seconds > std::chrono::ceil<std::chrono::seconds>(most) ||
-      seconds + nanos > most) {
+  if (seconds > std::chrono::ceil<std::chrono::seconds>(maximum) ||
+      seconds + nanos > maximum) {
     return absl::InvalidArgumentError(absl::StrCat(
-        field, " is more than ", whose, " of ", DurationText(most)));
+        field, " is more than ", whose, " of ", DurationText(maximum)));
   }
   if (seconds + nanos != Duration::zero()) *value = seconds + nanos;
   return absl::OkStatus();
@@ -47,18 +48,18 @@ absl::Status ReadLimits(const v1::CreateSessionRequest& request,
                         const ServiceOptions& options, SessionLimits* limits) {
   const v1::Limits& asked = request.limits();
   constexpr char kWhose[] = "the server's maximum";
-  const SessionLimits& most = options.max_limits;
+  const SessionLimits& maximum = options.max_limits;
   *limits = options.default_limits;
   if (request.durable()) limits->idle = kNever;
-  if (asked.memory_bytes() > most.memory_bytes) {
+  if (asked.memory_bytes() > maximum.memory_bytes) {
     return absl::InvalidArgumentError(
         absl::StrCat("limits.memory_bytes is more than ", kWhose, " of ",
-                     SizeText(most.memory_bytes)));
+                     SizeText(maximum.memory_bytes)));
   }
   if (asked.memory_bytes() != 0) limits->memory_bytes = asked.memory_bytes();
-  RETURN_IF_ERROR(ReadDuration("limits.time", asked.time(), most.time, kWhose,
-                               &limits->time));
-  return ReadDuration("limits.idle", asked.idle(), most.idle, kWhose,
+  RETURN_IF_ERROR(ReadDuration("limits.time", asked.time(), maximum.time,
+                               kWhose, &limits->time));
+  return ReadDuration("limits.idle", asked.idle(), maximum.idle, kWhose,
                       &limits->idle);
 }
 

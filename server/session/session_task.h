@@ -1,6 +1,6 @@
 // A piece of work that has a session's interpreter to itself.
-#ifndef SERVER_SESSION_TURN_H_
-#define SERVER_SESSION_TURN_H_
+#ifndef SERVER_SESSION_SESSION_TASK_H_
+#define SERVER_SESSION_SESSION_TASK_H_
 
 #include <atomic>
 #include <cstddef>
@@ -17,15 +17,15 @@
 namespace tcleval {
 
 // Its methods are called one at a time, from any thread, with no lock held.
-class Turn {
+class SessionTask {
  public:
-  enum class Fate { kWanted, kCallerGone, kSessionGone };
+  enum class Cancellation { kNone, kCallerGone, kSessionGone };
 
-  explicit Turn(Duration time_limit) : time_limit_(time_limit) {}
-  virtual ~Turn() = default;
+  explicit SessionTask(Duration time_limit) : time_limit_(time_limit) {}
+  virtual ~SessionTask() = default;
 
   Duration time_limit() const { return time_limit_; }
-  Fate fate() const { return fate_; }
+  Cancellation cancellation() const { return cancellation_; }
 
   // The interpreter's job. It runs Tcl code, so it may pause and go on in
   // another thread.
@@ -45,8 +45,8 @@ class Turn {
   // If it is not empty, the answer is kept, and a repeat gets it in place of
   // Run.
   virtual std::string_view request_id() const { return {}; }
-  virtual Answer MakeAnswer() { return {}; }
-  virtual absl::Status Repeat(const Answer& /*first*/) {
+  virtual RecordedAnswer RecordAnswer() { return {}; }
+  virtual absl::Status Replay(const RecordedAnswer& /*first*/) {
     return absl::OkStatus();
   }
 
@@ -60,13 +60,13 @@ class Turn {
   // Tells it, after Run, what the session holds that is not saved.
   virtual void NoteUnsaved(const std::vector<std::string>& /*unsaved*/) {}
   // Makes it ready to Run again, if its caller has seen nothing of the last.
-  virtual bool Rewind() { return false; }
+  virtual bool ResetForRetry() { return false; }
 
  private:
   friend class Session;
 
   const Duration time_limit_;
-  std::atomic<Fate> fate_ = Fate::kWanted;
+  std::atomic<Cancellation> cancellation_ = Cancellation::kNone;
   bool is_interrupted_ = false;  // Guarded by its session's mutex.
 };
 
@@ -77,4 +77,4 @@ absl::Status NoSuchSession(std::string_view id);
 
 }  // namespace tcleval
 
-#endif  // SERVER_SESSION_TURN_H_
+#endif  // SERVER_SESSION_SESSION_TASK_H_

@@ -1,7 +1,7 @@
 // Applies a Keyring to gRPC: TLS for each connection, and a caller for each
 // call. Thread-safe.
-#ifndef SERVER_GRPC_GRPC_ACCESS_H_
-#define SERVER_GRPC_GRPC_ACCESS_H_
+#ifndef SERVER_GRPC_ACCESS_H_
+#define SERVER_GRPC_ACCESS_H_
 
 #include <memory>
 #include <string>
@@ -30,4 +30,4 @@ absl::Status Authenticate(const Keyring& keyring,
 
 }  // namespace tcleval
 
-#endif  // SERVER_GRPC_GRPC_ACCESS_H_
+#endif  // SERVER_GRPC_ACCESS_H_

@@ -1,4 +1,4 @@
-#include "server/session/recent_answers.h"
+#include "server/session/answer_cache.h"
 
 #include <utility>
 
@@ -6,25 +6,25 @@
 
 namespace tcleval {
 
-RecentAnswers::~RecentAnswers() { resources_.budget.Give(bytes_); }
+AnswerCache::~AnswerCache() { resources_.budget.Give(bytes_); }
 
-absl::Status RecentAnswers::Run(Turn& turn, tcl::Evaluator& evaluator) {
+absl::Status AnswerCache::Run(SessionTask& task, tcl::Evaluator& evaluator) {
   while (!entries_.empty() && (std::ssize(entries_) > kAnswersKept + 1 ||
                                entries_.front().expires <= Clock::now())) {
     if (first_response_ == entries_.begin()) ForgetResponse(*first_response_++);
     by_id_.erase(entries_.front().request_id);
     entries_.pop_front();
   }
-  if (const auto found = by_id_.find(turn.request_id()); found != by_id_.end())
-    return turn.Repeat(found->second->answer);
-  RETURN_IF_ERROR(turn.Run(evaluator));
-  Add(turn.request_id(), turn.MakeAnswer());
+  if (const auto found = by_id_.find(task.request_id()); found != by_id_.end())
+    return task.Replay(found->second->answer);
+  RETURN_IF_ERROR(task.Run(evaluator));
+  Add(task.request_id(), task.RecordAnswer());
   return absl::OkStatus();
 }
 
-void RecentAnswers::Add(std::string_view request_id, Answer answer) {
+void AnswerCache::Add(std::string_view request_id, RecordedAnswer answer) {
   const size_t size = answer.response ? answer.response->size() : 0;
-  if (size <= most_bytes_ &&
+  if (size <= max_bytes_ &&
       resources_.budget.Take(size, MemoryBudget::Need::kOrdinary)) {
     bytes_ += size;
   } else {
@@ -36,10 +36,10 @@ void RecentAnswers::Add(std::string_view request_id, Answer answer) {
                        std::move(answer)});
   if (first_response_ == entries_.end()) first_response_ = added;
   by_id_[added->request_id] = &*added;
-  while (bytes_ > most_bytes_) ForgetResponse(*first_response_++);
+  while (bytes_ > max_bytes_) ForgetResponse(*first_response_++);
 }
 
-void RecentAnswers::ForgetResponse(Entry& entry) {
+void AnswerCache::ForgetResponse(Entry& entry) {
   const size_t size =
       std::exchange(entry.answer.response, {}).value_or("").size();
   resources_.budget.Give(size);

@@ -1,18 +1,18 @@
-#include "server/rpc/copying.h"
+#include "server/rpc/session_copier.h"
 
 #include <utility>
 
 #include "common/status_macros.h"
-#include "server/rpc/call_turn.h"
+#include "server/rpc/call_task.h"
 #include "server/rpc/core/session_messages.h"
 
 namespace tcleval {
 namespace {
 
-class ExportTurn final : public Turn {
+class ExportTask final : public SessionTask {
  public:
-  ExportTurn(Session* session, Copier::Exported done)
-      : Turn(session->limits().time),
+  ExportTask(Session* session, SessionCopier::Exported done)
+      : SessionTask(session->limits().time),
         session_(*session),
         done_(std::move(done)) {}
 
@@ -24,15 +24,15 @@ class ExportTurn final : public Turn {
 
  private:
   Session& session_;
-  const Copier::Exported done_;
+  const SessionCopier::Exported done_;
   std::shared_ptr<Snapshot> snapshot_;
 };
 
-class ImportTurn final : public Turn {
+class ImportTask final : public SessionTask {
  public:
   // `done` keeps the snapshot alive.
-  ImportTurn(Duration time_limit, std::string_view snapshot, Catalog::Done done)
-      : Turn(time_limit), snapshot_(snapshot), done_(std::move(done)) {}
+  ImportTask(Duration time_limit, std::string_view snapshot, Catalog::Done done)
+      : SessionTask(time_limit), snapshot_(snapshot), done_(std::move(done)) {}
 
   absl::Status Run(tcl::Evaluator& evaluator) override {
     return ToStatus(evaluator.Import(snapshot_));
@@ -46,46 +46,47 @@ class ImportTurn final : public Turn {
 
 }  // namespace
 
-void Copier::TakeTurn(Call& call, const std::shared_ptr<Session>& session,
-                      const std::shared_ptr<Turn>& turn) const {
+void SessionCopier::Enqueue(Call& call, const std::shared_ptr<Session>& session,
+                            const std::shared_ptr<SessionTask>& task) const {
   if (const Continuation first_slice =
-          PutInLine(call, session, turn, resources_.scheduler))
+          EnqueueTask(call, session, task, resources_.scheduler))
     first_slice();
 }
 
-void Copier::Export(const std::shared_ptr<Call>& call, const std::string& id,
-                    Exported done) const {
+void SessionCopier::Export(const std::shared_ptr<Call>& call,
+                           const std::string& id, Exported done) const {
   catalog_.Find(
       call->caller(), id,
       [this, call, done = std::move(done)](
           const absl::Status& found, const std::shared_ptr<Session>& session) {
         if (!found.ok()) return done(found, nullptr);
-        TakeTurn(*call, session,
-                 std::make_shared<ExportTurn>(session.get(), done));
+        Enqueue(*call, session,
+                std::make_shared<ExportTask>(session.get(), done));
       });
 }
 
-absl::Status Copier::Plan(const Call& call,
-                          const v1::CreateSessionRequest& request,
-                          NewSession* plan) const {
+absl::Status SessionCopier::Plan(const Call& call,
+                                 const v1::CreateSessionRequest& request,
+                                 SessionPlan* plan) const {
   SessionLimits limits;
   RETURN_IF_ERROR(ReadLimits(request, resources_.options, &limits));
   plan->has_chosen_name = !request.session_id().empty();
   plan->durable = request.durable();
-  return catalog_.Draft(call.caller(), request.session_id(), limits,
-                        &plan->draft);
+  return catalog_.CreateDraft(call.caller(), request.session_id(), limits,
+                              &plan->draft);
 }
 
-void Copier::Make(const std::shared_ptr<Call>& call, const NewSession& plan,
-                  const std::shared_ptr<Snapshot>& snapshot,
-                  Catalog::Described done) const {
+void SessionCopier::Create(const std::shared_ptr<Call>& call,
+                           const SessionPlan& plan,
+                           const std::shared_ptr<Snapshot>& snapshot,
+                           Catalog::Described done) const {
   if (!snapshot)
     return catalog_.Publish(plan.draft, plan.has_chosen_name, plan.durable, {},
                             std::move(done));
   const auto publish = [this, plan, snapshot,
                         done = std::move(done)](const absl::Status& imported) {
     if (!imported.ok()) {
-      plan.draft->ReleaseShare();
+      plan.draft->ReleaseQuota();
       return done(imported, {});
     }
     catalog_.Publish(
@@ -100,9 +101,9 @@ void Copier::Make(const std::shared_ptr<Call>& call, const NewSession& plan,
     plan.draft->StartFrom(snapshot);
     return publish(absl::OkStatus());
   }
-  TakeTurn(
+  Enqueue(
       *call, plan.draft,
-      std::make_shared<ImportTurn>(limits.time, snapshot->bytes(), publish));
+      std::make_shared<ImportTask>(limits.time, snapshot->bytes(), publish));
 }
 
 }  // namespace tcleval

@@ -4,7 +4,7 @@
 // message resumes it.
 //
 // Locks are taken in this order: the attachment's, the table's, the session's.
-#include "server/rpc/attach/attachment.h"
+#include "server/rpc/attach/attach_handler.h"
 
 #include <atomic>
 #include <optional>
@@ -38,11 +38,11 @@ bool EndsAll(const v1::EvalResponse& response) {
          response.has_exit_status();
 }
 
-class Attachment final : public Stream::Listener,
-                         public std::enable_shared_from_this<Attachment> {
+class AttachHandler final : public StreamingCall::Listener,
+                            public std::enable_shared_from_this<AttachHandler> {
  public:
-  Attachment(std::shared_ptr<Stream> stream, Resources* resources,
-             Catalog* catalog)
+  AttachHandler(std::shared_ptr<StreamingCall> stream, Resources* resources,
+                Catalog* catalog)
       : stream_(std::move(stream)),
         resources_(*resources),
         catalog_(*catalog) {}
@@ -60,7 +60,7 @@ class Attachment final : public Stream::Listener,
       if (absl::Status status = Take(std::move(request), bytes); !status.ok())
         End(status);
     }
-    const bool was_idle = BeginTurn();
+    const bool was_idle = BeginTask();
     // The next Read comes after the work, so as not to delay the answer.
     return [self = shared_from_this(), session = session_, was_idle,
             is_awaited = is_waiting_] {
@@ -96,7 +96,8 @@ class Attachment final : public Stream::Listener,
   void OnCancel() override {
     MutexLock lock(&mutex_);
     outbox_.Close();
-    if (turn_ != nullptr) session_->Interrupt(turn_, Turn::Fate::kCallerGone);
+    if (task_ != nullptr)
+      session_->Interrupt(task_, SessionTask::Cancellation::kCallerGone);
     End(absl::CancelledError("the client has gone"));
     Advance();
   }
@@ -110,10 +111,12 @@ class Attachment final : public Stream::Listener,
  private:
   enum class Work { kDefine, kStep, kRemove };
 
-  class OwnTurn final : public Turn {
+  class AttachTask final : public SessionTask {
    public:
-    OwnTurn(std::shared_ptr<Attachment> owner, Work work)
-        : Turn(owner->time_limit_), owner_(std::move(owner)), work_(work) {}
+    AttachTask(std::shared_ptr<AttachHandler> owner, Work work)
+        : SessionTask(owner->time_limit_),
+          owner_(std::move(owner)),
+          work_(work) {}
 
     absl::Status Run(tcl::Evaluator& evaluator) override {
       return owner_->Run(evaluator, work_);
@@ -130,7 +133,7 @@ class Attachment final : public Stream::Listener,
       return owner_->CallClient(std::move(words));
     }
     void Finish(const absl::Status& status) override {
-      owner_->EndTurn(work_, status);
+      owner_->EndTask(work_, status);
     }
     bool needs_store() const override { return work_ != Work::kRemove; }
     void NoteUnsaved(const std::vector<std::string>& unsaved) override {
@@ -138,10 +141,10 @@ class Attachment final : public Stream::Listener,
       owner_->answer_.mutable_response()->mutable_unsaved()->Assign(
           unsaved.begin(), unsaved.end());
     }
-    bool Rewind() override { return work_ == Work::kDefine; }
+    bool ResetForRetry() override { return work_ == Work::kDefine; }
 
    private:
-    const std::shared_ptr<Attachment> owner_;
+    const std::shared_ptr<AttachHandler> owner_;
     const Work work_;
   };
 
@@ -179,9 +182,9 @@ class Attachment final : public Stream::Listener,
     }
     std::shared_ptr<Session> session;
     if (open.session_id().empty()) {
-      RETURN_IF_ERROR(catalog_.Lend(stream_->caller(), &session));
+      RETURN_IF_ERROR(catalog_.CreateTemporary(stream_->caller(), &session));
     } else {
-      session = catalog_.FindAtOnce(stream_->caller(), open.session_id());
+      session = catalog_.FindWithoutStore(stream_->caller(), open.session_id());
     }
     if (session) return Join(session, open);
     is_fetching_ = true;
@@ -220,9 +223,9 @@ class Attachment final : public Stream::Listener,
   }
 
   void Interrupt() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
-    inbox_.ExcuseCommands();
-    if (turn_ != nullptr && is_open_) {
-      session_->Interrupt(turn_);
+    inbox_.WaiveCommandResults();
+    if (task_ != nullptr && is_open_) {
+      session_->Interrupt(task_);
     } else {
       interrupts_next_step_ = inbox_.has_step();
     }
@@ -232,7 +235,7 @@ class Attachment final : public Stream::Listener,
   void End(const absl::Status& status) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (end_) return;
     end_ = status;
-    if (turn_ != nullptr) session_->Interrupt(turn_);
+    if (task_ != nullptr) session_->Interrupt(task_);
   }
 
   void Wake() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
@@ -241,8 +244,8 @@ class Attachment final : public Stream::Listener,
 
   // Puts a turn in line, if one is due. Returns whether the caller must give
   // the session to the scheduler.
-  bool BeginTurn() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
-    if (turn_ != nullptr || !session_) return false;
+  bool BeginTask() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    if (task_ != nullptr || !session_) return false;
     const Work work = end_       ? Work::kRemove
                       : is_open_ ? Work::kStep
                                  : Work::kDefine;
@@ -253,26 +256,26 @@ class Attachment final : public Stream::Listener,
         outbox_.Send(last_stop_);
       if (!inbox_.has_step() || outbox_.is_full() || is_draining_) return false;
     }
-    const auto turn = std::make_shared<OwnTurn>(shared_from_this(), work);
+    const auto task = std::make_shared<AttachTask>(shared_from_this(), work);
     bool was_idle = false;
     const absl::Status status = work == Work::kRemove
-                                    ? session_->EnqueueFirst(turn, &was_idle)
-                                    : session_->Enqueue(turn, &was_idle);
+                                    ? session_->EnqueueFirst(task, &was_idle)
+                                    : session_->Enqueue(task, &was_idle);
     if (!status.ok()) {
       End(status);
-      return BeginTurn();
+      return BeginTask();
     }
-    turn_ = turn.get();
+    task_ = task.get();
     if (work == Work::kStep && std::exchange(interrupts_next_step_, false)) {
-      session_->Interrupt(turn_);
+      session_->Interrupt(task_);
     }
     return was_idle;
   }
 
-  void EndTurn(Work work, const absl::Status& status)
+  void EndTask(Work work, const absl::Status& status)
       ABSL_LOCKS_EXCLUDED(mutex_) {
     MutexLock lock(&mutex_);
-    turn_ = nullptr;
+    task_ = nullptr;
     if (!status.ok()) {
       End(status);
     } else if (work == Work::kDefine) {
@@ -302,9 +305,9 @@ class Attachment final : public Stream::Listener,
   // Does whatever can be done now, and at last finishes the call.
   void Advance() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (is_finished_ || is_fetching_) return;
-    if (turn_ == nullptr && is_draining_) End(ShuttingDown());
-    if (BeginTurn()) resources_.scheduler.Submit(session_);
-    if (turn_ == nullptr && !end_ && has_read_all_ && !inbox_.has_step()) {
+    if (task_ == nullptr && is_draining_) End(ShuttingDown());
+    if (BeginTask()) resources_.scheduler.Submit(session_);
+    if (task_ == nullptr && !end_ && has_read_all_ && !inbox_.has_step()) {
       End(absl::OkStatus());
       return Advance();
     }
@@ -313,10 +316,10 @@ class Attachment final : public Stream::Listener,
           !std::exchange(is_reading_, true)) {
         stream_->Read();
       }
-    } else if (turn_ == nullptr) {
+    } else if (task_ == nullptr) {
       if (const std::shared_ptr<Session> session = std::move(session_)) {
         session->Detach();
-        Catalog::GiveBack(session);
+        Catalog::ReleaseTemporary(session);
       }
       is_finished_ = !outbox_.is_writing();
       if (is_finished_) stream_->Finish(*end_);
@@ -395,16 +398,16 @@ class Attachment final : public Stream::Listener,
   // If the job is stopped meanwhile, what this returns is not used.
   tcl::CommandResult CallClient(std::vector<std::string> words)
       ABSL_LOCKS_EXCLUDED(mutex_) {
-    const std::string duty =
+    const std::string expected_action =
         "answer the command " + Quote(Abridge(words[0], 200));
     v1::AttachResponse call;
     for (std::string& word : words)
       call.mutable_command_call()->add_words(std::move(word));
-    if (const size_t most = resources_.options.call_limits.result_bytes;
-        call.ByteSizeLong() > most) {
+    if (const size_t maximum = resources_.options.call_limits.result_bytes;
+        call.ByteSizeLong() > maximum) {
       return {kTclError,
               "the command's words are too large to send: the limit is " +
-                  SizeText(most) + " (--max-result-bytes)",
+                  SizeText(maximum) + " (--max-result-bytes)",
               {"TCLEVAL", "LIMIT", "RESULT"}};
     }
     if (!AwaitRoom()) return {};
@@ -417,7 +420,7 @@ class Attachment final : public Stream::Listener,
     const auto take_reply = [&] {
       return (reply = inbox_.TakeReply()) != nullptr;
     };
-    while (Await(duty, /*needs_message=*/true, take_reply) &&
+    while (Await(expected_action, /*needs_message=*/true, take_reply) &&
            reply->has_step() && Nest(reply->step())) {
     }
     {
@@ -448,7 +451,7 @@ class Attachment final : public Stream::Listener,
   // if the job is stopped, as it is if the client does not do its `duty` in
   // time.
   template <typename Condition>
-  bool Await(std::string_view duty, bool needs_message,
+  bool Await(std::string_view expected_action, bool needs_message,
              const Condition& is_done) ABSL_LOCKS_EXCLUDED(mutex_) {
     std::optional<TimePoint> deadline;
     while (true) {
@@ -458,7 +461,8 @@ class Attachment final : public Stream::Listener,
         if (!is_waiting_) return true;
         if (!deadline)
           deadline = Clock::now() + resources_.options.client_timeout;
-        if (!end_) CheckOnClient(std::string(duty), needs_message, *deadline);
+        if (!end_)
+          CheckOnClient(std::string(expected_action), needs_message, *deadline);
       }
       if (!evaluator_->WaitUntimed(*deadline)) break;
     }
@@ -468,27 +472,27 @@ class Attachment final : public Stream::Listener,
   }
 
   // Ends the stream if waiting is of no more use.
-  void CheckOnClient(const std::string& duty, bool needs_message,
+  void CheckOnClient(const std::string& expected_action, bool needs_message,
                      TimePoint deadline) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (Clock::now() >= deadline) {
       End(absl::DeadlineExceededError(
-          "the client did not " + duty + " within " +
+          "the client did not " + expected_action + " within " +
           DurationText(resources_.options.client_timeout) +
           " (--client-timeout)"));
       if (!needs_message) stream_->Abort();
     } else if (needs_message && has_read_all_) {
       End(absl::FailedPreconditionError(
-          "the client closed the stream and did not " + duty));
+          "the client closed the stream and did not " + expected_action));
     } else if (needs_message && inbox_.is_full(resources_.options)) {
       End(absl::ResourceExhaustedError(
-          "the client sent too much ahead, and did not " + duty));
+          "the client sent too much ahead, and did not " + expected_action));
     } else {
       return Advance();
     }
     CountStop(StopCause::kClient);
   }
 
-  const std::shared_ptr<Stream> stream_;
+  const std::shared_ptr<StreamingCall> stream_;
   Resources& resources_;
   Catalog& catalog_;
   const tcl::CommandSetId command_set_ = NewCommandSet();
@@ -505,7 +509,7 @@ class Attachment final : public Stream::Listener,
   Inbox inbox_;
   Outbox outbox_{stream_.get()};
   v1::AttachResponse last_stop_;  // What a refused step is told.
-  Turn* turn_ = nullptr;          // The one that is in line or running.
+  SessionTask* task_ = nullptr;   // The one that is in line or running.
   bool is_fetching_ = false;      // The session, from the store.
   bool is_open_ = false;
   bool has_commands_ = false;
@@ -521,10 +525,10 @@ class Attachment final : public Stream::Listener,
 
 }  // namespace
 
-std::shared_ptr<Stream::Listener> NewAttachment(std::shared_ptr<Stream> stream,
-                                                Resources* resources,
-                                                Catalog* catalog) {
-  return std::make_shared<Attachment>(std::move(stream), resources, catalog);
+std::shared_ptr<StreamingCall::Listener> NewAttachHandler(
+    std::shared_ptr<StreamingCall> stream, Resources* resources,
+    Catalog* catalog) {
+  return std::make_shared<AttachHandler>(std::move(stream), resources, catalog);
 }
 
 }  // namespace tcleval

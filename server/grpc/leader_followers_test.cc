@@ -1,4 +1,4 @@
-#include "server/grpc/baton.h"
+#include "server/grpc/leader_followers.h"
 
 #include <atomic>
 #include <thread>
@@ -11,29 +11,29 @@ namespace {
 
 // Each reader leaves for good after its last turn, so this hangs unless a baton
 // that nobody comes back for is picked up.
-TEST(BatonTest, EveryReaderGetsItsTurnsAndNoTwoAtOnce) {
+TEST(LeaderFollowersTest, EveryReaderLeadsAndNoTwoAtOnce) {
   constexpr int kReaders = 4;
-  constexpr int kTurns = 500;
-  Baton baton;
-  std::atomic<int> holders = 0;
-  int turns = 0;
+  constexpr int kRounds = 500;
+  LeaderFollowers leadership;
+  std::atomic<int> leaders = 0;
+  int rounds = 0;
   std::vector<std::thread> readers(kReaders);
   for (std::thread& reader : readers) {
     reader = std::thread([&] {
-      for (int i = 0; i < kTurns; ++i) {
-        baton.Take();
-        EXPECT_EQ(++holders, 1);
-        ++turns;
+      for (int i = 0; i < kRounds; ++i) {
+        leadership.BecomeLeader();
+        EXPECT_EQ(++leaders, 1);
+        ++rounds;
         // Some turns are long enough for the others to stop checking.
         std::this_thread::sleep_for(
             std::chrono::milliseconds(i % 100 == 0 ? 10 : 0));
-        --holders;
-        baton.PutDown();
+        --leaders;
+        leadership.StepDown();
       }
     });
   }
   for (std::thread& reader : readers) reader.join();
-  EXPECT_EQ(turns, kReaders * kTurns);
+  EXPECT_EQ(rounds, kReaders * kRounds);
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "server/session/turn.h"
+#include "server/session/session_task.h"
 
 #include "common/text.h"
 

@@ -1,4 +1,4 @@
-#include "server/grpc/grpc_access.h"
+#include "server/grpc/access.h"
 
 #include <grpc/grpc.h>
 #include <grpc/grpc_security.h>

@@ -1,6 +1,6 @@
 // A unary call's turn on its session.
-#ifndef SERVER_RPC_CALL_TURN_H_
-#define SERVER_RPC_CALL_TURN_H_
+#ifndef SERVER_RPC_CALL_TASK_H_
+#define SERVER_RPC_CALL_TASK_H_
 
 #include <functional>
 #include <memory>
@@ -13,33 +13,35 @@
 #include "server/rpc/core/call.h"
 #include "server/rpc/core/evaluation.h"
 #include "server/session/session.h"
-#include "server/session/turn.h"
+#include "server/session/session_task.h"
 
 namespace tcleval {
 
 // Puts `turn` in `session`'s line until `call` is cancelled, or else finishes
 // it. The continuation, if there is one, must be run.
-Continuation PutInLine(Call& call, const std::shared_ptr<Session>& session,
-                       const std::shared_ptr<Turn>& turn, Scheduler& scheduler);
+Continuation EnqueueTask(Call& call, const std::shared_ptr<Session>& session,
+                         const std::shared_ptr<SessionTask>& task,
+                         Scheduler& scheduler);
 
-class CallTurn final : public Turn {
+class CallTask final : public SessionTask {
  public:
-  using Job = std::function<absl::Status(Evaluation&, Call&)>;
+  using Method = std::function<absl::Status(Evaluation&, Call&)>;
 
   // `job` outlives it, and `request_id` lies in the call's request.
-  CallTurn(Resources* resources, Session* session, std::shared_ptr<Call> call,
-           const Job* job, Duration time_limit, std::string_view request_id);
+  CallTask(Resources* resources, Session* session, std::shared_ptr<Call> call,
+           const Method* method, Duration time_limit,
+           std::string_view request_id);
 
   absl::Status Run(tcl::Evaluator& evaluator) override;
   void Write(tcl::Stream stream, std::string_view bytes) override;
   void Finish(const absl::Status& status) override;
 
   std::string_view request_id() const override { return request_id_; }
-  Answer MakeAnswer() override;
-  absl::Status Repeat(const Answer& first) override;
+  RecordedAnswer RecordAnswer() override;
+  absl::Status Replay(const RecordedAnswer& first) override;
 
   void NoteUnsaved(const std::vector<std::string>& unsaved) override;
-  bool Rewind() override;
+  bool ResetForRetry() override;
 
  private:
   std::string Fingerprint() const;
@@ -47,11 +49,11 @@ class CallTurn final : public Turn {
   Resources* const resources_;
   Session* const session_;
   const std::shared_ptr<Call> call_;
-  const Job* const job_;
+  const Method* const method_;
   const std::string_view request_id_;
   std::optional<Evaluation> evaluation_;
 };
 
 }  // namespace tcleval
 
-#endif  // SERVER_RPC_CALL_TURN_H_
+#endif  // SERVER_RPC_CALL_TASK_H_

@@ -1,6 +1,6 @@
 // What the gRPC calls of one server share. Only the grpc_ files use it.
-#ifndef SERVER_GRPC_GRPC_TRANSPORT_H_
-#define SERVER_GRPC_GRPC_TRANSPORT_H_
+#ifndef SERVER_GRPC_TRANSPORT_H_
+#define SERVER_GRPC_TRANSPORT_H_
 
 #include <google/protobuf/descriptor.h>
 #include <grpcpp/completion_queue.h>
@@ -33,11 +33,11 @@ inline constexpr size_t kLargeRequest = size_t{256} << 10;
 
 // What to do when an operation ends. Completions run one at a time, in the
 // reader that holds the baton.
-class Completion {
+class CompletionTag {
  public:
   using Function = std::function<Continuation(bool ok)>;
 
-  explicit Completion(Function function) : function_(std::move(function)) {}
+  explicit CompletionTag(Function function) : function_(std::move(function)) {}
 
   // For the completion queue. gRPC orders what comes before this with Run,
   // which ThreadSanitizer must be told, since it does not see into the library.
@@ -53,7 +53,7 @@ class Completion {
     __tsan_acquire(tag);
 #endif
     // A copy, since a call's last completion destroys the call.
-    return Function(static_cast<Completion*>(tag)->function_)(ok);
+    return Function(static_cast<CompletionTag*>(tag)->function_)(ok);
   }
 
  private:
@@ -98,15 +98,15 @@ struct Transport {
   std::atomic<size_t> in_progress = 0;
   // Calls that the queue will still mention, awaited ones included.
   std::atomic<size_t> outstanding = 0;
-  std::set<Stream::Listener*> listeners;  // Only completions use it.
+  std::set<StreamingCall::Listener*> listeners;  // Only completions use it.
 };
 
 // Each asks gRPC for the next call of `method`, and asks again when that comes.
-void AwaitUnaryCall(Transport* transport,
-                    const google::protobuf::MethodDescriptor* method);
-void AwaitStream(Transport* transport,
-                 const google::protobuf::MethodDescriptor* method);
+void RequestUnaryCall(Transport* transport,
+                      const google::protobuf::MethodDescriptor* method);
+void RequestStreamingCall(Transport* transport,
+                          const google::protobuf::MethodDescriptor* method);
 
 }  // namespace tcleval
 
-#endif  // SERVER_GRPC_GRPC_TRANSPORT_H_
+#endif  // SERVER_GRPC_TRANSPORT_H_

@@ -1,4 +1,4 @@
-#include "server/rpc/call_turn.h"
+#include "server/rpc/call_task.h"
 
 #include <google/protobuf/io/coded_stream.h>
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
@@ -11,50 +11,51 @@
 
 namespace tcleval {
 
-Continuation PutInLine(Call& call, const std::shared_ptr<Session>& session,
-                       const std::shared_ptr<Turn>& turn,
-                       Scheduler& scheduler) {
+Continuation EnqueueTask(Call& call, const std::shared_ptr<Session>& session,
+                         const std::shared_ptr<SessionTask>& task,
+                         Scheduler& scheduler) {
   bool was_idle = false;
-  if (absl::Status status = session->Enqueue(turn, &was_idle); !status.ok()) {
-    turn->Finish(status);
+  if (absl::Status status = session->Enqueue(task, &was_idle); !status.ok()) {
+    task->Finish(status);
     return nullptr;
   }
   call.OnCancel(
-      [weak_session = std::weak_ptr(session), weak_turn = std::weak_ptr(turn)] {
-        const std::shared_ptr<Turn> unwanted = weak_turn.lock();
-        if (auto owner = weak_session.lock()) owner->Withdraw(unwanted.get());
+      [weak_session = std::weak_ptr(session), weak_task = std::weak_ptr(task)] {
+        const std::shared_ptr<SessionTask> unwanted = weak_task.lock();
+        if (auto owner = weak_session.lock()) owner->Cancel(unwanted.get());
       });
   if (!was_idle) return nullptr;
-  return [&scheduler, task = std::shared_ptr<Task>(session)]() mutable {
-    scheduler.RunHere(std::move(task));
+  return [&scheduler, item = std::shared_ptr<Schedulable>(session)]() mutable {
+    scheduler.RunHere(std::move(item));
   };
 }
 
-CallTurn::CallTurn(Resources* resources, Session* session,
-                   std::shared_ptr<Call> call, const Job* job,
+CallTask::CallTask(Resources* resources, Session* session,
+                   std::shared_ptr<Call> call, const Method* method,
                    Duration time_limit, std::string_view request_id)
-    : Turn(time_limit),
+    : SessionTask(time_limit),
       resources_(resources),
       session_(session),
       call_(std::move(call)),
-      job_(job),
+      method_(method),
       request_id_(request_id) {}
 
-absl::Status CallTurn::Run(tcl::Evaluator& evaluator) {
-  return (*job_)(evaluation_.emplace(&evaluator, resources_), *call_);
+absl::Status CallTask::Run(tcl::Evaluator& evaluator) {
+  return (*method_)(evaluation_.emplace(&evaluator, resources_), *call_);
 }
 
-void CallTurn::Write(tcl::Stream stream, std::string_view bytes) {
+void CallTask::Write(tcl::Stream stream, std::string_view bytes) {
   if (evaluation_) evaluation_->Write(stream, bytes);
 }
 
-void CallTurn::Finish(const absl::Status& status) {
-  if (session_->id().empty()) Catalog::GiveBack(session_->shared_from_this());
+void CallTask::Finish(const absl::Status& status) {
+  if (session_->id().empty())
+    Catalog::ReleaseTemporary(session_->shared_from_this());
   call_->Finish(status);
 }
 
 // A retry may have less time left than the first try had.
-std::string CallTurn::Fingerprint() const {
+std::string CallTask::Fingerprint() const {
   const auto& request = call_->request<Call::Message>();
   const std::unique_ptr<Call::Message> copy(request.New());
   copy->CopyFrom(request);
@@ -75,11 +76,11 @@ std::string CallTurn::Fingerprint() const {
   return digest;
 }
 
-Answer CallTurn::MakeAnswer() {
+RecordedAnswer CallTask::RecordAnswer() {
   return {Fingerprint(), call_->response<Call::Message>()->SerializeAsString()};
 }
 
-absl::Status CallTurn::Repeat(const Answer& first) {
+absl::Status CallTask::Replay(const RecordedAnswer& first) {
   const std::string subject = "request_id " + Quote(request_id_);
   if (first.fingerprint != Fingerprint())
     return absl::InvalidArgumentError(subject +
@@ -92,7 +93,7 @@ absl::Status CallTurn::Repeat(const Answer& first) {
   return absl::OkStatus();
 }
 
-void CallTurn::NoteUnsaved(const std::vector<std::string>& unsaved) {
+void CallTask::NoteUnsaved(const std::vector<std::string>& unsaved) {
   if (unsaved.empty()) return;
   auto* response = call_->response<Call::Message>();
   const auto* field = response->GetDescriptor()->FindFieldByName("unsaved");
@@ -101,7 +102,7 @@ void CallTurn::NoteUnsaved(const std::vector<std::string>& unsaved) {
     response->GetReflection()->AddString(response, field, item);
 }
 
-bool CallTurn::Rewind() {
+bool CallTask::ResetForRetry() {
   evaluation_.reset();
   call_->response<Call::Message>()->Clear();
   return true;

@@ -1,4 +1,4 @@
-#include "server/grpc/grpc_transport.h"
+#include "server/grpc/transport.h"
 
 #include <grpc/grpc.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
@@ -8,7 +8,7 @@
 
 #include <utility>
 
-#include "server/grpc/grpc_access.h"
+#include "server/grpc/access.h"
 #include "server/grpc/health.h"
 #include "server/rpc/core/field_count.h"
 #include "server/rpc/service.h"
@@ -25,8 +25,10 @@ grpc::Status ToGrpc(absl::StatusCode code, const std::string& message) {
 
 // Finds who calls, and whether the call may begin. Health is open to all, so
 // that probes need no credentials.
-absl::Status Screen(const Transport& transport, const MethodDescriptor& method,
-                    const grpc::ServerContext& context, std::string* caller) {
+absl::Status CheckAccess(const Transport& transport,
+                         const MethodDescriptor& method,
+                         const grpc::ServerContext& context,
+                         std::string* caller) {
   if (transport.IsHealth(method)) return absl::OkStatus();
   absl::Status status = Authenticate(*transport.keyring, context, caller);
   if (status.ok() && transport.draining) return ShuttingDown();
@@ -34,12 +36,12 @@ absl::Status Screen(const Transport& transport, const MethodDescriptor& method,
 }
 
 // Owns itself until the queue has nothing more to say about it.
-class UnaryCall final : public Call {
+class GrpcUnaryCall final : public Call {
  public:
-  UnaryCall(Transport* transport, const MethodDescriptor* method)
+  GrpcUnaryCall(Transport* transport, const MethodDescriptor* method)
       : Call(method), transport_(transport) {}
 
-  void Await(std::shared_ptr<UnaryCall> self) {
+  void RequestFromGrpc(std::shared_ptr<GrpcUnaryCall> self) {
     self_ = std::move(self);
     ++transport_->outstanding;
     context_.AsyncNotifyWhenDone(on_closed_.tag());
@@ -51,7 +53,7 @@ class UnaryCall final : public Call {
  private:
   Continuation OnArrived(bool ok) {
     if (!ok) return Retire();  // The server has shut down.
-    AwaitUnaryCall(transport_, &method());
+    RequestUnaryCall(transport_, &method());
     // Counted first, so that Stop either sees the call or has it refused.
     ++transport_->in_progress;
     Arrive(payload_.Length());
@@ -65,7 +67,7 @@ class UnaryCall final : public Call {
     // The call may end, in another thread, before this returns.
     const std::shared_ptr<Call> self = self_;
     absl::Status status =
-        Screen(*transport_, method(), context_, mutable_caller());
+        CheckAccess(*transport_, method(), context_, mutable_caller());
     if (status.ok()) status = transport_->Parse(&payload_, MakeMessages());
     if (status.ok() && !transport_->IsHealth(method()))
       return transport_->service->Accept(self);
@@ -88,7 +90,7 @@ class UnaryCall final : public Call {
 
   Continuation Retire() {
     --transport_->outstanding;
-    std::shared_ptr<UnaryCall> self = std::move(self_);
+    std::shared_ptr<GrpcUnaryCall> self = std::move(self_);
     if (request_bytes() <= kLargeRequest) return nullptr;
     return [self]() mutable { self.reset(); };
   }
@@ -105,24 +107,24 @@ class UnaryCall final : public Call {
   std::string Peer() const override { return context_.peer(); }
 
   Transport* const transport_;
-  std::shared_ptr<UnaryCall> self_;
+  std::shared_ptr<GrpcUnaryCall> self_;
   grpc::ServerContext context_;
   grpc::ByteBuffer payload_;
   grpc::ServerAsyncResponseWriter<Message> responder_{&context_};
   bool sent_ = false;
   bool closed_ = false;
-  Completion on_arrived_{[this](bool ok) { return OnArrived(ok); }};
-  Completion on_sent_{[this](bool) { return OnSent(); }};
-  Completion on_closed_{[this](bool) { return OnClosed(); }};
+  CompletionTag on_arrived_{[this](bool ok) { return OnArrived(ok); }};
+  CompletionTag on_sent_{[this](bool) { return OnSent(); }};
+  CompletionTag on_closed_{[this](bool) { return OnClosed(); }};
 };
 
 // Owns itself, and its listener, until the queue has nothing more to say of it.
-class StreamCall final : public Stream {
+class GrpcStreamingCall final : public StreamingCall {
  public:
-  StreamCall(Transport* transport, const MethodDescriptor* method)
-      : Stream(method), transport_(transport) {}
+  GrpcStreamingCall(Transport* transport, const MethodDescriptor* method)
+      : StreamingCall(method), transport_(transport) {}
 
-  void Await(std::shared_ptr<StreamCall> self) {
+  void RequestFromGrpc(std::shared_ptr<GrpcStreamingCall> self) {
     self_ = std::move(self);
     ++transport_->outstanding;
     context_.AsyncNotifyWhenDone(on_closed_.tag());
@@ -146,12 +148,12 @@ class StreamCall final : public Stream {
  private:
   Continuation OnArrived(bool ok) {
     if (!ok) return Retire();  // The server has shut down.
-    AwaitStream(transport_, &method());
+    RequestStreamingCall(transport_, &method());
     const bool is_health = transport_->IsHealth(method());
     if (!is_health) ++transport_->in_progress;
     Arrive(0);
     absl::Status status =
-        Screen(*transport_, method(), context_, mutable_caller());
+        CheckAccess(*transport_, method(), context_, mutable_caller());
     if (status.ok() && is_health) {
       listener_ = WatchHealth(self_, transport_->draining);
     } else if (status.ok()) {
@@ -225,7 +227,7 @@ class StreamCall final : public Stream {
 
   Continuation Retire() {
     transport_->listeners.erase(listener_.get());
-    const std::shared_ptr<StreamCall> self = std::move(self_);
+    const std::shared_ptr<GrpcStreamingCall> self = std::move(self_);
     listener_.reset();
     --transport_->outstanding;
     return nullptr;
@@ -239,18 +241,18 @@ class StreamCall final : public Stream {
   std::string Peer() const override { return context_.peer(); }
 
   Transport* const transport_;
-  std::shared_ptr<StreamCall> self_;
+  std::shared_ptr<GrpcStreamingCall> self_;
   std::shared_ptr<Listener> listener_;
   grpc::ServerContext context_;
   grpc::ByteBuffer payload_;
   grpc::ServerAsyncReaderWriter<Message, grpc::ByteBuffer> stream_{&context_};
   std::atomic<int> operations_ = 2;  // Finishing and closing always come.
   bool is_cancelled_ = false;
-  Completion on_arrived_{[this](bool ok) { return OnArrived(ok); }};
-  Completion on_read_{[this](bool ok) { return OnRead(ok); }};
-  Completion on_written_{[this](bool) { return OnWritten(); }};
-  Completion on_sent_{[this](bool) { return OnSent(); }};
-  Completion on_closed_{[this](bool) { return OnClosed(); }};
+  CompletionTag on_arrived_{[this](bool ok) { return OnArrived(ok); }};
+  CompletionTag on_read_{[this](bool ok) { return OnRead(ok); }};
+  CompletionTag on_written_{[this](bool) { return OnWritten(); }};
+  CompletionTag on_sent_{[this](bool) { return OnSent(); }};
+  CompletionTag on_closed_{[this](bool) { return OnClosed(); }};
 };
 
 }  // namespace
@@ -292,14 +294,14 @@ absl::Status Transport::Parse(grpc::ByteBuffer* payload,
         "the request is not a valid " + request->GetTypeName() +
         "; note that a string field must be UTF-8");
   };
-  const size_t most = limits.request_fields;
-  if (payload->Length() > most) {
+  const size_t maximum = limits.request_fields;
+  if (payload->Length() > maximum) {
     grpc::ProtoBufferReader bytes(payload);
-    const auto count = CountFields(*request->GetDescriptor(), &bytes, most);
+    const auto count = CountFields(*request->GetDescriptor(), &bytes, maximum);
     if (!count) return malformed();
-    if (*count > most) {
+    if (*count > maximum) {
       return absl::ResourceExhaustedError(
-          "the request has more than " + std::to_string(most) +
+          "the request has more than " + std::to_string(maximum) +
           " steps, words and other fields (--max-request-fields)");
     }
   }
@@ -308,14 +310,15 @@ absl::Status Transport::Parse(grpc::ByteBuffer* payload,
              : malformed();
 }
 
-void AwaitUnaryCall(Transport* transport, const MethodDescriptor* method) {
-  const auto call = std::make_shared<UnaryCall>(transport, method);
-  call->Await(call);
+void RequestUnaryCall(Transport* transport, const MethodDescriptor* method) {
+  const auto call = std::make_shared<GrpcUnaryCall>(transport, method);
+  call->RequestFromGrpc(call);
 }
 
-void AwaitStream(Transport* transport, const MethodDescriptor* method) {
-  const auto call = std::make_shared<StreamCall>(transport, method);
-  call->Await(call);
+void RequestStreamingCall(Transport* transport,
+                          const MethodDescriptor* method) {
+  const auto call = std::make_shared<GrpcStreamingCall>(transport, method);
+  call->RequestFromGrpc(call);
 }
 
 }  // namespace tcleval
