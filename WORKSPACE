@@ -1,31 +1,27 @@
 workspace(name = "tcleval")
 
-# Nothing is downloaded. Bazel's default repositories come from Debian's
-# packages, or from the two stand-ins in third_party/.
-
-local_repository(
-    name = "platforms",
-    path = "/usr/share/bazel/tools/platforms",
-)
+# Nothing is downloaded. Bazel's own BUILD files refer to these repositories, which
+# it would fetch. The stand-ins in third_party/ have the little that this project
+# reaches, for both Bazel 4 and Bazel 7.
 
 local_repository(
     name = "bazel_skylib",
-    path = "/usr/share/bazel/tools/skylib",
-)
-
-local_repository(
-    name = "rules_java",
-    path = "/usr/share/bazel/rules/java",
-)
-
-local_repository(
-    name = "rules_proto",
-    path = "/usr/share/bazel/rules/proto",
+    path = "third_party/bazel_skylib",
 )
 
 local_repository(
     name = "rules_cc",
     path = "third_party/rules_cc",
+)
+
+local_repository(
+    name = "rules_java",
+    path = "third_party/rules_java",
+)
+
+local_repository(
+    name = "rules_python",
+    path = "third_party/rules_python",
 )
 
 local_repository(
