@@ -10,7 +10,14 @@ import tempfile
 
 from tests.e2e.service import wait_until
 
-POSTGRES = "/usr/lib/postgresql/15/bin"
+
+def find_postgres() -> pathlib.Path:
+    """The folder of PostgreSQL's programs. Debian has one for each version, off the PATH."""
+    if found := list(pathlib.Path("/usr/lib/postgresql").glob("*/bin/initdb")):
+        return max(found, key=lambda initdb: float(initdb.parts[-3])).parent
+    if on_path := shutil.which("initdb"):
+        return pathlib.Path(on_path).resolve().parent
+    raise FileNotFoundError("PostgreSQL's server is not installed. Run tools/install test.")
 
 
 def free_port():
@@ -20,6 +27,7 @@ def free_port():
 
 class Postgres:
     def __init__(self):
+        self._programs = find_postgres()
         # It refuses to run as root.
         self._user = "postgres" if os.geteuid() == 0 else None
         self._folder = tempfile.TemporaryDirectory(dir="/tmp")
@@ -32,12 +40,12 @@ class Postgres:
         self.start()
 
     def _run(self, program, *arguments):
-        return subprocess.run([f"{POSTGRES}/{program}", *arguments], user=self._user,
+        return subprocess.run([f"{self._programs}/{program}", *arguments], user=self._user,
                               cwd=self._folder.name, capture_output=True, text=True)
 
     def start(self):
         self._process = subprocess.Popen(
-            [f"{POSTGRES}/postgres", "-D", ".", "-h", "127.0.0.1", "-p", self._port, "-k", ""],
+            [f"{self._programs}/postgres", "-D", ".", "-h", "127.0.0.1", "-p", self._port, "-k", ""],
             user=self._user, cwd=self._folder.name, stderr=subprocess.DEVNULL)
         wait_until(lambda: self._run("pg_isready", "-d", self.url).returncode == 0)
 
