@@ -18,6 +18,7 @@ genrule(
     srcs = glob(["debian/*"]) + PROGRAMS + [
         ":completions",
         "//:LICENSE",
+        "//:VERSION",
         "//docs:man_pages",
         "//proto:tcleval/v1/eval.proto",
     ],

@@ -2,7 +2,8 @@
 # What deploy/test-image and deploy/test-package share. They run as root, in the
 # repository's root.
 
-readonly own_base=localhost/tcleval-base:bookworm
+readonly suite=${DEBIAN_SUITE:-bookworm}
+readonly own_base=localhost/tcleval-base:$suite
 readonly bazel_cache=$HOME/.cache/tcleval/bazel
 # runc, the host's network and low limits also work inside another container.
 readonly podman=(podman --runtime runc)
@@ -41,15 +42,15 @@ expect() {
   echo "ok: $what"
 }
 
-# Sets `base` to the image that is given. With none, it makes a Debian 12 with
-# debootstrap, once, and so needs no image registry.
+# Sets `base` to the image that is given. With none, it makes one of $DEBIAN_SUITE
+# with debootstrap, once, and so needs no image registry.
 prepare() {
   ((EUID == 0)) || fail "debootstrap needs root"
   tools/install container
   mkdir -p "$bazel_cache"
   base=${1:-$own_base}
   if [[ $base == "$own_base" ]] && ! "${podman[@]}" image exists "$base"; then
-    debootstrap --variant=minbase bookworm "$scratch/base"
+    debootstrap --variant=minbase "$suite" "$scratch/base"
     tar -C "$scratch/base" -c . | "${podman[@]}" import - "$base"
   fi
 }
