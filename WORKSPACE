@@ -31,8 +31,8 @@ local_repository(
 
 load("//third_party:npm.bzl", "installed_from_npm")
 
-# A test with "//third_party:buf" in its data finds it at external/npm/buf, and
-# likewise for a `node` that has gRPC's packages.
+# A test with "//third_party:buf" in its data finds it at external/npm/buf. Likewise,
+# "//third_party:node" is external/npm/node, a Node that can load gRPC's packages.
 installed_from_npm(name = "npm")
 
 register_toolchains("//third_party:python_toolchain")

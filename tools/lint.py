@@ -1,4 +1,4 @@
-"""Runs clang-format, clang-tidy, shellcheck, flake8 and mypy. Use tools/lint.
+"""Runs clang-format, clang-tidy, shellcheck, flake8, mypy and ESLint. Use tools/lint.
 
 clang-tidy is by far the slowest, so a file that passed is not checked again
 until it, a project header that it includes, or the configuration changes.
@@ -75,7 +75,8 @@ def reachable_from(source: Path) -> set[Path]:
 def build(query: str) -> list[str]:
     """Builds the targets that a Bazel query finds, and returns their labels."""
     labels = output_of("bazel", "query", "--noshow_progress", query).split()
-    output_of("bazel", "build", "--noshow_progress", "--show_result=0", *labels)
+    output_of("bazel", "build", "--noshow_progress", "--show_result=0",
+              "--ui_event_filters=-info", *labels)
     return labels
 
 
@@ -145,6 +146,7 @@ def main(arguments: list[str]) -> int:
     files = list_files(paths)
     cpp = [file for file in files if file.suffix in (".cc", ".h")]
     python = [file for file in files if file.suffix == ".py"]
+    javascript = [file for file in files if file.suffix in (".js", ".cjs", ".mjs")]
 
     start = time.monotonic()
     results = {
@@ -153,6 +155,8 @@ def main(arguments: list[str]) -> int:
         "flake8": passes(["flake8"], python),
         "mypy": passes(["mypy", "--no-error-summary", f"--cache-dir={CACHE}/mypy"],
                        [file for file in python if not is_test(file)]),
+        "eslint": passes([f"{CACHE}/bin/eslint", "--max-warnings=0",
+                          "--config=tools/eslint.config.cjs"], javascript),
         "clang-tidy": passes_clang_tidy(cpp),
     }
     failed = [name for name, passed in results.items() if not passed]

@@ -2,7 +2,7 @@
 //
 //   bazel run //tests/bench:new_interpreter
 #include <benchmark/benchmark.h>
-#include <tcl8.6/tcl.h>
+#include <tcl.h>
 
 #include <string_view>
 

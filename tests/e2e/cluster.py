@@ -40,12 +40,12 @@ class Postgres:
         self.start()
 
     def _run(self, program, *arguments):
-        return subprocess.run([f"{self._programs}/{program}", *arguments], user=self._user,
+        return subprocess.run([self._programs / program, *arguments], user=self._user,
                               cwd=self._folder.name, capture_output=True, text=True)
 
     def start(self):
         self._process = subprocess.Popen(
-            [f"{self._programs}/postgres", "-D", ".", "-h", "127.0.0.1", "-p", self._port, "-k", ""],
+            [self._programs / "postgres", "-D", ".", "-h", "127.0.0.1", "-p", self._port, "-k", ""],
             user=self._user, cwd=self._folder.name, stderr=subprocess.DEVNULL)
         wait_until(lambda: self._run("pg_isready", "-d", self.url).returncode == 0)
 

@@ -1,0 +1,4 @@
+exports_files(
+    ["install"],
+    visibility = ["//tests/tools:__pkg__"],
+)
