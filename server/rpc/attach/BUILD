@@ -4,6 +4,10 @@ cc_library(
     name = "attach",
     srcs = [
         "attach_handler.cc",
+        "attach_task.cc",
+        "attach_task.h",
+        "client_commands.cc",
+        "client_commands.h",
         "inbox.cc",
         "inbox.h",
         "outbox.cc",
@@ -25,6 +29,5 @@ cc_library(
         "//server/rpc/core:session_messages",
         "//server/session",
         "//third_party:absl_status",
-        "//third_party:absl_strings",
     ],
 )

@@ -5,6 +5,12 @@
 
 namespace tcleval {
 
+void Inbox::ReadIfRoom() {
+  if (read_state_ != ReadState::kPaused || is_full()) return;
+  read_state_ = ReadState::kReading;
+  stream_->Read();
+}
+
 absl::Status Inbox::Add(Request request, size_t bytes) {
   if (request->has_input()) {
     input_has_ended_ = request->input().empty();
@@ -36,10 +42,14 @@ absl::Status Inbox::Add(Request request, size_t bytes) {
   return absl::OkStatus();
 }
 
-bool Inbox::is_full(const ServiceOptions& options) const {
-  return count_ + refusals_ > options.max_queued_calls ||
+bool Inbox::is_full() const {
+  return count_ + refusals_ > options_.max_queued_calls ||
          bytes_ + input_.size() - input_start_ >
-             options.call_limits.request_bytes;
+             options_.call_limits.request_bytes;
+}
+
+void Inbox::InterruptNextStep() {
+  if (has_step()) steps_.front().is_interrupted = true;
 }
 
 void Inbox::EndCommand() {

@@ -1,21 +1,23 @@
-// What an attached client has sent and the interpreter has not yet taken,
-// sorted by the command that each message belongs to.
+// Reads an attached client's messages, and holds them until the interpreter
+// takes them, sorted by the command that each message belongs to.
 //
 // A step belongs to the innermost command that had been called, and not yet
-// answered, when the step came. If an evaluation is stopped, the client may not
-// know yet, so its commands stay unanswered here until it answers them. Steps
-// that come meanwhile were meant to be nested, and are refused.
+// answered, when the step arrived. When an evaluation is stopped, the client
+// may not know it yet, so the inbox still expects a result for each command
+// that was pending. Steps that arrive before those results were meant to be
+// nested in the stopped evaluation, so they are refused.
 #ifndef SERVER_RPC_ATTACH_INBOX_H_
 #define SERVER_RPC_ATTACH_INBOX_H_
 
 #include <cstddef>
-#include <deque>
 #include <list>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "absl/status/status.h"
 #include "server/base/options.h"
+#include "server/rpc/core/call.h"
 #include "tcleval/v1/eval.pb.h"
 
 namespace tcleval {
@@ -25,27 +27,48 @@ class Inbox {
  public:
   using Request = std::unique_ptr<v1::AttachRequest>;
 
-  // Takes a step, a command's result or input. Fails if it is out of place.
+  // `stream` and `options` must outlive the inbox.
+  Inbox(StreamingCall* stream, const ServiceOptions* options)
+      : stream_(stream), options_(*options) {}
+
+  // Starts a read, unless one is in progress or the inbox is full or closed.
+  void ReadIfRoom();
+  // One of these two must follow each read.
+  void OnMessageHandled() { read_state_ = ReadState::kPaused; }
+  void OnReadEnd() { read_state_ = ReadState::kClosed; }
+  // Whether no more messages will arrive.
+  bool is_closed() const { return read_state_ == ReadState::kClosed; }
+  // Whether the inbox holds so much that it has stopped reading.
+  bool is_full() const;
+
+  // Adds a step, a command's result or input. Fails for a result that no
+  // command is waiting for.
   absl::Status Add(Request request, size_t bytes);
-  // Whether the client should be made to wait before it sends more.
-  bool is_full(const ServiceOptions& options) const;
 
   // Whether an outermost step can begin.
   bool has_step() const { return !steps_.empty() && outstanding_results_ == 0; }
   Request TakeStep() { return Take(steps_); }
+  // Marks the step that can begin, if there is one, to be stopped as it starts.
+  void InterruptNextStep();
+  // Requires has_step().
+  bool next_step_is_interrupted() const {
+    return steps_.front().is_interrupted;
+  }
 
-  // A command has been called, and is now the innermost; or it has ended.
+  // These two bracket each call of a client's command. Calls may nest.
   void BeginCommand() { commands_.emplace_back(); }
   void EndCommand();
-  // The next step or result for the innermost command, or null.
+  // A reply is a nested step or the result, for the innermost command.
+  bool has_reply() const { return !commands_.back().replies.empty(); }
   Request TakeReply() { return Take(commands_.back().replies); }
-  // The client has interrupted its own step, so it knows that no command needs
-  // an answer any more, and its next step is an outermost one.
+  // Makes the results of all pending commands optional. Call it when the client
+  // interrupts its own step: the client then knows that those commands have
+  // ended, so its next step is an outermost one.
   void WaiveCommandResults();
-  // How many steps have been refused since this was last asked.
+  // Returns how many steps have been refused since the previous call.
   size_t TakeRefusals() { return std::exchange(refusals_, 0); }
 
-  // Whether ReadInput has bytes to give, or the end of the input.
+  // Whether ReadInput can return bytes, or report the end of the input.
   bool has_input() const {
     return input_start_ < input_.size() || input_has_ended_;
   }
@@ -53,9 +76,15 @@ class Inbox {
   void EndInput() { input_has_ended_ = true; }
 
  private:
+  enum class ReadState {
+    kPaused,   // No read is in progress.
+    kReading,  // A read is in progress, or its message is being handled.
+    kClosed,   // The client has half-closed the stream, or a read has failed.
+  };
   struct Entry {
     Request request;
     size_t bytes;
+    bool is_interrupted = false;
   };
   using Queue = std::list<Entry>;
   struct PendingCommand {
@@ -66,11 +95,17 @@ class Inbox {
   PendingCommand* FindUnanswered();
   Request Take(Queue& queue);
 
-  Queue steps_;
-  std::list<PendingCommand> commands_;
-  size_t count_ = 0;  // Of the entries in all queues.
+  StreamingCall* const stream_;
+  const ServiceOptions& options_;
+  ReadState read_state_ = ReadState::kPaused;
+
+  Queue steps_;                         // Outermost steps only.
+  std::list<PendingCommand> commands_;  // The innermost is last.
+  // The number and total size of the entries in all queues.
+  size_t count_ = 0;
   size_t bytes_ = 0;
-  size_t outstanding_results_ = 0;  // For commands that have been stopped.
+  // How many results the client has yet to send for commands that were stopped.
+  size_t outstanding_results_ = 0;
   bool results_are_waived_ = false;
   size_t refusals_ = 0;
 
