@@ -14,6 +14,7 @@ cc_library(
         "credentials.h",
     ],
     deps = [
+        "//common:failure_cause",
         "//proto:messages",
         "//proto:stubs",
         "//third_party:absl_statusor",

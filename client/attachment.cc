@@ -70,7 +70,7 @@ class Attachment::Stream {
   absl::Status Read(v1::AttachResponse* response) {
     if (!status_.ok() || rpc_->Read(response)) return status_;
     const std::lock_guard lock(mutex_);
-    status_ = ToAbsl(rpc_->Finish());
+    status_ = ToAbsl(rpc_->Finish(), context_);
     if (status_.ok())
       status_ = absl::UnavailableError("the server ended the stream");
     return status_;

@@ -156,7 +156,7 @@ absl::StatusOr<std::string> ClientSession::Export() const {
       &context, RequestFor<v1::SessionRequest>(id()));
   std::string snapshot;
   for (v1::SnapshotChunk chunk; reader->Read(&chunk);) snapshot += chunk.data();
-  if (absl::Status status = ToAbsl(reader->Finish()); !status.ok())
+  if (absl::Status status = ToAbsl(reader->Finish(), context); !status.ok())
     return status;
   return snapshot;
 }
@@ -203,7 +203,7 @@ absl::StatusOr<ClientSession> Client::ImportSession(std::string_view snapshot,
     request.clear_target();
   } while (!snapshot.empty());
   writer->WritesDone();
-  if (absl::Status status = ToAbsl(writer->Finish()); !status.ok())
+  if (absl::Status status = ToAbsl(writer->Finish(), context); !status.ok())
     return status;
   return ClientSession(connection_, std::move(description));
 }

@@ -11,6 +11,8 @@
 #include <mutex>
 #include <random>
 
+#include "common/failure_cause.h"
+
 namespace tcleval {
 namespace {
 
@@ -54,10 +56,16 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
 
 }  // namespace
 
-absl::Status ToAbsl(const grpc::Status& status) {
-  // The two libraries number their codes alike.
-  return {static_cast<absl::StatusCode>(status.error_code()),
-          status.error_message()};
+absl::Status ToAbsl(const grpc::Status& status,
+                    const grpc::ClientContext& context) {
+  // gRPC and Abseil give their status codes the same numbers.
+  absl::Status converted(static_cast<absl::StatusCode>(status.error_code()),
+                         status.error_message());
+  const auto& trailers = context.GetServerTrailingMetadata();
+  const auto cause = trailers.find(kFailureCauseTrailer);
+  if (cause == trailers.end()) return converted;
+  return WithFailureCause(converted, ParseFailureCause({cause->second.data(),
+                                                        cause->second.size()}));
 }
 
 absl::Status CheckCredentials(const std::string& address,
@@ -136,7 +144,9 @@ absl::Status Connection::CheckHealth() {
   std::promise<absl::Status> done;
   grpc::GenericStub(channel_).UnaryCall(
       &context, "/grpc.health.v1.Health/Check", {}, &request, &response,
-      [&](const grpc::Status& status) { done.set_value(ToAbsl(status)); });
+      [&](const grpc::Status& status) {
+        done.set_value(ToAbsl(status, context));
+      });
   if (absl::Status status = done.get_future().get(); !status.ok()) {
     return status;
   }

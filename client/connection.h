@@ -24,7 +24,10 @@ template <typename Request, typename Response>
 using Rpc = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&,
                                    Response*);
 
-absl::Status ToAbsl(const grpc::Status& status);
+// Converts the status of a call that has finished with `context`, and attaches
+// the FailureCause that the server sent, if any.
+absl::Status ToAbsl(const grpc::Status& status,
+                    const grpc::ClientContext& context);
 
 // Fails if `credentials` are malformed, or would expose the token.
 absl::Status CheckCredentials(const std::string& address,
@@ -115,7 +118,7 @@ class Connection {
     }
     Response response;
     const grpc::Status status = (stub_.*rpc)(context, request, &response);
-    if (!status.ok()) return ToAbsl(status);
+    if (!status.ok()) return ToAbsl(status, *context);
     return response;
   }
 

@@ -19,6 +19,13 @@ cc_library(
 )
 
 cc_library(
+    name = "failure_cause",
+    srcs = ["failure_cause.cc"],
+    hdrs = ["failure_cause.h"],
+    deps = ["//third_party:absl_status"],
+)
+
+cc_library(
     name = "host_folders",
     srcs = ["host_folders.cc"],
     hdrs = ["host_folders.h"],
@@ -52,6 +59,16 @@ cc_library(
     srcs = ["units.cc"],
     hdrs = ["units.h"],
     deps = ["//third_party:absl_static"],
+)
+
+cc_test(
+    name = "failure_cause_test",
+    size = "small",
+    srcs = ["failure_cause_test.cc"],
+    deps = [
+        ":failure_cause",
+        "//third_party:gtest_main",
+    ],
 )
 
 cc_test(

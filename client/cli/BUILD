@@ -60,6 +60,7 @@ cc_library(
         ":shell",
         "//client",
         "//common:credential_files",
+        "//common:failure_cause",
         "//third_party:absl_str_format",
     ],
 )

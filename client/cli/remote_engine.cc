@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "client/cli/console.h"
+#include "common/failure_cause.h"
 
 namespace tcleval::cli {
 namespace {
@@ -88,14 +89,9 @@ v1::Limits LimitsOf(const Options& options) {
 
 int ReportFailure(const Options& options, const absl::Status& status) {
   const std::string message(status.message());
-  if (absl::IsUnavailable(status) &&
-      message.find("the store") != std::string::npos) {
-    PrintDiagnostic(options.server + ": " + message);
-    return kExitError;
-  }
-  if (absl::IsUnavailable(status) ||
-      (absl::IsDeadlineExceeded(status) &&
-       !message.ends_with("(--client-timeout)"))) {
+  // A failure that has a cause came from a server that did answer.
+  if ((absl::IsUnavailable(status) || absl::IsDeadlineExceeded(status)) &&
+      GetFailureCause(status) == FailureCause::kUnspecified) {
     PrintDiagnostic(
         "cannot reach the server at " + options.server + ": " +
         (absl::IsUnavailable(status) ? message : "it does not answer"));

@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_format.h"
 #include "client/cli/console.h"
+#include "common/failure_cause.h"
 #include "interp/interpreter.h"
 
 namespace tcleval::cli {
@@ -78,9 +79,10 @@ absl::Status Upload::SendTo(const ClientSession& session) {
       ++sent_items_;
       ShowProgress();
     } else {
-      status = {status.code(), "cannot upload " +
-                                   Quoted(item->source.string()) + ": " +
-                                   std::string(status.message())};
+      status = WithFailureCause(
+          {status.code(), "cannot upload " + Quoted(item->source.string()) +
+                              ": " + std::string(status.message())},
+          GetFailureCause(status));
     }
   }
   if (shown_percent_ >= 0 && isatty(STDERR_FILENO)) PrintError("\n");

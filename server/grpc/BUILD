@@ -15,6 +15,7 @@ cc_library(
     visibility = ["//server:__pkg__"],
     deps = [
         ":leader_followers",
+        "//common:failure_cause",
         "//common:mutex",
         "//common:status_macros",
         "//proto:health",

@@ -8,6 +8,7 @@
 
 #include <utility>
 
+#include "common/failure_cause.h"
 #include "server/grpc/access.h"
 #include "server/grpc/health.h"
 #include "server/rpc/core/field_count.h"
@@ -19,8 +20,14 @@ namespace {
 using google::protobuf::Message;
 using google::protobuf::MethodDescriptor;
 
-grpc::Status ToGrpc(absl::StatusCode code, const std::string& message) {
-  return {static_cast<grpc::StatusCode>(code), message};
+// Converts a call's final status. Its FailureCause, if it has one, is added to
+// `context` as a trailer.
+grpc::Status ToGrpc(const absl::Status& status, grpc::ServerContext* context) {
+  if (const FailureCause cause = GetFailureCause(status);
+      cause != FailureCause::kUnspecified)
+    context->AddTrailingMetadata(kFailureCauseTrailer, FailureCauseName(cause));
+  return {static_cast<grpc::StatusCode>(status.code()),
+          std::string(status.message())};
 }
 
 // Finds who calls, and whether the call may begin. Health is open to all, so
@@ -95,12 +102,11 @@ class GrpcUnaryCall final : public Call {
     return [self]() mutable { self.reset(); };
   }
 
-  void Send(const Message* response, absl::StatusCode code,
-            const std::string& message) override {
+  void Send(const Message* response, const absl::Status& status) override {
     if (response != nullptr) {
       responder_.Finish(*response, grpc::Status::OK, on_sent_.tag());
     } else {
-      responder_.FinishWithError(ToGrpc(code, message), on_sent_.tag());
+      responder_.FinishWithError(ToGrpc(status, &context_), on_sent_.tag());
     }
   }
 
@@ -233,9 +239,8 @@ class GrpcStreamingCall final : public StreamingCall {
     return nullptr;
   }
 
-  void Send(const Message* /*response*/, absl::StatusCode code,
-            const std::string& message) override {
-    stream_.Finish(ToGrpc(code, message), on_sent_.tag());
+  void Send(const Message* /*response*/, const absl::Status& status) override {
+    stream_.Finish(ToGrpc(status, &context_), on_sent_.tag());
   }
 
   std::string Peer() const override { return context_.peer(); }

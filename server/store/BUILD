@@ -21,6 +21,7 @@ cc_library(
         "//server/session:__pkg__",
     ],
     deps = [
+        "//common:failure_cause",
         "//common:mutex",
         "//common:status_macros",
         "//common:text",

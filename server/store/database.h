@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "common/failure_cause.h"
 #include "server/base/options.h"
 
 namespace tcleval {
@@ -61,6 +62,14 @@ bool IsPostgresUrl(const std::string& text);
 // ---- For those two.
 
 inline constexpr int64_t kSchemaVersion = 1;
+
+// Returns a status that reports a failure of the database itself, as opposed to
+// a request that cannot be granted. StoreThreads logs such failures, and
+// clients can tell them from a daemon that is unreachable.
+inline absl::Status StoreFailure(absl::StatusCode code,
+                                 const std::string& message) {
+  return WithFailureCause(absl::Status(code, message), FailureCause::kStore);
+}
 
 // The statements that make the tables, given two types of the dialect.
 std::string Schema(std::string_view id_type, std::string_view bytes_type);

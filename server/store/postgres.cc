@@ -88,7 +88,8 @@ class PostgresDatabase final : public Database {
          {"detail", std::string(absl::StripAsciiWhitespace(
                         PQerrorMessage(connection_)))}});
     PQfinish(std::exchange(connection_, nullptr));
-    return absl::UnavailableError("the store's database " + cause);
+    return StoreFailure(absl::StatusCode::kUnavailable,
+                        "the store's database " + cause);
   }
 
   bool Await(int events, Duration timeout) const {
@@ -206,8 +207,9 @@ class PostgresDatabase final : public Database {
     const std::string message =
         "the store failed: " + field(PG_DIAG_MESSAGE_PRIMARY);
     const bool is_disk_full = field(PG_DIAG_SQLSTATE) == "53100";
-    return is_disk_full ? absl::ResourceExhaustedError(message)
-                        : absl::UnavailableError(message);
+    return StoreFailure(is_disk_full ? absl::StatusCode::kResourceExhausted
+                                     : absl::StatusCode::kUnavailable,
+                        message);
   }
 
   const StoreOptions options_;

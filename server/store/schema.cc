@@ -52,7 +52,8 @@ std::string Schema(std::string_view id_type, std::string_view bytes_type) {
 
 absl::Status CheckSchemaVersion(int64_t version) {
   if (version <= kSchemaVersion) return absl::OkStatus();
-  return absl::FailedPreconditionError(
+  return StoreFailure(
+      absl::StatusCode::kFailedPrecondition,
       absl::StrCat("the store has format version ", version,
                    ", and this release reads up to ", kSchemaVersion));
 }

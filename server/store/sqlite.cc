@@ -25,11 +25,11 @@ constexpr char kSettings[] =
     "PRAGMA journal_size_limit = 16777216; PRAGMA temp_store = MEMORY";
 
 absl::Status SystemError(const char* doing, int error) {
-  return {error == ENOSPC || error == EDQUOT
-              ? absl::StatusCode::kResourceExhausted
-              : absl::StatusCode::kUnavailable,
-          absl::StrCat("cannot ", doing,
-                       " the store: ", std::generic_category().message(error))};
+  const std::string message = absl::StrCat(
+      "cannot ", doing, " the store: ", std::generic_category().message(error));
+  if (error == ENOSPC || error == EDQUOT)
+    return absl::ResourceExhaustedError(message);
+  return StoreFailure(absl::StatusCode::kUnavailable, message);
 }
 
 // Sessions are private, so all that is made is its owner's alone.
@@ -172,9 +172,10 @@ class SqliteDatabase final : public Database {
                       ")");
     if (kind == SQLITE_FULL || error == ENOSPC || error == EDQUOT ||
         error == EFBIG)
-      return absl::ResourceExhaustedError(message);
-    return kind == SQLITE_CORRUPT ? absl::DataLossError(message)
-                                  : absl::UnavailableError(message);
+      return StoreFailure(absl::StatusCode::kResourceExhausted, message);
+    return StoreFailure(kind == SQLITE_CORRUPT ? absl::StatusCode::kDataLoss
+                                               : absl::StatusCode::kUnavailable,
+                        message);
   }
 
   absl::Status Script(const std::string& sql) {

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "common/failure_cause.h"
 #include "common/text.h"
 #include "server/base/log.h"
 
@@ -67,11 +68,11 @@ void StoreThreads::Serve() {
     const absl::Status status =
         Clock::now() < request.deadline
             ? request.work(store)
-            : absl::UnavailableError("the store has been busy for " +
-                                     DurationText(options_.timeout) +
-                                     " (--store-timeout)");
-    if (absl::IsUnavailable(status) || absl::IsDataLoss(status) ||
-        status.message().rfind("the store", 0) == 0) {
+            : StoreFailure(absl::StatusCode::kUnavailable,
+                           "the store has been busy for " +
+                               DurationText(options_.timeout) +
+                               " (--store-timeout)");
+    if (GetFailureCause(status) == FailureCause::kStore) {
       Log(LogLevel::kError, "store failed",
           {{"cause", std::string(status.message())}});
     }

@@ -114,6 +114,12 @@ class ConnectionTest(RemoteTest):
             self.assert_fails(3, message, "--server", address, "sessions", "list")
             self.assert_fails(1, message, "--server", address, "health")
 
+    def test_a_client_timeout_is_not_an_unreachable_server(self):
+        daemon = self.enterContext(Daemon("--client-timeout", "200ms"))
+        process = self.start("--server", daemon.address, "-e", "gets stdin")
+        self.assertEqual(process.wait(TIMEOUT), 1)
+        self.assertIn("the client did not send input", self.finish(process)[2])
+
     def test_a_server_that_dies_in_a_call_is_named(self):
         daemon = Daemon()
         self.addCleanup(daemon.stop)

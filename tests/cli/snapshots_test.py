@@ -61,6 +61,13 @@ class SnapshotsTest(CliTest):
         self.assertEqual([(row[0], row[-1]) for row in rows], [(name, "yes") for name in "bcd"])
         self.assertEqual([self.count(name) for name in "bcd"], list("218"))
 
+    def test_a_failed_store_is_not_an_unreachable_server(self):
+        self.output("sessions", "create", "--durable", "d")
+        os.rename(os.path.dirname(self.daemon.store_path), self.outside / "away")
+        message = f"tcleval: {self.daemon.address}: cannot find the file of the store"
+        self.assert_fails(1, message, "sessions", "list")
+        self.assert_fails(1, message, "--session", "d", "-e", "incr n")
+
     def test_what_a_restart_would_lose_is_told_once(self):
         self.assertEqual(
             self.tcleval("--session", "d", "--durable", "-e", "coroutine c yield", "-e", "expr 1"),

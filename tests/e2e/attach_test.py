@@ -296,7 +296,7 @@ class CommandTest(ServiceTest):
         session = self.own_server("--client-timeout", "300ms").new_session()
         stream = self.pending("set kept 1; catch ask; set late 1", client=session)
         self.assertIn("--client-timeout", stream.response().result)
-        self.assertEqual(stream.status(), "DEADLINE_EXCEEDED")
+        self.assertEqual((stream.status(), stream.cause), ("DEADLINE_EXCEEDED", "client-timeout"))
         self.assertRecovered(session)
         self.attach("ask", client=session).step("while 1 {puts [string repeat x 9999]}")
         wait_until(lambda: session.run("info commands ask") == "")

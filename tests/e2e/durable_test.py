@@ -16,7 +16,7 @@ import unittest
 from tcleval.v1 import eval_pb2_grpc
 
 from tests.e2e.history import Writers, persist
-from tests.e2e.service import (MIB, SLEEP, ServiceTest, pb, run_daemon, seconds, wait_until)
+from tests.e2e.service import MIB, SLEEP, ServiceTest, cause_of, pb, run_daemon, seconds, wait_until
 
 
 class DurableTest(ServiceTest):
@@ -261,6 +261,7 @@ class StoreTest(DurableTest):
         session.run("set n 1")
         self.assertFails("RESOURCE_EXHAUSTED", "the store failed", session.Eval,
                          script="incr n; set big [string repeat x 9000000]; list")
+        self.assertIn(" error store failed cause=", self.daemon.log())
         self.assertEqual(session.run("list $n [info exists big]"), "1 0")
         self.assertEqual(session.run("incr n"), "2")
         make_room()
@@ -304,7 +305,10 @@ class StoreTest(DurableTest):
         session.run("set n 1")
         home = pathlib.Path(self.daemon.store_path).parent
         home.rename(self.folder / "away")
-        self.assertFails("UNAVAILABLE", "cannot find the file of the store", session.run, "incr n")
+        failure = self.assertFails("UNAVAILABLE", "cannot find the file of the store",
+                                   session.run, "incr n")
+        self.assertEqual(cause_of(failure), "store")
+        self.assertIsNone(cause_of(self.assertFails("NOT_FOUND", "", ordinary.GetFile, path="x")))
         self.assertEqual(ordinary.run("expr 42"), "42")
         (self.folder / "away").rename(home)
         self.assertEqual(session.run("incr n"), "2")

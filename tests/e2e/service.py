@@ -44,6 +44,11 @@ def wait_until(condition):
         time.sleep(0.005)
 
 
+def cause_of(call):
+    """The tcleval-cause trailer of a call that has ended, or None."""
+    return dict(call.trailing_metadata() or ()).get("tcleval-cause")
+
+
 def run_daemon(*flags, **env):
     return subprocess.run([TCLEVALD, *flags], env={"TCLEVALD_LISTEN": "127.0.0.1:0", **env},
                           capture_output=True, text=True, timeout=TIMEOUT)
@@ -182,7 +187,7 @@ class Stream:
         self._requests.put(None)
 
     def status(self):
-        """Reads to the end, and gives the status's name. Its message is then `details`."""
+        """Reads to the end, sets `details` and `cause`, and returns the name of the status."""
         try:
             for _ in self._call:
                 pass
@@ -190,6 +195,7 @@ class Stream:
             pass
         self.end_requests()
         self.details = self._call.details()
+        self.cause = cause_of(self._call)
         return self._call.code().name
 
     def close(self):
@@ -250,8 +256,9 @@ class ServiceTest(unittest.TestCase):
         self.assertIn(message, process.stderr)
 
     def assertFails(self, status, message, call, *arguments, **fields):
-        """Checks the name of the call's gRPC status, and a part of its message."""
+        """Checks the name of the call's status and a part of its message. Returns the error."""
         with self.assertRaises(grpc.RpcError) as failure:
             call(*arguments, **fields)
         self.assertEqual(failure.exception.code().name, status, failure.exception.details())
         self.assertIn(message, failure.exception.details())
+        return failure.exception

@@ -16,6 +16,7 @@ cc_library(
     hdrs = ["attach_handler.h"],
     visibility = ["//server/rpc:__pkg__"],
     deps = [
+        "//common:failure_cause",
         "//common:mutex",
         "//common:status_macros",
         "//common:text",

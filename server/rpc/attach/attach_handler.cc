@@ -13,6 +13,7 @@
 #include <string_view>
 #include <utility>
 
+#include "common/failure_cause.h"
 #include "common/mutex.h"
 #include "common/status_macros.h"
 #include "common/text.h"
@@ -389,10 +390,12 @@ class AttachHandler final : public StreamingCall::Listener,
     const std::string expected_action(wait.expected_action);
     const bool needs_message = wait.event != Wait::kOutboxRoom;
     if (Clock::now() >= *wait.deadline) {
-      End(absl::DeadlineExceededError(
-          "the client did not " + expected_action + " within " +
-          DurationText(resources_.options.client_timeout) +
-          " (--client-timeout)"));
+      End(WithFailureCause(
+          absl::DeadlineExceededError(
+              "the client did not " + expected_action + " within " +
+              DurationText(resources_.options.client_timeout) +
+              " (--client-timeout)"),
+          FailureCause::kClientTimeout));
       // A client that does not read would block the pending write for ever.
       if (!needs_message) stream_->Abort();
     } else if (needs_message && inbox_.is_closed()) {

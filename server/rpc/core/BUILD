@@ -11,6 +11,7 @@ cc_library(
         "//server/rpc/attach:__pkg__",
     ],
     deps = [
+        "//common:failure_cause",
         "//common:mutex",
         "//common:text",
         "//server/base:log",

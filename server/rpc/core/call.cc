@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/failure_cause.h"
 #include "common/text.h"
 #include "server/base/log.h"
 #include "server/base/metrics.h"
@@ -69,8 +70,10 @@ void Call::Finish(const absl::Status& status) {
   if (on_finish_) on_finish_();
   CountCall(method_->name(), code, duration);
   if (IsLogged(CallLogLevel())) WriteLog(code, duration);
-  Send(status.ok() ? response_.get() : nullptr, status.code(),
-       Abridge(std::string(status.message()), kMaxErrorBytes));
+  if (status.ok()) return Send(response_.get(), status);
+  const absl::Status abridged(
+      status.code(), Abridge(std::string(status.message()), kMaxErrorBytes));
+  Send(nullptr, WithFailureCause(abridged, GetFailureCause(status)));
 }
 
 void Call::OnCancel(std::function<void()> handler) {

@@ -75,8 +75,7 @@ class Call {
 
  private:
   // `response` is null if the call has failed, or is a stream.
-  virtual void Send(const Message* response, absl::StatusCode code,
-                    const std::string& message) = 0;
+  virtual void Send(const Message* response, const absl::Status& status) = 0;
   virtual std::string Peer() const = 0;
 
   void WriteLog(absl::StatusCode code, Duration duration);
