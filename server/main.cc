@@ -6,6 +6,7 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <memory>
 #include <string>
 
 #include "absl/strings/ascii.h"
@@ -109,9 +110,14 @@ int Serve(const Flags& flags) {
     return kWrongUsage;
   }
   if (!CheckStore(flags)) return EXIT_FAILURE;
-  Service service(flags.service);
-  MetricsServer metrics([&service] { return service.load(); });
-  GrpcServer server(&service, &keyring, flags.service);
+  std::unique_ptr<Service> service;
+  if (absl::Status status = Service::Create(flags.service, &service);
+      !status.ok()) {
+    PrintStartupError(std::string(status.message()));
+    return EXIT_FAILURE;
+  }
+  MetricsServer metrics([&service] { return service->load(); });
+  GrpcServer server(service.get(), &keyring, flags.service);
   std::string metrics_address;
   std::string address;
   if ((flags.metrics_listen &&

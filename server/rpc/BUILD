@@ -1,6 +1,18 @@
 # Routing, admission control, and the handler of each RPC.
 
 cc_library(
+    name = "route_table",
+    srcs = ["route_table.cc"],
+    hdrs = ["route_table.h"],
+    deps = [
+        "//server/rpc/core:call",
+        "//third_party:absl_status",
+        "//third_party:absl_strings",
+        "//third_party:protobuf",
+    ],
+)
+
+cc_library(
     name = "service",
     srcs = [
         "call_task.cc",
@@ -19,6 +31,7 @@ cc_library(
         "//server/grpc:__pkg__",
     ],
     deps = [
+        ":route_table",
         "//common:mutex",
         "//common:status_macros",
         "//common:text",
@@ -34,5 +47,17 @@ cc_library(
         "//third_party:absl_status",
         "//third_party:absl_strings",
         "//third_party:openssl",
+    ],
+)
+
+cc_test(
+    name = "service_test",
+    size = "small",
+    srcs = ["service_test.cc"],
+    deps = [
+        ":route_table",
+        ":service",
+        "//proto:messages",
+        "//third_party:gtest_main",
     ],
 )

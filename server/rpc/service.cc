@@ -13,6 +13,7 @@
 #include "server/rpc/call_task.h"
 #include "server/rpc/core/evaluation.h"
 #include "server/rpc/core/session_messages.h"
+#include "server/rpc/route_table.h"
 #include "server/rpc/session_calls.h"
 #include "server/rpc/session_copier.h"
 #include "server/rpc/transfers.h"
@@ -37,48 +38,17 @@ const v1::EvalOptions& OptionsOf(const Request& request) {
 
 class Service::Impl {
  public:
-  explicit Impl(ServiceOptions options)
-      : handlers_(descriptor().method_count()), resources_(std::move(options)) {
-    RouteSessionCall("CreateSession", &SessionCalls::Create);
-    RouteSessionCall("GetSession", &SessionCalls::Get);
-    RouteSessionCall("ListSessions", &SessionCalls::List);
-    RouteSessionCall("Interrupt", &SessionCalls::Interrupt);
-    RouteSessionCall("DeleteSession", &SessionCalls::Delete);
-
-    Route("ForkSession",
-          [this](const std::shared_ptr<Call>& call) -> Continuation {
-            const absl::Status status = Admit(*call);
-            if (status.ok()) return [this, call] { session_calls_.Fork(call); };
-            call->Finish(status);
-            return nullptr;
-          });
-    RouteTask("Eval", &Evaluation::Eval);
-    RouteTask("GlobalEval", &Evaluation::GlobalEval);
-    RouteTask("VarEval", &Evaluation::VarEval);
-    RouteTask("EvalFile", &Evaluation::EvalFile);
-    RouteTask("Call", &Evaluation::Call);
-    RouteTask("EvalBatch", &Evaluation::EvalBatch);
-    RouteTask("ExprLong", &Evaluation::ExprLong);
-    RouteTask("ExprDouble", &Evaluation::ExprDouble);
-    RouteTask("ExprBoolean", &Evaluation::ExprBoolean);
-    RouteTask("ExprString", &Evaluation::ExprString);
-    RouteTask("ExprObj", &Evaluation::ExprObj);
-    RouteTask("Complete", &Evaluation::Complete);
-    RouteTask("Prepare", &Evaluation::Prepare, Needs::kSession);
-    RouteTask("Release", &Evaluation::Release, Needs::kSession);
-    RouteTask("PutFile", &Evaluation::PutFile, Needs::kSession);
-    RouteTask("GetFile", &Evaluation::GetFile, Needs::kSession);
-
-    RouteDirect("GetInt", GetInt);
-    RouteDirect("GetDouble", GetDouble);
-    RouteDirect("GetBoolean", GetBoolean);
-  }
+  explicit Impl(ServiceOptions options) : resources_(std::move(options)) {}
 
   // A store thread may still be tidying up in the catalog.
   ~Impl() { resources_.store.Stop(); }
 
+  absl::Status Init(const google::protobuf::ServiceDescriptor& contract) {
+    return routes_.Init(contract, Routes());
+  }
+
   Continuation Accept(const std::shared_ptr<Call>& call) {
-    return handlers_[call->method().index()](call);
+    return routes_.Find(call->method()).unary_handler(call);
   }
 
   absl::Status AcceptStream(
@@ -92,12 +62,7 @@ class Service::Impl {
     }
     ++streams_;
     stream->OnFinish([this] { --streams_; });
-    const std::string& method = stream->method().name();
-    *listener = method == "Attach"
-                    ? NewAttachHandler(stream, &resources_, &catalog_)
-                : method == "ExportSession"
-                    ? NewExportHandler(stream, &resources_, &copier_)
-                    : NewImportHandler(stream, &resources_, &copier_);
+    *listener = routes_.Find(stream->method()).stream_handler(stream);
     return absl::OkStatus();
   }
 
@@ -111,60 +76,118 @@ class Service::Impl {
   }
 
  private:
-  using Handler = std::function<Continuation(const std::shared_ptr<Call>&)>;
-  enum class Needs { kAnyInterpreter, kSession };
+  // What a TaskRoute's method does when the request has no session_id.
+  enum class Needs {
+    kAnyInterpreter,  // It runs in a temporary session.
+    kSession,         // It fails.
+  };
 
-  void Route(const std::string& method, Handler handler) {
-    handlers_[descriptor().FindMethodByName(method)->index()] =
-        std::move(handler);
-  }
-
-  // For a method that `answer` deals with at once.
   template <typename Request, typename Response>
-  void RouteDirect(const std::string& method,
-                   absl::Status (*answer)(const Request&, Response*)) {
-    Route(method, [answer](const std::shared_ptr<Call>& call) {
-      return [answer, call] {
-        call->Finish(
-            answer(call->request<Request>(), call->response<Response>()));
-      };
-    });
-  }
+  using SessionMethod = void (SessionCalls::*)(const std::shared_ptr<Call>&,
+                                               const Request&, Response*) const;
 
-  // These are counted apart, so that an overloaded daemon can still be told to
-  // interrupt and delete. They may wait for the store.
-  void RouteSessionCall(
-      const std::string& method,
-      void (SessionCalls::*answer)(const std::shared_ptr<Call>&) const) {
-    Route(method,
-          [this, answer](const std::shared_ptr<Call>& call) -> Continuation {
-            const size_t weight =
-                1 + call->request_bytes() / kBytesPerSessionCall;
-            call->OnFinish([this, weight] { session_call_weight_ -= weight; });
-            if ((session_call_weight_ += weight) > kMaxSessionCalls) {
-              call->Finish(absl::ResourceExhaustedError(
-                  "the server has too many calls that make, find or delete "
-                  "sessions"));
-              return nullptr;
-            }
-            return [this, answer, call] { (session_calls_.*answer)(call); };
-          });
-  }
+  // Every method of EvalService has one entry here, which Init checks against
+  // eval.proto. A unary route takes its message types from its handler.
+  std::vector<Route> Routes() {
+    return {
+        SessionRoute("CreateSession", &SessionCalls::Create),
+        SessionRoute("GetSession", &SessionCalls::Get),
+        SessionRoute("ListSessions", &SessionCalls::List),
+        SessionRoute("Interrupt", &SessionCalls::Interrupt),
+        SessionRoute("DeleteSession", &SessionCalls::Delete),
+        // A fork uses an interpreter, so it is admitted as an evaluation is.
+        SessionRoute("ForkSession", &SessionCalls::Fork, &Impl::Admit),
 
-  // For a method that takes a turn on an interpreter.
-  template <typename Request, typename Response>
-  void RouteTask(const std::string& method,
-                 absl::Status (Evaluation::*work)(const Request&, Response*),
-                 Needs needs = Needs::kAnyInterpreter) {
-    const CallTask::Method run = [work](Evaluation& evaluation, Call& call) {
-      return (evaluation.*work)(call.request<Request>(),
-                                call.response<Response>());
+        TaskRoute("Eval", &Evaluation::Eval),
+        TaskRoute("GlobalEval", &Evaluation::GlobalEval),
+        TaskRoute("VarEval", &Evaluation::VarEval),
+        TaskRoute("EvalFile", &Evaluation::EvalFile),
+        TaskRoute("Call", &Evaluation::Call),
+        TaskRoute("EvalBatch", &Evaluation::EvalBatch),
+        TaskRoute("ExprLong", &Evaluation::ExprLong),
+        TaskRoute("ExprDouble", &Evaluation::ExprDouble),
+        TaskRoute("ExprBoolean", &Evaluation::ExprBoolean),
+        TaskRoute("ExprString", &Evaluation::ExprString),
+        TaskRoute("ExprObj", &Evaluation::ExprObj),
+        TaskRoute("Complete", &Evaluation::Complete),
+        TaskRoute("Prepare", &Evaluation::Prepare, Needs::kSession),
+        TaskRoute("Release", &Evaluation::Release, Needs::kSession),
+        TaskRoute("PutFile", &Evaluation::PutFile, Needs::kSession),
+        TaskRoute("GetFile", &Evaluation::GetFile, Needs::kSession),
+
+        DirectRoute("GetInt", GetInt),
+        DirectRoute("GetDouble", GetDouble),
+        DirectRoute("GetBoolean", GetBoolean),
+
+        Route::Streaming<v1::AttachRequest, v1::AttachResponse>(
+            "Attach", RpcKind::kBidiStreaming,
+            [this](const auto& stream) {
+              return NewAttachHandler(stream, &resources_, &catalog_);
+            }),
+        Route::Streaming<v1::SessionRequest, v1::SnapshotChunk>(
+            "ExportSession", RpcKind::kServerStreaming,
+            [this](const auto& stream) {
+              return NewExportHandler(stream, &resources_, &copier_);
+            }),
+        Route::Streaming<v1::ImportSessionRequest, v1::Session>(
+            "ImportSession", RpcKind::kClientStreaming,
+            [this](const auto& stream) {
+              return NewImportHandler(stream, &resources_, &copier_);
+            }),
     };
-    Route(method, [this, run, needs](const std::shared_ptr<Call>& call) {
-      const Request& request = call->request<Request>();
-      return AcceptTask(call, request.session_id(), OptionsOf(request), needs,
-                        &run);
-    });
+  }
+
+  // Routes a method that needs no session, and that `handler` answers at once.
+  template <typename Request, typename Response>
+  static Route DirectRoute(std::string method,
+                           absl::Status (*handler)(const Request&, Response*)) {
+    return Route::Unary<Request, Response>(
+        std::move(method), [handler](const std::shared_ptr<Call>& call) {
+          return [handler, call] {
+            call->Finish(
+                handler(call->request<Request>(), call->response<Response>()));
+          };
+        });
+  }
+
+  // Routes a method that manages sessions. `admit` decides whether the server
+  // has room for the call.
+  template <typename Request, typename Response>
+  Route SessionRoute(
+      std::string method, SessionMethod<Request, Response> handler,
+      absl::Status (Impl::*admit)(Call&) = &Impl::AdmitSessionCall) {
+    return Route::Unary<Request, Response>(
+        std::move(method),
+        [this, handler,
+         admit](const std::shared_ptr<Call>& call) -> Continuation {
+          if (absl::Status status = (this->*admit)(*call); !status.ok()) {
+            call->Finish(status);
+            return nullptr;
+          }
+          return [this, handler, call] {
+            (session_calls_.*handler)(call, call->request<Request>(),
+                                      call->response<Response>());
+          };
+        });
+  }
+
+  // Routes a method that runs as a task in a session's queue.
+  template <typename Request, typename Response>
+  Route TaskRoute(std::string method,
+                  absl::Status (Evaluation::*handler)(const Request&,
+                                                      Response*),
+                  Needs needs = Needs::kAnyInterpreter) {
+    const CallTask::Method run = [handler](Evaluation& evaluation, Call& call) {
+      return (evaluation.*handler)(call.request<Request>(),
+                                   call.response<Response>());
+    };
+    return Route::Unary<Request, Response>(
+        std::move(method),
+        [this, run, needs](const std::shared_ptr<Call>& call) {
+          const Request& request = call->request<Request>();
+          return AcceptTask(call, request.session_id(), OptionsOf(request),
+                            needs, &run);
+        });
   }
 
   Continuation AcceptTask(const std::shared_ptr<Call>& call,
@@ -238,11 +261,24 @@ class Service::Impl {
     return resources_.budget.CheckRoomForMessage(size);
   }
 
-  // A large request counts as several calls.
+  // Counts a call that manages sessions, until it finishes. These calls have a
+  // bound of their own, so that a daemon that is full of evaluations can still
+  // be told to interrupt and delete. They need one because they may wait for
+  // the store. A large request counts as several calls.
+  absl::Status AdmitSessionCall(Call& call) {
+    const size_t weight = 1 + call.request_bytes() / kBytesPerSessionCall;
+    call.OnFinish([this, weight] { session_call_weight_ -= weight; });
+    if ((session_call_weight_ += weight) > kMaxSessionCalls) {
+      return absl::ResourceExhaustedError(
+          "the server has too many calls that make, find or delete sessions");
+    }
+    return absl::OkStatus();
+  }
+
   static constexpr size_t kMaxSessionCalls = 10'000;
   static constexpr size_t kBytesPerSessionCall = size_t{16} << 10;
 
-  std::vector<Handler> handlers_;  // By the method's index.
+  RouteTable routes_;
   std::atomic<size_t> pending_calls_ = 0;
   std::atomic<size_t> pending_bytes_ = 0;
   std::atomic<size_t> session_call_weight_ = 0;
@@ -259,6 +295,15 @@ Service::Service(ServiceOptions options)
     : impl_(std::make_unique<Impl>(std::move(options))) {}
 
 Service::~Service() = default;
+
+absl::Status Service::Create(
+    ServiceOptions options, std::unique_ptr<Service>* service,
+    const google::protobuf::ServiceDescriptor& contract) {
+  std::unique_ptr<Service> created(new Service(std::move(options)));
+  RETURN_IF_ERROR(created->impl_->Init(contract));
+  *service = std::move(created);
+  return absl::OkStatus();
+}
 
 const google::protobuf::ServiceDescriptor& Service::descriptor() {
   return *v1::Session::descriptor()->file()->FindServiceByName("EvalService");

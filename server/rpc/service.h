@@ -15,8 +15,11 @@ namespace tcleval {
 // Thread-safe. Every call must have finished before it is destroyed.
 class Service {
  public:
-  // Starts the workers.
-  explicit Service(ServiceOptions options);
+  // Creates a service and starts its worker threads. Fails, naming the method,
+  // if the routes do not match `contract`. Only tests pass another contract.
+  static absl::Status Create(
+      ServiceOptions options, std::unique_ptr<Service>* service,
+      const google::protobuf::ServiceDescriptor& contract = descriptor());
   ~Service();
 
   static const google::protobuf::ServiceDescriptor& descriptor();
@@ -33,6 +36,9 @@ class Service {
 
  private:
   class Impl;
+
+  explicit Service(ServiceOptions options);
+
   std::unique_ptr<Impl> impl_;
 };
 

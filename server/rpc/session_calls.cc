@@ -12,50 +12,54 @@ namespace {
 constexpr size_t kDefaultPageSize = 100;
 constexpr size_t kMaxPageSize = 1000;
 
-const std::string& IdIn(const Call& call) {
-  return call.request<v1::SessionRequest>().session_id();
-}
-
-Catalog::Described AnswerWithSession(const std::shared_ptr<Call>& call) {
-  return [call](const absl::Status& status, const SessionInfo& info) {
-    if (status.ok()) Describe(info, call->response<v1::Session>());
+Catalog::Described AnswerWithSession(const std::shared_ptr<Call>& call,
+                                     v1::Session* response) {
+  return [call, response](const absl::Status& status, const SessionInfo& info) {
+    if (status.ok()) Describe(info, response);
     call->Finish(status);
   };
 }
 
 }  // namespace
 
-void SessionCalls::Create(const std::shared_ptr<Call>& call) const {
+void SessionCalls::Create(const std::shared_ptr<Call>& call,
+                          const v1::CreateSessionRequest& request,
+                          v1::Session* response) const {
   SessionPlan plan;
-  const absl::Status status =
-      copier_.Plan(*call, call->request<v1::CreateSessionRequest>(), &plan);
+  const absl::Status status = copier_.Plan(*call, request, &plan);
   if (!status.ok()) return call->Finish(status);
-  copier_.Create(call, plan, nullptr, AnswerWithSession(call));
+  copier_.Create(call, plan, nullptr, AnswerWithSession(call, response));
 }
 
-void SessionCalls::Fork(const std::shared_ptr<Call>& call) const {
-  const auto& request = call->request<v1::ForkSessionRequest>();
+void SessionCalls::Fork(const std::shared_ptr<Call>& call,
+                        const v1::ForkSessionRequest& request,
+                        v1::Session* response) const {
   SessionPlan plan;
   if (absl::Status status = copier_.Plan(*call, request.target(), &plan);
       !status.ok())
     return call->Finish(status);
-  copier_.Export(call, request.session_id(),
-                 [this, call, plan](const absl::Status& status,
-                                    const std::shared_ptr<Snapshot>& snapshot) {
-                   if (status.ok())
-                     return copier_.Create(call, plan, snapshot,
-                                           AnswerWithSession(call));
-                   plan.draft->ReleaseQuota();
-                   call->Finish(status);
-                 });
+  copier_.Export(
+      call, request.session_id(),
+      [this, call, response, plan](const absl::Status& status,
+                                   const std::shared_ptr<Snapshot>& snapshot) {
+        if (status.ok())
+          return copier_.Create(call, plan, snapshot,
+                                AnswerWithSession(call, response));
+        plan.draft->ReleaseQuota();
+        call->Finish(status);
+      });
 }
 
-void SessionCalls::Get(const std::shared_ptr<Call>& call) const {
-  catalog_.Describe(call->caller(), IdIn(*call), AnswerWithSession(call));
+void SessionCalls::Get(const std::shared_ptr<Call>& call,
+                       const v1::SessionRequest& request,
+                       v1::Session* response) const {
+  catalog_.Describe(call->caller(), request.session_id(),
+                    AnswerWithSession(call, response));
 }
 
-void SessionCalls::List(const std::shared_ptr<Call>& call) const {
-  const auto& request = call->request<v1::ListSessionsRequest>();
+void SessionCalls::List(const std::shared_ptr<Call>& call,
+                        const v1::ListSessionsRequest& request,
+                        v1::ListSessionsResponse* response) const {
   if (request.page_size() < 0)
     return call->Finish(absl::InvalidArgumentError("page_size is negative"));
   const size_t page_size =
@@ -69,9 +73,8 @@ void SessionCalls::List(const std::shared_ptr<Call>& call) const {
 
   catalog_.ListAfter(
       call->caller(), last_id, page_size + 1,
-      [call, page_size](const absl::Status& status,
-                        std::vector<SessionInfo> page) {
-        auto* response = call->response<v1::ListSessionsResponse>();
+      [call, response, page_size](const absl::Status& status,
+                                  std::vector<SessionInfo> page) {
         if (page.size() > page_size) {
           page.pop_back();
           response->set_next_page_token(MakePageToken(page.back().id));
@@ -82,21 +85,25 @@ void SessionCalls::List(const std::shared_ptr<Call>& call) const {
       });
 }
 
-void SessionCalls::Interrupt(const std::shared_ptr<Call>& call) const {
+void SessionCalls::Interrupt(const std::shared_ptr<Call>& call,
+                             const v1::SessionRequest& request,
+                             v1::InterruptResponse* response) const {
   const std::shared_ptr<Session> session =
-      catalog_.FindInMemory(call->caller(), IdIn(*call));
+      catalog_.FindInMemory(call->caller(), request.session_id());
   if (session && session->Interrupt()) {
-    call->response<v1::InterruptResponse>()->set_was_running(true);
+    response->set_was_running(true);
     return call->Finish(absl::OkStatus());
   }
-  catalog_.Describe(call->caller(), IdIn(*call),
+  catalog_.Describe(call->caller(), request.session_id(),
                     [call](const absl::Status& status, const SessionInfo&) {
                       call->Finish(status);
                     });
 }
 
-void SessionCalls::Delete(const std::shared_ptr<Call>& call) const {
-  catalog_.Delete(call->caller(), IdIn(*call),
+void SessionCalls::Delete(const std::shared_ptr<Call>& call,
+                          const v1::SessionRequest& request,
+                          v1::DeleteSessionResponse* /*response*/) const {
+  catalog_.Delete(call->caller(), request.session_id(),
                   [call](const absl::Status& status) { call->Finish(status); });
 }
 

@@ -7,6 +7,7 @@
 #include "server/rpc/core/call.h"
 #include "server/rpc/session_copier.h"
 #include "server/session/catalog.h"
+#include "tcleval/v1/eval.pb.h"
 
 namespace tcleval {
 
@@ -16,12 +17,22 @@ class SessionCalls {
   SessionCalls(Catalog* catalog, const SessionCopier* copier)
       : catalog_(*catalog), copier_(*copier) {}
 
-  void Create(const std::shared_ptr<Call>& call) const;
-  void Fork(const std::shared_ptr<Call>& call) const;
-  void Get(const std::shared_ptr<Call>& call) const;
-  void List(const std::shared_ptr<Call>& call) const;
-  void Interrupt(const std::shared_ptr<Call>& call) const;
-  void Delete(const std::shared_ptr<Call>& call) const;
+  void Create(const std::shared_ptr<Call>& call,
+              const v1::CreateSessionRequest& request,
+              v1::Session* response) const;
+  void Fork(const std::shared_ptr<Call>& call,
+            const v1::ForkSessionRequest& request, v1::Session* response) const;
+  void Get(const std::shared_ptr<Call>& call, const v1::SessionRequest& request,
+           v1::Session* response) const;
+  void List(const std::shared_ptr<Call>& call,
+            const v1::ListSessionsRequest& request,
+            v1::ListSessionsResponse* response) const;
+  void Interrupt(const std::shared_ptr<Call>& call,
+                 const v1::SessionRequest& request,
+                 v1::InterruptResponse* response) const;
+  void Delete(const std::shared_ptr<Call>& call,
+              const v1::SessionRequest& request,
+              v1::DeleteSessionResponse* response) const;
 
  private:
   Catalog& catalog_;
