@@ -15,6 +15,7 @@ cc_library(
     ],
     deps = [
         "//common:failure_cause",
+        "//common:mutex",
         "//proto:messages",
         "//proto:stubs",
         "//third_party:absl_statusor",

@@ -1,11 +1,11 @@
 #include "client/attachment.h"
 
 #include <exception>
-#include <mutex>
 #include <optional>
 #include <utility>
 
 #include "client/connection.h"
+#include "common/mutex.h"
 
 namespace tcleval {
 namespace {
@@ -38,29 +38,29 @@ class Attachment::Stream {
 
   // A failure shows at the next Read.
   void Write(const v1::AttachRequest& request) {
-    const std::lock_guard lock(mutex_);
-    if (status_.ok()) rpc_->Write(request);
+    const MutexLock lock(&mutex_);
+    if (is_writable_) rpc_->Write(request);
   }
 
   // Returns false, and sends nothing, if the step would be nested in an
   // evaluation that this client has interrupted.
   bool BeginStep(const v1::AttachRequest& request) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(&mutex_);
     if (depth_ > 0 && is_interrupted_) return false;
     if (depth_++ == 0) is_interrupted_ = false;
-    if (status_.ok()) rpc_->Write(request);
+    if (is_writable_) rpc_->Write(request);
     return true;
   }
 
   // Returns whether the step was an outermost one.
   bool EndStep() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(&mutex_);
     return --depth_ == 0;
   }
 
   void Interrupt() {
-    const std::lock_guard lock(mutex_);
-    if (depth_ == 0 || !status_.ok()) return;
+    const MutexLock lock(&mutex_);
+    if (depth_ == 0 || !is_writable_) return;
     is_interrupted_ = true;
     v1::AttachRequest request;
     request.set_interrupt(true);
@@ -69,7 +69,8 @@ class Attachment::Stream {
 
   absl::Status Read(v1::AttachResponse* response) {
     if (!status_.ok() || rpc_->Read(response)) return status_;
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(&mutex_);
+    is_writable_ = false;
     status_ = ToAbsl(rpc_->Finish(), context_);
     if (status_.ok())
       status_ = absl::UnavailableError("the server ended the stream");
@@ -87,10 +88,15 @@ class Attachment::Stream {
       rpc_;
   const std::stop_callback<std::function<void()>> on_cancel_{
       options.cancel, [this] { context_.TryCancel(); }};
-  std::mutex mutex_;  // Guards writing, and changes to all that follows.
+  // OK until the stream ends. Only the evaluating thread uses it, so Read needs
+  // no lock, and is not held up by another thread's Write that is blocked.
   absl::Status status_;
-  int depth_ = 0;
-  bool is_interrupted_ = false;
+
+  Mutex mutex_;  // Also serializes the writes to `rpc_`.
+  bool is_writable_ ABSL_GUARDED_BY(mutex_) = true;
+  // The number of steps in progress, nested ones included.
+  int depth_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool is_interrupted_ ABSL_GUARDED_BY(mutex_) = false;
 };
 
 absl::StatusOr<Attachment> Attachment::Open(

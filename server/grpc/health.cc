@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "common/mutex.h"
 #include "grpc/health/v1/health.pb.h"
 #include "server/rpc/service.h"
 
@@ -44,7 +45,7 @@ class HealthWatch final : public StreamingCall::Listener {
   void OnCancel() override { End(absl::CancelledError()); }
   void OnWritten() override {
     MutexLock lock(&mutex_);
-    is_writing_ = false;
+    state_ = State::kIdle;
     Advance();
   }
   void OnDrain() override {
@@ -54,7 +55,9 @@ class HealthWatch final : public StreamingCall::Listener {
   }
 
  private:
-  void End(const absl::Status& status) {
+  enum class State { kIdle, kWriting, kFinished };
+
+  void End(const absl::Status& status) ABSL_LOCKS_EXCLUDED(mutex_) {
     MutexLock lock(&mutex_);
     end_.Update(status);
     Advance();
@@ -62,26 +65,28 @@ class HealthWatch final : public StreamingCall::Listener {
 
   // Sends the status, unless the client has it or a write is under way.
   void Advance() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
-    if (is_writing_ || is_finished_) return;
+    if (state_ != State::kIdle) return;
     if (!end_.ok()) {
-      is_finished_ = true;
+      state_ = State::kFinished;
       stream_->Finish(end_);
     } else if (is_known_ &&
                StatusOf(*is_known_, is_draining_) != last_sent_.status()) {
-      is_writing_ = true;
+      state_ = State::kWriting;
       last_sent_.set_status(StatusOf(*is_known_, is_draining_));
       stream_->Write(last_sent_);
     }
   }
 
   const std::shared_ptr<StreamingCall> stream_;
-  Mutex mutex_;                   // Guards all that follows.
-  std::optional<bool> is_known_;  // Nothing until the request has come.
-  bool is_draining_;
-  bool is_writing_ = false;
-  bool is_finished_ = false;
-  absl::Status end_;
-  HealthCheckResponse last_sent_;
+  Mutex mutex_;
+  State state_ ABSL_GUARDED_BY(mutex_) = State::kIdle;
+  // Whether the request names a known service. Empty until the request arrives.
+  std::optional<bool> is_known_ ABSL_GUARDED_BY(mutex_);
+  bool is_draining_ ABSL_GUARDED_BY(mutex_);
+  // The status with which to finish the call. It is OK until the watch must
+  // end.
+  absl::Status end_ ABSL_GUARDED_BY(mutex_);
+  HealthCheckResponse last_sent_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace

@@ -44,9 +44,9 @@ void Scheduler::RunHere(std::shared_ptr<Schedulable> item) {
 
 void Scheduler::Wake(Schedulable* item) {
   MutexLock lock(&mutex_);
-  if (item->queue_ == nullptr) {
-    item->woken_ = true;
-  } else if (item->queue_ != &short_queue_) {
+  if (SlotOf(*item).queue == nullptr) {
+    SlotOf(*item).woken = true;
+  } else if (SlotOf(*item).queue != &short_queue_) {
     Insert(&short_queue_, Clock::now(), Remove(item));
     changed_.notify_one();
   }
@@ -56,8 +56,8 @@ void Scheduler::WakeHere(Schedulable* item) {
   std::shared_ptr<Schedulable> sleeper;
   {
     MutexLock lock(&mutex_);
-    if (item->queue_ == nullptr) item->woken_ = true;
-    if (item->queue_ != &sleepers_) return;
+    if (SlotOf(*item).queue == nullptr) SlotOf(*item).woken = true;
+    if (SlotOf(*item).queue != &sleepers_) return;
     sleeper = Remove(item);
   }
   RunHere(std::move(sleeper));
@@ -90,7 +90,7 @@ std::shared_ptr<Schedulable> Scheduler::TakeReady() {
     const TimePoint now = Clock::now();
     while (!sleepers_.empty() && sleepers_.begin()->first <= now) {
       Schedulable* item = sleepers_.begin()->second.get();
-      Insert(item->long_running_ ? &long_queue_ : &short_queue_, now,
+      Insert(SlotOf(*item).long_running ? &long_queue_ : &short_queue_, now,
              Remove(item));
     }
     if (AnyReady()) {
@@ -114,8 +114,8 @@ std::shared_ptr<Schedulable> Scheduler::TakeReady() {
 
 void Scheduler::Schedule(std::shared_ptr<Schedulable> item,
                          const Schedulable::Next& next) {
-  item->long_running_ = next.long_running;
-  if (std::exchange(item->woken_, false)) {
+  SlotOf(*item).long_running = next.long_running;
+  if (std::exchange(SlotOf(*item).woken, false)) {
     Insert(&short_queue_, Clock::now(), std::move(item));
   } else if (next.state == Schedulable::Next::kReady) {
     Insert(next.long_running ? &long_queue_ : &short_queue_, Clock::now(),
@@ -132,13 +132,13 @@ void Scheduler::Schedule(std::shared_ptr<Schedulable> item,
 void Scheduler::Insert(Queue* queue, TimePoint time,
                        std::shared_ptr<Schedulable> item) {
   Schedulable* inserted = item.get();
-  inserted->queue_ = queue;
-  inserted->position_ = queue->emplace(time, std::move(item));
+  SlotOf(*inserted).queue = queue;
+  SlotOf(*inserted).position = queue->emplace(time, std::move(item));
 }
 
 std::shared_ptr<Schedulable> Scheduler::Remove(Schedulable* item) {
-  Queue* queue = std::exchange(item->queue_, nullptr);
-  return std::move(queue->extract(item->position_).mapped());
+  Queue* queue = std::exchange(SlotOf(*item).queue, nullptr);
+  return std::move(queue->extract(SlotOf(*item).position).mapped());
 }
 
 bool Scheduler::AnyReady() const {

@@ -38,11 +38,16 @@ class Schedulable {
   friend class Scheduler;
   using Queue = std::multimap<TimePoint, std::shared_ptr<Schedulable>>;
 
-  // Guarded by the scheduler's mutex.
-  Queue* queue_ = nullptr;  // Null while it runs, and when it is done.
-  Queue::iterator position_;
-  bool long_running_ = false;
-  bool woken_ = false;  // Wake found it in no line.
+  // The scheduler's record of this item. An annotation here cannot name the
+  // scheduler's mutex, so all access goes through Scheduler::SlotOf, which
+  // requires that mutex.
+  struct Slot {
+    Queue* queue = nullptr;  // Null while the item runs, and when it is done.
+    Queue::iterator position;
+    bool long_running = false;
+    bool woken = false;  // Wake was called while the item was in no queue.
+  };
+  Slot slot_;
 };
 
 // Thread-safe. It holds no lock while it runs or destroys a task.
@@ -68,6 +73,11 @@ class Scheduler {
 
  private:
   using Queue = Schedulable::Queue;
+
+  Schedulable::Slot& SlotOf(Schedulable& item)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return item.slot_;
+  }
 
   void Work() ABSL_LOCKS_EXCLUDED(mutex_);
   // Waits for a ready task. Returns null when the scheduler is stopping.

@@ -109,7 +109,7 @@ absl::Status Session::Enqueue(std::shared_ptr<SessionTask> task,
                      resources_.options.max_queued_calls,
                      " calls is full (--max-queued-calls)"));
   }
-  tasks_.push_back(std::move(task));
+  tasks_.push_back({std::move(task)});
   last_used_ = WallClock::now();
   *was_idle = !std::exchange(scheduled_, true);
   return absl::OkStatus();
@@ -120,7 +120,7 @@ absl::Status Session::EnqueueFirst(std::shared_ptr<SessionTask> task,
   MutexLock lock(&mutex_);
   if (closed_) return NoSuchSession(id_);
   tasks_.insert(std::next(tasks_.begin(), first_has_begun_ ? 1 : 0),
-                std::move(task));
+                {std::move(task)});
   *was_idle = !std::exchange(scheduled_, true);
   return absl::OkStatus();
 }
@@ -129,12 +129,11 @@ void Session::Cancel(const SessionTask* task) {
   std::shared_ptr<SessionTask> cancelled;
   {
     MutexLock lock(&mutex_);
-    auto place = std::find_if(tasks_.begin(), tasks_.end(),
-                              [&](auto& other) { return other.get() == task; });
+    const auto place = FindTask(task);
     if (place == tasks_.end()) return;
-    (*place)->cancellation_ = SessionTask::Cancellation::kCallerGone;
+    place->task->cancellation_ = SessionTask::Cancellation::kCallerGone;
     if (place == tasks_.begin() && first_has_begun_) return InterruptFirst();
-    cancelled = std::move(*place);
+    cancelled = std::move(place->task);
     tasks_.erase(place);
   }
   cancelled->Finish(absl::CancelledError("the call was cancelled"));
@@ -152,8 +151,10 @@ void Session::Interrupt(SessionTask* task,
   MutexLock lock(&mutex_);
   if (cancellation != SessionTask::Cancellation::kNone)
     task->cancellation_ = cancellation;
-  task->is_interrupted_ = true;
-  if (!tasks_.empty() && tasks_.front().get() == task) InterruptFirst();
+  const auto place = FindTask(task);
+  if (place == tasks_.end()) return;
+  place->is_interrupted = true;
+  if (place == tasks_.begin()) InterruptFirst();
 }
 
 void Session::Attach() {
@@ -167,15 +168,21 @@ void Session::Detach() {
   idle_since_ = Clock::now();
 }
 
+Session::TaskQueue::iterator Session::FindTask(const SessionTask* task) {
+  return std::find_if(
+      tasks_.begin(), tasks_.end(),
+      [task](const QueuedTask& queued) { return queued.task.get() == task; });
+}
+
 void Session::InterruptFirst() {
-  tasks_.front()->is_interrupted_ = true;
+  tasks_.front().is_interrupted = true;
   if (!first_has_begun_) return;
   interpreter_->Interrupt();
   resources_.scheduler.Wake(this);
 }
 
 void Session::Close(std::function<void()> on_closed) {
-  std::list<std::shared_ptr<SessionTask>> refused;
+  TaskQueue refused;
   {
     MutexLock lock(&mutex_);
     closed_ = true;
@@ -183,14 +190,16 @@ void Session::Close(std::function<void()> on_closed) {
     refused.swap(tasks_);
     if (first_has_begun_) {
       tasks_.splice(tasks_.end(), refused, refused.begin());
-      tasks_.front()->cancellation_ = SessionTask::Cancellation::kSessionGone;
+      tasks_.front().task->cancellation_ =
+          SessionTask::Cancellation::kSessionGone;
       InterruptFirst();
     }
     // Freeing a large interpreter takes a while, so a worker does it.
     if (!std::exchange(scheduled_, true))
       resources_.scheduler.Submit(shared_from_this());
   }
-  for (const auto& task : refused) task->Finish(NoSuchSession(id_));
+  for (const QueuedTask& queued : refused)
+    queued.task->Finish(NoSuchSession(id_));
 }
 
 std::optional<TimePoint> Session::ExpireOrPostpone(TimePoint now,
@@ -246,7 +255,7 @@ tcl::Interpreter* Session::BeginTask() {
         host, tcl::Limits{.memory_bytes = limits_.memory_bytes,
                           .integer_bits = resources_.options.max_integer_bits});
   }
-  running_ = tasks_.front().get();
+  running_ = tasks_.front().task.get();
   running_time_ = {};
   running_status_ = absl::ResourceExhaustedError("the evaluation cannot start");
   interpreter_->Start(
@@ -254,7 +263,7 @@ tcl::Interpreter* Session::BeginTask() {
         running_status_ = RunTask(*running_, evaluator);
       },
       running_->time_limit());
-  if (running_->is_interrupted_) interpreter_->Interrupt();
+  if (tasks_.front().is_interrupted) interpreter_->Interrupt();
   return interpreter_.get();
 }
 
@@ -288,7 +297,7 @@ Schedulable::Next Session::EndTask() {
   {
     MutexLock lock(&mutex_);
     if (std::exchange(first_has_begun_, false)) {
-      ended = std::move(tasks_.front());
+      ended = std::move(tasks_.front().task);
       tasks_.pop_front();
     }
     idle_since_ = Clock::now();

@@ -97,10 +97,18 @@ class Session final : public Schedulable,
   Next RunSlice(Duration slice) override ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
+  struct QueuedTask {
+    std::shared_ptr<SessionTask> task;
+    bool is_interrupted = false;
+  };
+  using TaskQueue = std::list<QueuedTask>;
+
   // The interpreter, with the first turn begun on it, or null if none is left.
   tcl::Interpreter* BeginTask() ABSL_LOCKS_EXCLUDED(mutex_);
   absl::Status RunTask(SessionTask& task, tcl::Evaluator& evaluator);
   Next EndTask() ABSL_LOCKS_EXCLUDED(mutex_);
+  TaskQueue::iterator FindTask(const SessionTask* task)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void InterruptFirst() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const tcl::World& world() const override { return resources_.options.world; }
@@ -132,7 +140,7 @@ class Session final : public Schedulable,
   std::atomic<size_t> unimported_bytes_ = 0;
 
   mutable Mutex mutex_;
-  std::list<std::shared_ptr<SessionTask>> tasks_ ABSL_GUARDED_BY(mutex_);
+  TaskQueue tasks_ ABSL_GUARDED_BY(mutex_);
   bool first_has_begun_ ABSL_GUARDED_BY(mutex_) = false;
   int attachments_ ABSL_GUARDED_BY(mutex_) = 0;
   bool scheduled_ ABSL_GUARDED_BY(mutex_) = false;

@@ -67,7 +67,6 @@ class SessionTask {
 
   const Duration time_limit_;
   std::atomic<Cancellation> cancellation_ = Cancellation::kNone;
-  bool is_interrupted_ = false;  // Guarded by its session's mutex.
 };
 
 // For work that runs no script, and whose failure is therefore the call's.
