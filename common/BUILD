@@ -61,6 +61,23 @@ cc_library(
     deps = ["//third_party:absl_static"],
 )
 
+genrule(
+    name = "version_source",
+    srcs = ["//:VERSION"],
+    outs = ["version.cc"],
+    cmd = """
+        echo '#include "common/version.h"' > $@
+        echo "const char tcleval::kVersion[] = \\"$$(cat $<)\\";" >> $@
+    """,
+    visibility = ["//visibility:private"],
+)
+
+cc_library(
+    name = "version",
+    srcs = ["version.cc"],
+    hdrs = ["version.h"],
+)
+
 cc_test(
     name = "failure_cause_test",
     size = "small",

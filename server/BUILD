@@ -9,6 +9,7 @@ cc_binary(
     visibility = ["//visibility:public"],
     deps = [
         ":flags",
+        "//common:version",
         "//server/auth",
         "//server/base:log",
         "//server/base:metrics",
@@ -29,6 +30,7 @@ cc_library(
         "//common:host_folders",
         "//common:text",
         "//common:units",
+        "//common:version",
         "//server/base:listen_address",
         "//server/base:log",
         "//server/base:machine_memory",

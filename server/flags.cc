@@ -22,6 +22,7 @@
 #include "common/host_folders.h"
 #include "common/text.h"
 #include "common/units.h"
+#include "common/version.h"
 #include "server/base/machine_memory.h"
 #include "server/store/database.h"
 
@@ -89,6 +90,10 @@ class FlagParser {
     app_.footer(
         "Every flag can also be set as TCLEVALD_<FLAG> in the environment, "
         "such as\nTCLEVALD_MAX_SESSIONS=10. There, commas separate folders.");
+    // CLI11 handles flags in the order of declaration, so --version works even
+    // if another flag or variable has a wrong value.
+    app_.set_version_flag("--version", std::string("tclevald ") + kVersion,
+                          "Print the version and exit");
     DeclareServing();
     DeclareAccess();
     DeclareStore();
@@ -478,7 +483,9 @@ absl::Status ParseFlags(int argc, const char* const* argv, Flags* flags) {
   try {
     parser.Parse(argc, argv);
   } catch (const CLI::CallForHelp&) {
-    flags->help = parser.Help();
+    flags->text_to_print = parser.Help();
+  } catch (const CLI::CallForVersion& version) {
+    flags->text_to_print = std::string(version.what()) + "\n";
   } catch (const CLI::ParseError& error) {
     return absl::InvalidArgumentError(error.what());
   }

@@ -13,8 +13,9 @@
 namespace tcleval {
 
 struct Flags {
-  // If not empty, the program is to print this and do nothing else.
-  std::string help;
+  // The text of --help or --version. If it is not empty, the program must print
+  // it and exit, and the other fields mean nothing.
+  std::string text_to_print;
 
   ListenAddress listen;
   std::optional<ListenAddress> metrics_listen;

@@ -11,6 +11,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "common/version.h"
 #include "server/auth/keyring.h"
 #include "server/base/log.h"
 #include "server/base/metrics.h"
@@ -56,7 +57,8 @@ void Announce(const Flags& flags, const std::string& address) {
   Log(LogLevel::kInfo, "serving",
       {{"address", address},
        {"workers", static_cast<int64_t>(flags.service.workers)},
-       {"memory_budget", static_cast<int64_t>(flags.service.memory_budget)}});
+       {"memory_budget", static_cast<int64_t>(flags.service.memory_budget)},
+       {"version", kVersion}});
   for (const tcl::Mount& mount : flags.service.world.mounts) {
     Log(LogLevel::kInfo, "mounted",
         {{"path", mount.path}, {"mode", mount.writable ? "rw" : "ro"}});
@@ -150,8 +152,8 @@ int main(int argc, char** argv) {
     tcleval::PrintStartupError(absl::StrCat(status.message(), " (see --help)"));
     return tcleval::kWrongUsage;
   }
-  if (!flags.help.empty()) {
-    std::fputs(flags.help.c_str(), stdout);
+  if (!flags.text_to_print.empty()) {
+    std::fputs(flags.text_to_print.c_str(), stdout);
     return EXIT_SUCCESS;
   }
   return tcleval::Serve(flags);

@@ -21,6 +21,7 @@ cc_library(
     ],
     deps = [
         "//common:units",
+        "//common:version",
         "//interp:interpreter",
         "//third_party:absl_static",
         "//third_party:libedit",

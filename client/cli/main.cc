@@ -95,7 +95,7 @@ int RunEmbedded(const Options& options) {
 
 int main(int argc, char** argv) {
   tcleval::cli::PrepareStandardStreams();
-  const auto options = tcleval::cli::ParseOptionsOrExit(argc, argv);
+  const auto options = tcleval::cli::ParseOptionsOrExit("tcleval", argc, argv);
   return options.server.empty() ? tcleval::cli::RunEmbedded(options)
                                 : tcleval::cli::HandOverToRemote(argv);
 }

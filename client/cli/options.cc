@@ -10,6 +10,7 @@
 
 #include "client/cli/console.h"
 #include "common/units.h"
+#include "common/version.h"
 
 namespace tcleval::cli {
 namespace {
@@ -30,6 +31,7 @@ Runs Tcl in a sandbox, in this process or on a tclevald server. With no FILE,
   --time-limit TIME        for each evaluation, such as 200ms or 30s
   --memory-limit SIZE      for the session, such as 64MiB
   -h, --help               print this text
+  --version                print the version
 
 In this process:
   --mount DIR[:rw]         show a folder to scripts; repeatable. The working
@@ -84,6 +86,7 @@ enum Flag {
   kTlsKey,
   kTlsServerName,
   kInsecure,
+  kShowVersion,
 };
 
 // "+" stops at the first operand, so that a script gets its own options.
@@ -112,8 +115,13 @@ constexpr option kLongFlags[] = {
     {"tls-server-name", required_argument, nullptr, kTlsServerName},
     {"insecure", no_argument, nullptr, kInsecure},
     {"help", no_argument, nullptr, kShowHelp},
+    {"version", no_argument, nullptr, kShowVersion},
     {},
 };
+
+bool IsVerb(std::string_view word) {
+  return word == "sessions" || word == "health";
+}
 
 [[noreturn]] void FailUsage(const std::string& message) {
   PrintDiagnostic(message + " (see tcleval --help)");
@@ -238,6 +246,27 @@ void ApplyFlag(int flag, const std::string& argument, const std::string& value,
     default:
       FailUsage("unknown option " + Quoted(argument));
   }
+}
+
+// Whether --version is among tcleval's own flags, with no --help before it.
+// This is a separate pass, so that no other flag has to be valid.
+bool AsksForVersion(int argc, char** argv) {
+  bool has_verb = false;
+  int flag = 0;
+  while (optind < argc && flag != kShowVersion && flag != kShowHelp) {
+    const std::string_view argument = argv[optind];
+    if (argument == "--") break;
+    flag = getopt_long(argc, argv, kShortFlags, kLongFlags, nullptr);
+    if (flag != -1) continue;
+    has_verb = has_verb || IsVerb(argument);
+    if (!has_verb) break;  // The remaining arguments belong to a script.
+    ++optind;
+  }
+  // A pass that ended inside a group such as -hx has left state in getopt. A
+  // call with optind at 0 clears that state, and sets optind to 1.
+  optind = 0;
+  getopt_long(1, argv, kShortFlags, kLongFlags, nullptr);
+  return flag == kShowVersion;
 }
 
 // Reads flags up to the next operand. Returns false if "--" ended them.
@@ -398,14 +427,17 @@ void CompleteAccess(ClientAccessOptions& access) {
 
 }  // namespace
 
-Options ParseOptionsOrExit(int argc, char** argv) {
+Options ParseOptionsOrExit(std::string_view program, int argc, char** argv) {
+  if (AsksForVersion(argc, argv)) {
+    std::exit(Print(std::string(program) + " " + kVersion + "\n") ? kExitOk
+                                                                  : kExitError);
+  }
   Options options;
   options.server = GetEnvironment("TCLEVAL_SERVER");
 
   const bool flags_may_follow = ReadFlags(argc, argv, options);
   const std::string_view first = optind < argc ? argv[optind] : "";
-  const bool has_verb =
-      flags_may_follow && (first == "sessions" || first == "health");
+  const bool has_verb = flags_may_follow && IsVerb(first);
   // Flags may stand among a verb's words, but those after a file are its own.
   if (has_verb) {
     do {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "interp/interpreter.h"
@@ -78,9 +79,10 @@ struct Options {
   std::optional<std::chrono::nanoseconds> idle_limit;
 };
 
-// Reads the arguments and the environment. After --help or wrong usage, it
-// prints what there is to say and ends the process.
-Options ParseOptionsOrExit(int argc, char** argv);
+// Parses the arguments and the environment. After --help, --version or wrong
+// usage, it prints the text for that and exits the process. `program` is the
+// name that --version prints.
+Options ParseOptionsOrExit(std::string_view program, int argc, char** argv);
 
 }  // namespace tcleval::cli
 

@@ -252,5 +252,6 @@ int main(int argc, char** argv) {
   setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);
   // Debian's Abseil would check the order of gRPC's locks on every call.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
-  return tcleval::cli::Run(tcleval::cli::ParseOptionsOrExit(argc, argv));
+  return tcleval::cli::Run(
+      tcleval::cli::ParseOptionsOrExit("tcleval-remote", argc, argv));
 }

@@ -88,3 +88,17 @@ py_test(
         "//tests/e2e:daemon",
     ],
 )
+
+py_test(
+    name = "version_test",
+    size = "small",
+    srcs = ["version_test.py"],
+    data = [
+        "//:VERSION",
+        "//server:tclevald",
+    ],
+    deps = [
+        ":harness",
+        "//tests/e2e:daemon",
+    ],
+)

@@ -53,6 +53,8 @@ class CompletionCases:
                            ("tcleval ses\tdel\tal\t", "tcleval sessions delete alpha"),
                            ("tcleval --session a\tproject/m\t",
                             "tcleval --session alpha project/main.tcl"),
+                           ("tcleval --ver\t", "tcleval --version"),
+                           ("tclevald --ver\t", "tclevald --version"),
                            ("tclevald --log-f\tj\t", "tclevald --log-format json")):
             self.assertEqual(self.completed(keys).rstrip("/"), line)
 

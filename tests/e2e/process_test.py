@@ -45,6 +45,7 @@ class StartTest(ServiceTest):
         process = run_daemon("--help")
         self.assertEqual(process.returncode, 0)
         flags = set(re.findall(r"^  (--[a-z-]+)", process.stdout, re.MULTILINE))
+        flags.remove("--version")  # It is not a setting, so it has no variable.
         with open("docs/daemon.md", encoding="utf-8") as docs:
             self.assertEqual(set(re.findall(r"^\| `(--[a-z-]+)", docs.read(), re.MULTILINE)), flags)
         for flag in flags:
