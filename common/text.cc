@@ -1,12 +1,7 @@
 #include "common/text.h"
 
-#include <unistd.h>
 #include <utf8proc.h>
 
-#include <cstdio>
-#include <cstdlib>
-
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
 
@@ -67,16 +62,6 @@ std::string SizeText(size_t bytes) {
     unit = larger;
   }
   return absl::StrCat(bytes, unit);
-}
-
-std::string RandomHex(size_t bytes) {
-  std::string random(bytes, '\0');
-  if (getentropy(random.data(), bytes) != 0) {
-    // Only a kernel without getrandom(2) fails, and no id is safe there.
-    std::perror("tclevald: getentropy");
-    std::abort();
-  }
-  return absl::BytesToHexString(random);
 }
 
 }  // namespace tcleval

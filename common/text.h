@@ -23,9 +23,6 @@ std::string DurationText(std::chrono::nanoseconds duration);
 // As in "16MiB" or "1000B": the largest unit that is exact.
 std::string SizeText(size_t bytes);
 
-// Twice `bytes` hexadecimal digits that cannot be guessed.
-std::string RandomHex(size_t bytes);
-
 }  // namespace tcleval
 
 #endif  // COMMON_TEXT_H_

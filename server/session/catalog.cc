@@ -1,9 +1,14 @@
 #include "server/session/catalog.h"
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <cstdio>
+#include <cstdlib>
 #include <optional>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "common/status_macros.h"
 #include "common/text.h"
@@ -17,6 +22,17 @@ constexpr std::string_view kIdPunctuation = "._-:@";
 constexpr size_t kRandomIdBytes = 16;
 // The room that a session needs to be of any use.
 constexpr size_t kNewSessionBytes = size_t{64} << 10;
+
+// Returns `bytes` random bytes that cannot be guessed, in hexadecimal.
+std::string RandomHex(size_t bytes) {
+  std::string random(bytes, '\0');
+  if (getentropy(random.data(), bytes) != 0) {
+    // Only a kernel without getrandom(2) fails, and no id is safe there.
+    std::perror("tclevald: getentropy");
+    std::abort();
+  }
+  return absl::BytesToHexString(random);
+}
 
 bool IsValidId(std::string_view id) {
   auto is_allowed = [](char c) {
