@@ -22,14 +22,14 @@ cc_library(
     ],
 )
 
-# The CLI. It hands over to tcleval-remote, beside it, when a server is named.
+# The CLI. When a server is named, it execs tcleval-remote from its own folder.
 cc_binary(
     name = "tcleval",
     data = [":tcleval-remote"],
     deps = ["//client/cli:main"],
 )
 
-# The same program, for work that needs no server: it builds without gRPC.
+# The same program without tcleval-remote, so that building it needs no gRPC.
 cc_binary(
     name = "tcleval_embedded",
     deps = ["//client/cli:main"],

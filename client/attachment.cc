@@ -36,7 +36,7 @@ class Attachment::Stream {
     }
   }
 
-  // A failure shows at the next Read.
+  // The next Read reports any failure of a write.
   void Write(const v1::AttachRequest& request) {
     const MutexLock lock(&mutex_);
     if (is_writable_) rpc_->Write(request);
@@ -78,7 +78,7 @@ class Attachment::Stream {
   }
 
   const AttachOptions options;
-  v1::Output output;  // Gathered for the outermost response.
+  v1::Output output;  // Collected for the outermost response.
 
  private:
   const std::shared_ptr<Connection> connection_;

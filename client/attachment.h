@@ -27,7 +27,7 @@ namespace tcleval {
 class Attachment;
 class Connection;
 
-// How a command ends.
+// The result of a command that this program implements.
 struct CommandResult {
   enum : int { kOk, kError, kReturn, kBreak, kContinue };
 
@@ -38,43 +38,48 @@ struct CommandResult {
 
 // A command's words after its name.
 using Arguments = std::span<const std::string>;
-// Evaluations that it makes are nested in the command. An exception that it
-// throws becomes a Tcl error.
+// Implements a Tcl command. Evaluations that the function makes through `tcl`
+// are nested in the command. An exception that it throws becomes a Tcl error.
 using Command =
     std::function<CommandResult(Attachment& tcl, Arguments arguments)>;
 
-// Each function is called in the thread that is evaluating.
+// Each callback here is called in the thread that is evaluating.
 struct AttachOptions {
-  // By name, which may have a namespace. `unknown` is a name like any other.
+  // The commands, by name. A name may have a namespace, and may be `unknown`.
   std::map<std::string, Command> commands;
-  // Without it, output is gathered in each outermost response.
+  // Receives output as the script writes it. If this is not set, the output is
+  // collected in each outermost response.
   std::function<void(const v1::Output& output)> on_output;
-  // It must see to it that SendInput is called. Without it, input is empty.
+  // Called when a script waits for input. It must call SendInput, or arrange
+  // for another thread to. If this is not set, standard input is empty.
   std::function<void(Attachment& tcl)> on_input_wanted;
-  // For each outermost evaluation. Zero means the session's limit.
+  // The time limit of each outermost evaluation. Zero means the session's
+  // limit.
   std::chrono::nanoseconds time_limit{0};
   // A stop request ends the stream at once, and with it the evaluation.
   std::stop_token cancel;
 };
 
-// One thread at a time may evaluate. After a status that is not OK, the stream
-// is over, and each call gives that status again.
+// Only one thread at a time may evaluate. After any status that is not OK, the
+// stream is over, and every later call returns that status again.
 class Attachment {
  public:
   Attachment(Attachment&& other) noexcept;
   Attachment& operator=(Attachment&& other) noexcept;
-  // Returns when the commands are gone from the session.
+  // Blocks until the commands have been removed from the session.
   ~Attachment();
 
-  // Inside a command, Eval sees the variables of the procedure that called it,
-  // and each of these gives back `break` and the like as its code.
+  // Inside a command, Eval sees the variables of the procedure that called the
+  // command, and each of these methods returns `break`, `continue` and `return`
+  // as the response's code.
   absl::StatusOr<v1::EvalResponse> Eval(std::string_view script);
   absl::StatusOr<v1::EvalResponse> GlobalEval(std::string_view script);
   // Nothing in `words` is substituted.
   absl::StatusOr<v1::EvalResponse> Call(const std::vector<std::string>& words);
   absl::StatusOr<v1::EvalResponse> Run(v1::Step step);
 
-  // These two are thread-safe. Empty `bytes` mean the end of the input.
+  // SendInput and Interrupt are thread-safe. Empty `bytes` mean the end of the
+  // input.
   void SendInput(std::string_view bytes);
   // Stops this attachment's evaluation, if it has one.
   void Interrupt();

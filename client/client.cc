@@ -7,7 +7,8 @@
 namespace tcleval {
 namespace {
 
-// Far below the request that a server takes by default.
+// The chunk size for files and snapshots. It is far below the largest request
+// that a server accepts by default.
 constexpr size_t kChunkBytes = size_t{1} << 20;
 
 template <typename Request>
@@ -17,7 +18,8 @@ Request RequestFor(std::string_view session_id) {
   return request;
 }
 
-// The name is picked here, since a proxy routes by it.
+// The client picks a missing name itself, because a proxy routes calls by
+// session name.
 v1::CreateSessionRequest TargetOf(std::string_view name,
                                   const v1::Limits& limits, bool durable) {
   auto request =
@@ -224,7 +226,7 @@ absl::StatusOr<ClientSession> Client::OpenSession(std::string_view name,
   absl::StatusOr<ClientSession> session = FindSession(name);
   if (absl::IsNotFound(session.status()))
     session = CreateSession(name, limits, durable);
-  // Another client made it in between.
+  // ALREADY_EXISTS means that another client created the session in between.
   if (absl::IsAlreadyExists(session.status())) session = FindSession(name);
   if (session.ok()) session->Keep();
   return session;

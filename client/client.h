@@ -28,13 +28,14 @@ namespace tcleval {
 
 class Connection;
 
-// For one evaluating call.
+// The options of one evaluating call.
 struct CallOptions {
   v1::EvalOptions eval;
   // A stop request cancels the call, and with it the evaluation.
   std::stop_token cancel;
-  // A call with a request_id is tried again if the server is lost, until this
-  // long after its first failure. A durable session's calls all get one.
+  // A call with a request_id is retried if the server is lost, until this long
+  // after its first failure. Every call on a durable session is given a
+  // request_id.
   std::chrono::milliseconds retry_for = std::chrono::seconds(30);
 };
 
@@ -43,12 +44,12 @@ class ClientSession {
  public:
   ClientSession(ClientSession&& other) noexcept = default;
   ClientSession& operator=(ClientSession&& other) noexcept;
-  // Deletes the session, unless it is kept. If the server cannot be reached,
-  // the session is left to expire.
+  // Deletes the session, unless Keep has been called. If the server cannot be
+  // reached, the session is left to expire.
   ~ClientSession();
 
   const std::string& id() const { return description_.session_id(); }
-  // As it was when this object was made.
+  // The session's description, as it was when this object was created.
   const v1::Session& description() const { return description_; }
 
   // Lets the session outlive this object. Not thread-safe.
@@ -59,14 +60,15 @@ class ClientSession {
   // Runs one command. Nothing in `words` is substituted, so data stays data.
   absl::StatusOr<v1::EvalResponse> Call(const std::vector<std::string>& words,
                                         const CallOptions& options = {}) const;
-  // Runs `content`, a script file's bytes as saved, under the name `path`. An
-  // empty `encoding` goes by the byte-order mark, or else UTF-8.
+  // Runs `content`, which holds a script file's raw bytes, under the name
+  // `path`. If `encoding` is empty, a byte-order mark decides, and the default
+  // is UTF-8.
   absl::StatusOr<v1::EvalResponse> EvalFile(
       std::string_view path, std::string_view content,
       std::string_view encoding = {}, const CallOptions& options = {}) const;
   absl::StatusOr<v1::EvalResponse> ExprString(
       std::string_view expression, const CallOptions& options = {}) const;
-  // Gives the value in the type that the expression gave it.
+  // Evaluates an expression, and returns its value in the value's own type.
   absl::StatusOr<v1::ExprObjResponse> ExprObj(
       std::string_view expression, const CallOptions& options = {}) const;
   // Runs `steps` in order, in one round trip, up to the first that fails.
@@ -74,23 +76,25 @@ class ClientSession {
       const std::vector<v1::Step>& steps,
       const CallOptions& options = {}) const;
 
-  // Makes this program the session's host, for the life of the result.
+  // Makes this program the session's host for as long as the returned object
+  // lives.
   absl::StatusOr<Attachment> Attach(AttachOptions options = {}) const;
-  // What could finish the last word of `text`. A busy session makes it time
-  // out.
+  // Returns the possible completions of the last word of `text`. The call times
+  // out if the session stays busy.
   absl::StatusOr<v1::CompleteResponse> Complete(std::string_view text) const;
 
-  // Write and read a file in the session's own tree. A large one is written in
-  // pieces, and `on_sent` is told the size of each.
+  // These write and read a file in the session's own file tree. A large file is
+  // written in chunks, and `on_sent` is called with the size of each.
   absl::Status PutFile(std::string_view path, std::string_view content,
                        const std::function<void(size_t)>& on_sent = {}) const;
   absl::StatusOr<std::string> GetFile(std::string_view path) const;
 
-  // A copy, made as by Client::CreateSession.
+  // Creates a copy of the session. The arguments are those of
+  // Client::CreateSession.
   absl::StatusOr<ClientSession> Fork(std::string_view name = {},
                                      const v1::Limits& limits = {},
                                      bool durable = false) const;
-  // A snapshot of all its state, for Client::ImportSession.
+  // Returns a snapshot of the session's whole state, for Client::ImportSession.
   absl::StatusOr<std::string> Export() const;
 
  private:
@@ -105,47 +109,50 @@ class ClientSession {
   bool kept_ = false;
 };
 
-// A connection to one server, made on first use. Copies share it. Responses may
-// be of any size.
+// A connection to one server, which is opened on first use. Copies of a Client
+// share the connection. Responses may be of any size.
 class Client {
  public:
   static constexpr std::chrono::seconds kDefaultTimeout{10};
 
-  // `address` is HOST:PORT or unix:PATH. `timeout` bounds each call on the
-  // client and the deletion of a session; the server bounds evaluations.
+  // `address` is HOST:PORT or unix:PATH. `timeout` is the deadline of the calls
+  // that manage sessions, including the deletion in ~ClientSession. Evaluations
+  // have no deadline, because the server limits their time.
   explicit Client(const std::string& address,
                   std::chrono::milliseconds timeout = kDefaultTimeout);
 
-  // The same, with TLS or a token. It fails, with INVALID_ARGUMENT, only if
-  // `credentials` are malformed or would expose the token.
+  // Creates a client that uses TLS or a token. It fails, with INVALID_ARGUMENT,
+  // only if `credentials` are malformed or would expose the token.
   static absl::StatusOr<Client> Create(
       const std::string& address, const Credentials& credentials,
       std::chrono::milliseconds timeout = kDefaultTimeout);
 
-  // A new session that ends with the object. With no name, it gets one that
-  // cannot be guessed. A durable one outlives its server.
+  // Creates a session, which is deleted with the returned object. If `name` is
+  // empty, the session gets a name that cannot be guessed. A durable session
+  // outlives its server.
   absl::StatusOr<ClientSession> CreateSession(std::string_view name = {},
                                               const v1::Limits& limits = {},
                                               bool durable = false) const;
-  // The same, with the state that a snapshot holds.
+  // Like CreateSession, but the session starts with the state in `snapshot`.
   absl::StatusOr<ClientSession> ImportSession(std::string_view snapshot,
                                               std::string_view name = {},
                                               const v1::Limits& limits = {},
                                               bool durable = false) const;
-  // The session called `name`, which must exist. It is kept.
+  // Returns the session called `name`, which must exist. The session outlives
+  // the returned object.
   absl::StatusOr<ClientSession> FindSession(std::string_view name) const;
-  // The same, but it is made if there is none.
+  // Like FindSession, but creates the session if it does not exist.
   absl::StatusOr<ClientSession> OpenSession(std::string_view name,
                                             const v1::Limits& limits = {},
                                             bool durable = false) const;
 
-  // Every page of the list.
+  // Lists all the caller's sessions, fetching as many pages as that takes.
   absl::StatusOr<std::vector<v1::Session>> ListSessions() const;
   absl::Status DeleteSession(std::string_view id) const;
   // Stops the session's running evaluation. Returns whether there was one.
   absl::StatusOr<bool> Interrupt(std::string_view id) const;
 
-  // OK if the standard health service says that the server is serving.
+  // Returns OK if the standard health service says that the server is serving.
   absl::Status CheckHealth() const;
 
  private:

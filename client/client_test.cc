@@ -201,7 +201,7 @@ TEST_F(ClientTest, CancellingACallFreesTheSession) {
 }
 
 TEST(CredentialsTest, TokenNeedsTlsOrConsentUnlessTheAddressIsLocal) {
-  // Making a client connects to nothing.
+  // Creating a client opens no connection.
   const auto allowed = [](const char* address, const Credentials& credentials) {
     return Client::Create(address, credentials).ok();
   };

@@ -16,7 +16,8 @@
 namespace tcleval {
 namespace {
 
-// Goes by the text alone, since a name may resolve otherwise next time.
+// Decides from the address's text alone, since a name may resolve differently
+// next time.
 bool IsLocal(const std::string& address) {
   const std::string host = address.substr(0, address.rfind(':'));
   in_addr ip = {};
@@ -26,7 +27,8 @@ bool IsLocal(const std::string& address) {
           ntohl(ip.s_addr) >> 24 == IN_LOOPBACKNET);
 }
 
-// gRPC ends the process at a header that it cannot send.
+// Whether `text` can be a header's value. gRPC aborts the process on a header
+// that it cannot send.
 bool FitsHeader(const std::string& text) {
   return std::all_of(text.begin(), text.end(),
                      [](char c) { return c > ' ' && c <= '~'; });
@@ -36,7 +38,8 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
                                            const Credentials& credentials) {
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
-  // Otherwise a retry could wait minutes for a server that is back.
+  // With gRPC's default reconnect backoff, a retry could wait minutes for a
+  // server that is already back.
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
   auto security = grpc::InsecureChannelCredentials();
@@ -48,7 +51,7 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
       arguments.SetSslTargetNameOverride(tls->server_name);
     }
   } else if (!credentials.token.empty() && !credentials.insecure) {
-    // A proxy would take the token off this machine.
+    // An HTTP proxy would carry the unencrypted token off this machine.
     arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   }
   return grpc::CreateCustomChannel(address, security, arguments);
@@ -106,7 +109,8 @@ std::string RandomName() {
 }
 
 bool Retries::AwaitNext(const absl::Status& status) {
-  // A proxy that loses a server mid-call may report any of the last three.
+  // A proxy that loses a server during a call may report INTERNAL, UNKNOWN or
+  // CANCELLED.
   const bool is_transient =
       absl::IsUnavailable(status) || absl::IsAborted(status) ||
       absl::IsInternal(status) || absl::IsUnknown(status) ||
@@ -123,7 +127,8 @@ bool Retries::AwaitNext(const absl::Status& status) {
 
 void Connection::Prepare(grpc::ClientContext* context,
                          const std::string& session_id) const {
-  // A proxy keeps a session's calls together by this.
+  // A proxy uses the tcleval-session header to send all of a session's calls to
+  // one daemon.
   constexpr size_t kLongestId = 128;
   if (!session_id.empty() && session_id.size() <= kLongestId &&
       FitsHeader(session_id))
@@ -132,8 +137,9 @@ void Connection::Prepare(grpc::ClientContext* context,
     context->AddMetadata("authorization", "Bearer " + token_);
 }
 
-// gRPC ships no stub for its health service. The request is the empty
-// message, and a good answer is the one whose field 1 is SERVING.
+// gRPC ships no stub for its health service, so the messages are encoded here.
+// The request is the empty message, and a healthy response has field 1 set to
+// SERVING.
 absl::Status Connection::CheckHealth() {
   constexpr std::string_view kServing = "\x08\x01";
   grpc::ClientContext context;

@@ -1,4 +1,5 @@
-// The channel behind a Client. It is no part of the library's public face.
+// The gRPC channel behind a Client. This header is not part of the library's
+// public interface.
 #ifndef CLIENT_CONNECTION_H_
 #define CLIENT_CONNECTION_H_
 
@@ -33,17 +34,18 @@ absl::Status ToAbsl(const grpc::Status& status,
 absl::Status CheckCredentials(const std::string& address,
                               const Credentials& credentials);
 
-// 32 hexadecimal digits that cannot be guessed.
+// Returns 32 random hexadecimal digits that cannot be guessed.
 std::string RandomName();
 
-// Paces the tries of one call.
+// Paces the retries of one call, with exponential backoff and jitter.
 class Retries {
  public:
   explicit Retries(const CallOptions& options)
       : cancel_(options.cancel),
         end_(std::chrono::steady_clock::now() + options.retry_for) {}
 
-  // Sleeps and returns true, if a try that ended so is worth another.
+  // If an attempt that ended with `status` should be retried, sleeps for the
+  // backoff time and returns true.
   bool AwaitNext(const absl::Status& status);
 
  private:
@@ -58,7 +60,8 @@ class Connection {
   Connection(const std::string& address, const Credentials& credentials,
              std::chrono::milliseconds timeout);
 
-  // For a call that the server answers at once.
+  // Makes a call that the server answers promptly, with the client's timeout as
+  // its deadline.
   template <typename Request, typename Response>
   absl::StatusOr<Response> CallWithDeadline(Rpc<Request, Response> rpc,
                                             const Request& request) {
@@ -67,7 +70,7 @@ class Connection {
     return Invoke(rpc, &context, request);
   }
 
-  // For a call that takes its turn in a session.
+  // Makes a call that waits in a session's queue, and so has no deadline.
   template <typename Request, typename Response>
   absl::StatusOr<Response> CallQueued(Rpc<Request, Response> rpc,
                                       const Request& request,
@@ -77,8 +80,9 @@ class Connection {
     return Invoke(rpc, &context, request);
   }
 
-  // With a request_id, which a durable session's call is given, it is tried
-  // again if it may not have been heard or answered.
+  // Makes an evaluating call. If the call has a request_id, it is retried
+  // whenever the request or the response may have been lost. A call on a
+  // durable session is always given a request_id.
   template <typename Request, typename Response>
   absl::StatusOr<Response> Evaluate(Rpc<Request, Response> rpc,
                                     Request& request,
@@ -97,7 +101,8 @@ class Connection {
 
   absl::Status CheckHealth();
 
-  // For streams: Prepare adds the headers that every call needs.
+  // Adds the headers that every call needs. Streaming calls use this and stub()
+  // directly.
   void Prepare(grpc::ClientContext* context,
                const std::string& session_id) const;
   Stub& stub() { return stub_; }

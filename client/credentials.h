@@ -1,4 +1,4 @@
-// How a Client secures its connection and says who it is.
+// How a Client secures its connection and identifies itself.
 #ifndef CLIENT_CREDENTIALS_H_
 #define CLIENT_CREDENTIALS_H_
 
@@ -7,23 +7,24 @@
 
 namespace tcleval {
 
-// Each string but the last is PEM text, not a file's name.
+// Every string except `server_name` is PEM text, not a file's name.
 struct TlsOptions {
-  // Who may vouch for the server. Empty means the system's authorities.
+  // The certificate authorities to trust. Empty means the system's authorities.
   std::string authorities;
-  // For mutual TLS: both, or neither.
+  // The client's certificate and key, for mutual TLS. Set both or neither.
   std::string certificate_chain;
   std::string private_key;
-  // The name that the server's certificate must have, if not the address's.
+  // The name that the server's certificate must have. Empty means the host in
+  // the address.
   std::string server_name;
 };
 
 struct Credentials {
-  // Without it, nothing is encrypted.
+  // If this is not set, the connection is not encrypted.
   std::optional<TlsOptions> tls;
   // A bearer token, or empty. Health checks do not carry it.
   std::string token;
-  // Lets the token go without TLS to an address that is not local.
+  // Allows the token to be sent without TLS to an address that is not local.
   bool insecure = false;
 };
 

@@ -35,7 +35,8 @@ Bio StreamOf(const std::string& text) {
   return Bio(BIO_new_mem_buf(text.data(), static_cast<int>(text.size())));
 }
 
-// Without it, OpenSSL would ask at the terminal.
+// A passphrase callback that always fails. Without a callback, OpenSSL would
+// prompt on the terminal.
 int NoPassphrase(char*, int, int, void*) { return -1; }
 
 Certificate NextCertificate(const Bio& stream) {
@@ -43,7 +44,8 @@ Certificate NextCertificate(const Bio& stream) {
       PEM_read_bio_X509(stream.get(), nullptr, NoPassphrase, nullptr));
 }
 
-// Also clears the thread's errors, which gRPC would take for its own.
+// Returns an error that includes OpenSSL's reason. It also clears the thread's
+// OpenSSL error queue, since gRPC would mistake those errors for its own.
 absl::Status OpenSslError(const CredentialFile& file, std::string cause) {
   if (const char* reason = ERR_reason_error_string(ERR_peek_last_error())) {
     cause.append(" (").append(reason).append(")");

@@ -1,6 +1,6 @@
-// Reads the files that hold tokens, certificates and keys. The daemon and the
-// CLI share it. Thread-safe. An error names the flag, the file and the cause,
-// and never shows what the file holds.
+// Reads the files that hold tokens, certificates and keys. Thread-safe. An
+// error message names the flag, the file and the cause, and never shows the
+// file's contents.
 #ifndef COMMON_CREDENTIAL_FILES_H_
 #define COMMON_CREDENTIAL_FILES_H_
 
@@ -11,7 +11,7 @@
 
 namespace tcleval {
 
-// A file, and the flag that named it. An empty path means none.
+// A file's path, and the flag that named it. An empty path means no file.
 struct CredentialFile {
   absl::Status Error(std::string_view cause) const;
 
@@ -25,13 +25,16 @@ struct KeyPair {
   std::string key;
 };
 
-// Reads text as any editor saves it, and gives UTF-8 with LF line ends.
+// Reads a text file in any encoding that tcl::DecodeScriptFile accepts, and
+// converts it to UTF-8 with LF line endings.
 absl::Status ReadText(const CredentialFile& file, std::string* text);
 
-// Reads one or more certificates. gRPC would not say what is wrong with them.
+// Reads and validates one or more certificates. They are checked here because
+// gRPC would not say what is wrong with them.
 absl::Status ReadCertificates(const CredentialFile& file, std::string* pem);
 
-// Reads a pair that TLS accepts, and whose certificate has not expired.
+// Reads a certificate chain and its key. Fails unless TLS accepts the pair and
+// the certificate has not expired.
 absl::Status ReadKeyPair(const CredentialFile& chain, const CredentialFile& key,
                          KeyPair* pair);
 

@@ -14,8 +14,9 @@
 namespace tcleval {
 namespace {
 
-// Debian's auto_path, in its order, but for /usr/lib, which holds much besides
-// Tcl. The folders of .tm modules lie inside these.
+// These are the folders of Debian's auto_path, in the same order, except for
+// /usr/lib, which holds much besides Tcl. The folders of .tm modules lie inside
+// these.
 constexpr const char* kSystemPackagePatterns[] = {
     "/usr/share/tcltk/tcl8.6",  "/usr/share/tcltk",
     "/usr/local/lib/tcltk",     "/usr/local/share/tcltk",
@@ -58,7 +59,7 @@ bool Contains(const tcl::Mount& mount, std::string_view path) {
           path[mount.path.size()] == '/');
 }
 
-// Mounts `path` read-only, unless a mount already shows it.
+// Mounts `path` read-only, unless an existing mount already contains it.
 void MountIfHidden(const std::string& path, std::vector<tcl::Mount>* mounts) {
   auto contains_path = [&](const tcl::Mount& mount) {
     return Contains(mount, path);

@@ -29,7 +29,8 @@ class HostFoldersTest : public testing::Test {
     for (const char* folder : {"a", "a/lib", "ab", "c:d"}) mkdir(folder, 0700);
   }
 
-  // Each mount, from the test's own folder and with its mode, or the error.
+  // Returns each resulting mount, relative to the test's folder and followed by
+  // its mode. On failure, returns only the error message.
   std::vector<std::string> Mount(HostFolders folders) {
     if (folders.package_path.empty()) folders.package_path = {""};
     std::string error;

@@ -1,5 +1,6 @@
-// std::mutex with annotations, so that Clang's -Wthread-safety checks its use.
-// Unlike absl::Mutex, it times its waits by the steady clock.
+// A std::mutex with annotations, so that Clang's thread-safety analysis, which
+// tools/lint runs, can check its use. Unlike absl::Mutex, its timed waits use
+// the steady clock.
 #ifndef COMMON_MUTEX_H_
 #define COMMON_MUTEX_H_
 
@@ -9,7 +10,7 @@
 
 namespace tcleval {
 
-// Wait on it with std::condition_variable_any.
+// To wait on a Mutex, use std::condition_variable_any.
 class ABSL_LOCKABLE Mutex {
  public:
   void lock() ABSL_EXCLUSIVE_LOCK_FUNCTION() { mutex_.lock(); }

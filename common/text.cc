@@ -10,7 +10,7 @@ namespace {
 
 bool IsContinuationByte(char byte) { return (byte & 0xC0) == 0x80; }
 
-// Whether a terminal or a line-based reader might act on it.
+// Whether a terminal or a line-based reader might act on `character`.
 bool IsControl(int32_t character) {
   return character < 0x20 || (character >= 0x7F && character < 0xA0) ||
          character == 0x2028 || character == 0x2029;

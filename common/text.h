@@ -1,4 +1,4 @@
-// Small conversions for messages and logs. All are thread-safe.
+// Small text conversions for error messages and logs. All are thread-safe.
 #ifndef COMMON_TEXT_H_
 #define COMMON_TEXT_H_
 
@@ -9,18 +9,18 @@
 
 namespace tcleval {
 
-// `text` as a JSON string on one line, with no control character left in it.
-// A byte that is not UTF-8 becomes U+FFFD.
+// Returns `text` as a quoted JSON string on one line, with every control
+// character escaped. A byte that is not valid UTF-8 becomes U+FFFD.
 std::string Quote(std::string_view text);
 
-// `text`, or if it has more than `max_bytes`, that much of its two ends with
-// "..." between them. No character is split.
+// Returns `text` if it fits in `max_bytes`. Otherwise returns its start and its
+// end, `max_bytes` in all, with "..." between them. No character is split.
 std::string Abridge(std::string_view text, size_t max_bytes);
 
-// As in "200ms" or "1h30m".
+// Formats a duration, as in "200ms" or "1h30m".
 std::string DurationText(std::chrono::nanoseconds duration);
 
-// As in "16MiB" or "1000B": the largest unit that is exact.
+// Formats a size in the largest unit that is exact, as in "16MiB" or "1000B".
 std::string SizeText(size_t bytes);
 
 }  // namespace tcleval

@@ -11,7 +11,8 @@
 namespace tcleval {
 namespace {
 
-// Digits, then one of `units`, each of which comes with its power of two.
+// Parses digits followed by one of `units`. Each unit is a suffix, paired with
+// the power of two that it multiplies by.
 std::optional<size_t> ParseScaled(
     const std::string& text,
     std::initializer_list<std::pair<std::string_view, int>> units) {

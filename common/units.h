@@ -1,4 +1,4 @@
-// Durations, sizes and counts, as the flags of both programs spell them.
+// Parses durations, sizes and counts, as the flags of both programs spell them.
 #ifndef COMMON_UNITS_H_
 #define COMMON_UNITS_H_
 
@@ -9,7 +9,8 @@
 
 namespace tcleval {
 
-// The most that a flag may ask for. These keep every sum far from overflow.
+// The largest values that a flag may have. They keep every sum of such values
+// far from overflow.
 inline constexpr std::chrono::nanoseconds kLongestDuration =
     std::chrono::hours(24 * 365 * 10);
 inline constexpr size_t kLargestSize = size_t{1} << 50;

@@ -29,13 +29,14 @@
 namespace tcleval {
 namespace {
 
-// This keeps every message under the 2 GiB that Protocol Buffers can hold.
+// The bound on each flag that limits a part of a message. It keeps every
+// message under the 2 GiB that Protocol Buffers can hold.
 constexpr size_t kLargestMessagePart = 512 * kMiB;
 constexpr size_t kMaxWorkers = 1024;
 
 std::string CountText(size_t count) { return std::to_string(count); }
 
-// How one type of number is read and shown.
+// Describes how one type of numeric flag is parsed and printed.
 template <typename T>
 struct Quantity {
   const char* type_name;
@@ -52,6 +53,7 @@ constexpr Quantity<size_t> kSize = {
 constexpr Quantity<size_t> kCount = {"N", "a whole number", ParseCount,
                                      CountText};
 
+// Returns a flag's environment variable. For example, the variable of
 // --max-sessions is TCLEVALD_MAX_SESSIONS.
 std::string VariableName(const std::string& flag) {
   std::string name = "TCLEVALD_" + absl::AsciiStrToUpper(flag.substr(2));
@@ -66,7 +68,7 @@ bool Contains(const tcl::Mount& mount, const std::string& path) {
           (std::string(real) + "/").starts_with(mount.path + "/"));
 }
 
-// Empty if the user has no home.
+// Returns the empty string if the user has no home folder.
 std::string DefaultStorePath() {
   constexpr char kFile[] = "/tcleval/sessions.db";
   const char* state = std::getenv("XDG_STATE_HOME");
@@ -84,7 +86,8 @@ class FlagParser {
  public:
   explicit FlagParser(Flags* flags) : flags_(flags), service_(flags->service) {
     service_.workers = std::max(1U, std::thread::hardware_concurrency());
-    // The rest is for urgent needs, the kernel's own share, and the programs.
+    // The remaining quarter is for the budget's reserve, the kernel's own
+    // allocations, and program code.
     service_.memory_budget =
         std::max(AllowedMemory() / 4 * 3 / kMiB, size_t{1}) * kMiB;
     app_.footer(
@@ -302,7 +305,8 @@ class FlagParser {
         });
   }
 
-  // An empty name is refused, lest an unset shell variable turn a check off.
+  // An empty file name is refused, so that an unset shell variable cannot turn
+  // a security check off by accident.
   void AddFile(const std::string& flag, std::string* path,
                const std::string& help) {
     Add(flag, "FILE", "", help, [=](const std::string& text) {
@@ -318,8 +322,9 @@ class FlagParser {
         ->group(group_);
   }
 
-  // CLI11 would split at commas on the command line too, so the variable is
-  // read here, as a default that the flag replaces.
+  // Commas separate folders only in the environment variable. CLI11 would split
+  // the command line's value too, so the variable is read here instead, as a
+  // default that the flag replaces.
   void AddFolders(const std::string& flag, const std::string& type_name,
                   std::vector<std::string>* folders, const std::string& help) {
     if (const char* list = std::getenv(VariableName(flag).c_str())) {
@@ -335,8 +340,9 @@ class FlagParser {
         ->group(group_);
   }
 
-  // Makes a limit and its maximum agree. An operator who sets only the limit
-  // does not expect clients to go past it.
+  // Makes a default limit and its maximum consistent. If only the default is
+  // set, it becomes the maximum too, since that operator does not expect
+  // clients to exceed it.
   template <typename T>
   void Reconcile(const std::string& name, T* default_limit, T* maximum) {
     if (app_.count("--" + name) == 0) {
@@ -348,7 +354,8 @@ class FlagParser {
     }
   }
 
-  // Otherwise no session with the default limits could be made.
+  // Lowers the default memory limit to the caller's quota. Otherwise no session
+  // with the default limits could be created.
   void FitMemoryLimitToQuota() {
     size_t& default_limit = service_.default_limits.memory_bytes;
     const size_t quota = service_.max_per_caller.memory_bytes;
@@ -368,7 +375,7 @@ class FlagParser {
     }
   }
 
-  // The text is never shown, since it may hold a password.
+  // An error never shows `text`, since it may contain a password.
   void SetStore(const std::string& text) {
     constexpr std::string_view kSqlite = "sqlite:";
     flags_->has_chosen_store = true;
@@ -442,7 +449,8 @@ class FlagParser {
   static void KeepOutOf(const tcl::Mount& mount, const std::string& flag,
                         const std::string& path) {
     if (path.empty()) return;
-    // In a writable folder, even a link that leads out could be replaced.
+    // In a writable mount, a script could replace even a symbolic link that
+    // points outside the mount, so the file's folder is checked too.
     const std::string folder = path.substr(0, path.rfind('/') + 1) + ".";
     if (Contains(mount, path) || (mount.writable && Contains(mount, folder))) {
       Reject(

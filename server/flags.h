@@ -26,8 +26,8 @@ struct Flags {
   ServiceOptions service;
 };
 
-// Reads the environment too, so no other thread may change it meanwhile. An
-// error's message names the flag and the cause.
+// Parses the command line and the environment, so no other thread may change
+// the environment meanwhile. An error's message names the flag and the cause.
 absl::Status ParseFlags(int argc, const char* const* argv, Flags* flags);
 
 }  // namespace tcleval

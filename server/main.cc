@@ -25,15 +25,17 @@ namespace {
 
 constexpr int kWrongUsage = 2;
 
-// A failure to start is one plain line, whatever the log's format.
+// Reports a failure to start as one plain line, whatever the log's format.
 void PrintStartupError(std::string message) {
   std::replace_if(message.begin(), message.end(), absl::ascii_iscntrl, '?');
   std::fprintf(stderr, "tclevald: %s\n", message.c_str());
 }
 
-// Blocks the signals that Serve waits for, here and in every later thread.
+// Blocks the signals that Serve waits for, in this thread and in every thread
+// that starts later. Returns that set of signals.
 sigset_t PrepareSignals() {
-  // A closed stderr or a file too large is an error to report, not a death.
+  // A closed stderr or a file that is too large must be an error that the
+  // daemon can report, and must not kill it.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   sigset_t signals;
@@ -45,7 +47,8 @@ sigset_t PrepareSignals() {
   return signals;
 }
 
-// Each connection takes a descriptor, and the usual soft limit is 1024.
+// Each connection uses a file descriptor, and the usual soft limit is only
+// 1024.
 void RaiseOpenFileLimit() {
   rlimit limit = {};
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
@@ -74,7 +77,8 @@ void Announce(const Flags& flags, const std::string& address) {
   std::fflush(stdout);
 }
 
-// `server` is a GrpcServer or a MetricsServer. Says why, if it cannot start.
+// Starts `server`, which is a GrpcServer or a MetricsServer. On failure, prints
+// the reason and returns false.
 template <typename Server>
 bool Listen(Server& server, const ListenAddress& address, std::string* bound) {
   const absl::Status status = server.Start(address, bound);
@@ -85,7 +89,9 @@ bool Listen(Server& server, const ListenAddress& address, std::string* bound) {
   return status.ok();
 }
 
-// Tries a store that the operator has named. A database server may yet come up.
+// Opens the store, if the operator named one, and returns whether the daemon
+// may start. An unreachable PostgreSQL is only a warning, since it may come up
+// later.
 bool CheckStore(const Flags& flags) {
   const StoreOptions& options = flags.service.store;
   const absl::Status status =

@@ -1,4 +1,4 @@
-// From the CLI's token and TLS options to a client that uses them.
+// Creates a client from the CLI's token and TLS options.
 #ifndef CLIENT_CLI_ACCESS_H_
 #define CLIENT_CLI_ACCESS_H_
 
@@ -8,8 +8,8 @@
 
 namespace tcleval::cli {
 
-// Reads the files that `options` name, and sends nothing yet. An error is the
-// user's, and never shows a token or a key.
+// Reads the files that `options` name, but sends nothing yet. Any error is a
+// usage error, and its message never shows a token or a key.
 absl::StatusOr<Client> MakeClient(const Options& options);
 
 }  // namespace tcleval::cli

@@ -14,8 +14,9 @@
 namespace tcleval::cli {
 namespace {
 
-// After a failed read or write, says whether to try again. A descriptor that
-// another program left non-blocking is waited for.
+// Returns whether a read or write that has just failed should be retried. If
+// another program left the descriptor non-blocking, this waits until it is
+// ready.
 bool ShouldRetry(int descriptor, short event) {
   if (errno != EAGAIN) return errno == EINTR;
   pollfd ready = {.fd = descriptor, .events = event};

@@ -14,10 +14,12 @@
 namespace tcleval::cli {
 namespace {
 
-// How long the process blocks before it looks for a time limit or interrupt.
+// The longest that the process blocks before it checks for a time limit or an
+// interrupt.
 constexpr std::chrono::milliseconds kMaxSleep(50);
 
-// Returns sooner than `time` if that is far off, or if a signal comes.
+// Sleeps until `time`, but returns early after kMaxSleep or when a signal
+// arrives.
 void SleepUntil(tcl::Clock::time_point time) {
   const tcl::Clock::time_point now = tcl::Clock::now();
   if (time <= now) return;
@@ -106,7 +108,7 @@ std::ptrdiff_t EmbeddedEngine::Read(char* buffer, size_t capacity) {
       if (count >= 0) return count;
       if (errno != EINTR && errno != EAGAIN) return -errno;
     }
-    // Throws if the evaluation has been stopped.
+    // Wait throws if the evaluation has been stopped.
     evaluator_->Wait(tcl::Clock::now());
   }
 }

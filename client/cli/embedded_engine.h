@@ -13,8 +13,8 @@
 
 namespace tcleval::cli {
 
-// Scripts read the process's standard input. What they write goes out at once,
-// or into the reply under --json.
+// Scripts read the process's standard input. Their output is written at once,
+// or with --json is collected in the reply.
 class EmbeddedEngine final : public Engine, private tcl::Host {
  public:
   // `options` must outlive the engine.
@@ -33,12 +33,13 @@ class EmbeddedEngine final : public Engine, private tcl::Host {
   const Options& options_;
   const tcl::World world_;
 
-  // Of the running evaluation.
+  // These three describe the running evaluation.
   tcl::Evaluator* evaluator_ = nullptr;
   Reply reply_;
   uint64_t output_allowance_ = 0;
 
-  tcl::Interpreter interpreter_;  // Last, since it uses the others.
+  // The interpreter is declared last, since it uses the other members.
+  tcl::Interpreter interpreter_;
 };
 
 }  // namespace tcleval::cli

@@ -1,4 +1,5 @@
-// Where the CLI's Tcl runs: in this process, or on a server.
+// The interface to the place where the CLI's Tcl runs: this process, or a
+// server.
 #ifndef CLIENT_CLI_ENGINE_H_
 #define CLIENT_CLI_ENGINE_H_
 
@@ -12,12 +13,12 @@
 
 namespace tcleval::cli {
 
-// One evaluation. It owns none of its text.
+// A request for one evaluation. It owns none of its text.
 struct Request {
   enum Kind { kScript, kExpression, kFile };
 
   Kind kind = kScript;
-  // UTF-8, except for kFile, where it holds the bytes as saved.
+  // The text is UTF-8, except for kFile, where it holds the file's raw bytes.
   std::string_view text;
   // For kFile: the name that errors show, and the encoding if one was named.
   std::string_view path;
@@ -28,13 +29,14 @@ struct Request {
 
 struct Reply {
   tcl::Outcome outcome;
-  // What the script wrote and the engine has not already passed on.
+  // The script's output that the engine has not already written out.
   std::string out;
   std::string err;
   bool truncated = false;
-  std::vector<std::string> unsaved;  // What a durable session's store lacks.
-  // Set when the call itself failed, to the status with which the CLI ends.
-  // The engine has then said why, and the other fields mean nothing.
+  // The things that a durable session holds and cannot save.
+  std::vector<std::string> unsaved;
+  // If the call itself failed, this is the status with which the CLI must exit.
+  // The engine has then printed the reason, and the other fields mean nothing.
   std::optional<int> failure;
 };
 
@@ -45,18 +47,20 @@ class Engine {
   // Runs Tcl, and returns when it has ended.
   virtual Reply Evaluate(const Request& request) = 0;
 
-  // What could finish the last word of `text`. A failure gives no candidates.
+  // Returns the possible completions of the last word of `text`. On failure
+  // there are no candidates.
   virtual tcl::Suggestions Complete(std::string_view text) = 0;
 
   // Stops the running evaluation, if any. Safe in a signal handler.
   virtual void Interrupt() = 0;
 
-  // Whether Tcl would go on, or a session linger, if this process were killed.
+  // Whether an evaluation would keep running, or a session be left behind, if
+  // this process were killed.
   virtual bool OutlivesProcess() const = 0;
 };
 
-// Adds output to `reply` for --json, unless that would then hold more than
-// `most` bytes; from then on it is truncated.
+// Appends output to `reply`, for --json. If the reply would then hold more than
+// `max_bytes`, marks it as truncated and drops this and all later output.
 inline void BufferOutput(tcl::Stream stream, std::string_view bytes,
                          size_t max_bytes, Reply* reply) {
   if (reply->out.size() + reply->err.size() + bytes.size() > max_bytes)

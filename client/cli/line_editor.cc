@@ -22,8 +22,9 @@ namespace {
 
 constexpr int kHistorySize = 1000;
 
-// libedit decodes by the locale, which the interpreter must not see changed.
-// A null locale changes nothing.
+// Sets the thread's locale for one scope. libedit decodes input by the locale,
+// but the interpreter must not see the locale change. A null locale changes
+// nothing.
 class ScopedLocale {
  public:
   explicit ScopedLocale(locale_t locale) : previous_(uselocale(locale)) {}
@@ -36,7 +37,8 @@ class ScopedLocale {
   locale_t previous_;
 };
 
-// Makes the file and its folders, for the user alone.
+// Creates the history file and its folders, accessible only to the user.
+// Returns the file's path, or "" if there is no usable file.
 std::string PrepareHistoryFile() {
   std::string path = GetEnvironment("TCLEVAL_HISTORY");
   if (std::getenv("TCLEVAL_HISTORY") == nullptr) {
@@ -119,7 +121,7 @@ LineEditor::LineEditor(Completer completer)
   el_set(editor_, EL_BIND, "^R", "em-inc-search-prev", nullptr);
   el_set(editor_, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
   el_set(editor_, EL_BIND, "\033[3~", "ed-delete-next-char", nullptr);
-  el_source(editor_, nullptr);  // The user's ~/.editrc.
+  el_source(editor_, nullptr);  // Reads the user's ~/.editrc.
 }
 
 LineEditor::~LineEditor() {
@@ -133,8 +135,8 @@ LineEditor::Event LineEditor::ReadLine(const std::string& prompt,
   const ScopedLocale locale(utf8_);
   prompt_ = prompt;
   earlier_lines_ = *text;
-  // libedit would show the prompt first, and keys typed in between would be
-  // echoed twice.
+  // The terminal is put in editing mode first. libedit would show the prompt
+  // before doing so, and keys typed in between would be echoed twice.
   el_set(editor_, EL_PREP_TERM, 1);
   int count = 0;
   const char* line = el_gets(editor_, &count);
@@ -153,7 +155,8 @@ void LineEditor::Remember(std::string command) {
   HistEvent event;
   history(history_, &event, H_ENTER, command.c_str());
   if (history_file_.empty()) return;
-  // The file is read again, so that what other prompts have added stays.
+  // The file is read again, to keep the commands that other running prompts
+  // have added.
   History* saved = history_init();
   history(saved, &event, H_SETSIZE, kHistorySize);
   history(saved, &event, H_SETUNIQUE, 1);
@@ -178,7 +181,8 @@ unsigned char LineEditor::OnTab(EditLine* editor, int /*key*/) {
 unsigned char LineEditor::Complete() {
   const LineInfo* line = el_line(editor_);
   const std::string before(line->buffer, line->cursor);
-  // Pasted code keeps its indentation.
+  // A tab at the start of a line is inserted, so that pasted code keeps its
+  // indentation.
   if (before.find_first_not_of(" \t") == std::string::npos) {
     el_insertstr(editor_, "\t");
     return CC_REFRESH;
@@ -197,7 +201,9 @@ unsigned char LineEditor::Complete() {
     if (!Print("\n" + InColumns(found.candidates))) return CC_ERROR;
     return CC_REDISPLAY;
   }
-  // A folder, a namespace or a variable's value may well go on.
+  // A unique completion gets a space after it, unless it is a folder, a
+  // namespace, a variable or a quoted word, which the user may want to
+  // continue.
   const std::string_view kept = FirstCharacters(text, found.replace_from);
   if (found.candidates.size() == 1 && !word.ends_with('/') &&
       !word.ends_with("::") && !kept.ends_with('$') && !kept.ends_with("${") &&

@@ -14,12 +14,12 @@
 
 namespace tcleval::cli {
 
-// Works on standard input and output, in UTF-8 whatever the locale.
+// The editor uses standard input and output, in UTF-8 whatever the locale.
 class LineEditor {
  public:
   enum class Event { kLine, kInterrupted, kEndOfInput };
 
-  // It is given the command so far, up to the cursor.
+  // A completer receives the command typed so far, up to the cursor.
   using Completer = std::function<tcl::Suggestions(std::string_view text)>;
 
   explicit LineEditor(Completer completer);
@@ -28,11 +28,11 @@ class LineEditor {
   LineEditor(const LineEditor&) = delete;
   LineEditor& operator=(const LineEditor&) = delete;
 
-  // Shows `prompt`, and appends the line with its newline to `text`. A signal
-  // that the process handles drops the line.
+  // Shows `prompt`, and appends the line with its newline to `text`. If a
+  // signal that the process handles arrives, the line is discarded.
   Event ReadLine(const std::string& prompt, std::string* text);
 
-  // Adds a command to what the arrow keys recall, in later runs too.
+  // Adds a command to the history, which is saved for later runs too.
   void Remember(std::string command);
 
  private:
@@ -43,7 +43,7 @@ class LineEditor {
 
   const Completer completer_;
   const std::string history_file_;  // Empty if there is none.
-  std::string earlier_lines_;       // Of the command being typed.
+  std::string earlier_lines_;  // The finished lines of the command being typed.
   locale_t utf8_;
   EditLine* editor_;
   History* history_;

@@ -26,7 +26,7 @@ namespace {
 
 std::string OwnPath() { return RealPath("/proc/self/exe"); }
 
-// Returns only on failure.
+// Replaces this process with tcleval-remote. Returns only on failure.
 int HandOverToRemote(char** argv) {
   const std::string program = FolderOf(OwnPath()) + "/tcleval-remote";
   execv(program.c_str(), argv);
@@ -35,7 +35,7 @@ int HandOverToRemote(char** argv) {
   return kExitError;
 }
 
-// A world with this process's environment and working folder.
+// Returns a World with this process's environment and working folder.
 tcl::World OwnWorld() {
   tcl::World world;
   for (char** entry = environ; *entry != nullptr; ++entry) {
@@ -53,8 +53,9 @@ tcl::World OwnWorld() {
   return world;
 }
 
-// This process serves one script, so malloc may keep what is freed, and take
-// huge pages for all but the first few MiB, which a small script stays within.
+// Tunes malloc for a process that runs one script. malloc keeps freed memory
+// rather than returning it to the kernel. The heap uses huge pages, except in
+// the first few MiB, which is all that a small script touches.
 void PrepareHeap() {
   constexpr int kStep = 2 << 20;
   constexpr int kReserve = 256 << 20;

@@ -1,5 +1,5 @@
-// The parser is getopt_long, because it hands over Tcl text untouched. CLI11
-// gives meaning to values such as `[a,b]` and `{}`.
+// The parser is getopt_long, because it passes Tcl text through unchanged.
+// CLI11 gives a special meaning to values such as `[a,b]` and `{}`.
 #include "client/cli/options.h"
 
 #include <getopt.h>
@@ -89,7 +89,8 @@ enum Flag {
   kShowVersion,
 };
 
-// "+" stops at the first operand, so that a script gets its own options.
+// The "+" stops parsing at the first operand, so that a script gets its own
+// options.
 constexpr char kShortFlags[] = "+:e:h";
 constexpr option kLongFlags[] = {
     {"eval", required_argument, nullptr, kEval},
@@ -156,7 +157,7 @@ size_t ReadIntegerBits(const std::string& text) {
   return *bits;
 }
 
-// Returns false if `flag` is of another kind.
+// Applies a token or TLS flag. Returns false if `flag` is of another kind.
 bool ApplyAccessFlag(int flag, const std::string& argument,
                      const std::string& value, ClientAccessOptions& access) {
   const auto set = [&](std::string& option) {
@@ -166,7 +167,8 @@ bool ApplyAccessFlag(int flag, const std::string& argument,
   };
   switch (flag) {
     case kTokenFile:
-      // getopt takes prefixes, and an error would then show the token.
+      // getopt accepts abbreviations, so `--token SECRET` would be read as a
+      // file's name, and the error message would then show the token.
       if (argument.substr(0, argument.find('=')) != "--token-file") {
         FailUsage("give a token in --token-file FILE, or in TCLEVAL_TOKEN");
       }
@@ -287,7 +289,7 @@ bool ReadFlags(int argc, char** argv, Options& options) {
   return true;
 }
 
-// Takes the verb's words off the front of the operands.
+// Sets the verb, and removes its words from the front of the operands.
 void TakeVerb(Options& options) {
   std::vector<std::string>& words = options.operands;
   if (words[0] == "health") {
@@ -378,7 +380,8 @@ bool IsPort(const std::string& text) {
   return port > 0 && port <= UINT16_MAX;
 }
 
-// gRPC would take a missing port to mean 443.
+// The address must have a port, because gRPC would take a missing one to mean
+// 443.
 void CheckAddress(const std::string& address) {
   if (address.empty() || address.starts_with("unix:")) return;
   const size_t colon = address.rfind(':');
@@ -390,7 +393,7 @@ void CheckAddress(const std::string& address) {
   }
 }
 
-// Names go on the wire as UTF-8.
+// Converts session names to UTF-8, which protobuf strings require.
 void DecodeSessionNames(Options& options) {
   options.session = tcl::DecodeScriptFile(options.session);
   if (options.verb == Verb::kEvaluate) return;
@@ -404,7 +407,7 @@ bool GetSwitch(const char* name) {
   FailUsage(std::string(name) + " must be true or false, not " + Quoted(value));
 }
 
-// Takes from the environment what the command line left out.
+// Fills in, from the environment, the options that the command line left out.
 void CompleteAccess(ClientAccessOptions& access) {
   const std::pair<std::string*, const char*> variables[] = {
       {&access.token, kTokenVariable},
@@ -438,7 +441,8 @@ Options ParseOptionsOrExit(std::string_view program, int argc, char** argv) {
   const bool flags_may_follow = ReadFlags(argc, argv, options);
   const std::string_view first = optind < argc ? argv[optind] : "";
   const bool has_verb = flags_may_follow && IsVerb(first);
-  // Flags may stand among a verb's words, but those after a file are its own.
+  // Flags may appear among a verb's words, but flags after a script file belong
+  // to the script.
   if (has_verb) {
     do {
       options.operands.emplace_back(argv[optind++]);
@@ -447,7 +451,8 @@ Options ParseOptionsOrExit(std::string_view program, int argc, char** argv) {
   options.operands.insert(options.operands.end(), argv + optind, argv + argc);
   if (has_verb) TakeVerb(options);
 
-  // A health check runs beside the daemon, and can go by its settings.
+  // A health check usually runs beside the daemon, so it can use the daemon's
+  // own setting.
   if (options.verb == Verb::kHealth && options.server.empty()) {
     options.server = GetEnvironment("TCLEVALD_LISTEN");
   }

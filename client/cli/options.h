@@ -31,16 +31,17 @@ struct Snippet {
   std::string text;
 };
 
-// Holds a token. No script is shown it.
+// The environment variable that holds a token. Scripts never see it.
 inline constexpr char kTokenVariable[] = "TCLEVAL_TOKEN";
 
-// How to reach a server that has TLS or authentication. Empty means not given.
+// How to connect to a server that has TLS or authentication. An empty string
+// means that the option was not given.
 struct ClientAccessOptions {
   bool operator==(const ClientAccessOptions&) const = default;
 
-  std::string token;  // Only from the environment.
+  std::string token;  // The token comes only from the environment.
   std::string token_file;
-  bool tls = false;  // Each of the next four implies it.
+  bool tls = false;  // Each of the next four options implies this.
   std::string tls_ca;
   std::string tls_cert;
   std::string tls_key;
@@ -48,12 +49,14 @@ struct ClientAccessOptions {
   bool insecure = false;
 };
 
-// What an interpreter in this process may hold, and --json may hold back.
+// The default limit on an interpreter in this process, and on the output that
+// --json buffers.
 inline constexpr uint64_t kDefaultMemoryLimit = uint64_t{4} << 30;
 
 struct Options {
   Verb verb = Verb::kEvaluate;
-  // For kEvaluate, the script file and its arguments; otherwise session names.
+  // For kEvaluate, these are the script file and its arguments. For other
+  // verbs, they are session names.
   std::vector<std::string> operands;
   std::vector<Snippet> snippets;
   std::string encoding;
@@ -62,19 +65,19 @@ struct Options {
   std::optional<std::chrono::nanoseconds> time_limit;
   std::optional<uint64_t> memory_limit;
 
-  // Only without a server.
+  // These options apply only without a server.
   std::optional<uint64_t> output_limit;
   std::optional<size_t> integer_bits;
   std::vector<std::string> mounts;
   std::vector<std::string> package_path;
 
-  // Only with a server.
+  // These options apply only with a server.
   std::string server;
   ClientAccessOptions access;
   std::string session;
   bool durable = false;
-  std::string
-      snapshot_file;  // For an export or import. Empty: stdout or stdin.
+  // The file of an export or import. Empty means stdout or stdin.
+  std::string snapshot_file;
   std::vector<std::string> uploads;
   std::optional<std::chrono::nanoseconds> idle_limit;
 };

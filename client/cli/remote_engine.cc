@@ -69,10 +69,12 @@ v1::Step ToWire(const Request& request) {
   return step;
 }
 
-// How often a blocked thread looks for an interrupt, and sends it again in case
-// it came before the step had left.
+// How often a blocked thread checks for an interrupt. The interrupt is also
+// resent at this interval, in case it first arrived before the step had been
+// sent.
 constexpr int kCheckIntervalMs = 100;
-// After this many of those, the server is not waited for.
+// If the server has not answered an interrupt after this many checks, the call
+// is cancelled.
 constexpr int kMaxInterruptChecks = 10;
 
 }  // namespace
@@ -111,7 +113,9 @@ RemoteEngine::RemoteEngine(const Options* options, ClientSession session)
 RemoteEngine::~RemoteEngine() { close(wake_); }
 
 Reply RemoteEngine::Evaluate(const Request& request) {
-  // The end of input lasts as long as the stream, but a terminal has more.
+  // A new stream is needed after a cancellation. It is also needed after the
+  // end of input from a terminal: that end is final for a stream, but a
+  // terminal can supply more.
   if (cancel_.stop_requested() ||
       (has_sent_end_of_input_ && isatty(STDIN_FILENO))) {
     is_attached_ = has_sent_end_of_input_ = false;
@@ -139,7 +143,7 @@ Reply RemoteEngine::Evaluate(const Request& request) {
   }
   if (response.ok()) {
     reply_.outcome = FromWire(*response);
-    // A person need only be told of each once.
+    // Each unsaved item is reported only once, except with --json.
     const std::set<std::string> told = std::exchange(
         unsaved_, {response->unsaved().begin(), response->unsaved().end()});
     for (const std::string& item : response->unsaved()) {
@@ -197,7 +201,8 @@ void RemoteEngine::TakeOutput(tcl::Stream stream, std::string_view bytes) {
                         options_.memory_limit.value_or(kDefaultMemoryLimit),
                         &reply_);
   }
-  // In pieces that cannot block, so that an interrupt gets past a full pipe.
+  // The output is written in pieces too small to block, so that an interrupt
+  // works even when the pipe is full.
   pollfd out = {
       .fd = stream == tcl::Stream::kOut ? STDOUT_FILENO : STDERR_FILENO,
       .events = POLLOUT};

@@ -14,14 +14,14 @@
 
 namespace tcleval::cli {
 
-// The limits that the options ask for in a new session.
+// Returns the limits that the options request for a new session.
 v1::Limits LimitsOf(const Options& options);
 
-// Says why a call failed, and returns the exit status for that.
+// Prints why a call failed, and returns the exit status for that failure.
 int ReportFailure(const Options& options, const absl::Status& status);
 
-// Scripts read the process's standard input. What they write goes out as it
-// comes, or into the reply under --json.
+// Scripts read the process's standard input. Their output is written as it
+// arrives, or with --json is collected in the reply.
 class RemoteEngine final : public Engine {
  public:
   // `options` must outlive the engine.
@@ -34,25 +34,28 @@ class RemoteEngine final : public Engine {
   bool OutlivesProcess() const override { return true; }
 
  private:
-  // The stream blocks a thread of its own, which runs these three.
+  // Each evaluation blocks on the stream in a thread of its own, which runs
+  // these three methods.
   absl::StatusOr<v1::EvalResponse> Send(const Request& request);
   void TakeOutput(tcl::Stream stream, std::string_view bytes);
   void WakeMainThread() const;
 
-  // Meanwhile the main thread passes on signals and input.
+  // Meanwhile the main thread runs these two, which forward signals and input
+  // to the server.
   void ForwardEventsUntil(const std::atomic<bool>& done);
   void SendInput();
 
   const Options& options_;
   const ClientSession session_;
-  const int wake_;  // An eventfd.
+  const int wake_;  // An eventfd that wakes the main thread.
   std::stop_source cancel_;
   std::optional<Attachment> attachment_;
   std::atomic<bool> is_attached_ = false;
   bool has_sent_end_of_input_ = false;
-  std::set<std::string> unsaved_;  // As the last response had it.
+  // The `unsaved` list of the previous response.
+  std::set<std::string> unsaved_;
 
-  // Of the running evaluation.
+  // The remaining members describe the running evaluation.
   Reply reply_;
   int write_error_ = 0;
   std::atomic<int> interrupts_ = 0;

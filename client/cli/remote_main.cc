@@ -24,7 +24,7 @@
 namespace tcleval::cli {
 namespace {
 
-// Prints `response` under --json, and otherwise `text`.
+// Prints `response` if --json was given, and otherwise `text`.
 int Show(const Options& options, const google::protobuf::Message& response,
          std::string text) {
   if (options.json) {
@@ -92,7 +92,8 @@ int ForkSession(const Options& options, const Client& client) {
                      original->Fork(name, LimitsOf(options), options.durable));
 }
 
-// A snapshot is no text.
+// A snapshot is binary, so it must not go to or come from a terminal. If it
+// would, prints an error and returns true.
 bool WouldUseTerminal(const Options& options, int stream) {
   if (!options.snapshot_file.empty() || isatty(stream) == 0) return false;
   PrintDiagnostic("name a file for the snapshot, or use a pipe");
@@ -134,7 +135,8 @@ int InterruptSession(const Options& options, const Client& client,
               name + (*was_running ? ": interrupted\n" : ": was idle\n"));
 }
 
-// One bad name does not spare the others, but a lost server ends the work.
+// Applies `action` to each named session. A failure for one name does not skip
+// the others, but an unreachable server ends the loop.
 int ForEachName(const Options& options, const Client& client,
                 decltype(&DeleteSession) action) {
   int status = kExitOk;
@@ -149,14 +151,16 @@ int CheckHealth(const Options& options, const Client& client) {
   const absl::Status status = client.CheckHealth();
   if (!status.ok()) {
     ReportFailure(options, status);
-    return kExitError;  // Container engines give other statuses other meanings.
+    // Container engines give other exit statuses special meanings.
+    return kExitError;
   }
   return Print(options.json ? "{\"status\":\"SERVING\"}\n" : "serving\n")
              ? kExitOk
              : kExitError;
 }
 
-// Whether a session that may have been there before has the limits asked for.
+// Whether `session`, which may have existed before this run, has the requested
+// memory and idle limits.
 bool HasLimits(const v1::Session& session, const v1::Limits& wanted) {
   const v1::Limits& limits = session.limits();
   return (wanted.memory_bytes() == 0 ||
@@ -203,8 +207,8 @@ int Evaluate(const Options& options, const Client& client) {
   Shell shell(&options);
   if (!shell.Load()) return kExitError;
   const int status = RunShell(options, client, shell);
-  // With the session gone, the signal can take its course, so that a calling
-  // shell script stops too.
+  // Now that the session is cleaned up, the signal is raised again, so that a
+  // calling shell script stops too.
   if (shell.fatal_signal() != 0) std::raise(shell.fatal_signal());
   return status;
 }
@@ -250,7 +254,8 @@ int main(int argc, char** argv) {
   tcleval::cli::PrepareStandardStreams();
   // gRPC's own log would repeat each failure that is reported here.
   setenv("GRPC_VERBOSITY", "NONE", /*overwrite=*/0);
-  // Debian's Abseil would check the order of gRPC's locks on every call.
+  // By default, Debian's Abseil checks the order of gRPC's locks on every call,
+  // which is slow.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   return tcleval::cli::Run(
       tcleval::cli::ParseOptionsOrExit("tcleval-remote", argc, argv));

@@ -14,7 +14,7 @@ constexpr int kTclError = 1;
 // Builds a JSON object, member by member.
 class JsonObject {
  public:
-  // `json` is a finished JSON value.
+  // `json` must already be a valid JSON value.
   void Add(std::string_view name, std::string_view json) {
     if (!members_.empty()) members_ += ',';
     members_.append(Quoted(name)).append(":").append(json);
@@ -64,7 +64,8 @@ std::string ErrorToJson(const tcl::Outcome& outcome) {
   return error.ToString();
 }
 
-// About a screenful of `text`, and a line that tells how much more there is.
+// Returns about a screenful of `text`. If that is not all of it, a last line
+// gives the full length.
 std::string Shorten(const std::string& text) {
   constexpr size_t kMaxCharacters = 2000;
   constexpr int kMaxLines = 40;

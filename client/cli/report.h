@@ -9,19 +9,18 @@
 namespace tcleval::cli {
 
 enum class Style {
-  kScript,   // Output, and errorInfo after an error.
-  kSnippet,  // The result as well, unless it is empty.
-  kPrompt,   // The same, but only an error's message, and all that is long is
-             // cut.
-  kJson,     // One line of JSON on stdout.
+  kScript,   // Prints the output, and errorInfo after an error.
+  kSnippet,  // Also prints the result, unless it is empty.
+  kPrompt,   // Like kSnippet, but omits errorInfo and shortens long text.
+  kJson,     // Prints one line of JSON on stdout.
 };
 
 // Returns false if stdout could not be written.
 [[nodiscard]] bool Report(const Reply& reply, Style style);
 
-// The reply as an EvalResponse in the JSON form of Protocol Buffers. `code` and
-// `result` are always there. It is written here so that a CLI with no server
-// need not load that library.
+// Returns the reply as an EvalResponse in the JSON form of Protocol Buffers.
+// `code` and `result` are always present. The JSON is written here so that a
+// CLI with no server need not load the protobuf library.
 std::string ToJson(const Reply& reply);
 
 }  // namespace tcleval::cli

@@ -15,7 +15,8 @@
 namespace tcleval::cli {
 namespace {
 
-// An endless input must not take all memory, and a request must fit in 2 GiB.
+// A script's size is bounded so that an endless input cannot use all memory,
+// and so that a request fits in protobuf's 2 GiB.
 constexpr size_t kLargestScript = size_t{1} << 30;
 
 // Returns 0, or an errno value.
@@ -51,7 +52,8 @@ void Locate(const std::string& path, ScriptFile& script) {
   script.name = path;
   const std::string folder = RealPath(FolderOf(path));
   const std::string target = RealPath(path);
-  // /dev/stdin and /dev/fd/N can stand for a regular file.
+  // /dev/stdin and /dev/fd/N can resolve to a regular file, but their folders
+  // must not be mounted.
   const bool names_descriptor =
       folder == "/dev" || folder.starts_with("/proc/");
   if (names_descriptor || !IsOfType(target, S_IFREG)) return;

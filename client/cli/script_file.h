@@ -9,13 +9,14 @@
 namespace tcleval::cli {
 
 struct ScriptFile {
-  // For `argv0` and `info script`; empty for standard input. It is the path as
-  // typed, unless that leads through a link to a folder: a sandbox shows the
-  // folder at its real path only, and the script must find its neighbours.
+  // The name for `argv0` and `info script`, which is empty for standard input.
+  // It is the path as typed, unless that path leads through a link to a folder.
+  // Then the folder's real path is used, because the sandbox shows the folder
+  // only there, and the script must be able to find the files beside it.
   std::string name;
-  std::string bytes;  // As saved.
-  // The folder of `name`, and that of its target if it is a link. None for a
-  // pipe or a device.
+  std::string bytes;  // The file's raw bytes.
+  // The folder of `name`, and the folder of its target if it is a link. The
+  // list is empty for a pipe or a device.
   std::vector<std::string> folders;
 };
 
@@ -23,10 +24,11 @@ struct ScriptFile {
 // message and returns nothing.
 std::optional<ScriptFile> ReadScriptFile(const std::string& path);
 
-// `path` made absolute and free of links, or "" if it leads nowhere.
+// Returns `path` made absolute and free of links, or "" if it does not exist.
 std::string RealPath(const std::string& path);
 
-// What stands before the last slash, or "." if there is none.
+// Returns the part of `path` before the last slash, or "." if there is no
+// slash.
 std::string FolderOf(const std::string& path);
 
 }  // namespace tcleval::cli

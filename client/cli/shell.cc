@@ -25,7 +25,8 @@ std::vector<std::string> Shell::script_folders() const {
 }
 
 int Shell::Run(Engine& engine) {
-  // A named session keeps its variables, unless a script file needs its own.
+  // A named session keeps its `argv` and related variables, unless a script
+  // file needs its own.
   if (options_.session.empty() || !options_.operands.empty()) SetArguments();
 
   std::vector<int> signals;
@@ -69,7 +70,8 @@ int Shell::RunBatch(Engine& engine, SignalTrap& trap) {
                      .text = script_->bytes,
                      .path = script_->name,
                      .encoding = options_.encoding};
-  // Standard input is no file: `info script` stays empty.
+  // Standard input is not a file, so it runs as a plain script, and `info
+  // script` stays empty.
   if (script_->name.empty() && options_.encoding.empty()) {
     script_->bytes = tcl::DecodeScriptFile(script_->bytes);
     request = {.kind = Request::kScript, .text = script_->bytes};

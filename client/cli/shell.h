@@ -20,10 +20,12 @@ class Shell {
   // `options` must outlive the shell.
   explicit Shell(const Options* options) : options_(*options) {}
 
-  // Reads the script, if there is one. On failure, says why and returns false.
+  // Reads the script, if there is one. On failure, prints the reason and
+  // returns false.
   [[nodiscard]] bool Load();
 
-  // The folders in which the script expects to find its neighbours.
+  // Returns the folders to mount so that the script can find the files beside
+  // it.
   std::vector<std::string> script_folders() const;
 
   // Sets the loaded script's `argv0` and `info script`.
@@ -33,7 +35,7 @@ class Shell {
   // Call it once, after Load. Returns the exit status.
   int Run(Engine& engine);
 
-  // The signal that made Run give up, or 0.
+  // Returns the signal that ended Run, or 0.
   int fatal_signal() const { return fatal_signal_; }
 
  private:
@@ -49,7 +51,7 @@ class Shell {
 
   const Options& options_;
   std::optional<ScriptFile> script_;
-  // Variables that go with the first evaluation.
+  // The variables to set with the first evaluation.
   std::vector<std::pair<std::string, std::string>> pending_variables_;
   int fatal_signal_ = 0;
 };

@@ -10,9 +10,9 @@
 
 namespace tcleval::cli {
 
-// While it lives, each of `signals` interrupts the engine and any system call
-// that is blocked, in place of ending the process. A signal that the process
-// was told to ignore stays ignored. Only one may live at a time.
+// While a SignalTrap exists, each of `signals` interrupts the engine and any
+// blocked system call, instead of ending the process. A signal that the process
+// was told to ignore stays ignored. Only one SignalTrap may exist at a time.
 class SignalTrap {
  public:
   SignalTrap(Engine* engine, const std::vector<int>& signals);
@@ -21,14 +21,15 @@ class SignalTrap {
   SignalTrap(const SignalTrap&) = delete;
   SignalTrap& operator=(const SignalTrap&) = delete;
 
-  // The last signal since the previous call, or 0.
+  // Returns the last signal that has arrived since the previous call, or 0.
   int TakeSignal();
 
  private:
   std::vector<std::pair<int, struct sigaction>> previous_actions_;
 };
 
-// The status that a shell reports for a process that `signal` ended.
+// Returns the exit status that a shell reports for a process that `signal`
+// ended.
 constexpr int StatusOfSignal(int signal) { return 128 + signal; }
 
 }  // namespace tcleval::cli

@@ -1,5 +1,6 @@
-// The files of `sessions export` and `sessions import`. An empty path is the
-// standard stream. On failure, each says why and returns false.
+// Reads and writes the files of `sessions import` and `sessions export`. An
+// empty path means stdin or stdout. On failure, each function prints the reason
+// and returns false.
 #ifndef CLIENT_CLI_SNAPSHOT_FILE_H_
 #define CLIENT_CLI_SNAPSHOT_FILE_H_
 
@@ -9,7 +10,8 @@
 namespace tcleval::cli {
 
 bool ReadSnapshot(const std::string& path, std::string* snapshot);
-// A file that was there stays whole until the new one is.
+// An existing regular file is replaced atomically, so a failure leaves it
+// intact.
 bool WriteSnapshot(const std::string& path, std::string_view snapshot);
 
 }  // namespace tcleval::cli

@@ -19,11 +19,13 @@ namespace fs = std::filesystem;
 
 constexpr uint64_t kManyBytes = uint64_t{4} << 20;
 constexpr size_t kManyItems = 500;
-// An item takes about as long to send as this many bytes.
+// For the progress figure, each item counts as this many bytes, which take
+// about as long to send as an empty item does.
 constexpr uint64_t kItemCost = uint64_t{32} << 10;
 constexpr size_t kLargestFile = INT32_MAX;
 
-// Tcl would take a leading "~" for a home folder.
+// Returns a file's name in the session. A leading "~" is escaped, because Tcl
+// would read it as a home folder.
 std::string SessionName(const fs::path& relative) {
   const std::string name = tcl::DecodeScriptFile(relative.string());
   return name.starts_with('~') ? "./" + name : name;
@@ -106,7 +108,8 @@ absl::Status Upload::Send(const Item& item, const ClientSession& session) {
   });
 }
 
-// A terminal gets one line that changes, and a log gets a few.
+// A terminal gets one line that is updated in place. Any other stderr gets a
+// new line every 25%.
 void Upload::ShowProgress() {
   if (total_bytes_ < kManyBytes && items_.size() < kManyItems) return;
   const bool is_terminal = isatty(STDERR_FILENO) != 0;

@@ -1,4 +1,4 @@
-// --upload: copies folders into a session's working folder.
+// Implements --upload, which copies folders into a session's working folder.
 #ifndef CLIENT_CLI_UPLOAD_H_
 #define CLIENT_CLI_UPLOAD_H_
 
@@ -14,14 +14,16 @@ namespace tcleval::cli {
 
 class Upload {
  public:
-  // Lists what is in `folders`, but for names that start with a dot. On
-  // failure, says why and returns false.
+  // Lists the contents of `folders`, except for names that start with a dot. On
+  // failure, prints the reason and returns false.
   [[nodiscard]] bool Scan(const std::vector<std::string>& folders);
 
-  // What the session will call this local file, or "" if it is not sent.
+  // Returns the name that the local file `path` will have in the session, or ""
+  // if the file is not uploaded.
   std::string NameOf(const std::string& path) const;
 
-  // Shows its progress on stderr, if there is much to send.
+  // Uploads what Scan found. If there is much to send, shows the progress on
+  // stderr.
   absl::Status SendTo(const ClientSession& session);
 
  private:

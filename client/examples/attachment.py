@@ -10,7 +10,7 @@ from tcleval.v1 import eval_pb2_grpc
 
 OK, ERROR, RETURN, BREAK, CONTINUE = range(5)
 
-# It takes the attachment and the arguments, and gives a Tcl code and a result.
+# A command takes the attachment and the arguments, and returns a Tcl code and a result.
 Command = Callable[["Attachment", list[str]], tuple[int, str]]
 
 
@@ -35,7 +35,7 @@ class Attachment:
         self._responses.cancel()
 
     def run(self, **step: Any) -> pb.EvalResponse:
-        """Runs a Step, such as script="...". Inside a command, it is nested."""
+        """Runs a Step, such as script="...". Inside a command, the step is nested."""
         self._send(step=pb.Step(**step))
         while not (message := next(self._responses)).HasField("response"):
             if message.HasField("command_call"):

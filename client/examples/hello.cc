@@ -1,12 +1,12 @@
-// Keeps a procedure in a session and calls it:  hello HOST:PORT
+// Defines a procedure in a session and calls it. Usage: hello HOST:PORT
 #include <cstdio>
 
 #include "client/client.h"
 
 namespace {
 
-// Prints the result. Returns false, and says why, if the call or the Tcl
-// failed.
+// Prints the result. If the call or the script failed, prints the reason and
+// returns false.
 bool Show(const absl::StatusOr<tcleval::v1::EvalResponse>& response) {
   if (!response.ok()) {
     std::fprintf(stderr, "%s\n", response.status().ToString().c_str());

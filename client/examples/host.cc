@@ -1,4 +1,4 @@
-// Gives a script a command of this program's:  host HOST:PORT
+// Gives a script a command that this program implements. Usage: host HOST:PORT
 #include <cstdio>
 #include <string>
 

@@ -91,7 +91,7 @@ QUERIES = {
                      "-level_sensitive -edge_triggered -master_slave",
 }
 
-# These may be given several times, and each time means something of its own.
+# These options may be given several times, and each occurrence is kept.
 REPEATABLE = {"group", "through", "rise_through", "fall_through"}
 
 
@@ -106,7 +106,7 @@ class Word(NamedTuple):
 
 
 def read_words(usage: str, arguments: list[str]) -> list[Word]:
-    """Sorts a call's arguments by its usage. An option may be cut short."""
+    """Sorts a call's arguments by its usage. An option may be abbreviated."""
     items = usage.split()
     kinds = dict(item[1:].partition("=")[::2] for item in items if item.startswith("-"))
     operands = [item for item in items if not item.startswith("-")]

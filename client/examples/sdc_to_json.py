@@ -20,7 +20,7 @@ from client.examples.attachment import ERROR, OK, Attachment, Command
 from client.examples.sdc_commands import (CONSTRAINTS, QUERIES, REPEATABLE, UsageError, Word,
                                           read_words)
 
-# Gives the file and line of the innermost command that stands in a file.
+# This script returns the file and line of the innermost command that comes from a file.
 WHERE = """
     for {set i [info frame]} {$i > 0} {incr i -1} {
         set frame [info frame $i]

@@ -10,7 +10,8 @@
 namespace tcleval {
 namespace {
 
-// A pipe could not be read twice, and a reload would wait on it for ever.
+// Requires a regular file. A pipe cannot be read twice, so a reload would block
+// on it for ever.
 absl::Status CheckRegular(const CredentialFile& file) {
   struct stat status;
   if (stat(file.path.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {

@@ -13,7 +13,7 @@
 
 namespace tcleval {
 
-// As PEM.
+// The daemon's TLS material, as PEM text.
 struct Certificates {
   KeyPair own;
   std::string client_authorities;  // Empty without mutual TLS.
@@ -28,11 +28,12 @@ class Keyring {
 
   // Reads the files for the first time. An error names the flag and the cause.
   absl::Status Load();
-  // Reads them again, and logs the outcome. The tokens and the certificates
-  // each stay as they were if their own files are bad.
+  // Reads the files again, and logs the outcome. If the token file is bad, the
+  // old tokens stay in force; the same holds, separately, for the certificates.
   void Reload();
 
-  // Each is null if the options name no such file. A reload makes new ones.
+  // Each returns null if the options name no such file. A reload creates new
+  // objects, and leaves those already returned unchanged.
   std::shared_ptr<const TokenTable> tokens() const ABSL_LOCKS_EXCLUDED(mutex_);
   std::shared_ptr<const Certificates> certificates() const
       ABSL_LOCKS_EXCLUDED(mutex_);

@@ -15,7 +15,7 @@ namespace {
 
 constexpr size_t kLongestName = 128;
 constexpr size_t kShortestToken = 16;
-constexpr size_t kLongestToken = 4096;           // gRPC takes 8 KiB of headers.
+constexpr size_t kLongestToken = 4096;  // gRPC accepts 8 KiB of headers.
 constexpr char kTokenPunctuation[] = "-._~+/=";  // As in RFC 6750.
 
 bool IsTokenCharacter(char c) {
@@ -23,7 +23,8 @@ bool IsTokenCharacter(char c) {
          std::string_view(kTokenPunctuation).find(c) != std::string_view::npos;
 }
 
-// What is wrong with a line that has `words`, or "".
+// Returns what is wrong with a line that consists of `words`, or "" if it is
+// valid.
 std::string FaultOf(const std::vector<std::string>& words) {
   if (words.size() != 2) {
     return "expected a name and a token, with spaces between them";
@@ -46,7 +47,7 @@ std::string FaultOf(const std::vector<std::string>& words) {
 }  // namespace
 
 absl::Status TokenTable::Parse(std::string_view text) {
-  // More likely a file that is half saved than a wish to lock everybody out.
+  // An empty file is more likely half saved than meant to lock everybody out.
   if (text.find_first_not_of(" \t\n") == std::string_view::npos) {
     return absl::InvalidArgumentError(
         "it is empty; to admit nobody, leave a # comment in it");

@@ -1,4 +1,4 @@
-// The bearer tokens that the daemon accepts, and whose they are.
+// The bearer tokens that the daemon accepts, and the caller that each names.
 #ifndef SERVER_AUTH_TOKEN_TABLE_H_
 #define SERVER_AUTH_TOKEN_TABLE_H_
 
@@ -12,15 +12,16 @@
 
 namespace tcleval {
 
-// It keeps digests, not tokens. Find is thread-safe.
+// The table keeps SHA-256 digests, not the tokens themselves. Find is
+// thread-safe.
 class TokenTable {
  public:
   // Fills an empty table from lines of NAME TOKEN. An error gives the line's
   // number but none of its text, since any word there may be a secret.
   absl::Status Parse(std::string_view text);
 
-  // The caller who has `token`. The time that this takes says nothing of how
-  // near `token` is to a real one.
+  // Returns the name of the caller who holds `token`. The lookup takes constant
+  // time, so it does not reveal how close `token` is to a real one.
   std::optional<std::string> Find(std::string_view token) const;
 
  private:

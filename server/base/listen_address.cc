@@ -67,14 +67,16 @@ int TryUnix(const sockaddr_storage& endpoint) {
     return error;
   }
   if (!S_ISSOCK(status.st_mode)) return EEXIST;
-  // A socket that nobody answers was left by a server that died.
+  // A socket that refuses connections was left behind by a server that died,
+  // and may be replaced.
   const int error = TrySocket(connect, endpoint);
   if (error == ECONNREFUSED) return 0;
   return error == 0 || error == EAGAIN ? EADDRINUSE : error;
 }
 
-// A name may have addresses that this machine lacks, such as ::1. One that
-// works is enough, unless another server holds any of them.
+// A host name may resolve to addresses that this machine lacks, such as ::1.
+// One address that can be bound is enough, unless another server holds any of
+// them.
 int TryTcp(const std::vector<sockaddr_storage>& endpoints) {
   int result = EADDRNOTAVAIL;
   for (const sockaddr_storage& endpoint : endpoints) {

@@ -1,5 +1,6 @@
-// The --listen address. gRPC binds it, but reports a failure only as log noise,
-// and takes over a Unix socket that is in use, so it is examined here first.
+// An address to listen on. gRPC binds the address, but it explains a failure
+// only in its own log, and it takes over a Unix socket that is in use. The
+// daemon therefore checks the address here first.
 #ifndef SERVER_BASE_LISTEN_ADDRESS_H_
 #define SERVER_BASE_LISTEN_ADDRESS_H_
 
@@ -14,18 +15,20 @@ namespace tcleval {
 
 class ListenAddress {
  public:
-  // Takes HOST:PORT, [IPV6]:PORT or unix:PATH. Resolves a host's name.
+  // Parses HOST:PORT, [IPV6]:PORT or unix:PATH, and resolves the host's name.
   absl::Status Parse(const std::string& text);
 
   // Whether only this machine can connect.
   bool IsLocal() const;
 
-  // Says why a server could not listen here now. Changes nothing.
+  // Fails, with the reason, if a server could not listen on this address now.
+  // The check leaves nothing behind.
   absl::Status CheckFree() const;
 
   const std::string& text() const { return text_; }
 
-  // The address for clients, once the server has bound `port`.
+  // Returns the address that clients should use, given the `port` that the
+  // server has bound.
   std::string WithPort(int port) const;
 
  private:

@@ -15,13 +15,14 @@ constexpr char kTextPattern[] = "%Y-%m-%dT%H:%M:%S.%fZ %l %v";
 constexpr char kJsonPattern[] =
     R"({"time":"%Y-%m-%dT%H:%M:%S.%fZ","level":"%l",%v})";
 
-// In the order of LogLevel.
+// This array is indexed by LogLevel.
 constexpr spdlog::level::level_enum kSpdlogLevels[] = {
     spdlog::level::debug, spdlog::level::info, spdlog::level::warn,
     spdlog::level::err, spdlog::level::off};
 
 LogOptions log_options = {.level = LogLevel::kOff};
-// Never destroyed, since gRPC's threads may log while the process exits.
+// The logger is never destroyed, since gRPC's threads may log while the process
+// exits.
 spdlog::logger* logger = nullptr;
 
 bool IsPlainWord(std::string_view text) {

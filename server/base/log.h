@@ -17,7 +17,7 @@ enum class LogFormat { kText, kJson };
 
 struct LogOptions {
   LogLevel level = LogLevel::kInfo;
-  LogLevel call_level = LogLevel::kDebug;  // Of each call's line.
+  LogLevel call_level = LogLevel::kDebug;  // The level of each call's line.
   LogFormat format = LogFormat::kText;
   // Whether a call's line shows its request, scripts and data included.
   bool scripts = false;
@@ -35,7 +35,8 @@ bool IsLogged(LogLevel level);
 LogLevel CallLogLevel();
 bool AreScriptsLogged();
 
-// `message` and the fields' names are the program's own words.
+// `message` and the fields' names must come from the program, never from a
+// client, because they are not always escaped.
 void Log(LogLevel level, std::string_view message,
          const std::vector<LogField>& fields = {});
 

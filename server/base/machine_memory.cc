@@ -14,8 +14,9 @@
 namespace tcleval {
 namespace {
 
-// Looks in `group` and in each folder above it. In a container the group's own
-// folder may be missing, and the top one is then the container's.
+// Returns the lowest limit that `file` holds in `group`'s folder or any folder
+// above it. In a container the group's own folder may be missing, and the top
+// folder then describes the container.
 size_t LowestLimit(const std::string& top, std::string group,
                    const char* file) {
   size_t least = SIZE_MAX;

@@ -1,4 +1,5 @@
-// What the kernel allows this process, and what it has taken. Thread-safe.
+// How much memory the kernel allows this process, and how much the process
+// uses. Thread-safe.
 #ifndef SERVER_BASE_MACHINE_MEMORY_H_
 #define SERVER_BASE_MACHINE_MEMORY_H_
 
@@ -7,11 +8,13 @@
 
 namespace tcleval {
 
-// The least of the machine's memory and the limits of the process's cgroup and
-// those above it, in either version of cgroups. `root` is for tests.
+// Returns the smallest of the machine's memory, the limit of the process's
+// cgroup, and the limits of that cgroup's ancestors. Both versions of cgroups
+// are supported. Tests pass a fake file system as `root`.
 size_t AllowedMemory(const std::string& root = "");
 
-// Resident memory that is backed by no file, and so cannot be dropped.
+// Returns the process's anonymous resident memory. No file backs that memory,
+// so the kernel cannot drop it.
 size_t ResidentMemory();
 
 }  // namespace tcleval

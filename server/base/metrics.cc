@@ -18,7 +18,7 @@
 namespace tcleval {
 namespace {
 
-// In the order of StopCause.
+// This array is indexed by StopCause.
 constexpr const char* kCauses[] = {"time",      "memory", "budget", "stack",
                                    "interrupt", "result", "client"};
 

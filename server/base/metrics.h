@@ -39,7 +39,8 @@ enum class StopCause {
 };
 void CountStop(StopCause cause);
 
-// A process has at most one. It must outlive all calls, once started.
+// A process has at most one MetricsServer. Once started, it must outlive all
+// calls.
 class MetricsServer {
  public:
   // `read_load` is called from other threads.
@@ -47,7 +48,7 @@ class MetricsServer {
   ~MetricsServer();
 
   // Serves /metrics over HTTP, and sets `bound` to the address. An error's
-  // message is the cause alone.
+  // message gives only the cause, without the address.
   absl::Status Start(const ListenAddress& address, std::string* bound);
 
  private:

@@ -1,4 +1,5 @@
-// All that an operator can set. The values here are the defaults.
+// Every setting that an operator can change. The initial values here are the
+// defaults.
 #ifndef SERVER_BASE_OPTIONS_H_
 #define SERVER_BASE_OPTIONS_H_
 
@@ -25,10 +26,10 @@ struct SessionLimits {
   bool operator==(const SessionLimits&) const = default;
   Duration time = std::chrono::seconds(30);
   size_t memory_bytes = 256 * kMiB;
-  Duration idle = std::chrono::hours(1);  // A durable session's may be kNever.
+  Duration idle = std::chrono::hours(1);  // Or kNever, if durable.
 };
 
-// A session as it was at one moment.
+// A description of a session at one moment.
 struct SessionInfo {
   std::string id;
   SessionLimits limits;
@@ -39,7 +40,8 @@ struct SessionInfo {
   WallClock::time_point last_used;
 };
 
-// What one call may ask for and get back. A batch shares them among its steps.
+// The limits on one call's request and response. The steps of a batch share
+// them.
 struct CallLimits {
   size_t request_bytes = 16 * kMiB;
   size_t request_fields = 1'000'000;
@@ -48,7 +50,8 @@ struct CallLimits {
   size_t batch_steps = 100'000;
 };
 
-// Some sessions, and the sum of their memory limits.
+// An amount of a caller's quota: a number of sessions, and the sum of their
+// memory limits.
 struct QuotaAmount {
   bool operator==(const QuotaAmount&) const = default;
 
@@ -58,7 +61,7 @@ struct QuotaAmount {
 
 inline constexpr QuotaAmount kNoQuota = {SIZE_MAX, SIZE_MAX};
 
-// The files that say who may call. An empty path means none.
+// The files that control who may call. An empty path means no file.
 struct AccessOptions {
   bool has_tokens() const { return !token_file.empty(); }
   bool has_tls() const { return !tls_cert.empty(); }
@@ -72,7 +75,9 @@ struct AccessOptions {
 };
 
 struct StoreOptions {
-  // One of these three is set.
+  // The store is SQLite or PostgreSQL, according to which of the first two
+  // fields is set. If neither is, `why_none` tells clients why there is no
+  // store.
   std::string sqlite_path;
   std::string postgres_url;
   std::string why_none = "it was given none";
@@ -81,7 +86,8 @@ struct StoreOptions {
   Duration timeout = std::chrono::seconds(10);
   // How long an idle durable session stays in memory.
   Duration unload_after = std::chrono::minutes(5);
-  // How long the answer to a request_id is kept, for ordinary sessions too.
+  // How long the answer to a request_id is kept, in ordinary sessions as well
+  // as durable ones.
   Duration request_window = std::chrono::minutes(15);
 };
 
@@ -99,15 +105,18 @@ struct ServiceOptions {
   size_t max_sessions = 100'000;
   QuotaAmount max_per_caller = kNoQuota;
 
-  size_t memory_budget = SIZE_MAX / 2;  // The flags' default is the machine's.
+  // The flag parser replaces this default with one derived from the machine's
+  // memory.
+  size_t memory_budget = SIZE_MAX / 2;
 
   size_t max_streams = 10'000;
   // How long an evaluation waits for an attached client.
   Duration client_timeout = std::chrono::minutes(10);
 
-  // Calls that wait behind the running one, in one session.
+  // How many calls may be queued behind the running one, in one session.
   size_t max_queued_calls = 1000;
-  // Calls that run or wait in all sessions together, and their requests' size.
+  // How many calls may be running or queued in all sessions together, and the
+  // total size of their requests.
   size_t max_pending_calls = 10'000;
   size_t max_pending_bytes = 1024 * kMiB;
 };

@@ -16,13 +16,14 @@
 namespace tcleval {
 namespace {
 
-// gRPC's C++ credentials either never change, or poll their files. Its C
-// interface can ask for certificates before each handshake.
+// TLS credentials that follow a Keyring's reloads. gRPC's C++ credentials
+// either never change or poll their files, so this class uses the C interface,
+// which can ask for certificates before each handshake.
 class ReloadingCredentials final : public grpc::ServerCredentials {
  public:
   explicit ReloadingCredentials(const Keyring* keyring) : keyring_(keyring) {}
 
-  // Authenticate does that job.
+  // No metadata processor is used, because Authenticate checks each call.
   void SetAuthMetadataProcessor(
       const std::shared_ptr<grpc::AuthMetadataProcessor>&) override {}
 
@@ -53,7 +54,8 @@ class ReloadingCredentials final : public grpc::ServerCredentials {
     }
     const grpc_ssl_pem_key_cert_pair own = {latest->own.key.c_str(),
                                             latest->own.chain.c_str()};
-    // gRPC insists on authorities, even if it asks no client for a certificate.
+    // gRPC requires a list of authorities even when it asks no client for a
+    // certificate.
     const std::string& authorities = self->keyring_->options().has_mutual_tls()
                                          ? latest->client_authorities
                                          : latest->own.chain;
@@ -67,8 +69,9 @@ class ReloadingCredentials final : public grpc::ServerCredentials {
   std::shared_ptr<const Certificates> in_use_ ABSL_GUARDED_BY(mutex_);
 };
 
-// The handshake has verified the certificate, if there is one. gRPC's own peer
-// identity will not do: it gives one name to every unusual kind of subject.
+// Takes the caller's name from the client certificate, which the handshake has
+// already verified. gRPC's own peer identity is not used, because it gives the
+// same name to every unusual kind of subject.
 absl::Status ReadCertificateName(const grpc::ServerContext& context,
                                  std::string* caller) {
   const auto peer = context.auth_context();

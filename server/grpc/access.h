@@ -1,5 +1,5 @@
-// Applies a Keyring to gRPC: TLS for each connection, and a caller for each
-// call. Thread-safe.
+// Applies a Keyring to gRPC: it sets up TLS for each connection, and identifies
+// the caller of each call. Thread-safe.
 #ifndef SERVER_GRPC_ACCESS_H_
 #define SERVER_GRPC_ACCESS_H_
 
@@ -17,13 +17,15 @@ namespace tcleval {
 
 class Keyring;
 
-// For one listening port. Each handshake uses the certificates that `keyring`
-// has then. The keyring and the result must outlive the server.
+// Returns the credentials for one listening port. Each TLS handshake uses the
+// certificates that `keyring` holds at that moment. The keyring and the result
+// must outlive the server.
 std::shared_ptr<grpc::ServerCredentials> MakeServerCredentials(
     const Keyring* keyring);
 
-// Finds who made a call, or fails with UNAUTHENTICATED. A daemon with no
-// authentication has one caller, whose name is empty.
+// Sets `caller` to the name of whoever made a call, or fails with
+// UNAUTHENTICATED. A daemon with no authentication has one caller, whose name
+// is empty.
 absl::Status Authenticate(const Keyring& keyring,
                           const grpc::ServerContext& context,
                           std::string* caller);

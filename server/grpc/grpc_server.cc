@@ -1,8 +1,9 @@
-// All calls come through one completion queue, which only the reader thread
-// that holds the baton may read. That thread accepts a call, which fixes the
-// call's place in its session's line; then it puts the baton down and runs the
-// call's first slice. So calls keep the order in which they were read, and a
-// short one is answered without passing between threads.
+// All calls arrive through one completion queue, which the reader threads share
+// in the leader/followers pattern: only the leader reads the queue. The leader
+// accepts a call, which fixes the call's position in its session's queue. It
+// then steps down and runs the call's first time slice itself. Calls therefore
+// keep the order in which they were read, and a short call is answered without
+// moving between threads.
 #include "server/grpc/grpc_server.h"
 
 #include <google/protobuf/stubs/logging.h>
@@ -33,9 +34,10 @@
 namespace tcleval {
 namespace {
 
-// How many calls of one method gRPC can hand over before a reader sees to them.
-// Past that it holds them back, and calls of other methods can overtake them.
-// Each one slows every call, since Debian's gRPC searches a list of them all.
+// How many calls of each method the server requests from gRPC in advance. Once
+// those are used up, gRPC holds further calls back, and calls of other methods
+// can pass them. The numbers are small because each requested call slows every
+// call: Debian's gRPC searches a list of them all.
 constexpr int kEvaluationCallsRequested = 24;
 constexpr int kOtherCallsRequested = 6;
 
@@ -43,11 +45,13 @@ constexpr int kOtherCallsRequested = 6;
 constexpr auto kLinger = std::chrono::milliseconds(100);
 constexpr auto kStopPollInterval = std::chrono::milliseconds(5);
 constexpr int kMinPingIntervalMs = 5000;
-// A client whose machine has gone is found out by a ping after this long.
+// The server pings a silent client after this long, to detect a machine that
+// has gone.
 constexpr int kPingIntervalMs = 60'000;
 
-// Has the libraries write to our log. What they call errors are mostly a
-// client's, such as a bad header, so strangers could flood any higher level.
+// Redirects the logs of gRPC and protobuf to the daemon's log, at level debug.
+// Most of their errors are caused by a client, for example by a bad header, so
+// at any higher level a stranger could flood the log.
 void CaptureLibraryLogs() {
   gpr_set_log_function([](gpr_log_func_args* entry) {
     Log(LogLevel::kDebug, "grpc", {{"detail", entry->message}});
@@ -91,7 +95,8 @@ class GrpcServer::Impl {
     return absl::OkStatus();
   }
 
-  // gRPC's own drain would also wait for idle clients and open health watches.
+  // Draining is done here because gRPC's own graceful shutdown would also wait
+  // for idle clients and open health watches.
   size_t Stop(Duration drain_timeout) {
     transport_.draining = true;
     grpc::Alarm alarm;
@@ -129,7 +134,8 @@ class GrpcServer::Impl {
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::ServerBuilder builder;
     builder.AddListeningPort(address.text(), credentials_, port);
-    // Otherwise two daemons could share a port, and split its sessions.
+    // With SO_REUSEPORT, two daemons could share a port, and each would see
+    // only some of the sessions.
     builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
     builder.AddChannelArgument(
@@ -156,7 +162,8 @@ class GrpcServer::Impl {
     }
   }
 
-  // Needs the baton. Returns nothing once the queue has shut down.
+  // Handles completions until one yields work. Only the leader may call this.
+  // Returns an empty continuation once the queue has shut down.
   Continuation NextWork() {
     void* tag = nullptr;
     bool ok = false;
@@ -167,7 +174,8 @@ class GrpcServer::Impl {
   }
 
   Transport transport_;
-  const size_t buffer_bytes_;  // For requests that have partly come.
+  // gRPC's memory quota for requests that have partly arrived.
+  const size_t buffer_bytes_;
   const size_t reader_count_;
   const std::shared_ptr<grpc::ServerCredentials> credentials_;
   std::unique_ptr<grpc::Server> server_;
@@ -178,8 +186,8 @@ class GrpcServer::Impl {
 GrpcServer::GrpcServer(Service* service, const Keyring* keyring,
                        const ServiceOptions& options) {
   CaptureLibraryLogs();
-  // Debian's Abseil checks the order of gRPC's locks on every call, unless
-  // told.
+  // By default, Debian's Abseil checks the order of gRPC's locks on every call,
+  // which is slow.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   impl_ = std::make_unique<Impl>(service, keyring, options);
 }

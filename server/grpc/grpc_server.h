@@ -1,5 +1,5 @@
 // Serves a Service over gRPC, beside the standard health and reflection
-// services. Only the grpc_ files include gRPC.
+// services.
 #ifndef SERVER_GRPC_GRPC_SERVER_H_
 #define SERVER_GRPC_GRPC_SERVER_H_
 
@@ -15,21 +15,23 @@ namespace tcleval {
 class Keyring;
 class Service;
 
-// One thread controls it. A process has at most one.
+// Only one thread may call a GrpcServer's methods, and a process has at most
+// one GrpcServer.
 class GrpcServer {
  public:
-  // `service` and `keyring`, which is loaded, must outlive the server.
+  // `keyring` must already be loaded. It and `service` must outlive the server.
   GrpcServer(Service* service, const Keyring* keyring,
              const ServiceOptions& options);
   // If the server was started, Stop must have returned.
   ~GrpcServer();
 
   // Starts serving, and sets `bound` to the address for clients. An error's
-  // message is the cause alone.
+  // message gives only the cause, without the address.
   absl::Status Start(const ListenAddress& address, std::string* bound);
 
   // Refuses new calls, gives those in progress `drain_timeout` to finish, and
-  // cancels the rest. Returns how many it had to cancel, once all have ended.
+  // cancels the rest. Blocks until all calls have ended, and returns how many
+  // were cancelled.
   size_t Stop(Duration drain_timeout);
 
  private:

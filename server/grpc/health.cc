@@ -63,7 +63,9 @@ class HealthWatch final : public StreamingCall::Listener {
     Advance();
   }
 
-  // Sends the status, unless the client has it or a write is under way.
+  // Finishes the call if it must end. Otherwise sends the serving status,
+  // unless the client already has it. Does nothing while a write is in
+  // progress.
   void Advance() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (state_ != State::kIdle) return;
     if (!end_.ok()) {

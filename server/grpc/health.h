@@ -1,5 +1,6 @@
-// The standard health service. gRPC's own starts threads that poll the sockets,
-// and would read most calls in a reader's place.
+// The standard gRPC health service. gRPC's own implementation is not used,
+// because it starts threads that poll the sockets, and those would receive most
+// calls in place of the reader threads.
 #ifndef SERVER_GRPC_HEALTH_H_
 #define SERVER_GRPC_HEALTH_H_
 

@@ -10,7 +10,8 @@ constexpr Duration kCheckInterval = std::chrono::milliseconds(2);
 constexpr Duration kHandOverCost = std::chrono::microseconds(60);
 constexpr Duration kGrace = 4 * kHandOverCost;
 
-// Bounded, so that one long call, or one preemption, changes nothing.
+// Adds a sample to an exponential moving average. The sample is capped at
+// `bound`, so that one long call or one preemption has little effect.
 void UpdateAverage(Duration sample, Duration bound, Duration* average) {
   *average += (std::min(sample, bound) - *average) / 16;
 }

@@ -1,10 +1,12 @@
-// The right to read new calls, which one reader thread has at a time.
+// The leader/followers pattern for the reader threads. At most one reader, the
+// leader, waits for new calls. The followers wait to become the leader.
 //
-// A reader puts the baton down to work on the call that it has read. Waking
-// another reader costs more than a small call does, so that is done only while
-// the work has been taking longer than that, and than the wait for a call.
-// Otherwise the reader is expected straight back, and one other checks every
-// 2 ms that it is not overdue. When no calls arrive, nobody checks.
+// The leader steps down to work on the call that it has read. Waking a follower
+// costs more than a small call does, so one is woken at once only when recent
+// work has taken longer than both that cost and the wait for the next call.
+// Otherwise the old leader is expected straight back, and one follower, the
+// watchdog, checks every 2 ms that it is not overdue. While no calls arrive,
+// there is no watchdog.
 #ifndef SERVER_GRPC_LEADER_FOLLOWERS_H_
 #define SERVER_GRPC_LEADER_FOLLOWERS_H_
 
@@ -16,27 +18,30 @@
 
 namespace tcleval {
 
-// Thread-safe. Each reader calls Take and PutDown alternately.
+// Thread-safe. Each reader calls BecomeLeader and StepDown alternately.
 class LeaderFollowers {
  public:
-  // Waits until the calling thread is the only holder. `put_down_at` is what
-  // its last PutDown returned.
+  // Blocks until the calling thread is the leader. `stepped_down_at` is what
+  // this thread's previous StepDown returned.
   void BecomeLeader(std::optional<TimePoint> stepped_down_at = std::nullopt)
       ABSL_LOCKS_EXCLUDED(mutex_);
-  // A reader that is waiting will soon have the baton, unless this one is back.
+  // Gives up the leadership, and returns the current time. A follower will soon
+  // take over, unless this thread comes back first.
   TimePoint StepDown() ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
   Mutex mutex_;
   std::condition_variable_any leader_stepped_down_;
   bool has_leader_ ABSL_GUARDED_BY(mutex_) = false;
-  bool has_watchdog_ ABSL_GUARDED_BY(mutex_) =
-      false;  // A reader will check soon.
+  // Whether a follower is in a timed wait, and so will check soon.
+  bool has_watchdog_ ABSL_GUARDED_BY(mutex_) = false;
   bool stepped_down_since_check_ ABSL_GUARDED_BY(mutex_) = false;
   TimePoint leading_since_ ABSL_GUARDED_BY(mutex_);
-  // Till then, the readers that wait leave it for the one that put it down.
+  // Until this time, the followers leave the leadership for the thread that
+  // stepped down.
   TimePoint reserved_until_ ABSL_GUARDED_BY(mutex_);
-  // Moving averages of how long a reader is away, and how long it holds on.
+  // Moving averages of how long a reader works after it steps down, and of how
+  // long a leader waits for work.
   Duration average_work_ ABSL_GUARDED_BY(mutex_) = {};
   Duration average_wait_ ABSL_GUARDED_BY(mutex_) = {};
 };

@@ -9,8 +9,8 @@
 namespace tcleval {
 namespace {
 
-// Each reader leaves for good after its last turn, so this hangs unless a baton
-// that nobody comes back for is picked up.
+// Each reader exits after its last round, so this test hangs unless a follower
+// takes over from a leader that never comes back.
 TEST(LeaderFollowersTest, EveryReaderLeadsAndNoTwoAtOnce) {
   constexpr int kReaders = 4;
   constexpr int kRounds = 500;
@@ -24,7 +24,7 @@ TEST(LeaderFollowersTest, EveryReaderLeadsAndNoTwoAtOnce) {
         leadership.BecomeLeader();
         EXPECT_EQ(++leaders, 1);
         ++rounds;
-        // Some turns are long enough for the others to stop checking.
+        // Some rounds last long enough for the watchdog to stop checking.
         std::this_thread::sleep_for(
             std::chrono::milliseconds(i % 100 == 0 ? 10 : 0));
         --leaders;

@@ -30,8 +30,8 @@ grpc::Status ToGrpc(const absl::Status& status, grpc::ServerContext* context) {
           std::string(status.message())};
 }
 
-// Finds who calls, and whether the call may begin. Health is open to all, so
-// that probes need no credentials.
+// Authenticates a call, and refuses it if the server is draining. Health checks
+// are exempt from both, so that probes need no credentials.
 absl::Status CheckAccess(const Transport& transport,
                          const MethodDescriptor& method,
                          const grpc::ServerContext& context,
@@ -42,7 +42,8 @@ absl::Status CheckAccess(const Transport& transport,
   return status;
 }
 
-// Owns itself until the queue has nothing more to say about it.
+// A unary call. It owns itself until the queue has delivered its last
+// completion.
 class GrpcUnaryCall final : public Call {
  public:
   GrpcUnaryCall(Transport* transport, const MethodDescriptor* method)
@@ -61,7 +62,8 @@ class GrpcUnaryCall final : public Call {
   Continuation OnArrived(bool ok) {
     if (!ok) return Retire();  // The server has shut down.
     RequestUnaryCall(transport_, &method());
-    // Counted first, so that Stop either sees the call or has it refused.
+    // The call is counted before `draining` is checked, so that
+    // GrpcServer::Stop either waits for the call or has it refused.
     ++transport_->in_progress;
     Arrive(payload_.Length());
     if (request_bytes() <= kLargeRequest) return Dispatch();
@@ -88,7 +90,8 @@ class GrpcUnaryCall final : public Call {
     return closed_ ? Retire() : nullptr;
   }
 
-  // The answer has left, or the client has given up or passed its deadline.
+  // Runs when the response has been sent, or the client has cancelled the call
+  // or passed its deadline.
   Continuation OnClosed() {
     if (context_.IsCancelled()) Cancel();
     closed_ = true;
@@ -124,7 +127,8 @@ class GrpcUnaryCall final : public Call {
   CompletionTag on_closed_{[this](bool) { return OnClosed(); }};
 };
 
-// Owns itself, and its listener, until the queue has nothing more to say of it.
+// A streaming call. It owns itself and its listener until the queue has
+// delivered its last completion.
 class GrpcStreamingCall final : public StreamingCall {
  public:
   GrpcStreamingCall(Transport* transport, const MethodDescriptor* method)
@@ -177,8 +181,9 @@ class GrpcStreamingCall final : public StreamingCall {
   Continuation OnRead(bool ok) {
     Continuation work;
     if (!ok) {
-      // OnClosed may come later. Until then, a client that has gone would pass
-      // for one that has sent everything.
+      // A read also fails when the call is cancelled, and OnClosed may report
+      // that only later. Without this check, a client that has gone would look
+      // like one that has sent everything.
       if (grpc_call_failed_before_recv_message(context_.c_call()) != 0)
         NoteCancelled();
       listener_->OnReadEnd(absl::OkStatus());
@@ -197,7 +202,8 @@ class GrpcStreamingCall final : public StreamingCall {
     const size_t bytes = payload_.Length();
     std::unique_ptr<Message> message = NewRequest();
     absl::Status status = transport_->Parse(&payload_, message.get());
-    // A token that has been revoked must not go on working here.
+    // Each message is authenticated again, so that a revoked token stops
+    // working on an open stream too.
     if (std::string name; status.ok() && !transport_->IsHealth(method())) {
       status = Authenticate(*transport_->keyring, context_, &name);
     }
@@ -251,7 +257,9 @@ class GrpcStreamingCall final : public StreamingCall {
   grpc::ServerContext context_;
   grpc::ByteBuffer payload_;
   grpc::ServerAsyncReaderWriter<Message, grpc::ByteBuffer> stream_{&context_};
-  std::atomic<int> operations_ = 2;  // Finishing and closing always come.
+  // The number of completions still to come. It starts at two because every
+  // call gets an OnSent and an OnClosed.
+  std::atomic<int> operations_ = 2;
   bool is_cancelled_ = false;
   CompletionTag on_arrived_{[this](bool ok) { return OnArrived(ok); }};
   CompletionTag on_read_{[this](bool ok) { return OnRead(ok); }};

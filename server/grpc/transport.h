@@ -1,4 +1,5 @@
-// What the gRPC calls of one server share. Only the grpc_ files use it.
+// The state that the gRPC calls of one server share. This header is private to
+// server/grpc.
 #ifndef SERVER_GRPC_TRANSPORT_H_
 #define SERVER_GRPC_TRANSPORT_H_
 
@@ -27,20 +28,22 @@ namespace tcleval {
 class Keyring;
 class Service;
 
-// A larger request is parsed and freed without the baton, so that it delays no
-// other call. Those may then overtake it, as they may on the wire.
+// A request larger than this is parsed and freed after its reader has stepped
+// down as leader, so that it delays no other call. Other calls may then pass
+// it, as they already may on the network.
 inline constexpr size_t kLargeRequest = size_t{256} << 10;
 
-// What to do when an operation ends. Completions run one at a time, in the
-// reader that holds the baton.
+// The handler for the end of one asynchronous gRPC operation. Handlers run one
+// at a time, in the reader thread that is the leader.
 class CompletionTag {
  public:
   using Function = std::function<Continuation(bool ok)>;
 
   explicit CompletionTag(Function function) : function_(std::move(function)) {}
 
-  // For the completion queue. gRPC orders what comes before this with Run,
-  // which ThreadSanitizer must be told, since it does not see into the library.
+  // Returns the tag to pass to gRPC. gRPC guarantees that this call happens
+  // before the matching Run. ThreadSanitizer must be told so, since it cannot
+  // see into the library.
   void* tag() {
 #if defined(__SANITIZE_THREAD__)
     __tsan_release(this);
@@ -52,7 +55,8 @@ class CompletionTag {
 #if defined(__SANITIZE_THREAD__)
     __tsan_acquire(tag);
 #endif
-    // A copy, since a call's last completion destroys the call.
+    // The function is copied, because a call's last handler destroys the call,
+    // and this object with it.
     return Function(static_cast<CompletionTag*>(tag)->function_)(ok);
   }
 
@@ -60,9 +64,9 @@ class CompletionTag {
   const Function function_;
 };
 
-// A service as generated code would declare it, except that it hands over each
-// request as bytes, so that one class serves all unary calls, and one all
-// streams.
+// Declares a service to gRPC as generated code would, except that each request
+// is delivered as raw bytes. One class can then serve all unary calls, and
+// another all streaming calls.
 class RawService final : public grpc::Service {
  public:
   explicit RawService(const google::protobuf::ServiceDescriptor& service);
@@ -71,7 +75,7 @@ class RawService final : public grpc::Service {
   using grpc::Service::RequestAsyncUnary;
 
  private:
-  std::deque<std::string> paths_;  // gRPC keeps pointers to them.
+  std::deque<std::string> paths_;  // gRPC keeps pointers to these strings.
 };
 
 bool IsStreaming(const google::protobuf::MethodDescriptor& method);
@@ -84,7 +88,8 @@ struct Transport {
   RawService& MethodsOf(const google::protobuf::MethodDescriptor& method) {
     return IsHealth(method) ? health_methods : eval_methods;
   }
-  // Bounds `payload`, and then parses it into `request`.
+  // Checks `payload` against --max-request-fields, and then parses it into
+  // `request`.
   absl::Status Parse(grpc::ByteBuffer* payload, Call::Message* request) const;
 
   Service* const service;
@@ -94,14 +99,19 @@ struct Transport {
   RawService health_methods;
   std::unique_ptr<grpc::ServerCompletionQueue> queue;
   std::atomic<bool> draining = false;
-  // Calls that have arrived and not ended, but for health watches.
+  // The number of calls that have arrived and not ended, not counting health
+  // watches.
   std::atomic<size_t> in_progress = 0;
-  // Calls that the queue will still mention, awaited ones included.
+  // The number of calls for which the queue will still deliver a completion,
+  // including those that are requested but have not arrived.
   std::atomic<size_t> outstanding = 0;
-  std::set<StreamingCall::Listener*> listeners;  // Only completions use it.
+  // The listeners of all open streams. Only completion handlers use this set,
+  // so it needs no lock.
+  std::set<StreamingCall::Listener*> listeners;
 };
 
-// Each asks gRPC for the next call of `method`, and asks again when that comes.
+// Each asks gRPC for the next call of `method`, and renews the request when
+// that call arrives.
 void RequestUnaryCall(Transport* transport,
                       const google::protobuf::MethodDescriptor* method);
 void RequestStreamingCall(Transport* transport,

@@ -48,7 +48,8 @@ absl::Status MemoryBudget::CheckRoom(size_t bytes, Need need) {
 }
 
 absl::Status MemoryBudget::CheckRoomForMessage(size_t bytes) {
-  // It is held both parsed and serialized, beside the call's own structures.
+  // A message is held both parsed and serialized, in addition to the call's own
+  // structures.
   return CheckRoom(2 * bytes + kSmallMessage,
                    bytes <= kSmallMessage ? Need::kUrgent : Need::kOrdinary);
 }

@@ -1,8 +1,10 @@
-// The memory of the whole daemon.
+// The memory budget of the whole daemon.
 //
-// Interpreters draw on it before they allocate. All else (requests, answers not
-// yet read, and what malloc cannot reuse) is found by measuring the process,
-// which is done each time that a sixty-fourth of the budget has been asked for.
+// Interpreters reserve memory from the budget before they allocate it; that is
+// the metered part. The unmetered part (requests, responses not yet read, and
+// memory that malloc cannot reuse) is found by measuring the process. A
+// measurement is taken each time that another sixty-fourth of the budget has
+// been requested.
 #ifndef SERVER_RESOURCES_MEMORY_BUDGET_H_
 #define SERVER_RESOURCES_MEMORY_BUDGET_H_
 
@@ -20,13 +22,15 @@ class MemoryBudget final : public tcl::MemoryPool {
  public:
   explicit MemoryBudget(size_t limit) : limit_(limit) {}
 
-  // An urgent need may pass the limit by an eighth.
+  // A request with Need::kUrgent may exceed the limit by an eighth.
   bool Take(size_t bytes, Need need) override;
   void Give(size_t bytes) override;
 
-  // For memory that no interpreter will hold. Fails with RESOURCE_EXHAUSTED.
+  // Checks that `bytes` would fit, without reserving them. Use it for memory
+  // that no interpreter will hold. Fails with RESOURCE_EXHAUSTED.
   absl::Status CheckRoom(size_t bytes, Need need);
-  // The same for a message. A small one is urgent, since it may be an `unset`.
+  // CheckRoom for a message of `bytes`. A small message counts as urgent, since
+  // it may be an `unset` that frees memory.
   absl::Status CheckRoomForMessage(size_t bytes);
 
   size_t limit() const { return limit_; }
@@ -34,7 +38,8 @@ class MemoryBudget final : public tcl::MemoryPool {
 
  private:
   void Measure();
-  // Has malloc return its free pages, unless it has little new to return.
+  // Asks malloc to return its free pages to the kernel, unless that was done
+  // recently and little has been freed since.
   void Reclaim();
 
   const size_t limit_;

@@ -22,7 +22,8 @@ absl::Status Quotas::Reserve(const std::string& caller,
 
 absl::Status Quotas::Check(const QuotaAmount& held,
                            const QuotaAmount& quota_amount) const {
-  // What is stored may be from before the quota.
+  // `held` can exceed the quota, because stored sessions may be older than the
+  // quota.
   const QuotaAmount left = {
       maximum_.sessions - std::min(maximum_.sessions, held.sessions),
       maximum_.memory_bytes -

@@ -1,7 +1,8 @@
-// How much of the daemon each caller holds.
+// Tracks how many sessions, and how much memory, each caller holds.
 //
-// A session counts with its whole memory limit, not with what it uses now. So a
-// caller can never pass its quota, and no script fails for another's growth.
+// A session counts with its whole memory limit, not with its current use. So a
+// caller can never exceed its quota, and no script fails because another
+// session has grown.
 #ifndef SERVER_RESOURCES_QUOTAS_H_
 #define SERVER_RESOURCES_QUOTAS_H_
 
@@ -15,17 +16,17 @@
 
 namespace tcleval {
 
-// Thread-safe. It takes no other lock while it holds its own.
+// Thread-safe. No method takes another lock while it holds this object's.
 class Quotas {
  public:
   explicit Quotas(const QuotaAmount& maximum) : maximum_(maximum) {}
 
-  // Adds `share` to what `caller` holds, or fails with RESOURCE_EXHAUSTED and
-  // adds nothing.
+  // Adds `quota_amount` to what `caller` holds, or fails with
+  // RESOURCE_EXHAUSTED and adds nothing.
   absl::Status Reserve(const std::string& caller,
                        const QuotaAmount& quota_amount)
       ABSL_LOCKS_EXCLUDED(mutex_);
-  // Whether a caller who has `held` may have `share` too.
+  // Checks that a caller who already has `held` may have `quota_amount` too.
   absl::Status Check(const QuotaAmount& held,
                      const QuotaAmount& quota_amount) const;
   // Undoes one Reserve that succeeded.
@@ -38,7 +39,7 @@ class Quotas {
   const QuotaAmount maximum_;
 
   Mutex mutex_;
-  // Only callers who hold something.
+  // The map has entries only for callers who hold something.
   std::map<std::string, QuotaAmount> held_ ABSL_GUARDED_BY(mutex_);
 };
 

@@ -1,4 +1,4 @@
-// What all sessions share.
+// The resources that all sessions share.
 #ifndef SERVER_RESOURCES_RESOURCES_H_
 #define SERVER_RESOURCES_RESOURCES_H_
 
@@ -12,7 +12,7 @@
 
 namespace tcleval {
 
-// Each part is thread-safe.
+// Each member is thread-safe.
 struct Resources {
   explicit Resources(ServiceOptions service_options)
       : options(std::move(service_options)),
@@ -20,14 +20,16 @@ struct Resources {
         quotas(options.max_per_caller),
         store(options.store),
         scheduler(options.workers) {}
-  // The two wake each other.
+  // The store threads stop before the scheduler is destroyed, because each of
+  // the two hands work to the other.
   ~Resources() { store.Stop(); }
 
   const ServiceOptions options;
   MemoryBudget budget;
   Quotas quotas;
   StoreThreads store;
-  // After all that a task uses, so that the workers stop first.
+  // The scheduler is declared last, so that its workers stop before anything
+  // that they use is destroyed.
   Scheduler scheduler;
 };
 

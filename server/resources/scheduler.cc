@@ -7,7 +7,8 @@
 namespace tcleval {
 namespace {
 
-// The caller of RunHere has other calls to read, so its slice is the shorter.
+// The first slice is the shorter, because the caller of RunHere has other calls
+// to read.
 constexpr Duration kFirstSlice = std::chrono::microseconds(500);
 constexpr Duration kSlice = std::chrono::milliseconds(2);
 
@@ -74,7 +75,8 @@ void Scheduler::Work() {
   Schedulable::Next next;
   while (true) {
     {
-      // Filing and taking under one lock keeps a lone task on its core.
+      // Requeueing this item and taking the next under one lock means that a
+      // lone item stays on this thread, and so on its core.
       MutexLock lock(&mutex_);
       if (item) Schedule(std::move(item), next);
       item = TakeReady();
@@ -104,7 +106,8 @@ std::shared_ptr<Schedulable> Scheduler::TakeReady() {
     if (sleepers_.empty()) {
       changed_.wait(mutex_);
     } else {
-      // A copy, since the entry may go while this thread waits.
+      // The time is copied, since the entry may be removed while this thread
+      // waits.
       const TimePoint wake_time = sleepers_.begin()->first;
       changed_.wait_until(mutex_, wake_time);
     }
@@ -121,7 +124,8 @@ void Scheduler::Schedule(std::shared_ptr<Schedulable> item,
     Insert(next.long_running ? &long_queue_ : &short_queue_, Clock::now(),
            std::move(item));
   } else {
-    // Every idle worker must know the first wake time: any may be the last.
+    // Every idle worker must learn the earliest wake time, because any one of
+    // them may be the only worker that is still idle then.
     if (sleepers_.empty() || next.wake_time < sleepers_.begin()->first) {
       changed_.notify_all();
     }

@@ -1,9 +1,10 @@
-// Shares a fixed set of threads among any number of tasks, in time slices.
+// Shares a fixed set of worker threads among any number of Schedulable items,
+// in time slices.
 //
-// Tasks that are ready stand in one of two lines: one for those that have only
-// just begun, and one for those that have run for long. Workers serve the lines
-// in turn, so a crowd in one barely delays the other, and neither starves. A
-// task that waits for a time holds no thread.
+// An item that is ready waits in one of two run queues: one for work that has
+// only just begun, and one for work that has run for a long time. Workers serve
+// the two queues alternately, so a backlog in one barely delays the other, and
+// neither starves. An item that sleeps holds no thread.
 #ifndef SERVER_RESOURCES_SCHEDULER_H_
 #define SERVER_RESOURCES_SCHEDULER_H_
 
@@ -20,18 +21,18 @@ namespace tcleval {
 
 class Schedulable {
  public:
-  // What a task needs after a slice.
+  // What an item needs after a slice.
   struct Next {
     enum State { kDone, kReady, kAsleep };
     State state = kDone;
     bool long_running = false;
-    TimePoint wake_time;  // For kAsleep.
+    TimePoint wake_time;  // Used only with kAsleep.
   };
 
   virtual ~Schedulable() = default;
 
-  // Works for about `slice` at most. From the moment that it decides on kDone,
-  // the task may be given to the scheduler again, by any thread.
+  // Works for about `slice` at most. From the moment that the item decides to
+  // return kDone, any thread may give it to the scheduler again.
   virtual Next RunSlice(Duration slice) = 0;
 
  private:
@@ -50,25 +51,26 @@ class Schedulable {
   Slot slot_;
 };
 
-// Thread-safe. It holds no lock while it runs or destroys a task.
+// Thread-safe. The scheduler holds no lock while it runs or destroys an item.
 class Scheduler {
  public:
   explicit Scheduler(size_t workers);
-  // Waits for the slices in progress, and drops the tasks that are left.
+  // Waits for the slices in progress, and drops the items that remain.
   ~Scheduler();
 
-  // Each takes a task that is new or done, and keeps it until it is done.
-  // RunHere runs a first, short slice in the calling thread.
+  // Each takes an item that is new or done, and keeps it until it is done.
+  // RunHere also runs a first, short slice in the calling thread.
   void Submit(std::shared_ptr<Schedulable> item) ABSL_LOCKS_EXCLUDED(mutex_);
   void RunHere(std::shared_ptr<Schedulable> item) ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Gives `task` a slice soon, even if it is asleep or about to fall asleep.
-  // For a task that is done, it can only shorten a later sleep.
+  // Gives `item` a slice soon, even if it is asleep or about to fall asleep. If
+  // the item is done, the only effect is that a later sleep may end early.
   void Wake(Schedulable* item) ABSL_LOCKS_EXCLUDED(mutex_);
-  // The same, but one that is asleep gets a short slice in the calling thread.
+  // Like Wake, but a sleeping item gets a short slice in the calling thread,
+  // and an item that is already in a run queue stays where it is.
   void WakeHere(Schedulable* item) ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // How many tasks wait for a worker.
+  // Returns how many items are waiting for a worker.
   size_t ready_count() ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
@@ -80,7 +82,7 @@ class Scheduler {
   }
 
   void Work() ABSL_LOCKS_EXCLUDED(mutex_);
-  // Waits for a ready task. Returns null when the scheduler is stopping.
+  // Waits for a ready item. Returns null when the scheduler is stopping.
   std::shared_ptr<Schedulable> TakeReady()
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Schedule(std::shared_ptr<Schedulable> item,
@@ -94,7 +96,8 @@ class Scheduler {
 
   Mutex mutex_;
   std::condition_variable_any changed_;
-  // By the time at which each task became, or will become, ready.
+  // Each queue is ordered by the time at which its items became, or will
+  // become, ready.
   Queue short_queue_ ABSL_GUARDED_BY(mutex_);
   Queue long_queue_ ABSL_GUARDED_BY(mutex_);
   Queue sleepers_ ABSL_GUARDED_BY(mutex_);

@@ -17,7 +17,7 @@ constexpr Next kDone = {};
 constexpr Next kAsleepForever = {.state = Next::kAsleep,
                                  .wake_time = TimePoint::max()};
 
-// Calls `step` for each slice, with the count of slices before it.
+// Calls `step` for each slice, with the number of earlier slices.
 class FakeItem final : public Schedulable {
  public:
   explicit FakeItem(std::function<Next(int)> step) : step_(std::move(step)) {}
@@ -32,7 +32,7 @@ std::shared_ptr<Schedulable> MakeItem(std::function<Next(int)> step) {
   return std::make_shared<FakeItem>(std::move(step));
 }
 
-// Returns once a task that is submitted now has run.
+// Submits an item, and returns once it has run.
 void RunOneItem(Scheduler* scheduler) {
   auto ran = std::make_shared<std::promise<void>>();
   std::future<void> future = ran->get_future();

@@ -54,7 +54,8 @@ void CallTask::Finish(const absl::Status& status) {
   call_->Finish(status);
 }
 
-// A retry may have less time left than the first try had.
+// Returns a digest that identifies the request. It leaves out the time limit,
+// because a retry may have less time left than the first attempt had.
 std::string CallTask::Fingerprint() const {
   const auto& request = call_->request<Call::Message>();
   const std::unique_ptr<Call::Message> copy(request.New());

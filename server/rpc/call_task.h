@@ -1,4 +1,4 @@
-// A unary call's turn on its session.
+// The task that runs a unary call in its session.
 #ifndef SERVER_RPC_CALL_TASK_H_
 #define SERVER_RPC_CALL_TASK_H_
 
@@ -17,8 +17,9 @@
 
 namespace tcleval {
 
-// Puts `turn` in `session`'s line until `call` is cancelled, or else finishes
-// it. The continuation, if there is one, must be run.
+// Adds `task` to `session`'s queue, and arranges for cancelling `call` to
+// cancel the task. If the queue refuses the task, finishes it with that error.
+// The caller must run the returned continuation, unless it is empty.
 Continuation EnqueueTask(Call& call, const std::shared_ptr<Session>& session,
                          const std::shared_ptr<SessionTask>& task,
                          Scheduler& scheduler);
@@ -27,7 +28,8 @@ class CallTask final : public SessionTask {
  public:
   using Method = std::function<absl::Status(Evaluation&, Call&)>;
 
-  // `job` outlives it, and `request_id` lies in the call's request.
+  // `method` must outlive the task. `request_id` is a view into the call's
+  // request.
   CallTask(Resources* resources, Session* session, std::shared_ptr<Call> call,
            const Method* method, Duration time_limit,
            std::string_view request_id);

@@ -40,7 +40,8 @@ class Service::Impl {
  public:
   explicit Impl(ServiceOptions options) : resources_(std::move(options)) {}
 
-  // A store thread may still be tidying up in the catalog.
+  // The store threads stop first, because one may still be using the catalog
+  // after its call has finished.
   ~Impl() { resources_.store.Stop(); }
 
   absl::Status Init(const google::protobuf::ServiceDescriptor& contract) {
@@ -214,7 +215,8 @@ class Service::Impl {
     return nullptr;
   }
 
-  // `status` tells how finding `session` went.
+  // Queues `call` on `session`, or finishes it with an error. `status` is the
+  // result of admitting the call and finding the session.
   Continuation Enqueue(const std::shared_ptr<Call>& call, absl::Status status,
                        const std::shared_ptr<Session>& session,
                        const v1::EvalOptions& options,
@@ -239,7 +241,8 @@ class Service::Impl {
         resources_.scheduler);
   }
 
-  // Counts a call that will run or wait, until it is finished.
+  // Counts a call that uses an interpreter, until it finishes. Fails if the
+  // server has no room for the call.
   absl::Status Admit(Call& call) {
     const size_t size = call.request_bytes();
     const size_t calls = ++pending_calls_;
@@ -283,7 +286,8 @@ class Service::Impl {
   std::atomic<size_t> pending_bytes_ = 0;
   std::atomic<size_t> session_call_weight_ = 0;
   std::atomic<size_t> streams_ = 0;
-  // After all that a task uses, so that the workers stop first.
+  // `resources_` is declared after the counters, so that the workers stop
+  // before the counters are destroyed.
   Resources resources_;
   const ServiceOptions& options_ = resources_.options;
   Catalog catalog_{&resources_};

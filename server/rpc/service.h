@@ -1,5 +1,5 @@
-// EvalService, apart from any transport: it sends each call to its session, or
-// answers it directly.
+// EvalService, independent of any transport. It routes each call to its
+// session, or answers the call directly.
 #ifndef SERVER_RPC_SERVICE_H_
 #define SERVER_RPC_SERVICE_H_
 
@@ -12,7 +12,7 @@
 
 namespace tcleval {
 
-// Thread-safe. Every call must have finished before it is destroyed.
+// Thread-safe. Every call must have finished before the service is destroyed.
 class Service {
  public:
   // Creates a service and starts its worker threads. Fails, naming the method,
@@ -24,11 +24,13 @@ class Service {
 
   static const google::protobuf::ServiceDescriptor& descriptor();
 
-  // Gives `call` its place in its session's line, which is quick, so that the
-  // transport can accept calls one at a time and fix their order. It then runs
-  // the continuation, unless that is empty, while it accepts others.
+  // Admits a unary call and adds it to its session's queue. This step is quick,
+  // so the transport can accept calls one at a time and thereby fix their
+  // order. The transport must then run the returned continuation, unless it is
+  // empty, and may accept other calls meanwhile.
   [[nodiscard]] Continuation Accept(const std::shared_ptr<Call>& call);
-  // Finds who will serve `stream`. On failure, the transport finishes it.
+  // Admits a streaming call, and sets `listener` to its handler. On failure,
+  // the transport must finish the call.
   absl::Status AcceptStream(const std::shared_ptr<StreamingCall>& stream,
                             std::shared_ptr<StreamingCall::Listener>* listener);
 

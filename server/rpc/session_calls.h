@@ -1,4 +1,4 @@
-// The unary RPCs that concern sessions themselves.
+// The unary RPCs that create, copy, describe, interrupt and delete sessions.
 #ifndef SERVER_RPC_SESSION_CALLS_H_
 #define SERVER_RPC_SESSION_CALLS_H_
 
@@ -11,7 +11,8 @@
 
 namespace tcleval {
 
-// Thread-safe. Each method sees to it that its call is finished.
+// Thread-safe. Each method finishes `call`, either before it returns or later
+// from another thread. `request` and `response` are the call's own messages.
 class SessionCalls {
  public:
   SessionCalls(Catalog* catalog, const SessionCopier* copier)

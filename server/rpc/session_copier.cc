@@ -96,7 +96,9 @@ void SessionCopier::Create(const std::shared_ptr<Call>& call,
         });
   };
   const SessionLimits& limits = plan.draft->limits();
-  // There is nothing to check in the daemon's own snapshot, if it fits easily.
+  // A snapshot that this daemon made itself needs no validation. If it also
+  // fits easily in the memory limit, the import is deferred to the session's
+  // first task.
   if (snapshot->memory_used <= limits.memory_bytes / 2) {
     plan.draft->StartFrom(snapshot);
     return publish(absl::OkStatus());

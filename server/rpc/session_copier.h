@@ -1,5 +1,5 @@
-// Copies a session out to a snapshot, and makes sessions, from one or from
-// nothing. Each callback is called once, from any thread, with no lock held.
+// Exports a session to a snapshot, and creates sessions, either empty or from a
+// snapshot. Each callback is called once, from any thread, with no lock held.
 #ifndef SERVER_RPC_SESSION_COPIER_H_
 #define SERVER_RPC_SESSION_COPIER_H_
 
@@ -17,14 +17,14 @@
 
 namespace tcleval {
 
-// A session that has been asked for, and that nobody can find yet.
+// A session that a client has asked for, and that is not yet in the catalog.
 struct SessionPlan {
   std::shared_ptr<Session> draft;
   bool has_chosen_name = false;
   bool durable = false;
 };
 
-// Thread-safe. Cancelling `call` stops what is being done for it.
+// Thread-safe. Cancelling a method's `call` stops the work that is done for it.
 class SessionCopier {
  public:
   using Exported = std::function<void(const absl::Status&,
@@ -38,7 +38,8 @@ class SessionCopier {
 
   absl::Status Plan(const Call& call, const v1::CreateSessionRequest& request,
                     SessionPlan* plan) const;
-  // `snapshot` may be null.
+  // Loads `snapshot`, unless it is null, into the planned session, and
+  // publishes that session in the catalog.
   void Create(const std::shared_ptr<Call>& call, const SessionPlan& plan,
               const std::shared_ptr<Snapshot>& snapshot,
               Catalog::Described done) const;

@@ -11,11 +11,12 @@
 namespace tcleval {
 namespace {
 
-// Well under the 4 MiB that clients take by default.
+// A chunk is well under the 4 MiB that gRPC clients accept by default.
 constexpr size_t kChunkBytes = kMiB;
 
-// One read, write or piece of work is under way at a time, and whatever ends it
-// takes the next step. As a task, it cancels the call if the client stalls.
+// The base of both handlers. Only one read, write or piece of work is in
+// progress at a time, and its completion starts the next. A Transfer is also
+// scheduled as a timer, which cancels the call if the client stalls.
 class Transfer : public StreamingCall::Listener,
                  public Schedulable,
                  public std::enable_shared_from_this<Transfer> {
@@ -173,7 +174,8 @@ class ImportHandler final : public Transfer {
       return absl::InvalidArgumentError(
           "only the first message may have a target");
     }
-    // A number can take more bytes in a snapshot than in memory.
+    // The bound is above the memory limit, because a number can take more bytes
+    // in a snapshot than in memory.
     const size_t limit = plan_.draft->limits().memory_bytes;
     if (snapshot_->bytes().size() + request.data().size() >
         2 * limit + kChunkBytes) {

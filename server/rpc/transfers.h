@@ -1,4 +1,4 @@
-// The ExportSession and ImportSession RPCs: a snapshot, piece by piece.
+// The ExportSession and ImportSession RPCs, which stream a snapshot in chunks.
 #ifndef SERVER_RPC_TRANSFERS_H_
 #define SERVER_RPC_TRANSFERS_H_
 
@@ -10,7 +10,8 @@
 
 namespace tcleval {
 
-// `resources` and `copier` must outlive the stream.
+// Each returns the listener that serves one call. `resources` and `copier` must
+// outlive the stream.
 std::shared_ptr<StreamingCall::Listener> NewExportHandler(
     std::shared_ptr<StreamingCall> stream, Resources* resources,
     const SessionCopier* copier);

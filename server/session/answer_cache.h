@@ -1,4 +1,5 @@
-// The answers that an ordinary session keeps for calls with a request_id.
+// The answers that an ordinary session keeps for calls with a request_id, so
+// that a retry of such a call runs nothing.
 #ifndef SERVER_SESSION_ANSWER_CACHE_H_
 #define SERVER_SESSION_ANSWER_CACHE_H_
 
@@ -14,8 +15,8 @@
 
 namespace tcleval {
 
-// Not thread-safe. When it is short of room, it forgets the oldest responses
-// but not their ids, so that a repeat still runs nothing.
+// Not thread-safe. When the cache is short of memory, it drops the oldest
+// responses but keeps their ids, so that a retry still runs nothing.
 class AnswerCache {
  public:
   AnswerCache(Resources* resources, size_t max_bytes)
@@ -24,7 +25,8 @@ class AnswerCache {
   AnswerCache(const AnswerCache&) = delete;
   AnswerCache& operator=(const AnswerCache&) = delete;
 
-  // Runs `turn`, which has a request_id, unless it is a repeat.
+  // Runs `task`, which must have a request_id, and records its answer. If that
+  // id is already in the cache, replays the recorded answer instead.
   absl::Status Run(SessionTask& task, tcl::Evaluator& evaluator);
 
  private:
@@ -40,9 +42,10 @@ class AnswerCache {
 
   Resources& resources_;
   const size_t max_bytes_;
-  size_t bytes_ = 0;  // Of the responses. They are drawn from the budget.
-  Entries entries_;   // The oldest first.
-  Entries::iterator first_response_ = entries_.end();  // None before has one.
+  size_t bytes_ = 0;  // The responses' size, which is charged to the budget.
+  Entries entries_;   // The oldest entry is first.
+  // No entry before this one still has its response.
+  Entries::iterator first_response_ = entries_.end();
   std::map<std::string_view, const Entry*> by_id_;
 };
 

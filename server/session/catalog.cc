@@ -20,7 +20,7 @@ namespace {
 constexpr size_t kMaxIdLength = 128;
 constexpr std::string_view kIdPunctuation = "._-:@";
 constexpr size_t kRandomIdBytes = 16;
-// The room that a session needs to be of any use.
+// The least memory that a session needs to be of any use.
 constexpr size_t kNewSessionBytes = size_t{64} << 10;
 
 // Returns `bytes` random bytes that cannot be guessed, in hexadecimal.
@@ -100,8 +100,9 @@ void Catalog::Post(const Name& name, StoreRequest request) {
           next = std::move(queue.front());
           queue.pop_front();
         }
-        // Otherwise each would wait in turn for a database that does not
-        // answer.
+        // If the database is unavailable, a request that is already overdue
+        // fails with the same error. Otherwise each queued request would wait
+        // out its own timeout, one after another.
         if (absl::IsUnavailable(status) &&
             next.queued_at + resources_.options.store.timeout < Clock::now()) {
           next.work = [status](Store&) { return absl::Status(status); };
@@ -176,7 +177,8 @@ absl::Status Catalog::CreateTemporary(const std::string& owner,
 void Catalog::ReleaseTemporary(const std::shared_ptr<Session>& session) {
   if (!session->id().empty()) return;
   session->ReleaseQuota();
-  // The caller may be a reader, which has no time to free a large interpreter.
+  // The caller may be a reader thread, which has no time to free a large
+  // interpreter. Close leaves that to a worker.
   if (session->info().memory_used > kMiB) session->Close(nullptr);
 }
 
@@ -253,7 +255,8 @@ absl::Status Catalog::Insert(Store& store,
 bool Catalog::Evict(const std::shared_ptr<Session>& session,
                     const std::function<void()>& then) {
   if (!table_->Remove(*session)) return false;
-  // With nobody to wait, its share may be needed at once, for its successor.
+  // Without a callback, the caller does not wait for the session to close, and
+  // may need its quota at once for a replacement.
   if (!then) session->ReleaseQuota();
   session->Close([closing = session.get(), then] {
     closing->ReleaseQuota();

@@ -1,5 +1,6 @@
-// Finds, makes, lists and deletes sessions, whether they are in memory, in the
-// store, or both. An ordinary and a durable session cannot have one name.
+// Finds, creates, lists and deletes sessions, whether they are in memory, in
+// the store, or both. An ordinary session and a durable session cannot have the
+// same name.
 #ifndef SERVER_SESSION_CATALOG_H_
 #define SERVER_SESSION_CATALOG_H_
 
@@ -21,9 +22,9 @@
 
 namespace tcleval {
 
-// Thread-safe, and never runs Tcl code. A callback is called once, with no lock
-// held: before the method returns, or else from a store thread. What is asked
-// about one name is answered in order.
+// Thread-safe, and never runs Tcl code. Each callback is called once, with no
+// lock held, either before the method returns or later from another thread.
+// Requests that load, create or delete the same name are served in order.
 class Catalog {
  public:
   using Done = std::function<void(const absl::Status&)>;
@@ -39,39 +40,43 @@ class Catalog {
 
   size_t sessions_in_memory() const { return table_->size(); }
 
-  // Null if it is not there. It may be one that has since been deleted.
+  // Returns null if the session is not in memory. A durable session that this
+  // returns may since have been deleted from the store.
   std::shared_ptr<Session> FindInMemory(const std::string& owner,
                                         const std::string& id) {
     return table_->Find(owner, id);
   }
-  // Null unless it can be had without the store. Then ask Fetch, whose callback
-  // always comes from a store thread.
+  // Returns the session if it can be used without asking the store, and
+  // otherwise null. In that case call Fetch, which always calls `found` from a
+  // store thread.
   std::shared_ptr<Session> FindWithoutStore(const std::string& owner,
                                             const std::string& id)
       ABSL_LOCKS_EXCLUDED(mutex_);
   void Fetch(const std::string& owner, const std::string& id, Found found);
-  // The two in one.
+  // Tries FindWithoutStore, and then Fetch.
   void Find(const std::string& owner, const std::string& id, Found found);
 
-  // A session with no name. GiveBack must follow, and does nothing to others.
+  // Creates a session with no name, for one call or stream. ReleaseTemporary
+  // must follow; it does nothing to a session that has a name.
   absl::Status CreateTemporary(const std::string& owner,
                                std::shared_ptr<Session>* session);
   static void ReleaseTemporary(const std::shared_ptr<Session>& session);
 
-  // A new session that nobody else can find until it is published. An empty
-  // `id` asks for one that cannot be guessed.
+  // Creates a session that nobody else can find until it is published. An empty
+  // `id` asks for a random one that cannot be guessed.
   absl::Status CreateDraft(const std::string& owner, const std::string& id,
                            const SessionLimits& limits,
                            std::shared_ptr<Session>* draft);
-  // `snapshot` is what a durable one holds, if anything, and lasts until
-  // `done`.
+  // Adds `draft` to the catalog. For a durable session, `snapshot` is the
+  // initial state to store, and may be empty. It must stay valid until `done`
+  // is called.
   void Publish(const std::shared_ptr<Session>& draft, bool has_chosen_name,
                bool durable, std::string_view snapshot, Described done);
 
-  // None of these brings a session into memory.
+  // None of the next three methods loads a session into memory.
   void Describe(const std::string& owner, const std::string& id,
                 Described done);
-  // The first `count` whose ids sort after `id`.
+  // Lists the first `count` of `owner`'s sessions whose ids sort after `id`.
   void ListAfter(const std::string& owner, const std::string& id, size_t count,
                  Listed done);
   void Delete(const std::string& owner, const std::string& id, Done done);
@@ -84,12 +89,13 @@ class Catalog {
     TimePoint queued_at = Clock::now();
   };
 
-  // Has a store thread run it, once those before it for that name are done.
+  // Has a store thread run `request`, once all earlier requests for `name` have
+  // completed.
   void PostInOrder(const Name& name, StoreRequest request)
       ABSL_LOCKS_EXCLUDED(mutex_);
   void Post(const Name& name, StoreRequest request);
 
-  // These run in such errands.
+  // These two run on a store thread, inside a request from PostInOrder.
   absl::Status Load(Store& store, const Name& name,
                     std::shared_ptr<Session>* session);
   absl::Status Insert(Store& store, const std::shared_ptr<Session>& draft,
@@ -97,17 +103,20 @@ class Catalog {
 
   std::shared_ptr<Session> FindOrdinary(const std::string& owner,
                                         const std::string& id);
-  // Takes it out of memory, and then calls `then`. False if another has.
+  // Removes `session` from memory, and calls `then` once its interpreter is
+  // gone. Returns false if another thread has already removed the session.
   bool Evict(const std::shared_ptr<Session>& session,
              const std::function<void()>& then = {});
-  // Adds what only the daemon that runs it knows.
+  // Adds to a stored session's `info` what only its copy in memory knows, such
+  // as whether it is busy.
   void AddLiveState(const std::string& owner, SessionInfo* info);
 
   Resources& resources_;
   const std::shared_ptr<SessionTable> table_;
 
   Mutex mutex_;
-  // The names that have an errand under way, and those that wait behind it.
+  // Each name that has a store request in progress, with the requests that are
+  // queued behind that one.
   std::map<Name, std::deque<StoreRequest>> store_requests_
       ABSL_GUARDED_BY(mutex_);
 };

@@ -16,7 +16,8 @@ namespace {
 
 constexpr int kMaxAttempts = 8;
 
-// Two daemons that keep overtaking each other must fall out of step.
+// Sleeps for a random time that grows with `attempt`, so that two daemons do
+// not keep conflicting with each other.
 void BackOff(tcl::Evaluator& evaluator, int attempt) {
   unsigned char jitter = 0;
   RAND_bytes(&jitter, 1);
@@ -51,7 +52,9 @@ absl::Status Durability::Attempt(SessionTask& task, tcl::Evaluator& evaluator) {
   absl::Status result = task.Run(evaluator);
   if (task.cancellation() != SessionTask::Cancellation::kNone &&
       evaluator.has_been_stopped()) {
-    // Nobody will learn how far it came, so it must not have happened.
+    // The task stopped midway, and no client will learn how far it got. Its
+    // changes are therefore discarded: nothing is committed, and the next task
+    // reloads.
     revision_.reset();
     return result;
   }
@@ -76,7 +79,8 @@ absl::Status Durability::Refresh(const SessionTask& task,
                                  task.request_id(), first));
       if (!stored || *first || stored->revision == revision_)
         return absl::OkStatus();
-      // The frames, and what is made of them, before that is metered.
+      // Loading needs room for both the frames and the state that is built from
+      // them, before either is charged to the session.
       RETURN_IF_ERROR(resources_.budget.CheckRoom(
           2 * stored->info.memory_used, MemoryBudget::Need::kOrdinary));
       status = store.ReadFrames(stored->revision, &frames);

@@ -1,8 +1,9 @@
-// Keeps a durable session's interpreter and its store in step.
+// Keeps a durable session's interpreter consistent with the store.
 //
-// The store is the session, and the interpreter only a cache of it. Each turn
-// first asks the store whether the cache is current, and commits before it is
-// answered. After any doubt, the next turn loads the session again.
+// The store is the session, and the interpreter only a cache of it. Each task
+// first asks the store whether the cache is current, and commits its changes
+// before it is answered. Whenever the two may differ, the next task loads the
+// session again.
 #ifndef SERVER_SESSION_DURABILITY_H_
 #define SERVER_SESSION_DURABILITY_H_
 
@@ -25,36 +26,42 @@ class Durability {
   Durability(Session* session, Resources* resources)
       : session_(*session), resources_(*resources) {}
 
-  // Runs `turn`, inside the interpreter's job.
+  // Runs and commits `task`, and retries it after a version conflict if the
+  // task allows that. Call this inside the interpreter's job.
   absl::Status Run(SessionTask& task, tcl::Evaluator& evaluator);
 
-  // These three are thread-safe.
+  // The next three methods are thread-safe.
 
-  // The store has no such session any more, or another of its name.
+  // Whether the session has been deleted from the store, or replaced there by
+  // one that has other limits.
   bool is_outdated() const { return is_outdated_; }
-  // Unloading it would lose something.
+  // Whether the interpreter holds state that cannot be saved, which unloading
+  // would lose.
   bool has_unsaved() const { return has_unsaved_; }
-  // How often the interpreter's state has been replaced.
+  // How many times the interpreter's state has been replaced from the store.
   uint64_t load_count() const { return load_count_; }
 
  private:
   absl::Status Attempt(SessionTask& task, tcl::Evaluator& evaluator);
-  // Brings the interpreter up to date, unless there is a `first` answer.
+  // Reloads the interpreter if the store has a newer revision. If the store
+  // already has an answer for the task's request_id, sets `first` to it
+  // instead.
   absl::Status Refresh(const SessionTask& task, tcl::Evaluator& evaluator,
                        std::optional<RecordedAnswer>* first);
   absl::Status Save(SessionTask& task, tcl::Evaluator& evaluator,
                     bool has_answer);
-  // Pauses the job, which must be unstoppable, while a store thread does
-  // `work`.
+  // Pauses the job while a store thread runs `work`. The caller must be inside
+  // Evaluator::RunUnstoppable, because `work` refers to its stack.
   absl::Status RunStoreRequest(tcl::Evaluator& evaluator,
                                StoreThreads::Work work);
 
   Session& session_;
   Resources& resources_;
-  std::optional<Revision>
-      revision_;  // What the interpreter holds, if it is known.
-  bool had_version_conflict_ =
-      false;  // The last attempt was, by another daemon.
+  // The revision that the interpreter holds. It is empty if that is unknown,
+  // which forces a reload.
+  std::optional<Revision> revision_;
+  // Whether the last attempt failed because another daemon committed first.
+  bool had_version_conflict_ = false;
   std::atomic<bool> is_outdated_ = false;
   std::atomic<bool> has_unsaved_ = false;
   std::atomic<uint64_t> load_count_ = 0;

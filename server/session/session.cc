@@ -15,16 +15,18 @@
 namespace tcleval {
 namespace {
 
-// A turn that has had this much of a thread's time is a long one.
+// A task that has run for this long moves to the scheduler's long queue.
 constexpr Duration kLongTask = std::chrono::milliseconds(10);
 
-// Keeps a tiny idle limit from having a busy session looked at all the time.
+// This bound keeps a busy session with a tiny idle limit from being checked for
+// expiry all the time.
 constexpr Duration kMinExpiryCheckInterval = std::chrono::milliseconds(100);
 
-// malloc keeps small blocks for reuse. After this many, it is asked not to.
+// malloc keeps freed blocks for reuse. After an interpreter that used this many
+// bytes is destroyed, malloc is asked to return them to the kernel.
 constexpr size_t kMallocTrimThreshold = 16 * kMiB;
 
-// A larger snapshot is not kept for the next fork.
+// A snapshot larger than this is not kept for the next fork.
 constexpr size_t kMaxCachedSnapshotBytes = 8 * kMiB;
 
 void Destroy(std::unique_ptr<tcl::Interpreter> interpreter) {
@@ -285,8 +287,8 @@ absl::Status Session::RunTask(SessionTask& task, tcl::Evaluator& evaluator) {
   return answers_->Run(task, evaluator);
 }
 
-// The session's state is settled before the answer leaves, so a client that
-// has its answer never finds the session still busy with it.
+// The session's state is updated before the task sends its answer, so a client
+// that has its answer never finds the session still busy with that call.
 Schedulable::Next Session::EndTask() {
   const absl::Status status = std::move(running_status_);
   running_ = nullptr;

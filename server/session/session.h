@@ -1,4 +1,4 @@
-// One interpreter, and the calls that wait for their turn on it.
+// A session: one interpreter, and the queue of tasks that wait to run on it.
 #ifndef SERVER_SESSION_SESSION_H_
 #define SERVER_SESSION_SESSION_H_
 
@@ -35,47 +35,54 @@ class Session final : public Schedulable,
           Resources* resources);
   ~Session() override;
 
-  // The caller who made it.
+  // The caller who created the session.
   const std::string& owner() const { return owner_; }
   const std::string& id() const { return id_; }
   const SessionLimits& limits() const { return limits_; }
-  // What it takes of its owner's quotas. With no id, it takes only memory.
+  // How much of its owner's quotas the session uses. A session with no id
+  // counts only toward the memory quota.
   QuotaAmount quota_amount() const {
     return {id_.empty() ? 0U : 1U, limits_.memory_bytes};
   }
-  // The destructor releases it, unless that has been done.
+  // These reserve and release quota_amount(). The destructor releases the quota
+  // if it is still held.
   absl::Status ReserveQuota();
   void ReleaseQuota();
   SessionInfo info() const ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Has its first turn begin by importing `snapshot`. Until then, it costs next
-  // to nothing. Call it on a new session.
+  // Makes the session's first task begin by importing `snapshot`. Until then,
+  // the session costs almost no memory. Call this only on a new session.
   void StartFrom(std::shared_ptr<Snapshot> snapshot);
-  // For a turn. Between two others, exports share one snapshot.
+  // Exports the session's state. Call this only from a running task. Exports
+  // with no other task between them can share one snapshot.
   absl::Status Export(tcl::Evaluator& evaluator,
                       std::shared_ptr<Snapshot>* snapshot);
 
-  // From now on, it is what the store holds under its name. Call it while no
-  // other thread has the session, and no turn is left.
+  // Makes the session a cache of what the store holds under its name. Call this
+  // only while no other thread uses the session, and it has no tasks.
   void MakeDurable();
-  // Null for an ordinary session.
+  // Returns null for an ordinary session.
   const Durability* durability() const { return durability_.get(); }
 
-  // Puts `turn` last in line; on failure the session does not take it. If this
-  // sets `*was_idle`, the caller must give the session to the scheduler.
+  // Adds `task` to the end of the queue; on failure the session does not keep
+  // it. If this sets `*was_idle`, the caller must give the session to the
+  // scheduler.
   absl::Status Enqueue(std::shared_ptr<SessionTask> task, bool* was_idle)
       ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // The same for a turn that tidies up: it goes first, even in a full line.
+  // Like Enqueue, for a cleanup task. The task goes ahead of all that have not
+  // begun, and is accepted even if the queue is full.
   absl::Status EnqueueFirst(std::shared_ptr<SessionTask> task, bool* was_idle)
       ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Stops `turn` if it is running, and finishes it unrun if it is waiting.
+  // Interrupts `task` if it is running. If it is still queued, finishes it with
+  // CANCELLED without running it.
   void Cancel(const SessionTask* task) ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Stops the turn that is first in line. Returns whether there was one.
+  // Interrupts the task at the head of the queue. Returns whether there was
+  // one.
   bool Interrupt() ABSL_LOCKS_EXCLUDED(mutex_);
-  // Stops `turn` now, or else as soon as it begins.
+  // Interrupts `task` now if it is running, or else as soon as it begins.
   void Interrupt(SessionTask* task, SessionTask::Cancellation cancellation =
                                         SessionTask::Cancellation::kNone)
       ABSL_LOCKS_EXCLUDED(mutex_);
@@ -84,13 +91,15 @@ class Session final : public Schedulable,
   void Attach() ABSL_LOCKS_EXCLUDED(mutex_);
   void Detach() ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Stops the running turn, and refuses those that wait and all later ones. A
-  // worker calls `on_closed` once the interpreter is gone. Call it only once.
+  // Interrupts the running task, and fails the queued tasks and all later ones.
+  // A worker calls `on_closed` once the interpreter is destroyed. Call Close
+  // only once.
   void Close(std::function<void()> on_closed) ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // If the session has been unused for long enough to leave memory, makes it
-  // refuse all turns and returns nothing. Otherwise returns when to ask again.
-  // A durable one stays while anyone `is_about_to_use` it.
+  // If the session has been idle for long enough to leave memory, makes it
+  // refuse all tasks and returns nothing. Otherwise returns the time at which
+  // to ask again. A durable session stays in memory if `is_about_to_use` says
+  // that another thread has just looked it up.
   std::optional<TimePoint> ExpireOrPostpone(TimePoint now, bool is_about_to_use)
       ABSL_LOCKS_EXCLUDED(mutex_);
 
@@ -103,7 +112,8 @@ class Session final : public Schedulable,
   };
   using TaskQueue = std::list<QueuedTask>;
 
-  // The interpreter, with the first turn begun on it, or null if none is left.
+  // Starts the task at the head of the queue, unless it has already begun, and
+  // returns the interpreter. Returns null if the queue is empty.
   tcl::Interpreter* BeginTask() ABSL_LOCKS_EXCLUDED(mutex_);
   absl::Status RunTask(SessionTask& task, tcl::Evaluator& evaluator);
   Next EndTask() ABSL_LOCKS_EXCLUDED(mutex_);
@@ -130,13 +140,16 @@ class Session final : public Schedulable,
   std::atomic<bool> holds_quota_ = false;
   std::unique_ptr<Durability> durability_;
 
-  // The running turn. Only RunSlice and its job use these.
+  // Once the session has a task, only RunSlice and the interpreter's job use
+  // the next five members, and those two never run concurrently.
   SessionTask* running_ = nullptr;
   absl::Status running_status_;
   Duration running_time_ = {};
   std::unique_ptr<AnswerCache> answers_;
-  std::shared_ptr<Snapshot> snapshot_;  // Null, or of its present state.
-  // What it will take, if only the snapshot has that state so far; or else 0.
+  // A snapshot of the session's current state, or null.
+  std::shared_ptr<Snapshot> snapshot_;
+  // The memory that the session will use once `snapshot_` is imported, or 0 if
+  // no import is pending.
   std::atomic<size_t> unimported_bytes_ = 0;
 
   mutable Mutex mutex_;
@@ -148,7 +161,7 @@ class Session final : public Schedulable,
   std::function<void()> on_closed_ ABSL_GUARDED_BY(mutex_);
   TimePoint idle_since_ ABSL_GUARDED_BY(mutex_);
   WallClock::time_point last_used_ ABSL_GUARDED_BY(mutex_);
-  // Made by the first turn.
+  // The first task creates the interpreter.
   std::unique_ptr<tcl::Interpreter> interpreter_ ABSL_GUARDED_BY(mutex_);
 };
 

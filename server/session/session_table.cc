@@ -28,7 +28,8 @@ size_t SessionTable::size() {
 
 absl::Status SessionTable::Add(const std::shared_ptr<Session>& session) {
   const Key key(session->owner(), session->id());
-  // It is looked at early, to learn when it is due.
+  // A durable session is checked at once, because only ExpireOrPostpone can
+  // work out when it is due.
   const TimePoint due =
       Clock::now() +
       (session->durability() != nullptr ? Duration() : session->limits().idle);
@@ -83,7 +84,8 @@ std::vector<SessionInfo> SessionTable::ListAfter(std::string_view owner,
 Schedulable::Next SessionTable::RunSlice(Duration slice) {
   const TimePoint start = Clock::now();
   for (TimePoint now = start; now - start < slice; now = Clock::now()) {
-    std::shared_ptr<Session> expired;  // Destroyed with no lock held.
+    // Declared here so that it is destroyed with no lock held.
+    std::shared_ptr<Session> expired;
     {
       MutexLock lock(&mutex_);
       const TimePoint due = expiry_checks_.empty()

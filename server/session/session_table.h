@@ -1,5 +1,5 @@
-// The sessions in memory that have a name. Each owner has names of its own, and
-// nothing here shows it another's sessions.
+// The named sessions that are in memory. Each owner has a namespace of its own,
+// and no method shows one owner the sessions of another.
 #ifndef SERVER_SESSION_SESSION_TABLE_H_
 #define SERVER_SESSION_SESSION_TABLE_H_
 
@@ -19,11 +19,11 @@
 
 namespace tcleval {
 
-// Thread-safe, and never runs Tcl code. As a task, which its owner submits once
-// and which never ends, it removes the sessions that have expired, and the
-// durable ones that are idle.
+// Thread-safe, and never runs Tcl code. The catalog submits the table to the
+// scheduler once, and it never finishes. In its slices, the table removes
+// expired sessions and unloads idle durable ones.
 //
-// Locks are taken in this order: the table's, a session's, the scheduler's.
+// Lock order: the table's mutex, then a session's, then the scheduler's.
 class SessionTable final : public Schedulable {
  public:
   // `resources` must outlive every use of the table.
@@ -31,18 +31,20 @@ class SessionTable final : public Schedulable {
 
   size_t size() ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Fails if its name is taken, or the table is full.
+  // Fails if the session's name is taken, or the table is full.
   absl::Status Add(const std::shared_ptr<Session>& session)
       ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Null if there is none.
+  // Returns null if there is no such session.
   std::shared_ptr<Session> Find(std::string_view owner, std::string_view id)
       ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Returns false if it is not there. Otherwise the caller closes it.
+  // Returns false if `session` is not in the table. Otherwise the caller must
+  // close the session.
   bool Remove(const Session& session) ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // The first `count` of `owner`'s ordinary sessions whose ids sort after `id`.
+  // Lists the first `count` of `owner`'s ordinary sessions whose ids sort after
+  // `id`.
   std::vector<SessionInfo> ListAfter(std::string_view owner,
                                      std::string_view id, size_t count)
       ABSL_LOCKS_EXCLUDED(mutex_);
@@ -50,8 +52,9 @@ class SessionTable final : public Schedulable {
   Next RunSlice(Duration slice) override ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
-  // When to look at each session next. Using a session does not touch this, so
-  // most looks only find that it has been used since.
+  // The time of each session's next expiry check. Using a session does not
+  // update this map, so most checks only find that the session has been used
+  // since, and postpone it.
   using ExpiryChecks = std::multimap<TimePoint, Session*>;
   // Views of a session's owner and id.
   using Key = std::pair<std::string_view, std::string_view>;

@@ -1,4 +1,5 @@
-// A piece of work that has a session's interpreter to itself.
+// A task: one piece of work that has a session's interpreter to itself, such as
+// a unary call or one step of an Attach stream.
 #ifndef SERVER_SESSION_SESSION_TASK_H_
 #define SERVER_SESSION_SESSION_TASK_H_
 
@@ -16,7 +17,8 @@
 
 namespace tcleval {
 
-// Its methods are called one at a time, from any thread, with no lock held.
+// A task's methods are called one at a time, from any thread, with no lock
+// held.
 class SessionTask {
  public:
   enum class Cancellation { kNone, kCallerGone, kSessionGone };
@@ -27,10 +29,10 @@ class SessionTask {
   Duration time_limit() const { return time_limit_; }
   Cancellation cancellation() const { return cancellation_; }
 
-  // The interpreter's job. It runs Tcl code, so it may pause and go on in
-  // another thread.
+  // Does the work, as the interpreter's job. It can run Tcl code, so it may
+  // pause and resume on another thread.
   virtual absl::Status Run(tcl::Evaluator& evaluator) = 0;
-  // These three are as in tcl::Host, and come during Run.
+  // The session forwards these three tcl::Host methods to the running task.
   virtual void Write(tcl::Stream /*stream*/, std::string_view /*bytes*/) {}
   virtual std::ptrdiff_t Read(char* /*buffer*/, size_t /*capacity*/) {
     return 0;
@@ -39,27 +41,31 @@ class SessionTask {
       tcl::CommandSetId /*set*/, std::vector<std::string> /*words*/) {
     return std::nullopt;
   }
-  // Called once, with Run's status, or with the reason why that does not count.
+  // Finish is called exactly once. `status` is what Run returned, or the reason
+  // why the task did not run or could not be committed.
   virtual void Finish(const absl::Status& status) = 0;
 
-  // If it is not empty, the answer is kept, and a repeat gets it in place of
-  // Run.
+  // If the request_id is not empty, the session keeps what RecordAnswer
+  // returns. A later task with the same id gets that answer through Replay, in
+  // place of Run.
   virtual std::string_view request_id() const { return {}; }
   virtual RecordedAnswer RecordAnswer() { return {}; }
   virtual absl::Status Replay(const RecordedAnswer& /*first*/) {
     return absl::OkStatus();
   }
 
-  // Whether all that it does is call Session::Export.
+  // Whether Run does nothing but call Session::Export.
   virtual bool only_exports() const { return false; }
 
-  // The rest is for durable sessions.
+  // The remaining methods matter only in durable sessions.
 
-  // False if it neither looks at nor changes what is saved.
+  // Returns false if the task neither reads nor changes any saved state.
   virtual bool needs_store() const { return true; }
-  // Tells it, after Run, what the session holds that is not saved.
+  // Called after Run, with a description of each thing that the session holds
+  // and cannot save.
   virtual void NoteUnsaved(const std::vector<std::string>& /*unsaved*/) {}
-  // Makes it ready to Run again, if its caller has seen nothing of the last.
+  // Prepares the task to Run again after a version conflict. Returns false if
+  // it cannot, because its caller may have seen part of the previous run.
   virtual bool ResetForRetry() { return false; }
 
  private:
@@ -69,7 +75,8 @@ class SessionTask {
   std::atomic<Cancellation> cancellation_ = Cancellation::kNone;
 };
 
-// For work that runs no script, and whose failure is therefore the call's.
+// Converts the outcome of work that runs no script, such as PutFile. A failure
+// of such work is a failure of the call, not an answer.
 absl::Status ToStatus(const tcl::Outcome& outcome);
 
 absl::Status NoSuchSession(std::string_view id);

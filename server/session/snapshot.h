@@ -1,4 +1,4 @@
-// A snapshot's bytes, drawn from the daemon's budget.
+// A snapshot's bytes, which are charged to the daemon's memory budget.
 #ifndef SERVER_SESSION_SNAPSHOT_H_
 #define SERVER_SESSION_SNAPSHOT_H_
 
@@ -12,7 +12,7 @@
 
 namespace tcleval {
 
-// Once it is complete, any number of threads may read it.
+// Once a snapshot is complete, any number of threads may read it.
 class Snapshot {
  public:
   explicit Snapshot(MemoryBudget* budget) : budget_(*budget) {}
@@ -35,7 +35,8 @@ class Snapshot {
   }
   std::string_view bytes() const { return bytes_; }
 
-  // What its session took, if it is this daemon's own work.
+  // The memory that the original session used, if this daemon made the
+  // snapshot. For a snapshot from a client, it stays SIZE_MAX.
   size_t memory_used = SIZE_MAX;
 
  private:

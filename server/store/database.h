@@ -1,4 +1,5 @@
-// A connection to an SQL database, as far as the store needs one.
+// A connection to an SQL database, with only the operations that the store
+// needs.
 #ifndef SERVER_STORE_DATABASE_H_
 #define SERVER_STORE_DATABASE_H_
 
@@ -16,7 +17,8 @@
 
 namespace tcleval {
 
-// $1 and so on. Bytes are never taken for text, and are compared as they are.
+// The values of $1, $2 and so on. A string is bound as bytes, never as text, so
+// it is compared exactly.
 using SqlParameters = std::vector<std::variant<int64_t, std::string_view>>;
 
 class SqlRow {
@@ -29,26 +31,28 @@ class SqlRow {
   ~SqlRow() = default;
 };
 
-// One thread at a time may use it. Its methods block. They connect if need be,
-// and so also after a failure. An error's message is fit for any client.
+// Only one thread at a time may use a Database. Its methods block. They connect
+// when necessary, which includes reconnecting after a failure. An error's
+// message is safe to show to any client.
 class Database {
  public:
   using RowReader = std::function<void(const SqlRow&)>;
 
   virtual ~Database() = default;
 
-  // Makes the database and its tables, unless they exist. Before that, to the
-  // other methods, it is as if empty.
+  // Creates the database and its tables, unless they exist. Until they do, the
+  // other methods behave as if the database were empty.
   virtual absl::Status Create() = 0;
 
-  // Runs one statement, which changes nothing or may safely run twice.
+  // Runs one statement, which must be read-only or idempotent.
   virtual absl::Status Run(const std::string& sql,
                            const SqlParameters& parameters,
                            const RowReader& read = {}) = 0;
 
-  // Runs `first`, which returns one row's `id` or none, and if there is one,
-  // the rest, which find it in the table `done`. All or none of it happens, and
-  // no lock is held while the database waits for this process.
+  // Runs the statement `first`, which must return either one row's `id` or no
+  // row. If it returns a row, sets `*is_done` and runs the statements in
+  // `rest`, which can read that id from the table `done`. All of this is one
+  // transaction, and no lock is held while the database waits for this process.
   virtual absl::Status RunGuarded(const std::string& first,
                                   const std::vector<std::string>& rest,
                                   const SqlParameters& parameters,
@@ -59,7 +63,7 @@ std::unique_ptr<Database> NewSqliteDatabase(const StoreOptions& options);
 std::unique_ptr<Database> NewPostgresDatabase(const StoreOptions& options);
 bool IsPostgresUrl(const std::string& text);
 
-// ---- For those two.
+// ---- Shared by the SQLite and PostgreSQL implementations.
 
 inline constexpr int64_t kSchemaVersion = 1;
 
@@ -71,7 +75,8 @@ inline absl::Status StoreFailure(absl::StatusCode code,
   return WithFailureCause(absl::Status(code, message), FailureCause::kStore);
 }
 
-// The statements that make the tables, given two types of the dialect.
+// Returns the statements that create the tables, given the SQL dialect's column
+// types for a row id and for bytes.
 std::string Schema(std::string_view id_type, std::string_view bytes_type);
 absl::Status CheckSchemaVersion(int64_t version);
 

@@ -1,5 +1,6 @@
-// The shared store. Each request is one statement, and so one transaction. No
-// wait is endless, since the database may be frozen or cut off.
+// The PostgreSQL store, which several daemons can share. Each request is one
+// statement, and so one transaction. Every wait has a timeout, since the
+// database may be frozen or unreachable.
 #include <endian.h>
 #include <poll.h>
 #include <postgresql/libpq-fe.h>
@@ -19,10 +20,11 @@ namespace {
 constexpr Oid kBytesType = 17;
 constexpr Oid kIntType = 20;
 constexpr int kBinary = 1;
-// A statement gets a millisecond more for this many bytes.
+// A statement's timeout grows by a millisecond for each this many bytes of
+// parameters.
 constexpr size_t kBytesPerMillisecond = 10'000;
 
-// Daemons that start together make the tables in turn.
+// This lock makes daemons that start together create the tables one at a time.
 constexpr char kLockSchema[] =
     "SELECT pg_advisory_xact_lock(hashtext('tcleval'));";
 constexpr char kEnableSynchronousCommit[] =
@@ -81,7 +83,8 @@ class PostgresDatabase final : public Database {
   }
 
  private:
-  // The details name hosts and users, so they are for the log alone.
+  // Closes the connection, and returns an error with `cause`. libpq's own
+  // message names hosts and users, so it goes only to the log.
   absl::Status Disconnect(const std::string& cause) {
     Log(LogLevel::kWarning, "store unreachable",
         {{"cause", cause},
@@ -99,7 +102,8 @@ class PostgresDatabase final : public Database {
                 static_cast<int>(timeout / std::chrono::milliseconds(1))) > 0;
   }
 
-  // An idle connection has nothing to read, unless the database has ended it.
+  // Connects, unless the existing connection is still good. An idle connection
+  // becomes readable only when the database has ended it.
   absl::Status Connect() {
     if (connection_ != nullptr && !Await(POLLIN, {})) return absl::OkStatus();
     PQfinish(connection_);
@@ -172,7 +176,8 @@ class PostgresDatabase final : public Database {
         read);
   }
 
-  // Sees a request through. `is_sent` is what libpq said to it.
+  // Finishes sending a request, and reads all its results. `is_sent` is what
+  // libpq's PQsend function returned.
   absl::Status Complete(int is_sent, Duration timeout, const RowReader& read) {
     if (is_sent == 0) return Disconnect("has gone");
     absl::Status status;
@@ -191,7 +196,8 @@ class PostgresDatabase final : public Database {
       for (int row = 0; read && row < PQntuples(result.get()); ++row)
         read(PostgresRow(result.get(), row));
     }
-    // The tables may be gone, or this may be a standby now.
+    // After an error, the next request reconnects, because the tables may be
+    // gone, or this server may have become a standby.
     if (!status.ok()) PQfinish(std::exchange(connection_, nullptr));
     return status;
   }

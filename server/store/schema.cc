@@ -5,7 +5,7 @@
 namespace tcleval {
 namespace {
 
-// Times are nanoseconds since 1970. docs/snapshots.md explains the rest.
+// Times are nanoseconds since 1970. docs/snapshots.md explains the tables.
 constexpr char kSchema[] = R"(
 CREATE TABLE IF NOT EXISTS tcleval_format (version BIGINT PRIMARY KEY);
 CREATE TABLE IF NOT EXISTS tcleval_sessions (

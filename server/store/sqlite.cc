@@ -1,4 +1,4 @@
-// The embedded store. A commit is synced to disk before it returns.
+// The embedded SQLite store. A commit is synced to disk before it returns.
 #include <fcntl.h>
 #include <sqlite3.h>
 #include <sys/stat.h>
@@ -32,7 +32,8 @@ absl::Status SystemError(const char* doing, int error) {
   return StoreFailure(absl::StatusCode::kUnavailable, message);
 }
 
-// Sessions are private, so all that is made is its owner's alone.
+// Creates the file and its folders. Sessions are private, so only the daemon's
+// user gets access to them.
 absl::Status MakeFile(const std::filesystem::path& path) {
   std::filesystem::path folder;
   for (const auto& part : path.parent_path())
@@ -107,7 +108,8 @@ class SqliteDatabase final : public Database {
     }
     if (status.ok()) status = Execute("COMMIT");
     if (sqlite3_get_autocommit(db_) == 0 && !Execute("ROLLBACK").ok()) Close();
-    // Emptying the log may make room for the next.
+    // Truncating the write-ahead log may free enough disk space for the next
+    // commit.
     if (absl::IsResourceExhausted(status) && db_ != nullptr)
       sqlite3_wal_checkpoint_v2(db_, nullptr, SQLITE_CHECKPOINT_TRUNCATE,
                                 nullptr, nullptr);
@@ -115,7 +117,8 @@ class SqliteDatabase final : public Database {
   }
 
  private:
-  // Writing to a file that has been removed would succeed, and be lost.
+  // Closes the database if its file has been moved or removed, because writes
+  // to that file would succeed and then be lost.
   bool IsOpen() {
     int has_moved = 0;
     if (db_ != nullptr)

@@ -11,7 +11,8 @@
 namespace tcleval {
 namespace {
 
-// Databases bound the size of a field.
+// A frame is stored in parts of this size, because databases limit the size of
+// a field.
 constexpr size_t kPartBytes = 64 * kMiB;
 
 constexpr char kColumns[] =
@@ -19,7 +20,7 @@ constexpr char kColumns[] =
     "s.last_used, "
     "s.memory_used, s.id, s.version, s.stamp";
 constexpr int kColumnCount = 10;
-// $1 is the time.
+// The SQL condition for a session that has not expired. $1 is the current time.
 constexpr char kIsLive[] =
     "(idle_limit IS NULL OR last_used + idle_limit > $1)";
 
@@ -48,7 +49,8 @@ StoredSession ReadSession(const SqlRow& row) {
           .revision = {row.Int(7), row.Int(8), row.Int(9)}};
 }
 
-// Adds the statements that store `frame` under the version that is $2.
+// Adds the statements and parameters that store `frame`. Parameter $2 must be
+// the frame's version.
 void AddFrame(std::string_view frame, std::vector<std::string>* statements,
               SqlParameters* parameters) {
   for (size_t at = 0; at < frame.size(); at += kPartBytes) {

@@ -1,8 +1,9 @@
 // Durable sessions, as a database holds them.
 //
-// Any number of daemons may share it. Each commit gives its session a new,
-// random stamp, and succeeds only if the session still has the stamp that the
-// daemon last saw. That is all the coordination that there is.
+// Any number of daemons may share the database, using optimistic concurrency
+// control. Each commit gives its session a new, random stamp, and succeeds only
+// if the session still has the stamp that the daemon last saw. Otherwise it
+// fails with a version conflict. There is no other coordination.
 #ifndef SERVER_STORE_STORE_H_
 #define SERVER_STORE_STORE_H_
 
@@ -21,12 +22,12 @@
 
 namespace tcleval {
 
-// Which state of which session a daemon has.
+// Identifies one committed state of one session.
 struct Revision {
   bool operator==(const Revision&) const = default;
 
   int64_t row = 0;
-  int64_t version = 0;  // It counts the commits.
+  int64_t version = 0;  // The number of commits so far.
   int64_t stamp = 0;
 };
 
@@ -35,53 +36,56 @@ struct StoredSession {
   Revision revision;
 };
 
-// What a call with a request_id was told.
+// The answer that a call with a request_id was given.
 struct RecordedAnswer {
-  std::string fingerprint;              // Of the request.
-  std::optional<std::string> response;  // Nothing, if there was no room for it.
+  std::string fingerprint;  // A digest of the request.
+  // The serialized response. It is empty if there was no room to keep it.
+  std::optional<std::string> response;
 };
 
-// An answer is kept for this many more of its session's calls.
+// An answer is kept until its session has had this many more calls.
 inline constexpr int64_t kAnswersKept = 10'000;
 
 struct Commit {
-  std::string frame;  // May be empty.
+  std::string frame;  // The encoded changes, which may be empty.
   bool is_whole = false;
   size_t memory_used = 0;
-  std::string request_id;  // If not empty, there is an answer.
+  std::string request_id;  // If this is not empty, `answer` is stored too.
   RecordedAnswer answer;
 };
 
-// One thread at a time may use it. Its methods block. A session that has
-// expired is not found.
+// Only one thread at a time may use a Store. Its methods block. They treat a
+// session that has expired as one that does not exist.
 class Store {
  public:
   explicit Store(const StoreOptions& options);
 
   absl::Status Create() { return database_->Create(); }
 
-  // `found` is nothing if there is no such session. With it comes the answer to
-  // `request_id`, if there is one, as of the same moment.
+  // Looks up a session, and leaves `found` empty if there is none. If an answer
+  // is recorded for `request_id`, the same query sets `answer`.
   absl::Status Find(std::string_view owner, std::string_view id,
                     std::optional<StoredSession>* found,
                     std::string_view request_id = {},
                     std::optional<RecordedAnswer>* answer = nullptr);
-  // The first `count` whose ids sort after `id`.
+  // Lists the first `count` of `owner`'s sessions whose ids sort after `id`.
   absl::Status ListAfter(std::string_view owner, std::string_view id,
                          size_t count, std::vector<SessionInfo>* sessions);
-  // What all of `owner`'s sessions come to.
+  // Adds up the quota that all of `owner`'s stored sessions use.
   absl::Status Measure(std::string_view owner, QuotaAmount* quota_amount);
 
-  // Fails with ALREADY_EXISTS. `snapshot` is empty for a session with no state.
+  // Adds a session, or fails with ALREADY_EXISTS. `snapshot` is empty for a
+  // session with no state.
   absl::Status Insert(std::string_view owner, const SessionInfo& info,
                       std::string_view snapshot);
   absl::Status Delete(std::string_view owner, std::string_view id,
                       bool* existed);
-  // Counts as use of the session.
+  // Records that the session has been used, which postpones its expiry.
   absl::Status Touch(std::string_view owner, std::string_view id);
 
-  // These two fail with ABORTED if `revision` is no longer the session's. Any
-  // other failure leaves open whether the second has happened.
+  // These two report a version conflict as ABORTED: `revision` is no longer the
+  // session's current one. After any other failure of Write, the commit may or
+  // may not have happened.
   absl::Status ReadFrames(const Revision& revision,
                           std::vector<std::string>* frames);
   absl::Status Write(const Commit& commit, Revision* revision);

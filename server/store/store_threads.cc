@@ -17,7 +17,7 @@ constexpr Duration kSweepInterval = std::chrono::minutes(1);
 
 StoreThreads::StoreThreads(StoreOptions options)
     : options_(std::move(options)), next_sweep_(Clock::now() + kSweepInterval) {
-  // SQLite takes one writer at a time.
+  // SQLite allows only one writer at a time, so it gets one thread.
   const size_t count = options_.postgres_url.empty() ? 1 : options_.connections;
   for (size_t i = 0; i < count; ++i)
     threads_.emplace_back(&StoreThreads::Serve, this);

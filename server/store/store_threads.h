@@ -1,5 +1,5 @@
-// The threads that wait for the database, so that no other has to. Each has a
-// connection of its own.
+// A pool of threads that block on the database, so that no other thread has to.
+// Each thread has its own connection.
 #ifndef SERVER_STORE_STORE_THREADS_H_
 #define SERVER_STORE_STORE_THREADS_H_
 
@@ -25,11 +25,13 @@ class StoreThreads {
   explicit StoreThreads(StoreOptions options);
   ~StoreThreads() { Stop(); }
 
-  // One of the threads calls `work`, and then `done`, with no lock held. If the
-  // work has had to wait too long, it is not called, and `done` is told so.
+  // Queues a store request. One of the threads calls `work` and then `done`,
+  // with no lock held. If the request has been queued for longer than
+  // --store-timeout, `work` is skipped and `done` gets UNAVAILABLE.
   void Post(Work work, Done done = {}) ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Waits for the work in progress. No other is ever done.
+  // Waits for the requests in progress. Queued and later requests are never
+  // run, and their callbacks are never called.
   void Stop() ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
@@ -40,7 +42,8 @@ class StoreThreads {
   };
 
   void Serve() ABSL_LOCKS_EXCLUDED(mutex_);
-  // One with no work, when it is time to stop.
+  // Waits for the next request. Returns one with no `work` when the pool is
+  // stopping.
   QueuedRequest Take() ABSL_LOCKS_EXCLUDED(mutex_);
 
   const StoreOptions options_;

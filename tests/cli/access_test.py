@@ -52,7 +52,7 @@ class TokenTest(AccessTest):
             self.assertNotIn(TOKEN, err)
 
     def test_it_goes_unencrypted_only_to_a_local_address_unless_allowed(self):
-        # Linux takes this address to the test's own daemon.
+        # Linux routes this address to the test's own daemon.
         server = "--server", self.daemon.address.replace("127.0.0.1", "0.0.0.0")
         self.assert_fails(2, "unencrypted", *server, *SUM, env={"TCLEVAL_TOKEN": TOKEN})
         self.assert_served(*server, "--insecure", TCLEVAL_TOKEN=TOKEN)

@@ -20,7 +20,7 @@ def wait_until(condition):
 
 
 class CliTest(unittest.TestCase):
-    # What each tcleval finds in its environment. A server is named here.
+    # The environment of each tcleval. A subclass names its server here.
     environment = {}
 
     def setUp(self):
@@ -46,7 +46,7 @@ class CliTest(unittest.TestCase):
         return process
 
     def finish(self, process, stdin=None):
-        """The exit status, stdout and stderr."""
+        """Waits for the process, and returns its exit status, stdout and stderr."""
         out, err = process.communicate(stdin, timeout=TIMEOUT)
         return process.returncode, (out or b"").decode(), err.decode()
 

@@ -25,7 +25,7 @@ class ManTest(CliTest):
 
 
 class CompletionCases:
-    """Types a line with tabs in it into a real shell, whose `tcleval` then shows its words."""
+    """Types a line with tabs in it into a real shell, which then prints the completed words."""
 
     def setUp(self):
         super().setUp()

@@ -1,4 +1,4 @@
-"""What the CLI does alike with and without a server. Mix into a CliTest."""
+"""Tests of what the CLI does the same with and without a server. Mix them into a CliTest."""
 
 import codecs
 import json

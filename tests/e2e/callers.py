@@ -1,4 +1,4 @@
-"""A base class for tests of a daemon that knows who calls."""
+"""A base class for tests of a daemon that authenticates its callers."""
 
 import pathlib
 import signal

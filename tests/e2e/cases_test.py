@@ -1,4 +1,4 @@
-"""The recorded answers of the C library and of tclsh, in tests/cases, hold over a connection."""
+"""The daemon gives the answers that tests/cases recorded from Tcl's C library and from tclsh."""
 
 import json
 import unittest
@@ -21,7 +21,7 @@ class CasesTest(ServiceTest):
             self.assertAnswer(response, case["code"], case["result"])
         elif isinstance(case["value"], str):
             self.assertValue(response, float(case["value"]))
-            # Tells -0.0 from 0.0.
+            # This comparison distinguishes -0.0 from 0.0.
             self.assertEqual(response.value.hex(), float(case["value"]).hex())
         else:
             self.assertValue(response, case["value"])

@@ -18,7 +18,7 @@ class Pair(NamedTuple):
     key: pathlib.Path
 
     def flags(self):
-        """The same for the daemon and the CLI."""
+        """The flags for this certificate and key, which the daemon and the CLI spell alike."""
         return "--tls-cert", self.cert, "--tls-key", self.key
 
 

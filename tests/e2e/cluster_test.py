@@ -106,7 +106,7 @@ class ClusterTest(ServiceTest):
         writers = Writers([(proxy.address, name, True) for name in names] +
                           [(proxy.address, name, False) for name in names[:3]])
         self.addCleanup(writers.stop)
-        # It counts in a session through the C++ library, and checks each answer.
+        # The program increments a variable through the C++ library, and checks each answer.
         counter = self.enterContext(subprocess.Popen(
             ["tests/e2e/counter", proxy.address, "library"], stdin=subprocess.PIPE,
             stdout=subprocess.PIPE))

@@ -93,7 +93,7 @@ class BudgetTest(ServiceTest):
         self.assertEqual(server.run("expr {6 * 7}"), "42")
 
     def new_cgroup(self, limit):
-        """A group inside this test's own."""
+        """Creates a cgroup inside this test's own cgroup."""
         own = pathlib.Path("/proc/self/cgroup").read_text()
         if match := re.search(r"^\d+:memory:(.*)", own, re.MULTILINE):
             parent, setting = "/sys/fs/cgroup/memory" + match[1], "memory.limit_in_bytes"

@@ -51,7 +51,7 @@ class Daemon:
         self.process.wait()
 
     def restart(self) -> None:
-        """Kills it, if it runs, and starts another with its address and store."""
+        """Kills the daemon, if it runs, and starts another with the same address and store."""
         self.kill()
         self._env["TCLEVALD_LISTEN"] = self.address
         self._start()
@@ -62,7 +62,7 @@ class Daemon:
             return log.read()
 
     def metrics(self) -> dict[str, float]:
-        """Each sample by its name and labels. It needs --metrics-listen."""
+        """Returns each sample by its name and labels. The daemon needs --metrics-listen."""
         [address] = re.findall(r" metrics address=(\S+)", self.log())
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with opener.open(f"http://{address}/metrics") as page:

@@ -98,7 +98,7 @@ class LifeTest(DurableTest):
         session.run("set n 0")
         for script, wait in ("incr n; ask", "command_call"), ("incr n; gets stdin", "input_wanted"):
             with self.subTest(script):
-                # gRPC tells of the end of the requests and of the cancellation in either order.
+                # gRPC may report the end of the requests and the cancellation in either order.
                 for _ in range(500):
                     stream = self.attach("ask", client=session)
                     stream.step(script)
@@ -290,7 +290,7 @@ class StoreTest(DurableTest):
         self.serve()
         create = eval_pb2_grpc.EvalServiceStub(self.server.channel).CreateSession
         request = pb.CreateSessionRequest(durable=True)
-        # An unknown field of 14 MiB, with which it counts as 897 calls.
+        # An unknown field of 14 MiB makes one request count as 897 calls.
         request.MergeFromString(b"\x7a\x80\x80\x80\x07" + bytes(14 * MIB))
         with contextlib.closing(sqlite3.connect(self.daemon.store_path)) as holder:
             holder.execute("BEGIN IMMEDIATE")

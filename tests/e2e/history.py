@@ -8,7 +8,7 @@ import grpc
 
 from tests.e2e.service import TIMEOUT, Client, wait_until
 
-# Two changes, of which a half-done call would leave one.
+# The script makes two changes, so that a half-done call would leave only one.
 APPEND = "lappend history $token; after $pause; incr count"
 PASSING = {"UNAVAILABLE", "ABORTED", "INTERNAL", "UNKNOWN", "CANCELLED", "DEADLINE_EXCEEDED"}
 
@@ -25,13 +25,13 @@ def persist(call, timeout=3, **fields):
 
 
 class Writers:
-    """One thread for each (address, session, whether it retries)."""
+    """Runs one writer thread for each (address, session, whether it retries)."""
 
     def __init__(self, plans):
         self._stopping = threading.Event()
         self._pool = concurrent.futures.ThreadPoolExecutor(len(plans))
         self._plans = plans
-        self._answered = [{} for _ in plans]  # Each token's place in its history.
+        self._answered = [{} for _ in plans]  # Each token's index in its history.
         self._unanswered = [set() for _ in plans]
         self._futures = [self._pool.submit(self._write, i, *plan) for i, plan in enumerate(plans)]
 
@@ -54,7 +54,7 @@ class Writers:
                     continue
                 assert response.code == 0, response.result
                 self._answered[number][token] = int(response.result)
-                # A read never sees less than has been answered.
+                # A read must see every write that has been answered.
                 if serial % 4 == 0:
                     known = max(max(list(answered.values()), default=0) for plan, answered
                                 in zip(self._plans, self._answered) if plan[1] == name)
@@ -74,7 +74,10 @@ class Writers:
         self._pool.shutdown()
 
     def check(self, server):
-        """Each answered call is in its history once, where it was told, and nothing else is."""
+        """Checks that each answered call is in its history once, at the index that it was told.
+
+        Any other entry must come from a call that got no answer.
+        """
         self.stop()
         for future in self._futures:
             future.result()

@@ -1,4 +1,4 @@
-"""Each limit, from both sides."""
+"""Each limit, tested just below and just above its value."""
 
 import unittest
 
@@ -46,7 +46,7 @@ class RunawayTest(ServiceTest):
         self.assertStopped(session.Eval(script=f"string repeat x {8 * MIB}"), pb.STOP_MEMORY_LIMIT)
 
     def test_a_full_session_can_free_what_fills_it(self):
-        for fill, tidy in (
+        for fill, clean_up in (
                 ("namespace eval n {while 1 {proc p[incr ::i] {} {}}}", "namespace delete n"),
                 ("while 1 {namespace eval n::c[incr i] {}}", "namespace delete n"),
                 ("while 1 {trace add variable n::v[incr i] unset list}", "namespace delete n"),
@@ -61,7 +61,7 @@ class RunawayTest(ServiceTest):
                 session = self.server.new_session(memory_bytes=16 * MIB)
                 self.assertStopped(session.Eval(script=f"namespace eval n {{}}; {fill}"),
                                    pb.STOP_MEMORY_LIMIT)
-                self.assertEqual(session.run(tidy), "")
+                self.assertEqual(session.run(clean_up), "")
                 self.assertLess(session.GetSession().memory_used_bytes, 4 * MIB)
                 session.DeleteSession()
 

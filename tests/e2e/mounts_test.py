@@ -46,7 +46,7 @@ class MountsTest(unittest.TestCase):
         ).stdout.rstrip("\n")
 
     def expect(self, outcomes):
-        """Runs each script in turn. An error's outcome is its POSIX name."""
+        """Runs the scripts in order. The outcome of one that fails is its POSIX error name."""
         commands = "".join(f"puts [outcome {{{script}}}]\n" for script in outcomes)
         lines = self.evaluate(commands + "list end")
         self.assertEqual(dict(zip(outcomes, lines.split("\n"))), outcomes)

@@ -16,7 +16,7 @@ def nested(opening, middle, closing):
     return (f"[string repeat {{{opening}}} 300000]{middle}[string repeat {{{closing}}} 300000]")
 
 
-# Each ends in a stop.
+# The daemon must stop each of these scripts at a limit.
 RUNAWAYS = {
     "a loop": forever(""),
     "a loop in catch": forever("catch {while 1 {}}"),
@@ -94,7 +94,7 @@ RUNAWAYS = {
     "output": forever("puts [string repeat x 10000]"),
 }
 
-# Each succeeds, and leaves something that would loop if deleting the session ran it.
+# Each of these succeeds, but leaves code that would loop if deleting the session ran it.
 TRAPS = {
     "a destructor": "oo::class create C {destructor {while 1 {}}}; C new; list",
     "an unset trace": "set t 1; trace add variable t unset {while 1 {};#}",

@@ -21,7 +21,7 @@ SLEEP = "after 3600000"
 # Only a hung daemon takes this long.
 TIMEOUT = 120
 
-# HealthCheckResponse, as bytes.
+# These are serialized HealthCheckResponse messages.
 SERVING = b"\x08\x01"
 NOT_SERVING = b"\x08\x02"
 
@@ -132,7 +132,7 @@ class Client:
     def occupy(self, script=SPIN, **fields):
         """Starts an endless script. Returns its future once the session is busy.
 
-        If it is the session's first, it has then had a slice.
+        If this is the session's first call, it has run for at least one slice by then.
         """
         future = self.start("Eval", script=script, **fields)
 
@@ -144,7 +144,7 @@ class Client:
 
 
 class Stream:
-    """An Attach call, message by message. It gathers output while it waits for others."""
+    """An Attach call, message by message. It collects output while it awaits other messages."""
 
     def __init__(self, client, *commands, opens=True, timeout=TIMEOUT, **fields):
         self.out = b""
@@ -222,7 +222,7 @@ class ServiceTest(unittest.TestCase):
         self.session = self.server.new_session()
 
     def own_server(self, *flags, **options):
-        """A client of a daemon that only this test uses, which is its `daemon`."""
+        """Starts a daemon for this test alone. Returns a client, whose `daemon` is that one."""
         daemon = self.enterContext(Daemon(*flags, **options))
         client = Client.connect(daemon.address)
         client.daemon = daemon

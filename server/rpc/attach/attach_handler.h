@@ -1,4 +1,5 @@
-// The Attach RPC: a client's conversation with a session.
+// The Attach RPC: a client's conversation with a session. docs/attach.md
+// describes the protocol.
 #ifndef SERVER_RPC_ATTACH_ATTACH_HANDLER_H_
 #define SERVER_RPC_ATTACH_ATTACH_HANDLER_H_
 
@@ -10,7 +11,8 @@
 
 namespace tcleval {
 
-// `resources` and `catalog` must outlive the stream.
+// Returns the listener that serves one Attach call. `resources` and `catalog`
+// must outlive the stream.
 std::shared_ptr<StreamingCall::Listener> NewAttachHandler(
     std::shared_ptr<StreamingCall> stream, Resources* resources,
     Catalog* catalog);

@@ -5,7 +5,8 @@
 namespace tcleval {
 namespace {
 
-// Far below the 4 MiB that clients take by default.
+// The most output in one message. It is far below the 4 MiB that gRPC clients
+// accept by default.
 constexpr size_t kLargestOutput = size_t{64} << 10;
 
 std::string* PartOf(v1::AttachResponse& message, tcl::Stream stream) {

@@ -1,4 +1,4 @@
-// The messages that wait to be written to an attached client.
+// The queue of messages to be written to an attached client.
 #ifndef SERVER_RPC_ATTACH_OUTBOX_H_
 #define SERVER_RPC_ATTACH_OUTBOX_H_
 
@@ -12,20 +12,21 @@
 
 namespace tcleval {
 
-// Not thread-safe. It takes whatever it is given; whoever fills it waits while
-// it is full.
+// Not thread-safe. The outbox never refuses a message. For backpressure, the
+// sender must wait while is_full() is true.
 class Outbox {
  public:
   explicit Outbox(StreamingCall* stream) : stream_(stream) {}
 
-  // Each writes at once, unless a write is under way.
+  // Writes `message` at once, or queues it if a write is in progress.
   void Send(v1::AttachResponse message);
-  // Output that has to wait is joined to what waits before it.
+  // Sends a script's output. If it has to be queued, it is appended to the
+  // previous queued output where possible.
   void SendOutput(tcl::Stream to, std::string_view bytes);
 
-  // Call it when a write has ended.
+  // Starts the next write. Call this when a write has ended.
   void OnWritten();
-  // Drops what waits, and all that comes later.
+  // Discards the queued messages, and every message that is sent later.
   void Close();
 
   bool is_full() const { return bytes_ >= kCapacity; }

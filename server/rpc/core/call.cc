@@ -15,8 +15,8 @@ namespace {
 
 using google::protobuf::Message;
 
-// An error travels percent-encoded in a header, and clients take 8 KiB of
-// those.
+// An error message travels percent-encoded in a header, and clients accept only
+// 8 KiB of headers.
 constexpr size_t kMaxErrorBytes = 1000;
 constexpr size_t kMaxLoggedIdBytes = 200;
 constexpr size_t kMaxLoggedRequestBytes = 4000;
@@ -27,7 +27,7 @@ Message* NewMessage(const google::protobuf::Descriptor* type) {
       ->New();
 }
 
-// Empty if `message` has no such field.
+// Returns the session_id field of `message`, or "" if it has no such field.
 std::string SessionId(const Message& message) {
   const auto* field = message.GetDescriptor()->FindFieldByName("session_id");
   return field ? message.GetReflection()->GetString(message, field) : "";

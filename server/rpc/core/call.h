@@ -1,4 +1,5 @@
-// One call, as the service sees it. The transport derives from it.
+// One RPC call as the service sees it, independent of the transport. A
+// transport derives its calls from these classes.
 #ifndef SERVER_RPC_CORE_CALL_H_
 #define SERVER_RPC_CORE_CALL_H_
 
@@ -15,16 +16,16 @@
 
 namespace tcleval {
 
-// The rest of the work on a call, which the transport runs while it reads other
-// calls. It may be empty, and may run Tcl code for one short slice.
+// The remaining work on a call. The transport runs it while other calls can be
+// read. A continuation may be empty, and may run Tcl code for one short slice.
 using Continuation = std::function<void()>;
 
 inline absl::Status ShuttingDown() {
   return absl::UnavailableError("the server is shutting down");
 }
 
-// Cancel and OnCancel are thread-safe. The rest is for whoever is working on
-// the call: one thread at a time, and nobody after Finish.
+// Cancel and OnCancel are thread-safe. The other methods belong to whichever
+// thread is working on the call: one thread at a time, and none after Finish.
 class Call {
  public:
   using Message = google::protobuf::Message;
@@ -34,10 +35,11 @@ class Call {
 
   const google::protobuf::MethodDescriptor& method() const { return *method_; }
   size_t request_bytes() const { return request_bytes_; }
-  // Who made the call. Empty if the daemon has no authentication.
+  // The authenticated caller's name. It is empty if the daemon has no
+  // authentication.
   const std::string& caller() const { return caller_; }
 
-  // `Type` must be the method's own.
+  // `Type` must be the method's own request or response type.
   template <typename Type>
   const Type& request() const {
     return static_cast<const Type&>(*request_);
@@ -47,34 +49,38 @@ class Call {
     return static_cast<Type*>(response_.get());
   }
 
-  // Names the session for the log, where the request does not.
+  // Sets the session id for the log line of a stream, which has no single
+  // request to take it from.
   void set_session(std::string id) { session_ = std::move(id); }
 
-  // Logs the call, and sends the response or else the error. Every call gets
-  // exactly one, even if it was cancelled.
+  // Logs the call, and sends the response or else the error. Finish must be
+  // called exactly once for every call, even for one that was cancelled.
   void Finish(const absl::Status& status);
 
-  // Has `handler` run in Finish, before the answer leaves.
+  // Sets the handler that Finish runs before it sends the response.
   void OnFinish(std::function<void()> handler) {
     on_finish_ = std::move(handler);
   }
 
-  // Has `handler` run, with no lock held, when the client gives up: at once if
-  // it already has. That may be after Finish.
+  // Sets the handler that runs, with no lock held, when the client cancels the
+  // call. If the call is already cancelled, the handler runs at once. It may
+  // also run after Finish.
   void OnCancel(std::function<void()> handler) ABSL_LOCKS_EXCLUDED(mutex_);
 
  protected:
-  // Notes that a request of `bytes` has come.
+  // Records the call's arrival time, and the size of its request.
   void Arrive(size_t bytes);
-  // A new, empty message of the method's request type.
+  // Returns a new, empty message of the method's request type.
   std::unique_ptr<Message> NewRequest() const;
-  // Makes the request and the response, which a stream does without.
+  // Creates a unary call's request and response, and returns the request. A
+  // stream has neither.
   Message* MakeMessages();
   std::string* mutable_caller() { return &caller_; }
   void Cancel() ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
-  // `response` is null if the call has failed, or is a stream.
+  // Sends the call's outcome. `response` is null if the call has failed, or is
+  // a stream.
   virtual void Send(const Message* response, const absl::Status& status) = 0;
   virtual std::string Peer() const = 0;
 
@@ -94,37 +100,39 @@ class Call {
   std::function<void()> on_cancel_ ABSL_GUARDED_BY(mutex_);
 };
 
-// A call with many messages. Its methods are thread-safe, call nothing back
-// before they return, and must not follow Finish.
+// A call with many messages. Its methods are thread-safe, never call the
+// listener before they return, and must not be called after Finish.
 class StreamingCall : public Call {
  public:
-  // Hears what becomes of a stream. Calls may come from any thread, at once.
+  // Receives a stream's events. Its methods may be called from any thread, and
+  // concurrently.
   class Listener {
    public:
     virtual ~Listener() = default;
 
     // The stream is ready for Read and Write.
     virtual void OnStart() = 0;
-    // Each Read is answered by one of these two. At the end, `status` is OK if
-    // the client has no more to send, or else tells what is wrong with a
+    // Each Read ends with one of these two calls. In OnReadEnd, `status` is OK
+    // if the client has no more to send. Otherwise it says what is wrong with a
     // message.
     virtual Continuation OnMessage(std::unique_ptr<Message> message,
                                    size_t bytes) = 0;
     virtual void OnReadEnd(const absl::Status& status) = 0;
-    // A Write has ended, with success or not.
+    // A Write has ended, successfully or not.
     virtual void OnWritten() = 0;
     // The client has gone. The listener must still call Finish.
     virtual void OnCancel() = 0;
-    // The server is shutting down, and wants no new work begun.
+    // The server is shutting down, so the listener should begin no new work.
     virtual void OnDrain() {}
   };
 
   using Call::Call;
 
-  // One Read and one Write may be under way. Finish must wait for the Write.
+  // At most one Read and one Write may be in progress. Finish must not be
+  // called until the Write has ended.
   virtual void Read() = 0;
   virtual void Write(const Message& message) = 0;
-  // Ends a Write that the client does not take, by cancelling the call.
+  // Cancels the call, in order to end a Write that the client is not reading.
   virtual void Abort() = 0;
 };
 

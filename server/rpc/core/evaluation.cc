@@ -21,16 +21,19 @@ using Strings = google::protobuf::RepeatedPtrField<std::string>;
 
 constexpr int kTclError = 1;
 
-// Less of an answer than this is not checked against the memory budget.
+// A response smaller than this is not checked against the memory budget.
 constexpr size_t kUncheckedBytes = size_t{16} << 10;
 
-// A conversion has no time limit and cannot pause.
+// The text of a conversion is bounded, because a conversion has no time limit
+// and cannot pause.
 constexpr size_t kMaxConvertedBytes = kMiB;
 
-// A request's options in the interpreter's form. It views the request.
+// A request's options in the interpreter's form. It holds views into the
+// request, which must outlive it.
 class Settings {
  public:
-  // `result_room` is what is left of the result limit, and may change.
+  // `result_room` points to the unused part of the result limit, which shrinks
+  // as steps run.
   explicit Settings(const size_t* result_room) : result_room_(result_room) {}
 
   absl::Status Read(const v1::EvalOptions& options) {
@@ -50,7 +53,8 @@ class Settings {
     }
   }
 
-  // A map has no order, and a trace or a failed assignment would show that.
+  // Adds `variables` in order of name. A protobuf map has no defined order, and
+  // a trace or a failed assignment would make the order visible.
   void Bind(const Variables& variables) {
     for (const auto& [name, value] : variables) {
       bindings_.emplace_back(name, value);
@@ -100,7 +104,8 @@ v1::Stop ToMessage(tcl::Stop stop) {
   return v1::STOP_UNSPECIFIED;
 }
 
-// SetValue fills in what follows the fields that all responses share.
+// Each SetValue overload fills in the fields that are particular to one type of
+// response.
 
 template <typename Response>
 void SetValue(const tcl::Outcome& outcome, Response* response) {
@@ -359,7 +364,8 @@ tcl::Outcome Evaluation::RunStep(const v1::Step& step,
   if (step.has_call()) {
     return evaluator_->Call(Views(step.call().words()), options);
   }
-  // CheckStep found it, and no script can release it.
+  // The lookup cannot fail: CheckStep found the id, and no script can release
+  // it.
   const Prepared prepared = FindPrepared(step.prepared_id()).value();
   return prepared.kind == tcl::SourceKind::kScript
              ? evaluator_->Eval(prepared.id, options)

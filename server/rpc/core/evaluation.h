@@ -1,5 +1,6 @@
-// What each RPC means: from a request message to calls on an Evaluator, and
-// from their Outcomes to a response. Nothing here knows gRPC or threads.
+// The meaning of each evaluating RPC: it converts a request message into calls
+// on an Evaluator, and their Outcomes into a response. Nothing here depends on
+// gRPC or threads.
 #ifndef SERVER_RPC_CORE_EVALUATION_H_
 #define SERVER_RPC_CORE_EVALUATION_H_
 
@@ -14,15 +15,16 @@
 
 namespace tcleval {
 
-// The work of one call. Use it for one RPC method, inside an interpreter's job.
-// Each method can run Tcl code. It returns an error only when the request is at
-// fault, and then nothing has run; what happens to a script is in the response.
+// Performs one call. Use an Evaluation for a single RPC method, inside an
+// interpreter's job. Each method can run Tcl code. A method returns an error
+// only when the request is at fault, and then nothing has run; whatever happens
+// to a script is reported in the response.
 class Evaluation {
  public:
-  // Both must outlive the evaluation.
+  // Both arguments must outlive the evaluation.
   Evaluation(tcl::Evaluator* evaluator, Resources* resources);
 
-  // Keeps what the script writes, for the response, up to the output limit.
+  // Collects the script's output for the response, up to the output limit.
   void Write(tcl::Stream stream, std::string_view bytes);
 
   absl::Status Eval(const v1::EvalRequest& request, v1::EvalResponse* response);
@@ -80,11 +82,11 @@ class Evaluation {
   absl::Status FindPrepared(std::string_view text, tcl::SourceKind kind,
                             tcl::PreparedId* id);
 
-  // Moves `outcome`, and the output so far, into `response`.
+  // Moves `outcome`, and the output collected so far, into `response`.
   template <typename Response>
   void Report(tcl::Outcome outcome, Response* response);
-  // Counts `outcome` toward the result limit, or if it does not fit, replaces
-  // it with an error that says so.
+  // Counts `outcome` toward the result limit. If it does not fit, replaces it
+  // with an error that says so.
   void Charge(tcl::Outcome* outcome);
 
   tcl::Evaluator* const evaluator_;

@@ -9,7 +9,7 @@ namespace {
 
 using google::protobuf::Descriptor;
 
-// The low three bits of a tag.
+// A protobuf wire type, which is the low three bits of a field's tag.
 enum WireType { kVarint, kFixed64, kSized, kStartGroup, kEndGroup, kFixed32 };
 
 // Each method returns false if the input is malformed.
@@ -44,7 +44,7 @@ class FieldCounter {
         return ReadSized(type.FindFieldByNumber(static_cast<int>(tag >> 3)));
       case kStartGroup:
       case kEndGroup:
-        return true;  // The fields between them count as the message's own.
+        return true;  // A group's fields count as fields of the message.
       default:
         return false;
     }

@@ -1,5 +1,6 @@
-// A field can take two bytes on the wire and over a hundred once parsed, so a
-// limit on a request's size does not bound the memory or time of parsing it.
+// Counts a request's fields before it is parsed. A field can take two bytes on
+// the wire and over a hundred once parsed, so a limit on a request's size alone
+// does not bound the memory or time that parsing takes.
 #ifndef SERVER_RPC_CORE_FIELD_COUNT_H_
 #define SERVER_RPC_CORE_FIELD_COUNT_H_
 
@@ -11,9 +12,9 @@
 
 namespace tcleval {
 
-// Counts the fields of the serialized message in `bytes`, those of inner
-// messages included, but stops once there are more than `most`. Returns nothing
-// if the message is malformed. `type` must not contain itself. Thread-safe.
+// Counts the fields of the serialized message in `bytes`, including those of
+// nested messages, but stops once the count exceeds `maximum`. Returns nothing
+// if the message is malformed. `type` must not be recursive. Thread-safe.
 std::optional<size_t> CountFields(
     const google::protobuf::Descriptor& type,
     google::protobuf::io::ZeroCopyInputStream* bytes, size_t maximum);

@@ -13,7 +13,8 @@ namespace {
 constexpr int64_t kNanosPerSecond = 1'000'000'000;
 constexpr std::string_view kPageTokenMark = "after ";
 
-// Leaves `value` as it is if nothing was asked. `whose` owns the maximum.
+// Reads `asked` into `value`, but leaves `value` unchanged if `asked` is zero.
+// `whose` describes the maximum in an error message.
 absl::Status ReadDuration(const char* field,
                           const google::protobuf::Duration& asked,
                           Duration maximum, const char* whose,
