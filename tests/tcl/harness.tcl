@@ -6,6 +6,7 @@
 #   check NAME SCRIPT RESULT          it succeeds with RESULT
 #   check_error NAME SCRIPT MESSAGE ?ERRORCODE?
 #   differs SCRIPT                    checks where we differ from tclsh on purpose
+#   changed_after_8.6.13 SCRIPT       checks that a later tclsh skips, since we follow 8.6.13
 
 namespace eval harness {
     variable passed 0
@@ -39,6 +40,12 @@ proc check_error {name script message {error_code {}}} {
 
 proc differs {script} {
     if {!$::harness::on_oracle} {uplevel 1 $script}
+}
+
+proc changed_after_8.6.13 {script} {
+    if {!$::harness::on_oracle || [package vcompare [info patchlevel] 8.6.13] <= 0} {
+        uplevel 1 $script
+    }
 }
 
 source -encoding utf-8 [lindex $argv 0]
