@@ -41,8 +41,8 @@ class NoHost final : public Host {
 template <typename Function>
 Outcome Convert(std::string_view text, const Function& convert) {
   NoHost host;
-  Runtime runtime(&host, &AllBuiltins());
-  const Budget::Scope scope(&runtime);
+  VmRuntime runtime(&host, &AllBuiltins());
+  const Runtime::Scope scope(&runtime);
   const Ref<Interp> in = New<Interp>(runtime, nullptr);
   Outcome outcome;
   Code code = kError;
@@ -57,10 +57,10 @@ Outcome Convert(std::string_view text, const Function& convert) {
 
 }  // namespace
 
-class Interpreter::Impl final : public Runtime, Fiber {
+class Interpreter::Impl final : public VmRuntime, Fiber {
  public:
   Impl(Host* host, const Limits& limits)
-      : Runtime(host, &AllBuiltins()), Fiber(static_cast<Runtime&>(*this)) {
+      : VmRuntime(host, &AllBuiltins()), Fiber(static_cast<Runtime&>(*this)) {
     const Scope scope(this);
     session_.emplace(*this, limits);
     memory_used_ = used();

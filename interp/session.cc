@@ -16,6 +16,7 @@
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/return_options.h"
 #include "interp/vm/variables.h"
 
@@ -112,7 +113,7 @@ void Report(Interp& in, Code code, const EvalOptions& options,
     outcome->error_code.push_back(ExportText(Text(word)));
 }
 
-Session::Session(Runtime& runtime, const Limits& limits)
+Session::Session(VmRuntime& runtime, const Limits& limits)
     : runtime_(runtime),
       memory_limit_(limits.memory_bytes),
       in_(New<Interp>(runtime, nullptr)) {

@@ -11,14 +11,14 @@
 #include "interp/value/value.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/prepared_scripts.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 
 // Every call, the destructor included, needs its Runtime to be current.
 class Session final : public Evaluator {
  public:
-  Session(Runtime& runtime, const Limits& limits);
+  Session(VmRuntime& runtime, const Limits& limits);
   ~Session();
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
@@ -89,7 +89,7 @@ class Session final : public Evaluator {
   void Empty() noexcept;
   void Renew();
 
-  Runtime& runtime_;
+  VmRuntime& runtime_;
   const size_t memory_limit_;
   Ref<Interp> in_;
   int depth_ = 0;           // Of evaluations in progress.

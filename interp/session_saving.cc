@@ -58,7 +58,7 @@ void Session::Empty() noexcept {
   in_->Discard();
   runtime_.extensions.Clear();
   runtime_.ForgetRecentNames();
-  runtime_.double_digits = 0;
+  runtime_.precision.digits = 0;
   for (Recent& recent : recent_) recent = {};
 }
 

@@ -8,9 +8,9 @@
 #include "interp/vm/builtin.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
 #include "interp/vm/var_access.h"
 #include "interp/vm/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

@@ -12,7 +12,7 @@
 #include "interp/vm/fiber.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespace.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

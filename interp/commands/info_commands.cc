@@ -4,6 +4,7 @@
 #include "interp/vm/activation.h"
 #include "interp/vm/builtin.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/proc.h"
 #include "interp/vm/variables.h"

@@ -14,7 +14,7 @@
 #include "interp/vm/convert.h"
 #include "interp/vm/extension.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

@@ -8,7 +8,7 @@
 #include "interp/vm/command_lookup.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

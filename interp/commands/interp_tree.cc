@@ -9,6 +9,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/return_options.h"
 #include "interp/vm/variables.h"
 

@@ -6,8 +6,8 @@
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/proc.h"
-#include "interp/vm/runtime.h"
 #include "interp/vm/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

@@ -11,6 +11,7 @@
 #include "interp/vm/arithmetic.h"
 #include "interp/vm/builtin.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 
 namespace tcl {

@@ -8,6 +8,7 @@
 #include "interp/vm/builtin.h"
 #include "interp/vm/callback.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespace.h"
 #include "interp/vm/variables.h"

@@ -8,8 +8,8 @@
 #include "interp/value/utf8.h"
 #include "interp/vm/builtin.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
 #include "interp/vm/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

@@ -1,15 +1,16 @@
-// ::tcl_precision, which shows and sets Budget::double_digits. So all the
+// ::tcl_precision, which shows and sets Runtime::precision. So all the
 // interpreters of a session share one setting.
 #include <cstdint>
 #include <limits>
 #include <string_view>
 
-#include "interp/value/budget.h"
 #include "interp/value/number.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/builtin.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {
@@ -26,7 +27,7 @@ Code StorePrecision(Interp& in, const Value& digits) {
       IntOf(digits) > std::numeric_limits<double>::max_digits10) {
     return in.Error("improper value for precision");
   }
-  Budget::Current().double_digits = static_cast<int>(IntOf(digits));
+  in.runtime().precision.digits = static_cast<int>(IntOf(digits));
   NoteStructureChanged();
   return kOk;
 }
@@ -47,7 +48,7 @@ class PrecisionTrace final : public VarTrace {
     } else if (event == kWrite) {
       return StorePrecision(in, var->value);
     } else if (!var->array) {
-      var->value = Value::Int(Budget::Current().double_digits);
+      var->value = Value::Int(in.runtime().precision.digits);
     }
     return kOk;
   }

@@ -6,7 +6,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

@@ -5,7 +5,7 @@
 #include "interp/io/background_errors.h"
 #include "interp/io/channel_registry.h"
 #include "interp/io/session_io.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

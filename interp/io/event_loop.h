@@ -19,6 +19,8 @@
 
 namespace tcl {
 
+class Runtime;
+
 class EventLoop final : public Extension {
  public:
   using Time = std::chrono::steady_clock::time_point;

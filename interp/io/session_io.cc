@@ -9,7 +9,7 @@
 #include "interp/io/posix_error.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

@@ -5,6 +5,7 @@
 
 #include "interp/value/text.h"
 #include "interp/vm/builtin.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 
 namespace tcl::oo {

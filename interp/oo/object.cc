@@ -6,8 +6,9 @@
 #include "interp/io/background_errors.h"
 #include "interp/value/text.h"
 #include "interp/vm/command_lookup.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl::oo {
 

@@ -7,7 +7,7 @@
 #include "interp/commands/interp_safety.h"
 #include "interp/snapshot/variable_loader.h"
 #include "interp/vm/archive.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 
@@ -93,12 +93,12 @@ class SessionLoader final : public Loader {
   }
 
   void Load(Interp& root, Baseline* baseline) {
-    Runtime& runtime = root.runtime();
+    VmRuntime& runtime = root.runtime();
     Fields session =
         Claim(Value::Int(kSessionId), SavedKind::kSession, &runtime, nullptr);
     interps_.emplace_back(&root,
                           Claim(session.Next(), SavedKind::kInterp, root));
-    runtime.double_digits = static_cast<int>(
+    runtime.precision.digits = static_cast<int>(
         session.Int(0, std::numeric_limits<double>::max_digits10));
     LoadExtensionsLater(root, session.Nested(), LoadSessionExtension);
     for (size_t i = 0; i < interps_.size(); ++i) {

@@ -9,7 +9,7 @@
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/archive.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {
@@ -29,7 +29,7 @@ class StructureWriter final : public Saver {
         watches_(watches) {}
 
   void Write(Interp& root) {
-    Runtime& runtime = root.runtime();
+    VmRuntime& runtime = root.runtime();
     const size_t memory_before = runtime.used() - out_.charged();
     baseline_.unsaved.clear();
     const Value root_id = Include(root);
@@ -39,7 +39,7 @@ class StructureWriter final : public Saver {
       SaveInterp(*in);
     }
     things_[Baseline::KeyOf(&runtime)].id = kSessionId;
-    Put(&runtime, Record(SavedKind::kSession, root_id, runtime.double_digits,
+    Put(&runtime, Record(SavedKind::kSession, root_id, runtime.precision.digits,
                          SaveExtensions(runtime.extensions, root)));
     if (unnamed_ > 0)
       baseline_.unsaved.push_back(std::to_string(unnamed_) + " more");
@@ -217,7 +217,7 @@ class StructureWriter final : public Saver {
 };
 
 std::string WriteFrame(Interp& root, Baseline& baseline, bool watches) {
-  Runtime& runtime = root.runtime();
+  VmRuntime& runtime = root.runtime();
   const bool is_whole = baseline.things.empty();
   FrameWriter out(is_whole);
   Differ differ;

@@ -15,7 +15,7 @@
 namespace tcl {
 
 // It is the thread's current Budget while it lives.
-class OpenSession final : public Runtime, Fiber {
+class OpenSession final : public VmRuntime, Fiber {
  public:
   // What goes wrong in an evaluation, and when, counting from 0.
   struct Fault {
@@ -25,7 +25,7 @@ class OpenSession final : public Runtime, Fiber {
   };
 
   explicit OpenSession(Host* host, size_t memory_bytes = size_t{1} << 30)
-      : Runtime(host, &AllBuiltins()),
+      : VmRuntime(host, &AllBuiltins()),
         Fiber(static_cast<Runtime&>(*this)),
         scope_(this) {
     session_.emplace(*this, Limits{.memory_bytes = memory_bytes});

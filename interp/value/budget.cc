@@ -130,10 +130,6 @@ void Budget::ThrowOutOfMemory() { throw Stopped{Stopped::kMemoryLimit}; }
 
 [[gnu::noinline]] void CheckStack() { current_budget->CheckStack(); }
 
-[[gnu::noinline]] void NoteStructureChanged() noexcept {
-  Budget::Current().has_changed_structure = true;
-}
-
 void CheckRoom(size_t count, size_t size) {
   size_t bytes = 0;
   if (__builtin_mul_overflow(count, size, &bytes) || bytes > kMaxAllocation) {

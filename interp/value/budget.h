@@ -88,11 +88,6 @@ class Budget {
 
   // The widest integer that arithmetic may make.
   size_t integer_bits = size_t{1} << 22;
-  // The digits with which doubles print: `tcl_precision`. 0 is the shortest
-  // form that reads back.
-  int double_digits = 0;
-  // See NoteStructureChanged.
-  bool has_changed_structure = true;
 
   [[noreturn]] static void ThrowOutOfMemory();
 
@@ -141,11 +136,6 @@ void Poll();
 
 // Every native recursion whose depth a script decides calls this at each level.
 void CheckStack();
-
-// Whatever changes any state that is saved, but for variables, calls this. A
-// session that saves its changes looks at that state only then. It is called
-// for every built-in command whose family is not marked kData in families.h.
-void NoteStructureChanged() noexcept;
 
 // Throws now if `count` items of `size` bytes could not be allocated. For
 // refusing a huge job before any of it is done; it is safe against overflow.

@@ -11,6 +11,7 @@
 #include "interp/value/chars.h"
 #include "interp/value/list.h"
 #include "interp/value/number_syntax.h"
+#include "interp/value/precision.h"
 #include "interp/value/utf8.h"
 
 namespace tcl {
@@ -228,7 +229,7 @@ char* PrintPositional(std::string_view digits, int whole, char* out) {
 // `d` is finite and not negative.
 char* PrintFinite(double d, char* out) {
   constexpr auto kScientific = std::chars_format::scientific;
-  const int precision = Budget::Current().double_digits;
+  const int precision = Precision::Current().digits;
   char buffer[kMaxDoubleSize];
   char* const limit = std::end(buffer);
   const char* end =

@@ -53,7 +53,7 @@ bool LooksLikeBadOctal(std::string_view text);
 // case. Other numbers are not accepted here.
 std::optional<bool> ParseBooleanWord(std::string_view text);
 
-// Prints as Tcl does, with the current Budget's `double_digits`.
+// Prints as Tcl does, with the thread's current Precision.
 inline constexpr size_t kMaxDoubleSize = 32;
 size_t PrintDouble(double d, char* out);
 

@@ -12,6 +12,7 @@
 #include "interp/value/value.h"
 #include "interp/vm/code.h"
 #include "interp/vm/command.h"
+#include "interp/vm/dirty_flag.h"
 
 namespace tcl {
 

@@ -5,6 +5,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/command_traces.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 
 namespace tcl {

@@ -10,7 +10,7 @@
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespace.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 

@@ -2,6 +2,7 @@
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/activation.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/return_options.h"
 

@@ -8,8 +8,8 @@
 #include "interp/vm/ensemble.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/return_options.h"
-#include "interp/vm/runtime.h"
 #include "interp/vm/unwind.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

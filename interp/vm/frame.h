@@ -40,7 +40,7 @@ struct Frame {
   int level = 0;
   Args words;  // Of the command that made it.
   // While this stays the same, so do the slots that plain names lead to, unless
-  // Runtime::variable_epoch changes. 0 if nothing has relied on it yet.
+  // VmRuntime::variable_epoch changes. 0 if nothing has relied on it yet.
   uint64_t variable_key = 0;
 
   // Only in a procedure's frame:

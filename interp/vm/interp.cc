@@ -7,12 +7,12 @@
 #include "interp/vm/activation.h"
 #include "interp/vm/command_lookup.h"
 #include "interp/vm/command_traces.h"
-#include "interp/vm/runtime.h"
 #include "interp/vm/unwind.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 
-Interp::Interp(Runtime& runtime, Interp* parent_interp)
+Interp::Interp(VmRuntime& runtime, Interp* parent_interp)
     : parent(parent_interp),
       plain_scope(runtime.NewId()),
       runtime_(runtime),

@@ -20,6 +20,7 @@
 #include "interp/vm/builtin.h"
 #include "interp/vm/code.h"
 #include "interp/vm/command.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/extension.h"
 #include "interp/vm/frame.h"
 #include "interp/vm/namespace.h"
@@ -29,7 +30,7 @@ namespace tcl {
 
 struct Activation;
 struct Rewrite;
-class Runtime;
+class VmRuntime;
 
 // All that a script leaves behind besides its Code. Copying it saves it.
 struct Completion {
@@ -99,10 +100,10 @@ class Watchdog {
 
 class Interp final : public RefCounted {
  public:
-  Interp(Runtime& runtime, Interp* parent);
+  Interp(VmRuntime& runtime, Interp* parent);
   ~Interp() override;
 
-  Runtime& runtime() const { return runtime_; }
+  VmRuntime& runtime() const { return runtime_; }
   Namespace& global_namespace() const { return *global_namespace_; }
   Frame& global_frame() { return global_frame_; }
   Frame& frame() const { return *stack.frame; }
@@ -271,7 +272,7 @@ class Interp final : public RefCounted {
   Code RunTailcalls(Code code);
   Code InvokeUnknown(Args words, Namespace& context);
 
-  Runtime& runtime_;
+  VmRuntime& runtime_;
   uint64_t used_builtins_[kMaxBuiltins / 64] = {};
   Ref<Namespace> global_namespace_;
   Frame global_frame_;

@@ -11,9 +11,9 @@
 #include "interp/value/value.h"
 #include "interp/vm/activation.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
 #include "interp/vm/slow_paths.h"
 #include "interp/vm/var_access.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 
@@ -124,7 +124,7 @@ class Machine {
   }
 
   Activation* act = nullptr;
-  Runtime& runtime;
+  VmRuntime& runtime;
 
  private:
   char* registers_ = nullptr;

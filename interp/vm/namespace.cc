@@ -4,10 +4,11 @@
 
 #include "interp/value/text.h"
 #include "interp/vm/activation.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/ensemble.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
 #include "interp/vm/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {
@@ -277,7 +278,7 @@ void Namespace::Discard() noexcept {
     children.Erase(child->name);
     child->Discard();
   }
-  ++static_cast<Runtime&>(Budget::Current()).variable_epoch;
+  ++VmRuntime::Current().variable_epoch;
   DiscardVariables(&variables);
   LeavePath();
   export_patterns = {};

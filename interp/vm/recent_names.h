@@ -30,7 +30,7 @@ struct RecentNames final : RefCounted {
   struct VariableEntry {
     Value name;
     uint64_t context = 0;  // Where the search began, and how it went on.
-    uint64_t epoch = 0;    // Runtime::variable_epoch.
+    uint64_t epoch = 0;    // VmRuntime::variable_epoch.
     Slot* slot = nullptr;
     Namespace* ns = nullptr;
     Value tail;

@@ -1,5 +1,5 @@
-// What a session's interpreters share: the budget, the host, and the job that
-// is running. Child interpreters live inside their parent's Runtime.
+// Runs a session's jobs within their limits on time and memory. A session has
+// one Runtime, which all of its interpreters share.
 #ifndef INTERP_VM_RUNTIME_H_
 #define INTERP_VM_RUNTIME_H_
 
@@ -11,21 +11,31 @@
 
 #include "interp/host.h"
 #include "interp/value/budget.h"
+#include "interp/value/precision.h"
 #include "interp/vm/extension.h"
-#include "interp/vm/recent_names.h"
 
 namespace tcl {
 
-class BuiltinTable;
 class Fiber;
 
 class Runtime : public Budget {
  public:
   using Clock = std::chrono::steady_clock;
 
-  Runtime(Host* host, const BuiltinTable* builtins)
-      : host_(*host), builtins_(*builtins), pool_(host->memory_pool()) {}
+  explicit Runtime(Host* host) : host_(*host), pool_(host->memory_pool()) {}
   ~Runtime() override;
+
+  // Makes the Runtime's budget and precision the thread's current ones, for the
+  // Scope's lifetime. All work on a session happens inside a Scope.
+  class Scope {
+   public:
+    explicit Scope(Runtime* runtime)
+        : budget_(runtime), precision_(&runtime->precision) {}
+
+   private:
+    Budget::Scope budget_;
+    Precision::Scope precision_;
+  };
 
   // Puts off every stop for its life, so that a small, fixed piece of set-up is
   // never left half done. No Tcl code may run meanwhile.
@@ -70,7 +80,6 @@ class Runtime : public Budget {
   };
 
   Host& host() const { return host_; }
-  const BuiltinTable& builtins() const { return builtins_; }
 
   // State that all of the session's interpreters share, made on first use.
   template <typename T>
@@ -87,21 +96,6 @@ class Runtime : public Budget {
   // Calls `work`, which may pause. Meanwhile the job's time limit stands still,
   // and no interrupt or earlier stop is thrown.
   void RunUnstoppable(const std::function<void()>& work);
-
-  // Null until the job has asked often enough for it to pay.
-  RecentNames* recent_names() {
-    constexpr int kWorthwhile = 64;
-    if (!recent_names_ && ++name_lookups_ > kWorthwhile)
-      recent_names_ = New<RecentNames>();
-    return recent_names_.get();
-  }
-  void ForgetRecentNames() {
-    recent_names_ = nullptr;
-    name_lookups_ = 0;
-  }
-
-  // A number that this session has not used before. Never 0.
-  uint64_t NewId() { return ++last_id_; }
 
   // The rest is for the VM and for the owner of the job.
 
@@ -124,8 +118,7 @@ class Runtime : public Budget {
   // What has ended an evaluation of this job, and so ends all others.
   std::optional<Stopped> stop;
   Extensions extensions;
-  // Changes whenever a namespace variable's name may come to mean another one.
-  uint64_t variable_epoch = 1;
+  Precision precision;
 
   // The most that it has had from the pool at once.
   size_t most_drawn() const { return most_drawn_; }
@@ -149,11 +142,6 @@ class Runtime : public Budget {
   void SetRunning(Fiber* fiber);
 
   Host& host_;
-  const BuiltinTable& builtins_;
-  uint64_t last_id_ = 0;
-  Ref<RecentNames> recent_names_;
-  int name_lookups_ = 0;
-
   MemoryPool* const pool_;
   size_t ceiling_ = SIZE_MAX;
   size_t lent_ = 0;            // Above the ceiling; see Loan.

@@ -152,7 +152,7 @@ Pc StoreSlow(Activation& act, Pc pc, Operand to, Word word, Pc next) {
 
 Slot* ResolveSite(Activation& act, VariableSite& site) {
   Frame& frame = *act.frame;
-  Runtime& runtime = act.in.runtime();
+  VmRuntime& runtime = act.in.runtime();
   const VarScope scope = site.kind == VariableSite::kGlobal ? VarScope::kGlobal
                          : site.kind == VariableSite::kDeclared
                              ? VarScope::kNamespace

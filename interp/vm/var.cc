@@ -1,6 +1,6 @@
 #include "interp/vm/var.h"
 
-#include "interp/vm/runtime.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 
@@ -36,7 +36,7 @@ Var::~Var() {
 void Var::LeaveTableIfUnused() noexcept {
   if (table != nullptr && !is_defined() && !traces && link == nullptr &&
       !is_declared) {
-    if (!is_element) ++static_cast<Runtime&>(Budget::Current()).variable_epoch;
+    if (!is_element) ++VmRuntime::Current().variable_epoch;
     std::exchange(table, nullptr)->Erase(name);
   }
 }

@@ -3,9 +3,9 @@
 #include "interp/value/text.h"
 #include "interp/vm/activation.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
 #include "interp/vm/var_access.h"
 #include "interp/vm/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {
@@ -66,7 +66,7 @@ Place SearchNamespaces(Interp& in, Namespace& context, const Value& name,
 
 Place FindInNamespaces(Interp& in, Namespace& context, const Value& name,
                        bool search_global, bool create) {
-  Runtime& runtime = in.runtime();
+  VmRuntime& runtime = in.runtime();
   RecentNames* recent =
       IsQualified(name.str()) ? runtime.recent_names() : nullptr;
   if (recent == nullptr)

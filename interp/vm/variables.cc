@@ -6,8 +6,8 @@
 #include "interp/compile/bytecode.h"
 #include "interp/value/text.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/runtime.h"
 #include "interp/vm/var_access.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {

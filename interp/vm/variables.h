@@ -75,7 +75,7 @@ Code UpdateVar(Interp& in, const VarName& name, UpdateRead read,
                UpdateFunction update, Args operands);
 
 // The slot that a name without an index leads to, or null. It lasts until
-// Frame::variable_key or Runtime::variable_epoch changes. Runs no Tcl code.
+// Frame::variable_key or VmRuntime::variable_epoch changes. Runs no Tcl code.
 Slot* FindSlot(Interp& in, Frame& frame, const Value& name, VarScope scope);
 
 // The Vars behind a name, after following links.

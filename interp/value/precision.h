@@ -1,0 +1,32 @@
+// The number of digits with which doubles print: Tcl's `tcl_precision`.
+//
+// A double gets its string when something first asks for it, which can be far
+// from any interpreter. The setting is therefore found through the thread.
+#ifndef INTERP_VALUE_PRECISION_H_
+#define INTERP_VALUE_PRECISION_H_
+
+namespace tcl {
+
+struct Precision {
+  // Makes a Precision the thread's current one, for the Scope's lifetime.
+  class Scope {
+   public:
+    explicit Scope(const Precision* precision);
+    ~Scope();
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+
+   private:
+    const Precision* previous_;
+  };
+
+  // The thread's current Precision, or the default if no Scope is active.
+  static Precision Current();
+
+  // Significant digits. 0 means the fewest that parse back to the same double.
+  int digits = 0;
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_VALUE_PRECISION_H_

@@ -1,0 +1,60 @@
+// A Runtime, plus the VM's state that all of a session's interpreters share.
+#ifndef INTERP_VM_VM_RUNTIME_H_
+#define INTERP_VM_VM_RUNTIME_H_
+
+#include <cstdint>
+
+#include "interp/host.h"
+#include "interp/value/memory.h"
+#include "interp/vm/recent_names.h"
+#include "interp/vm/runtime.h"
+
+namespace tcl {
+
+class BuiltinTable;
+
+class VmRuntime : public Runtime {
+ public:
+  VmRuntime(Host* host, const BuiltinTable* builtins)
+      : Runtime(host), builtins_(*builtins) {}
+
+  // The runtime that this thread is working for, for code that has no Interp.
+  static VmRuntime& Current() {
+    return static_cast<VmRuntime&>(Budget::Current());
+  }
+
+  const BuiltinTable& builtins() const { return builtins_; }
+
+  // The cache of qualified names. It is null until the job has looked up enough
+  // names for the cache to be worth its memory.
+  RecentNames* recent_names() {
+    constexpr int kWorthwhile = 64;
+    if (!recent_names_ && ++name_lookups_ > kWorthwhile)
+      recent_names_ = New<RecentNames>();
+    return recent_names_.get();
+  }
+  void ForgetRecentNames() {
+    recent_names_ = nullptr;
+    name_lookups_ = 0;
+  }
+
+  // Returns a number that this session has not used before. It is never 0.
+  uint64_t NewId() { return ++last_id_; }
+
+  // Changes whenever a name may start to mean a different namespace variable.
+  // That invalidates every inline cache of a variable's slot.
+  uint64_t variable_epoch = 1;
+  // The dirty flag for saved state other than variables. NoteStructureChanged
+  // sets it, and saving the session's changes clears it.
+  bool has_changed_structure = true;
+
+ private:
+  const BuiltinTable& builtins_;
+  uint64_t last_id_ = 0;
+  Ref<RecentNames> recent_names_;
+  int name_lookups_ = 0;
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_VM_VM_RUNTIME_H_
