@@ -25,6 +25,7 @@ cc_library(
     srcs = [
         "host_commands.cc",
         "host_commands.h",
+        "saved_types.cc",
         "session.cc",
         "session_saving.cc",
         "suggestions.cc",
@@ -32,18 +33,30 @@ cc_library(
     ],
     hdrs = [
         "interpreter.h",
+        "saved_types.h",
         "session.h",
     ],
     linkopts = ["-pthread"],
     visibility = ["//interp:__subpackages__"],
     deps = [
         ":host",
+        "//interp/commands",
         "//interp/io",
         "//interp/oo",
         "//interp/parse",
         "//interp/snapshot",
         "//interp/value",
         "//interp/vm",
+    ],
+)
+
+cc_test(
+    name = "saved_types_test",
+    size = "small",
+    srcs = ["saved_types_test.cc"],
+    deps = [
+        ":session",
+        "//third_party:gtest_main",
     ],
 )
 

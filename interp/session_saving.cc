@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "interp/saved_types.h"
 #include "interp/session.h"
 #include "interp/snapshot/loader.h"
 #include "interp/snapshot/writer.h"
@@ -86,7 +87,7 @@ Outcome Session::Import(std::string_view snapshot) {
       Attempt(3 * std::min(memory_limit_, kUnlimited) + kReadingRoom, [&] {
         Document document;
         document.Apply(snapshot);
-        LoadSession(std::move(document), *in_, nullptr);
+        LoadSession(std::move(document), AllSavedTypes(), *in_, nullptr);
         if (runtime_.used() > memory_limit_) Budget::ThrowOutOfMemory();
       });
   if (outcome.code != kOk) Renew();
@@ -101,7 +102,7 @@ Outcome Session::Load(std::span<const std::string> frames) {
     for (const std::string& frame : frames) document.Apply(frame);
     baseline_ = New<Baseline>();
     baseline_->journals->memory_to_spare = memory_limit_ / 3;
-    LoadSession(std::move(document), *in_, baseline_.get());
+    LoadSession(std::move(document), AllSavedTypes(), *in_, baseline_.get());
     // Values that were shared between frames are now apart.
     excess_ = SIZE_MAX;
   });

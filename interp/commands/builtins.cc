@@ -20,4 +20,12 @@ const BuiltinTable& AllBuiltins() {
   return table;
 }
 
+std::span<const SavedType* const> SavedTypesOfBuiltins() {
+  static constexpr const SavedType* kTypes[] = {
+      &kSavedImport,      &kSavedChild,         &kSavedPackages,
+      &kSavedRandom,      &kSavedCalibration,   &kSavedStreamCount,
+      &kSavedScriptTrace, &kSavedPrecisionTrace};
+  return kTypes;
+}
+
 }  // namespace tcl

@@ -2,11 +2,17 @@
 #ifndef INTERP_COMMANDS_BUILTINS_H_
 #define INTERP_COMMANDS_BUILTINS_H_
 
+#include <span>
+
+#include "interp/vm/archive.h"
 #include "interp/vm/builtin.h"
 
 namespace tcl {
 
 const BuiltinTable& AllBuiltins();
+
+// The kinds of saved state that command families own.
+std::span<const SavedType* const> SavedTypesOfBuiltins();
 
 }  // namespace tcl
 

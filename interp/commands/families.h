@@ -3,6 +3,9 @@
 #ifndef INTERP_COMMANDS_FAMILIES_H_
 #define INTERP_COMMANDS_FAMILIES_H_
 
+#include "interp/vm/archive.h"
+#include "interp/vm/builtin.h"
+
 // clang-format off
 #define TCL_FAMILIES(X) \
   /* The language */ \
@@ -68,5 +71,19 @@
   X(Zlib, kAny) \
   /* The end */
 // clang-format on
+
+namespace tcl {
+
+// How the state of these commands is saved and loaded.
+extern const SavedType kSavedImport;
+extern const SavedType kSavedChild;
+extern const SavedType kSavedPackages;
+extern const SavedType kSavedRandom;
+extern const SavedType kSavedCalibration;
+extern const SavedType kSavedStreamCount;
+extern const SavedType kSavedScriptTrace;
+extern const SavedType kSavedPrecisionTrace;
+
+}  // namespace tcl
 
 #endif  // INTERP_COMMANDS_FAMILIES_H_

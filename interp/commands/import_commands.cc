@@ -3,6 +3,7 @@
 #include <string_view>
 #include <utility>
 
+#include "interp/commands/families.h"
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
@@ -50,7 +51,7 @@ class ImportedCommand final : public Command {
 
   // Its source lists it.
   Value Save(Saver& /*saver*/) const override {
-    return Record(SavedKind::kImport);
+    return Record(kSavedImport.kind);
   }
   void LoadSource(Command& source) override {
     Require(!source_ && &source != this &&
@@ -250,10 +251,6 @@ constexpr Builtin kCommands[] = {
     {"tcl::namespace::origin", 1, 1, "name", NamespaceOrigin},
 };
 
-}  // namespace
-
-Family ImportFamily() { return {.commands = kCommands}; }
-
 Command& LoadImport(Loader& loader, Interp& /*in*/, Fields& /*saved*/) {
   auto& import = loader.Make<ImportedCommand>();
   // By the second step, it has its source if that was saved.
@@ -264,5 +261,12 @@ Command& LoadImport(Loader& loader, Interp& /*in*/, Fields& /*saved*/) {
   });
   return import;
 }
+
+}  // namespace
+
+Family ImportFamily() { return {.commands = kCommands}; }
+
+const SavedType kSavedImport = {.kind = SavedKind{14},
+                                .load_command = LoadImport};
 
 }  // namespace tcl

@@ -39,7 +39,7 @@ class Alias final : public Command {
   void Clear() noexcept override;
 
   Value Save(Saver& saver) const override {
-    return Record(SavedKind::kAlias, saver.IdOf(target_), prefix_);
+    return Record(kSavedAlias.kind, saver.IdOf(target_), prefix_);
   }
 
   void SetTarget(Interp& target);
@@ -88,7 +88,7 @@ void Aliases::Clear() noexcept {
 }
 
 Value Aliases::Save(Saver& saver, Interp& /*in*/) const {
-  return Record(SavedKind::kAliases,
+  return Record(kSavedAliases.kind,
                 SaveTable(by_token, [&](const Alias* alias) {
                   return alias->is_deleted() ? Value() : saver.IdOf(alias);
                 }));
@@ -234,6 +234,12 @@ AliasTarget FindAlias(Interp& source, const Value& token) {
   return found == nullptr ? AliasTarget() : (*found)->target();
 }
 
+List AliasTokens(Interp& source) {
+  return source.State<Aliases>().by_token.KeysInTclOrder();
+}
+
+namespace {
+
 Command& LoadAlias(Loader& loader, Interp& /*in*/, Fields& saved) {
   const Value target_id = saved.Next();
   const List prefix = saved.NextList();
@@ -256,8 +262,11 @@ void LoadAliases(Loader& loader, Interp& in, Fields& saved) {
             });
 }
 
-List AliasTokens(Interp& source) {
-  return source.State<Aliases>().by_token.KeysInTclOrder();
-}
+}  // namespace
+
+const SavedType kSavedAlias = {.kind = SavedKind{15},
+                               .load_command = LoadAlias};
+const SavedType kSavedAliases = {.kind = SavedKind{32},
+                                 .load_interp_extension = LoadAliases};
 
 }  // namespace tcl

@@ -6,6 +6,7 @@
 #include "interp/value/list.h"
 #include "interp/value/memory.h"
 #include "interp/value/value.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/code.h"
 #include "interp/vm/command.h"
 
@@ -29,6 +30,10 @@ struct AliasTarget {
 // These run no Tcl code.
 AliasTarget FindAlias(Interp& source, const Value& token);
 List AliasTokens(Interp& source);
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedAlias;
+extern const SavedType kSavedAliases;
 
 }  // namespace tcl
 

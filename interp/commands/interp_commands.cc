@@ -5,6 +5,7 @@
 #include <string_view>
 #include <utility>
 
+#include "interp/commands/families.h"
 #include "interp/commands/interp_alias.h"
 #include "interp/commands/interp_limits.h"
 #include "interp/commands/interp_safety.h"
@@ -12,6 +13,7 @@
 #include "interp/io/background_errors.h"
 #include "interp/io/channel_table.h"
 #include "interp/value/text.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/builtin.h"
 #include "interp/vm/command_lookup.h"
 #include "interp/vm/convert.h"
@@ -76,6 +78,15 @@ bool IsSwitch(const Value& word) { return word.str().starts_with('-'); }
 
 // ---- Making and deleting.
 
+// The command that has a child interpreter's name.
+class ChildInterpCommand final : public ChildCommand {
+ public:
+  Code Invoke(Interp& in, Args words) override;
+  Value Save(Saver& saver) const override {
+    return SaveAs(kSavedChild.kind, saver);
+  }
+};
+
 Value UnusedName(Interp& in) {
   const Relations& relations = in.State<Relations>();
   for (int64_t number = 0;; ++number) {
@@ -102,7 +113,8 @@ Code CreateChild(Interp& in, const Value& path, bool is_safe) {
         Cat("interpreter named \"", name, "\" already exists, cannot create"));
   }
   Visit visit(in, *parent);
-  ChildCommand::Create(*parent, name, is_safe || parent->is_safe);
+  ChildCommand::Create(New<ChildInterpCommand>(), *parent, name,
+                       is_safe || parent->is_safe);
   visit.End();
   return in.Ok(path);
 }
@@ -462,11 +474,9 @@ constexpr Builtin kCommands[] = {
     {"interp", 1, kMany, "cmd ?arg ...?", InterpCommand},
 };
 
-}  // namespace
-
-Code ChildCommand::Invoke(Interp& in, Args words) {
-  const Ref<Interp> target = child_;
-  if (!target) return InvalidNameError(in, words[0]);
+Code ChildInterpCommand::Invoke(Interp& in, Args words) {
+  if (!has_child()) return InvalidNameError(in, words[0]);
+  const Ref<Interp> target = &child();
   if (words.size() < 2) return in.WrongArgs(words.first(1), "cmd ?arg ...?");
   size_t index = 0;
   TCL_TRY(GetOption(in, words[1], kChildSubcommandNames, &index));
@@ -479,6 +489,17 @@ Code ChildCommand::Invoke(Interp& in, Args words) {
                                                 : call.WrongArgs();
 }
 
+Command& LoadChild(Loader& loader, Interp& in, Fields& saved) {
+  auto& command = loader.Make<ChildInterpCommand>();
+  command.Load(loader, in, saved);
+  return command;
+}
+
+}  // namespace
+
 Family InterpFamily() { return {.commands = kCommands}; }
+
+const SavedType kSavedChild = {.kind = SavedKind{16},
+                               .load_command = LoadChild};
 
 }  // namespace tcl

@@ -172,7 +172,7 @@ void Limits::Clear() noexcept {
 
 Value Limits::Save(Saver& saver, Interp& /*in*/) const {
   List fields;
-  AddFields(&fields, SavedKind::kLimits);
+  AddFields(&fields, kSavedLimits.kind);
   for (const Limit& limit : limits_) {
     List callbacks;
     for (const Ref<Callback>& callback : limit.callbacks)
@@ -403,8 +403,15 @@ Code CheckCanceled(Interp& in, Code code, bool began_to_unwind) {
   return CancelError(in, /*unwinds=*/true, {});
 }
 
+namespace {
+
 void LoadLimits(Loader& loader, Interp& in, Fields& saved) {
   in.State<Limits>().Load(loader, saved);
 }
+
+}  // namespace
+
+const SavedType kSavedLimits = {.kind = SavedKind{33},
+                                .load_interp_extension = LoadLimits};
 
 }  // namespace tcl

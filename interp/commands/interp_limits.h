@@ -6,6 +6,7 @@
 #include <cstddef>
 
 #include "interp/value/value.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/code.h"
 
 namespace tcl {
@@ -27,6 +28,9 @@ void Cancel(Interp& target, bool unwinds, const Value& message);
 // gives an error in its place if `in` was canceled meanwhile, or has begun to
 // unwind.
 Code CheckCanceled(Interp& in, Code code, bool began_to_unwind = false);
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedLimits;
 
 }  // namespace tcl
 

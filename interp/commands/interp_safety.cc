@@ -52,7 +52,7 @@ class ForbiddenSubcommand final : public Command {
       : ensemble_(ensemble), subcommand_(subcommand) {}
 
   Value Save(Saver& /*saver*/) const override {
-    return Record(SavedKind::kForbidden, ensemble_, subcommand_);
+    return Record(kSavedForbidden.kind, ensemble_, subcommand_);
   }
 
   Code Invoke(Interp& in, Args /*words*/) override {
@@ -149,11 +149,6 @@ void WithholdUnsafeBuiltins(Interp& child) {
   KeepOnly(child, builtins.global().variables, kSafeVariables);
 }
 
-Command& LoadForbidden(Loader& loader, Interp& /*in*/, Fields& saved) {
-  const Value ensemble = saved.Next();
-  return loader.Make<ForbiddenSubcommand>(ensemble.str(), saved.Next().str());
-}
-
 void MakeSafe(Interp& child) {
   child.is_safe = true;
   const BuiltinTable& builtins = child.runtime().builtins();
@@ -175,5 +170,17 @@ void MakeSafe(Interp& child) {
   }
   child.ResetResult();
 }
+
+namespace {
+
+Command& LoadForbidden(Loader& loader, Interp& /*in*/, Fields& saved) {
+  const Value ensemble = saved.Next();
+  return loader.Make<ForbiddenSubcommand>(ensemble.str(), saved.Next().str());
+}
+
+}  // namespace
+
+const SavedType kSavedForbidden = {.kind = SavedKind{17},
+                                   .load_command = LoadForbidden};
 
 }  // namespace tcl

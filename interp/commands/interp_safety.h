@@ -3,6 +3,7 @@
 #define INTERP_COMMANDS_INTERP_SAFETY_H_
 
 #include "interp/value/value.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/code.h"
 
 namespace tcl {
@@ -17,6 +18,9 @@ Code ExposeCommand(Interp& in, Interp& target, const Value& hidden_name,
 void MakeSafe(Interp& child);
 // The part of that which keeps the unsafe built-ins from ever appearing.
 void WithholdUnsafeBuiltins(Interp& child);
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedForbidden;
 
 }  // namespace tcl
 

@@ -51,9 +51,9 @@ void Demolish(Interp& child) {
 
 }  // namespace
 
-Ref<Interp> ChildCommand::Create(Interp& parent, const Value& name,
+Ref<Interp> ChildCommand::Create(const Ref<ChildCommand>& command,
+                                 Interp& parent, const Value& name,
                                  bool is_safe) {
-  const Ref<ChildCommand> command = New<ChildCommand>();
   const Finally unless_defined([&command] {
     if (command->is_deleted()) command->Clear();
   });
@@ -97,9 +97,9 @@ void ChildCommand::Clear() noexcept {
   if (const Ref<Interp> child = Detach()) DiscardTree(*child);
 }
 
-Value ChildCommand::Save(Saver& saver) const {
+Value ChildCommand::SaveAs(SavedKind kind, Saver& saver) const {
   if (!child_) return {};
-  return Record(SavedKind::kChild, saver.Include(*child_), relations_->name,
+  return Record(kind, saver.Include(*child_), relations_->name,
                 relations_->debugs_frames);
 }
 
@@ -115,32 +115,12 @@ void ChildCommand::Load(Loader& loader, Interp& parent, Fields& saved) {
   parent_relations_ = &siblings;
 }
 
-Command& LoadChild(Loader& loader, Interp& in, Fields& saved) {
-  auto& command = loader.Make<ChildCommand>();
-  command.Load(loader, in, saved);
-  return command;
-}
-
 // The children are their commands' to save. This keeps their order.
 Value Relations::Save(Saver& /*saver*/, Interp& in) const {
   return Record(
-      SavedKind::kRelations,
+      kSavedRelations.kind,
       SaveTable(children, [](const ChildCommand*) { return Value::Empty(); }),
       in.parent == nullptr && debugs_frames);
-}
-
-void LoadRelations(Loader& /*loader*/, Interp& in, Fields& saved) {
-  auto& relations = in.State<Relations>();
-  Table<ChildCommand*> ordered;
-  LoadTable(saved.Nested(), &ordered, [&](const Value& name, const Value&) {
-    ChildCommand* const* command = relations.children.Find(name);
-    Require(command != nullptr, "an interpreter has no command");
-    return *command;
-  });
-  Require(ordered.size() == relations.children.size(),
-          "an interpreter is not listed");
-  relations.children = std::move(ordered);
-  relations.debugs_frames = saved.Bool() || relations.debugs_frames;
 }
 
 Code GetInterp(Interp& in, const Value& path, Ref<Interp>* found) {
@@ -223,5 +203,26 @@ Code TransferResult(Interp& from, Code code, Interp& to) {
   to.completion.is_logged = false;
   return code;
 }
+
+namespace {
+
+void LoadRelations(Loader& /*loader*/, Interp& in, Fields& saved) {
+  auto& relations = in.State<Relations>();
+  Table<ChildCommand*> ordered;
+  LoadTable(saved.Nested(), &ordered, [&](const Value& name, const Value&) {
+    ChildCommand* const* command = relations.children.Find(name);
+    Require(command != nullptr, "an interpreter has no command");
+    return *command;
+  });
+  Require(ordered.size() == relations.children.size(),
+          "an interpreter is not listed");
+  relations.children = std::move(ordered);
+  relations.debugs_frames = saved.Bool() || relations.debugs_frames;
+}
+
+}  // namespace
+
+const SavedType kSavedRelations = {.kind = SavedKind{31},
+                                   .load_interp_extension = LoadRelations};
 
 }  // namespace tcl

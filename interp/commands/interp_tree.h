@@ -8,6 +8,7 @@
 #include "interp/value/memory.h"
 #include "interp/value/table.h"
 #include "interp/value/value.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/command.h"
 #include "interp/vm/extension.h"
 #include "interp/vm/interp.h"
@@ -15,8 +16,6 @@
 namespace tcl {
 
 class ChildCommand;
-class Fields;
-class Loader;
 
 // An interpreter's place in the tree.
 struct Relations final : Extension {
@@ -29,20 +28,26 @@ struct Relations final : Extension {
   bool debugs_frames = false;  // `interp debug -frame`.
 };
 
-class ChildCommand final : public Command {
+// The command in a parent that owns a child interpreter. The `interp` family
+// derives from it to supply the subcommands.
+class ChildCommand : public Command {
  public:
-  // Makes the child `name` of `parent`, which has none of that name, and its
-  // command. Runs Tcl code if that replaces another command.
-  static Ref<Interp> Create(Interp& parent, const Value& name, bool is_safe);
+  // Creates the child `name` of `parent`, and defines `command`, which is new,
+  // as its command. `parent` must have no child of that name. Runs Tcl code if
+  // the command replaces another.
+  static Ref<Interp> Create(const Ref<ChildCommand>& command, Interp& parent,
+                            const Value& name, bool is_safe);
 
-  // In interp_commands.cc.
-  Code Invoke(Interp& in, Args words) override;
   void OnDelete(Interp& in) override;
   void Clear() noexcept override;
-  Value Save(Saver& saver) const override;
   void Load(Loader& loader, Interp& parent, Fields& saved);
 
   Interp& child() const { return *child_; }
+
+ protected:
+  // False once the child has been deleted.
+  bool has_child() const { return static_cast<bool>(child_); }
+  Value SaveAs(SavedKind kind, Saver& saver) const;
 
  private:
   // Takes the child out of the tree, and returns it unless a visit is under
@@ -92,6 +97,9 @@ class Visit {
 // Moves the result and return options from one interpreter to another, and
 // gives the code with which the second goes on. May run traces.
 Code TransferResult(Interp& from, Code code, Interp& to);
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedRelations;
 
 }  // namespace tcl
 

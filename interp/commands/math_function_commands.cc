@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 
+#include "interp/commands/families.h"
 #include "interp/value/big_int.h"
 #include "interp/value/number.h"
 #include "interp/value/text.h"
@@ -196,7 +197,7 @@ class RandomState final : public Extension {
   }
 
   Value Save(Saver& /*saver*/, Interp& /*in*/) const override {
-    return Record(SavedKind::kRandom, state_);
+    return Record(kSavedRandom.kind, state_);
   }
 
  private:
@@ -270,14 +271,17 @@ void ExportFunctions(Interp& /*in*/, Namespace& ns) {
 
 constexpr BuiltinSetup kSetups[] = {{"tcl::mathfunc", ExportFunctions}};
 
+void LoadRandom(Loader& /*loader*/, Interp& in, Fields& saved) {
+  if (const int64_t state = saved.Int()) in.State<RandomState>().Seed(state);
+}
+
 }  // namespace
 
 Family MathFunctionFamily() {
   return {.commands = kCommands, .setups = kSetups};
 }
 
-void LoadRandom(Loader& /*loader*/, Interp& in, Fields& saved) {
-  if (const int64_t state = saved.Int()) in.State<RandomState>().Seed(state);
-}
+const SavedType kSavedRandom = {.kind = SavedKind{35},
+                                .load_interp_extension = LoadRandom};
 
 }  // namespace tcl

@@ -4,6 +4,7 @@
 #include <iterator>
 #include <optional>
 
+#include "interp/commands/families.h"
 #include "interp/commands/package_version.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
@@ -57,7 +58,7 @@ struct Packages final : Extension {
         AddFields(&fields, offer.version, offer.script);
       return std::move(fields).ToValue();
     };
-    return Record(SavedKind::kPackages, SaveTable(all, save), unknown_handler,
+    return Record(kSavedPackages.kind, SaveTable(all, save), unknown_handler,
                   prefers_latest.has_value(), prefers_latest.value_or(false));
   }
 
@@ -390,9 +391,11 @@ uint64_t PackageRevision(Interp& in) {
 
 Family PackageFamily() { return {.commands = kCommands}; }
 
+namespace {
+
 void LoadPackages(Loader& /*loader*/, Interp& in, Fields& saved) {
   const auto version = [](Value text) {
-    Require(IsVersion(text.str()), "a package has a bad version");
+    tcl::Require(IsVersion(text.str()), "a package has a bad version");
     return text;
   };
   auto& packages = in.State<Packages>();
@@ -410,5 +413,10 @@ void LoadPackages(Loader& /*loader*/, Interp& in, Fields& saved) {
   packages.unknown_handler = saved.Next();
   if (saved.Bool()) packages.prefers_latest = saved.Bool();
 }
+
+}  // namespace
+
+const SavedType kSavedPackages = {.kind = SavedKind{34},
+                                  .load_interp_extension = LoadPackages};
 
 }  // namespace tcl

@@ -4,6 +4,7 @@
 #include <limits>
 #include <string_view>
 
+#include "interp/commands/families.h"
 #include "interp/value/number.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/builtin.h"
@@ -36,7 +37,7 @@ class PrecisionTrace final : public VarTrace {
  public:
   PrecisionTrace() : VarTrace(kRead | kWrite | kUnset) {}
 
-  Value Save() const override { return Record(SavedKind::kPrecisionTrace); }
+  Value Save() const override { return Record(kSavedPrecisionTrace.kind); }
 
   Code Fire(Interp& in, const Value& /*name*/, const Value& index,
             Event event) override {
@@ -60,12 +61,15 @@ void WatchPrecision(Interp& /*in*/, Var& var) {
 
 constexpr BuiltinVariable kVariables[] = {{kName, WatchPrecision}};
 
+Ref<VarTrace> LoadPrecisionTrace(Fields& /*saved*/) {
+  return New<PrecisionTrace>();
+}
+
 }  // namespace
 
 Family PrecisionFamily() { return {.variables = kVariables}; }
 
-Ref<VarTrace> LoadPrecisionTrace(Fields& /*saved*/) {
-  return New<PrecisionTrace>();
-}
+const SavedType kSavedPrecisionTrace = {.kind = SavedKind{71},
+                                        .load_trace = LoadPrecisionTrace};
 
 }  // namespace tcl

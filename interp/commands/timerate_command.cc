@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstdint>
 
+#include "interp/commands/families.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/builtin.h"
@@ -17,7 +18,7 @@ namespace {
 // What `-calibrate` last found that an iteration costs, in microseconds.
 struct Calibration final : Extension {
   Value Save(Saver& /*saver*/, Interp& /*in*/) const override {
-    return Record(SavedKind::kCalibration, Value::Double(overhead));
+    return Record(kSavedCalibration.kind, Value::Double(overhead));
   }
   double overhead = 0;
 };
@@ -145,13 +146,16 @@ constexpr Builtin kCommands[] = {
     {"tcl::unsupported::timerate", 0, kMany, "", TimerateCommand},
 };
 
-}  // namespace
-
-Family TimerateFamily() { return {.commands = kCommands}; }
-
 void LoadCalibration(Loader& /*loader*/, Interp& in, Fields& saved) {
   Require(GetDouble(in, saved.Next(), &in.State<Calibration>().overhead) == kOk,
           "a calibration is no number");
 }
+
+}  // namespace
+
+Family TimerateFamily() { return {.commands = kCommands}; }
+
+const SavedType kSavedCalibration = {.kind = SavedKind{38},
+                                     .load_interp_extension = LoadCalibration};
 
 }  // namespace tcl

@@ -5,6 +5,7 @@
 #include <typeinfo>
 #include <utility>
 
+#include "interp/commands/families.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/builtin.h"
@@ -128,7 +129,7 @@ class ScriptTrace final : public VarTrace {
   }
 
   Value Save() const override {
-    return Record(SavedKind::kScriptTrace, events(), script, style_);
+    return Record(kSavedScriptTrace.kind, events(), script, style_);
   }
 
   const Value script;
@@ -298,15 +299,18 @@ constexpr Builtin kCommands[] = {
     {"trace", 1, kMany, "option ?arg ...?", TraceCommand},
 };
 
-}  // namespace
-
-Family TraceFamily() { return {.commands = kCommands}; }
-
 Ref<VarTrace> LoadScriptTrace(Fields& saved) {
   const auto events =
       static_cast<unsigned>(saved.Int(0, kVariableOperations.all()));
   const Value script = saved.Next();
   return New<ScriptTrace>(events, script, saved.UpTo(Style::kLetters));
 }
+
+}  // namespace
+
+Family TraceFamily() { return {.commands = kCommands}; }
+
+const SavedType kSavedScriptTrace = {.kind = SavedKind{70},
+                                     .load_trace = LoadScriptTrace};
 
 }  // namespace tcl

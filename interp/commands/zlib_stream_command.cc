@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "interp/commands/families.h"
 #include "interp/io/zlib_transform.h"
 #include "interp/value/chars.h"
 #include "interp/value/text.h"
@@ -14,7 +15,7 @@ namespace {
 
 struct StreamCount final : Extension {
   Value Save(Saver& /*saver*/, Interp& /*in*/) const override {
-    return Record(SavedKind::kStreamCount, made);
+    return Record(kSavedStreamCount.kind, made);
   }
 
   int64_t made = 0;
@@ -205,8 +206,15 @@ Code GetZlibBufferSize(Interp& in, const Value& value, std::string_view what,
                   {"TCL", "VALUE", "BUFFERSIZE"});
 }
 
+namespace {
+
 void LoadStreamCount(Loader& /*loader*/, Interp& in, Fields& saved) {
   in.State<StreamCount>().made = saved.Int();
 }
+
+}  // namespace
+
+const SavedType kSavedStreamCount = {.kind = SavedKind{39},
+                                     .load_interp_extension = LoadStreamCount};
 
 }  // namespace tcl

@@ -16,7 +16,7 @@ namespace {
 
 struct BackgroundErrors final : Extension {
   Value Save(Saver& /*saver*/, Interp& /*in*/) const override {
-    return Record(SavedKind::kBackgroundErrors, handler,
+    return Record(kSavedBackgroundErrors.kind, handler,
                   List(waiting.elements().subspan(next)));
   }
 
@@ -64,15 +64,6 @@ Value MessageFor(int code, const Value& result) {
 }
 
 }  // namespace
-
-void LoadBackgroundErrors(Loader& /*loader*/, Interp& in, Fields& saved) {
-  auto& errors = in.State<BackgroundErrors>();
-  errors.handler = saved.Next();
-  errors.waiting = saved.NextList();
-  Require(
-      !Fields::AsList(errors.handler).empty() && errors.waiting.size() % 2 == 0,
-      "a background error is malformed");
-}
 
 Value BackgroundErrorHandler(Interp& in) {
   return in.State<BackgroundErrors>().handler;
@@ -168,5 +159,21 @@ Code DefaultBackgroundErrorHandler(Interp& in, Args args) {
   in.ResetResult();
   return outcome == kError ? kOk : outcome;
 }
+
+namespace {
+
+void LoadBackgroundErrors(Loader& /*loader*/, Interp& in, Fields& saved) {
+  auto& errors = in.State<BackgroundErrors>();
+  errors.handler = saved.Next();
+  errors.waiting = saved.NextList();
+  Require(
+      !Fields::AsList(errors.handler).empty() && errors.waiting.size() % 2 == 0,
+      "a background error is malformed");
+}
+
+}  // namespace
+
+const SavedType kSavedBackgroundErrors = {
+    .kind = SavedKind{36}, .load_interp_extension = LoadBackgroundErrors};
 
 }  // namespace tcl

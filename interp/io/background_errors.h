@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "interp/value/value.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/code.h"
 
 namespace tcl {
@@ -28,6 +29,9 @@ void HandleBackgroundErrors(Interp& in);
 
 // The handler that an interpreter starts with: `::tcl::Bgerror`.
 Code DefaultBackgroundErrorHandler(Interp& in, Args args);
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedBackgroundErrors;
 
 }  // namespace tcl
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "interp/io/basic_drivers.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/interp.h"
@@ -29,9 +30,24 @@ Ref<Channel> ChannelRegistry::Open(Ref<ChannelDriver> driver,
   return channel;
 }
 
+void ChannelRegistry::EnsureStandardChannels(Host& host) {
+  if (has_made_standard_channels_) return;
+  const Buffering buffering[] = {Buffering::kLine, Buffering::kLine,
+                                 Buffering::kNone};
+  for (size_t i = 0; i < std::size(kStandardChannelNames); ++i) {
+    const std::string_view name = kStandardChannelNames[i];
+    if (Find(name) != nullptr) continue;
+    Open(NewStandardDriver(host, *this, i == 1 ? Stream::kOut : Stream::kErr),
+         i == 0 ? kReadable : kWritable, Utf8Encoding(), Value(name))
+        ->buffering = buffering[i];
+  }
+  has_made_standard_channels_ = true;
+}
+
 Value ChannelRegistry::FreeFileName() {
   for (const std::string_view name : kStandardChannelNames) {
-    if (has_made_standard_channels && Find(name) == nullptr) return Value(name);
+    if (has_made_standard_channels_ && Find(name) == nullptr)
+      return Value(name);
   }
   for (;; ++first_free_number_) {
     Poll();
@@ -78,7 +94,7 @@ void ChannelRegistry::Forget(Channel& channel) noexcept {
 
 // The channels that cannot be saved are for their interpreters to name.
 Value ChannelRegistry::Save(Saver& /*saver*/, Interp& /*in*/) const {
-  if (!has_made_standard_channels) return {};
+  if (!has_made_standard_channels_) return {};
   List standard;
   for (const std::string_view name : kStandardChannelNames) {
     const Channel* channel = Find(name);
@@ -89,7 +105,7 @@ Value ChannelRegistry::Save(Saver& /*saver*/, Interp& /*in*/) const {
                                  ? channel->Save()
                                  : Value()));
   }
-  return Record(SavedKind::kChannels, standard,
+  return Record(kSavedChannels.kind, standard,
                 SaveTable(name_counts_, Value::Int));
 }
 
@@ -111,5 +127,18 @@ void ChannelRegistry::Load(Fields& saved) {
 void ChannelRegistry::Clear() noexcept {
   for (const auto& entry : std::exchange(all_, {})) entry.value->Discard();
 }
+
+namespace {
+
+void LoadChannels(Loader& /*loader*/, Interp& in, Fields& saved) {
+  ChannelRegistry& registry = ChannelRegistry::Of(in);
+  registry.EnsureStandardChannels(in.runtime().host());
+  registry.Load(saved);
+}
+
+}  // namespace
+
+const SavedType kSavedChannels = {.kind = SavedKind{52},
+                                  .load_session_extension = LoadChannels};
 
 }  // namespace tcl

@@ -6,8 +6,10 @@
 #include <cstdint>
 #include <string_view>
 
+#include "interp/host.h"
 #include "interp/io/channel.h"
 #include "interp/value/table.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/extension.h"
 
 namespace tcl {
@@ -27,6 +29,8 @@ class ChannelRegistry final : public Extension {
   // first free "fileN", or a standard channel that a script has closed.
   Ref<Channel> Open(Ref<ChannelDriver> driver, Directions directions,
                     const Encoding& encoding, Value name = {});
+  // Opens stdin, stdout and stderr, the first time that it is called.
+  void EnsureStandardChannels(Host& host);
   // Null if there is none.
   Channel* Find(std::string_view name) const;
   const Table<Ref<Channel>>& all() const { return all_; }
@@ -50,8 +54,6 @@ class ChannelRegistry final : public Extension {
   void Forget(Channel& channel) noexcept;
   const Ref<ChannelDriver>& closed_driver() const { return closed_driver_; }
 
-  bool has_made_standard_channels = false;
-
  private:
   Value FreeFileName();
 
@@ -59,8 +61,12 @@ class ChannelRegistry final : public Extension {
   Table<Ref<Channel>> all_;
   Table<Ref<Channel>> watched_;
   Table<int64_t> name_counts_;
+  bool has_made_standard_channels_ = false;
   int64_t first_free_number_ = 3;  // No "fileN" below it is free.
 };
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedChannels;
 
 }  // namespace tcl
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "interp/io/background_errors.h"
-#include "interp/io/basic_drivers.h"
 #include "interp/io/channel_registry.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
@@ -41,22 +40,6 @@ ScriptListener* FindScript(const Interp& in, const Channel& channel,
   return nullptr;
 }
 
-void MakeStandardChannels(Interp& in, ChannelRegistry& registry) {
-  Host& host = in.runtime().host();
-  const Buffering buffering[] = {Buffering::kLine, Buffering::kLine,
-                                 Buffering::kNone};
-  for (size_t i = 0; i < std::size(kStandardChannelNames); ++i) {
-    const std::string_view name = kStandardChannelNames[i];
-    if (registry.Find(name) != nullptr) continue;
-    registry
-        .Open(NewStandardDriver(host, registry,
-                                i == 1 ? Stream::kOut : Stream::kErr),
-              i == 0 ? kReadable : kWritable, Utf8Encoding(), Value(name))
-        ->buffering = buffering[i];
-  }
-  registry.has_made_standard_channels = true;
-}
-
 class ChannelTable final : public Extension {
  public:
   explicit ChannelTable(Interp& in) {
@@ -67,9 +50,7 @@ class ChannelTable final : public Extension {
     if (root != &in) root->State<ChannelTable>();
 
     ChannelRegistry& registry = ChannelRegistry::Of(in);
-    if (!registry.has_made_standard_channels) {
-      MakeStandardChannels(in, registry);
-    }
+    registry.EnsureStandardChannels(in.runtime().host());
     if (in.is_safe) return;
     for (const std::string_view name : kStandardChannelNames) {
       if (Channel* channel = registry.Find(name)) Add(channel);
@@ -115,33 +96,13 @@ class ChannelTable final : public Extension {
       AddFields(&standard, name, ChannelScript(in, *channel, kReadable),
                 ChannelScript(in, *channel, kWritable));
     }
-    return Record(SavedKind::kChannelTable, standard);
+    return Record(kSavedChannelTable.kind, standard);
   }
 
   Table<Ref<Channel>> channels;
 };
 
 }  // namespace
-
-void LoadChannels(Loader& /*loader*/, Interp& in, Fields& saved) {
-  ChannelRegistry& registry = ChannelRegistry::Of(in);
-  MakeStandardChannels(in, registry);
-  registry.Load(saved);
-}
-
-void LoadChannelTable(Loader& /*loader*/, Interp& in, Fields& saved) {
-  auto& table = in.State<ChannelTable>();
-  for (const auto& entry : std::exchange(table.channels, {}))
-    --entry.value->user_count;
-  for (Fields standard = saved.Nested(); standard.has_more();) {
-    Channel* channel = ChannelRegistry::Of(in).Find(standard.Next().str());
-    if (channel != nullptr) table.Add(channel);
-    for (const Directions event : {kReadable, kWritable}) {
-      const Value script = standard.Next();
-      if (channel != nullptr) SetChannelScript(in, *channel, event, script);
-    }
-  }
-}
 
 Channel* FindChannel(Interp& in, const Value& name) {
   const Ref<Channel>* found = in.State<ChannelTable>().channels.Find(name);
@@ -221,5 +182,26 @@ Code ChannelError(Interp& in, std::string_view doing, const Channel& channel,
                   const IoStatus& status) {
   return status.Raise(in, Cat(doing, " \"", channel.name(), "\""));
 }
+
+namespace {
+
+void LoadChannelTable(Loader& /*loader*/, Interp& in, Fields& saved) {
+  auto& table = in.State<ChannelTable>();
+  for (const auto& entry : std::exchange(table.channels, {}))
+    --entry.value->user_count;
+  for (Fields standard = saved.Nested(); standard.has_more();) {
+    Channel* channel = ChannelRegistry::Of(in).Find(standard.Next().str());
+    if (channel != nullptr) table.Add(channel);
+    for (const Directions event : {kReadable, kWritable}) {
+      const Value script = standard.Next();
+      if (channel != nullptr) SetChannelScript(in, *channel, event, script);
+    }
+  }
+}
+
+}  // namespace
+
+const SavedType kSavedChannelTable = {
+    .kind = SavedKind{37}, .load_interp_extension = LoadChannelTable};
 
 }  // namespace tcl

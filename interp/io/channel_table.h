@@ -5,6 +5,7 @@
 
 #include "interp/io/channel.h"
 #include "interp/value/list.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/code.h"
 
 namespace tcl {
@@ -39,6 +40,9 @@ void SetChannelScript(Interp& in, Channel& channel, Directions event,
 // Makes `status` the error `DOING "NAME": ...`.
 Code ChannelError(Interp& in, std::string_view doing, const Channel& channel,
                   const IoStatus& status);
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedChannelTable;
 
 }  // namespace tcl
 

@@ -203,8 +203,15 @@ const Encoding& LoadEncoding(const Value& name) {
 }
 
 Value EncodingSettings::Save(Saver& /*saver*/, Interp& /*in*/) const {
-  return Record(SavedKind::kEncodings, system->name(), folders);
+  return Record(kSavedEncodings.kind, system->name(), folders);
 }
+
+const Encoding& SystemEncoding(Interp& in) {
+  const auto* settings = in.runtime().extensions.Find<EncodingSettings>();
+  return settings == nullptr ? kUtf8 : *settings->system;
+}
+
+namespace {
 
 void LoadEncodings(Loader& /*loader*/, Interp& in, Fields& saved) {
   auto& settings = in.runtime().State<EncodingSettings>();
@@ -212,9 +219,9 @@ void LoadEncodings(Loader& /*loader*/, Interp& in, Fields& saved) {
   settings.folders = saved.Next();
 }
 
-const Encoding& SystemEncoding(Interp& in) {
-  const auto* settings = in.runtime().extensions.Find<EncodingSettings>();
-  return settings == nullptr ? kUtf8 : *settings->system;
-}
+}  // namespace
+
+const SavedType kSavedEncodings = {.kind = SavedKind{54},
+                                   .load_session_extension = LoadEncodings};
 
 }  // namespace tcl

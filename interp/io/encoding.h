@@ -9,6 +9,7 @@
 
 #include "interp/value/list.h"
 #include "interp/value/memory.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/code.h"
 #include "interp/vm/extension.h"
 
@@ -78,6 +79,9 @@ const Encoding& SystemEncoding(Interp& in);
 
 // For loading: the one of that name, BinaryEncoding included.
 const Encoding& LoadEncoding(const Value& name);
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedEncodings;
 
 }  // namespace tcl
 

@@ -5,6 +5,7 @@
 #include "interp/io/background_errors.h"
 #include "interp/io/channel_registry.h"
 #include "interp/io/session_io.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/vm_runtime.h"
 
 namespace tcl {
@@ -171,7 +172,7 @@ Value EventLoop::Save(Saver& saver, Interp& /*in*/) const {
   List failed;
   for (const auto& [id, interp] : failed_)
     AddFields(&failed, id, saver.IdOf(interp.get()));
-  return Record(SavedKind::kEvents, scripts, failed, next_id_);
+  return Record(kSavedEvents.kind, scripts, failed, next_id_);
 }
 
 void EventLoop::Load(Loader& loader, Fields& saved) {
@@ -195,10 +196,6 @@ void EventLoop::Load(Loader& loader, Fields& saved) {
       failed_.emplace_back(id, in);
   }
   next_id_ = saved.Int(next_id_);
-}
-
-void LoadEvents(Loader& loader, Interp& in, Fields& saved) {
-  EventLoop::Of(in).Load(loader, saved);
 }
 
 void EventLoop::Clear() noexcept {
@@ -226,5 +223,16 @@ Code CheckMayGoOn(Interp& in) {
   }
   return in.watchdog == nullptr ? kOk : in.watchdog->CheckWhileWaiting(in);
 }
+
+namespace {
+
+void LoadEvents(Loader& loader, Interp& in, Fields& saved) {
+  EventLoop::Of(in).Load(loader, saved);
+}
+
+}  // namespace
+
+const SavedType kSavedEvents = {.kind = SavedKind{51},
+                                .load_session_extension = LoadEvents};
 
 }  // namespace tcl

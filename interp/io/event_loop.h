@@ -91,6 +91,9 @@ Code WaitUntil(Interp& in, EventLoop::Time until);
 // Tcl code.
 Code CheckMayGoOn(Interp& in);
 
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedEvents;
+
 }  // namespace tcl
 
 #endif  // INTERP_IO_EVENT_LOOP_H_

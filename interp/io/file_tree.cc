@@ -49,7 +49,7 @@ FileTree& FileTree::Of(Interp& in) { return in.runtime().State<FileTree>(); }
 
 Value FileTree::Save(Saver& saver, Interp& /*in*/) const {
   return Record(
-      SavedKind::kFiles, Value(working_folder_),
+      kSavedFiles.kind, Value(working_folder_),
       Optional(memory_ ? SaveMemoryVolume(*memory_, saver) : Value()));
 }
 
@@ -61,10 +61,6 @@ void FileTree::Load(Loader& loader, Fields& saved) {
       "the working folder is malformed");
   if (const Value volume = saved.Optional())
     memory_ = LoadMemoryVolume(host_, loader, Fields(volume));
-}
-
-void LoadFiles(Loader& loader, Interp& in, Fields& saved) {
-  FileTree::Of(in).Load(loader, saved);
 }
 
 Volume& FileTree::VolumeOf(std::string_view real) {
@@ -285,5 +281,16 @@ int FileTree::ReadFile(std::string_view path, size_t limit, String* content) {
   }
   return 0;
 }
+
+namespace {
+
+void LoadFiles(Loader& loader, Interp& in, Fields& saved) {
+  FileTree::Of(in).Load(loader, saved);
+}
+
+}  // namespace
+
+const SavedType kSavedFiles = {.kind = SavedKind{53},
+                               .load_session_extension = LoadFiles};
 
 }  // namespace tcl

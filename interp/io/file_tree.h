@@ -16,6 +16,7 @@
 #include "interp/host.h"
 #include "interp/io/volume.h"
 #include "interp/value/memory.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/code.h"
 #include "interp/vm/extension.h"
 
@@ -88,6 +89,9 @@ class FileTree final : public Extension {
   Ref<Volume> memory_;
   Ref<Volume> mounted_;
 };
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedFiles;
 
 }  // namespace tcl
 

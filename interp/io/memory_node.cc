@@ -7,6 +7,8 @@
 namespace tcl {
 namespace {
 
+constexpr SavedKind kFileRecord{5};
+
 bool IsFileName(std::string_view name) {
   return !name.empty() && name != "." && name != ".." &&
          name.find_first_of(std::string_view("/\0", 2)) == name.npos;
@@ -56,7 +58,7 @@ Value MemoryNode::SaveTree(Saver& saver) const {
         waiting.push_back(child.value.get());
     }
     saver.Put(node,
-              Record(SavedKind::kFile, node.mode, node.is_random, node.number,
+              Record(kFileRecord, node.mode, node.is_random, node.number,
                      node.access_time, node.modification_time, node.change_time,
                      node.content_ ? ValueOf(node.content_) : Value::Empty(),
                      std::move(names)));
@@ -88,7 +90,7 @@ Ref<MemoryNode> MemoryNode::LoadTree(Loader& loader, const Value& id) {
   const auto load = [&](const Value& node_id) -> Ref<MemoryNode> {
     if (MemoryNode* const* known = files.Find(node_id)) return *known;
     Ref<MemoryNode> node = New<MemoryNode>();
-    Fields names = node->Load(loader.Claim(node_id, SavedKind::kFile, *node));
+    Fields names = node->Load(loader.Claim(node_id, kFileRecord, *node));
     if (node->is_folder()) {
       folders.emplace_back(node.get(), std::move(names));
     } else {

@@ -1,5 +1,7 @@
 // Saves and loads objects, classes and methods. What refers to a class or a
 // namespace that has been deleted gets another such on loading.
+#include "interp/oo/saving.h"
+
 #include <string>
 #include <utility>
 #include <vector>
@@ -198,7 +200,7 @@ void LoadClass(Loader& loader, Interp& in, Fields saved, Class& cls) {
 }  // namespace
 
 Value Object::Save(Saver& saver) const {
-  return Record(SavedKind::kObject, saver.IdOf(scope.get()),
+  return Record(kSavedObject.kind, saver.IdOf(scope.get()),
                 IdOf(saver, of_class), has_run_destructors_,
                 Optional(own ? SaveDefinitions(saver, *own) : Value()),
                 Optional(as_class ? SaveClass(saver, *as_class) : Value()));
@@ -224,11 +226,11 @@ void Object::Load(Loader& loader, Interp& in, Fields& saved) {
 }
 
 Value Object::My::Save(Saver& saver) const {
-  return Record(SavedKind::kMy, saver.IdOf(object_.get()));
+  return Record(kSavedMy.kind, saver.IdOf(object_.get()));
 }
 
 Value Foundation::Save(Saver& saver, Interp& /*in*/) const {
-  return Record(SavedKind::kFoundation, saver.IdOf(home.get()),
+  return Record(kSavedFoundation.kind, saver.IdOf(home.get()),
                 saver.IdOf(helpers.get()), saver.IdOf(class_definers.get()),
                 saver.IdOf(object_definers.get()), IdOf(saver, root),
                 IdOf(saver, meta), object_count);
@@ -237,6 +239,7 @@ Value Foundation::Save(Saver& saver, Interp& /*in*/) const {
 }  // namespace tcl::oo
 
 namespace tcl {
+namespace {
 
 Command& LoadObject(Loader& loader, Interp& in, Fields& saved) {
   auto& object =
@@ -267,5 +270,13 @@ void LoadFoundation(Loader& loader, Interp& in, Fields& saved) {
   foundation.meta = oo::ClassOrDead(loader, in, saved.Next());
   foundation.object_count = saved.Int();
 }
+
+}  // namespace
+
+const SavedType kSavedObject = {.kind = SavedKind{18},
+                                .load_command = LoadObject};
+const SavedType kSavedMy = {.kind = SavedKind{19}, .load_command = LoadMy};
+const SavedType kSavedFoundation = {.kind = SavedKind{30},
+                                    .load_interp_extension = LoadFoundation};
 
 }  // namespace tcl

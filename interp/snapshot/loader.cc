@@ -10,50 +10,7 @@
 #include "interp/vm/vm_runtime.h"
 
 namespace tcl {
-
-#define TCL_DECLARE(name, number) \
-  Command& Load##name(Loader& loader, Interp& in, Fields& saved);
-TCL_COMMAND_KINDS(TCL_DECLARE)
-#undef TCL_DECLARE
-#define TCL_DECLARE(name, number) \
-  void Load##name(Loader& loader, Interp& in, Fields& saved);
-TCL_INTERP_KINDS(TCL_DECLARE)
-TCL_SESSION_KINDS(TCL_DECLARE)
-#undef TCL_DECLARE
-
 namespace {
-
-#define TCL_CASE(name, number) \
-  case SavedKind::k##name:     \
-    return Load##name(loader, in, saved);
-
-Command& LoadOwnPart(Loader& loader, Interp& in, Fields saved) {
-  switch (saved.Kind()) {
-    TCL_COMMAND_KINDS(TCL_CASE)
-    default:
-      throw Damaged{"a command is of no known kind"};
-  }
-}
-
-void LoadInterpExtension(SavedKind kind, Loader& loader, Interp& in,
-                         Fields& saved) {
-  switch (kind) {
-    TCL_INTERP_KINDS(TCL_CASE)
-    default:
-      throw Damaged{"an interpreter has state of no known kind"};
-  }
-}
-
-void LoadSessionExtension(SavedKind kind, Loader& loader, Interp& in,
-                          Fields& saved) {
-  switch (kind) {
-    TCL_SESSION_KINDS(TCL_CASE)
-    default:
-      throw Damaged{"the session has state of no known kind"};
-  }
-}
-
-#undef TCL_CASE
 
 // The rest of the built-in members will appear when they are first named.
 void MarkUsedBuiltins(Namespace& ns, Fields saved) {
@@ -82,8 +39,8 @@ const BuiltinNamespace* BuiltinsOf(const Namespace& ns) {
 
 class SessionLoader final : public Loader {
  public:
-  explicit SessionLoader(Document& document)
-      : document_(document), variables_(document) {}
+  SessionLoader(Document& document, const SavedTypeTable& types)
+      : document_(document), types_(types), variables_(document, types) {}
 
   ~SessionLoader() {
     for (const Ref<Command>& command : made_) {
@@ -95,12 +52,13 @@ class SessionLoader final : public Loader {
   void Load(Interp& root, Baseline* baseline) {
     VmRuntime& runtime = root.runtime();
     Fields session =
-        Claim(Value::Int(kSessionId), SavedKind::kSession, &runtime, nullptr);
-    interps_.emplace_back(&root,
-                          Claim(session.Next(), SavedKind::kInterp, root));
+        Claim(Value::Int(kSessionId), kSessionRecord, &runtime, nullptr);
+    interps_.emplace_back(&root, Claim(session.Next(), kInterpRecord, root));
     runtime.precision.digits = static_cast<int>(
         session.Int(0, std::numeric_limits<double>::max_digits10));
-    LoadExtensionsLater(root, session.Nested(), LoadSessionExtension);
+    LoadExtensionsLater(root, session.Nested(),
+                        &SavedType::load_session_extension,
+                        "the session has state of no known kind");
     for (size_t i = 0; i < interps_.size(); ++i) {
       const auto [in, saved] = interps_[i];
       LoadInterp(*in, saved);
@@ -116,7 +74,7 @@ class SessionLoader final : public Loader {
 
   Ref<Interp> MakeChild(Interp& parent, const Value& id) override {
     Ref<Interp> child = New<Interp>(parent.runtime(), &parent);
-    interps_.emplace_back(child, Claim(id, SavedKind::kInterp, *child));
+    interps_.emplace_back(child, Claim(id, kInterpRecord, *child));
     return child;
   }
 
@@ -126,16 +84,16 @@ class SessionLoader final : public Loader {
   }
 
   Interp* FindInterp(const Value& id) override {
-    return Find<Interp>(id, SavedKind::kInterp);
+    return Find<Interp>(id, kInterpRecord);
   }
 
   Namespace* FindNamespace(Interp& in, const Value& id) override {
-    auto* ns = Find<Namespace>(id, SavedKind::kNamespace);
+    auto* ns = Find<Namespace>(id, kNamespaceRecord);
     return ns != nullptr && &ns->interp == &in ? ns : nullptr;
   }
 
   Command* FindCommand(Interp& in, const Value& id) override {
-    auto* command = Find<Command>(id, SavedKind::kCommand);
+    auto* command = Find<Command>(id, kCommandRecord);
     return command != nullptr && !command->is_deleted() &&
                    &command->ns->interp == &in
                ? command
@@ -148,7 +106,7 @@ class SessionLoader final : public Loader {
 
  private:
   struct Claimed {
-    SavedKind kind = SavedKind::kSession;
+    SavedKind kind = kSessionRecord;
     const void* address = nullptr;
     const RefCounted* thing = nullptr;
   };
@@ -185,26 +143,38 @@ class SessionLoader final : public Loader {
     return static_cast<T*>(const_cast<RefCounted*>(found->thing));
   }
 
+  // `role` selects the member of each SavedType that loads its record.
   template <typename Function>
-  void LoadExtensionsLater(Interp& in, Fields records, Function load) {
-    Later([this, &in, records, load]() mutable {
+  void LoadExtensionsLater(Interp& in, Fields records,
+                           Function SavedType::*role,
+                           const char* unknown_kind_error) {
+    Later([this, &in, records, role, unknown_kind_error]() mutable {
       std::bitset<UINT8_MAX + 1> seen;
       while (records.has_more()) {
         Fields saved = records.Nested();
         const SavedKind kind = saved.Kind();
         Require(!seen[static_cast<size_t>(kind)], "some state is there twice");
         seen.set(static_cast<size_t>(kind));
-        load(kind, *this, in, saved);
+        const Function load = types_.Find(kind).*role;
+        Require(load != nullptr, unknown_kind_error);
+        load(*this, in, saved);
       }
     });
+  }
+
+  // Creates a command from the part of its record that depends on its class.
+  Command& MakeCommand(Interp& in, Fields saved) {
+    const auto load = types_.Find(saved.Kind()).load_command;
+    Require(load != nullptr, "a command is of no known kind");
+    return load(*this, in, saved);
   }
 
   Command& LoadCommand(const Value& id, Namespace& ns, CommandTable& table,
                        const Value& key) {
     Interp& in = ns.interp;
-    Fields saved = Open(id, SavedKind::kCommand);
-    Command& command = LoadOwnPart(*this, in, saved.Nested());
-    claimed_[id] = {SavedKind::kCommand, &command, &command};
+    Fields saved = Open(id, kCommandRecord);
+    Command& command = MakeCommand(in, saved.Nested());
+    claimed_[id] = {kCommandRecord, &command, &command};
     Value name(key.str());
     Require(!IsQualified(name.str()), "a command has a bad name");
     table[name] = &command;
@@ -257,20 +227,20 @@ class SessionLoader final : public Loader {
   Vector<Unfilled> MakeNamespaces(Interp& in, const Value& global_id) {
     Namespace& global = in.global_namespace();
     Vector<Unfilled> all = {
-        {&global, {}, Claim(global_id, SavedKind::kNamespace, global)}};
+        {&global, {}, Claim(global_id, kNamespaceRecord, global)}};
     for (size_t i = 0; i < all.size(); ++i) {
       Namespace& ns = *all[i].ns;
       all[i].builtins = all[i].rest.Optional();
       ns.SetBuiltins(all[i].builtins ? BuiltinsOf(ns) : nullptr);
-      LoadTable(all[i].rest.Nested(), &ns.children,
-                [&](const Value& name, const Value& id) {
-                  Require(!name.empty() && !IsQualified(name.str()),
-                          "a namespace has a bad name");
-                  Namespace& child = ns.AddChild(name.str());
-                  all.push_back(
-                      {&child, {}, Claim(id, SavedKind::kNamespace, child)});
-                  return Ref<Namespace>(&child);
-                });
+      LoadTable(
+          all[i].rest.Nested(), &ns.children,
+          [&](const Value& name, const Value& id) {
+            Require(!name.empty() && !IsQualified(name.str()),
+                    "a namespace has a bad name");
+            Namespace& child = ns.AddChild(name.str());
+            all.push_back({&child, {}, Claim(id, kNamespaceRecord, child)});
+            return Ref<Namespace>(&child);
+          });
     }
     return all;
   }
@@ -304,7 +274,8 @@ class SessionLoader final : public Loader {
     }
     // There may be more of them than when it was saved.
     if (in.is_safe) WithholdUnsafeBuiltins(in);
-    LoadExtensionsLater(in, saved.Nested(), LoadInterpExtension);
+    LoadExtensionsLater(in, saved.Nested(), &SavedType::load_interp_extension,
+                        "an interpreter has state of no known kind");
   }
 
   void Describe(Baseline* baseline) const {
@@ -319,6 +290,7 @@ class SessionLoader final : public Loader {
   }
 
   Document& document_;
+  const SavedTypeTable& types_;
   VariableLoader variables_;
   Table<Claimed> claimed_;  // By id.
   Vector<std::pair<Ref<Interp>, Fields>> interps_;
@@ -329,8 +301,9 @@ class SessionLoader final : public Loader {
 
 }  // namespace
 
-void LoadSession(Document document, Interp& root, Baseline* baseline) {
-  SessionLoader(document).Load(root, baseline);
+void LoadSession(Document document, const SavedTypeTable& types, Interp& root,
+                 Baseline* baseline) {
+  SessionLoader(document, types).Load(root, baseline);
 }
 
 }  // namespace tcl

@@ -4,6 +4,7 @@
 
 #include "interp/snapshot/baseline.h"
 #include "interp/snapshot/document.h"
+#include "interp/snapshot/record_kinds.h"
 #include "interp/vm/interp.h"
 
 namespace tcl {
@@ -11,7 +12,8 @@ namespace tcl {
 // `root` and its Runtime must be new. If it throws, which it does with Damaged
 // for whatever no session could have saved, they are fit only to be discarded.
 // With a `baseline`, which is new too, the session's changes can be saved.
-void LoadSession(Document document, Interp& root, Baseline* baseline);
+void LoadSession(Document document, const SavedTypeTable& types, Interp& root,
+                 Baseline* baseline);
 
 }  // namespace tcl
 

@@ -6,23 +6,12 @@
 #include "interp/vm/variables.h"
 
 namespace tcl {
-
-#define TCL_DECLARE(name, number) Ref<VarTrace> Load##name(Fields& saved);
-TCL_TRACE_KINDS(TCL_DECLARE)
-#undef TCL_DECLARE
-
 namespace {
 
-Ref<VarTrace> LoadTrace(Fields saved) {
-  switch (saved.Kind()) {
-#define TCL_CASE(name, number) \
-  case SavedKind::k##name:     \
-    return Load##name(saved);
-    TCL_TRACE_KINDS(TCL_CASE)
-#undef TCL_CASE
-    default:
-      throw Damaged{"a trace is of no known kind"};
-  }
+Ref<VarTrace> LoadTrace(const SavedTypeTable& types, Fields saved) {
+  const auto load = types.Find(saved.Kind()).load_trace;
+  Require(load != nullptr, "a trace is of no known kind");
+  return load(saved);
 }
 
 Vector<Array::Search> LoadSearches(Fields saved) {
@@ -96,7 +85,7 @@ void VariableLoader::LoadDetails(const Value& details, Var& var) {
   }
   Fields link = saved.Nested();
   for (Fields traces = saved.Nested(); traces.has_more();)
-    AddVarTrace(var, LoadTrace(traces.Nested()));
+    AddVarTrace(var, LoadTrace(types_, traces.Nested()));
   if (!link.has_more()) return;
   Require(!var.is_element && !var.is_defined() && !var.traces,
           "a variable is of two kinds");

@@ -6,6 +6,7 @@
 
 #include "interp/snapshot/baseline.h"
 #include "interp/snapshot/document.h"
+#include "interp/snapshot/record_kinds.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/namespace.h"
 #include "interp/vm/var.h"
@@ -15,7 +16,8 @@ namespace tcl {
 class VariableLoader {
  public:
   // It takes the tables out of `document` as it goes.
-  explicit VariableLoader(Document& document) : document_(document) {}
+  VariableLoader(Document& document, const SavedTypeTable& types)
+      : document_(document), types_(types) {}
 
   void Load(const Value& id, Namespace& ns) { Load(id, {&ns.variables, &ns}); }
   // Call it once all namespaces are loaded.
@@ -40,6 +42,7 @@ class VariableLoader {
   static Var& Promote(const Home& home, const Value& name, Slot& slot);
 
   Document& document_;
+  const SavedTypeTable& types_;
   Table<Home> homes_;  // By id.
   Vector<Link> links_;
 };

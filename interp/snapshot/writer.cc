@@ -5,6 +5,7 @@
 
 #include "interp/commands/interp_tree.h"
 #include "interp/snapshot/patch.h"
+#include "interp/snapshot/record_kinds.h"
 #include "interp/snapshot/variable_writer.h"
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
@@ -39,7 +40,7 @@ class StructureWriter final : public Saver {
       SaveInterp(*in);
     }
     things_[Baseline::KeyOf(&runtime)].id = kSessionId;
-    Put(&runtime, Record(SavedKind::kSession, root_id, runtime.precision.digits,
+    Put(&runtime, Record(kSessionRecord, root_id, runtime.precision.digits,
                          SaveExtensions(runtime.extensions, root)));
     if (unnamed_ > 0)
       baseline_.unsaved.push_back(std::to_string(unnamed_) + " more");
@@ -136,7 +137,7 @@ class StructureWriter final : public Saver {
     List importers;
     for (const Command* importer : command.importers)
       importers.Append(IdOf(importer));
-    Put(command, Record(SavedKind::kCommand, std::move(own), std::move(traces),
+    Put(command, Record(kCommandRecord, std::move(own), std::move(traces),
                         std::move(importers)));
     return IdOf(&command);
   }
@@ -181,7 +182,7 @@ class StructureWriter final : public Saver {
       return IdOf(child.get());
     });
     Value commands = SaveCommands(ns.commands);
-    Put(ns, Record(SavedKind::kNamespace, Optional(SaveBuiltins(ns)),
+    Put(ns, Record(kNamespaceRecord, Optional(SaveBuiltins(ns)),
                    std::move(children), variables_.IdOf(ns.variables),
                    ns.export_patterns, Optional(ns.unknown_handler),
                    std::move(path), std::move(commands)));
@@ -198,7 +199,7 @@ class StructureWriter final : public Saver {
     List extensions = SaveExtensions(in.extensions, in);
     // The root's count is in the frame's end, since it is always changing.
     Put(in,
-        Record(SavedKind::kInterp, IdOf(&in.global_namespace()), in.is_safe,
+        Record(kInterpRecord, IdOf(&in.global_namespace()), in.is_safe,
                in.recursion_limit, in.parent == nullptr ? 0 : in.command_count,
                in.script_path, in.last_error_stack, std::move(hidden),
                std::exchange(displaced_, {}), std::move(extensions)));

@@ -1,9 +1,11 @@
-// How state is saved and loaded, as the classes that hold it see that.
+// The interfaces through which a class saves and loads its own state.
 //
-// A thing is saved as a Tcl list of fields, and refers to others by id. Its
-// Save is a method. Its loader is the function Load<Kind>, beside it, which
-// must trust nothing that it reads. docs/snapshots.md lists the fields;
-// changing any is a new version of the format. None of this runs Tcl code.
+// An object is saved as a record: a Tcl list whose first field is its kind. A
+// record refers to other objects by id. Each class has a Save method that makes
+// its record, and a SavedType that names the function that reads it back. That
+// function must check everything that it reads, since a client can import any
+// bytes. docs/snapshots.md lists the kinds and their fields, and changing one
+// makes a new version of the format. Nothing here runs Tcl code.
 #ifndef INTERP_VM_ARCHIVE_H_
 #define INTERP_VM_ARCHIVE_H_
 
@@ -21,35 +23,26 @@
 
 namespace tcl {
 
-// Each kind, with the number that is its first field.
-// clang-format off
-// Command& Load<Kind>(Loader&, Interp&, Fields&)
-#define TCL_COMMAND_KINDS(X) \
-  X(BuiltinCommand, 10) X(ProcCommand, 11) X(BuiltinEnsemble, 12) \
-  X(Ensemble, 13) X(Import, 14) X(Alias, 15) X(Child, 16) X(Forbidden, 17) \
-  X(Object, 18) X(My, 19)
-// void Load<Kind>(Loader&, Interp&, Fields&), for an interpreter's extensions
-#define TCL_INTERP_KINDS(X) \
-  X(Foundation, 30) X(Relations, 31) X(Aliases, 32) X(Limits, 33) \
-  X(Packages, 34) X(Random, 35) X(BackgroundErrors, 36) X(ChannelTable, 37) \
-  X(Calibration, 38) X(StreamCount, 39)
-// The same for the session's, which are given its own interpreter.
-#define TCL_SESSION_KINDS(X) \
-  X(Prepared, 50) X(Events, 51) X(Channels, 52) X(Files, 53) X(Encodings, 54)
-// Ref<VarTrace> Load<Kind>(Fields&)
-#define TCL_TRACE_KINDS(X) X(ScriptTrace, 70) X(PrecisionTrace, 71)
+class Fields;
+class Loader;
+class VarTrace;
 
-enum class SavedKind : uint8_t {
-  // These have ids.
-  kSession = 1, kInterp = 2, kNamespace = 3, kCommand = 4, kFile = 5,
-#define TCL_KIND(name, number) k##name = (number),
-  TCL_COMMAND_KINDS(TCL_KIND)
-  TCL_INTERP_KINDS(TCL_KIND)
-  TCL_SESSION_KINDS(TCL_KIND)
-  TCL_TRACE_KINDS(TCL_KIND)
-#undef TCL_KIND
+// The number in a record's first field. Each kind is defined by the code that
+// owns the state.
+enum class SavedKind : uint8_t {};
+
+// A kind of record, and the function that loads it. Exactly one of the
+// functions is set, which says where in a snapshot the record may appear. Each
+// is given the fields that follow the kind. interp/saved_types.cc lists every
+// SavedType.
+struct SavedType {
+  SavedKind kind;
+  Command& (*load_command)(Loader&, Interp&, Fields&) = nullptr;
+  void (*load_interp_extension)(Loader&, Interp&, Fields&) = nullptr;
+  // The Interp is the session's root interpreter.
+  void (*load_session_extension)(Loader&, Interp&, Fields&) = nullptr;
+  Ref<VarTrace> (*load_trace)(Fields&) = nullptr;
 };
-// clang-format on
 
 // ---- Saving.
 

@@ -99,8 +99,10 @@ Code BuiltinCommand::WrongCount(Interp& in, Args words) const {
 }
 
 Value BuiltinCommand::Save(Saver& /*saver*/) const {
-  return Record(SavedKind::kBuiltinCommand, row.name);
+  return Record(kSavedBuiltinCommand.kind, row.name);
 }
+
+namespace {
 
 Command& LoadBuiltinCommand(Loader& loader, Interp& in, Fields& saved) {
   constexpr size_t kLongestName = 100;
@@ -118,5 +120,10 @@ Command& LoadBuiltinCommand(Loader& loader, Interp& in, Fields& saved) {
   }
   throw Damaged{"a built-in command is unknown"};
 }
+
+}  // namespace
+
+const SavedType kSavedBuiltinCommand = {.kind = SavedKind{10},
+                                        .load_command = LoadBuiltinCommand};
 
 }  // namespace tcl

@@ -18,6 +18,7 @@ namespace tcl {
 
 class Namespace;
 class Var;
+struct SavedType;
 
 // `args` starts with the command's name, and has a count that the row allows.
 using CommandFunction = Code (*)(Interp& in, Args args);
@@ -141,6 +142,9 @@ class BuiltinCommand final : public Command {
 
   const Reach reach_;
 };
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedBuiltinCommand;
 
 }  // namespace tcl
 

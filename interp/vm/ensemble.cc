@@ -362,12 +362,31 @@ Code Ensemble::AskUnknownHandler(Interp& in, Args words, List* prefix) {
 }
 
 Value Ensemble::Save(Saver& saver) const {
-  if (row_ != nullptr) return Record(SavedKind::kBuiltinEnsemble, row_->name);
+  if (row_ != nullptr) return Record(kSavedBuiltinEnsemble.kind, row_->name);
   const Settings& now = details_->settings;
-  return Record(SavedKind::kEnsemble, saver.IdOf(details_->home.get()), now.map,
+  return Record(kSavedEnsemble.kind, saver.IdOf(details_->home.get()), now.map,
                 now.parameters, now.subcommands, now.unknown_handler,
                 now.allows_prefixes);
 }
+
+bool IsExported(const Namespace& ns, std::string_view tail) {
+  return std::any_of(ns.export_patterns.begin(), ns.export_patterns.end(),
+                     [tail](const Value& pattern) {
+                       Poll();
+                       return GlobMatch(pattern.str(), tail);
+                     });
+}
+
+Ref<Command> NewBuiltinEnsemble(Interp& /*in*/, const BuiltinEnsemble& row) {
+  return New<Ensemble>(row);
+}
+
+const BuiltinEnsemble* UnchangedEnsembleRow(const Command& command) {
+  if (typeid(command) != typeid(Ensemble)) return nullptr;
+  return static_cast<const Ensemble&>(command).row();
+}
+
+namespace {
 
 Command& LoadBuiltinEnsemble(Loader& loader, Interp& in, Fields& saved) {
   constexpr size_t kLongestName = 100;
@@ -396,21 +415,11 @@ Command& LoadEnsemble(Loader& loader, Interp& in, Fields& saved) {
   return ensemble;
 }
 
-bool IsExported(const Namespace& ns, std::string_view tail) {
-  return std::any_of(ns.export_patterns.begin(), ns.export_patterns.end(),
-                     [tail](const Value& pattern) {
-                       Poll();
-                       return GlobMatch(pattern.str(), tail);
-                     });
-}
+}  // namespace
 
-Ref<Command> NewBuiltinEnsemble(Interp& /*in*/, const BuiltinEnsemble& row) {
-  return New<Ensemble>(row);
-}
-
-const BuiltinEnsemble* UnchangedEnsembleRow(const Command& command) {
-  if (typeid(command) != typeid(Ensemble)) return nullptr;
-  return static_cast<const Ensemble&>(command).row();
-}
+const SavedType kSavedBuiltinEnsemble = {.kind = SavedKind{12},
+                                         .load_command = LoadBuiltinEnsemble};
+const SavedType kSavedEnsemble = {.kind = SavedKind{13},
+                                  .load_command = LoadEnsemble};
 
 }  // namespace tcl

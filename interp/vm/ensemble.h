@@ -10,6 +10,7 @@
 #include "interp/value/memory.h"
 #include "interp/value/table.h"
 #include "interp/value/value.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/builtin.h"
 #include "interp/vm/code.h"
 #include "interp/vm/command.h"
@@ -91,6 +92,10 @@ Ref<Command> NewBuiltinEnsemble(Interp& in, const BuiltinEnsemble& row);
 // configured, returns its row; otherwise null. Configuring one calls
 // NoteCommandChanged.
 const BuiltinEnsemble* UnchangedEnsembleRow(const Command& command);
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedBuiltinEnsemble;
+extern const SavedType kSavedEnsemble;
 
 }  // namespace tcl
 

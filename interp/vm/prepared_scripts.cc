@@ -19,11 +19,13 @@ int64_t PreparedScripts::Add(Entry entry) {
 }
 
 Value PreparedScripts::Save(Saver& /*saver*/, Interp& /*in*/) const {
-  return Record(SavedKind::kPrepared, last_id,
+  return Record(kSavedPrepared.kind, last_id,
                 SaveTable(by_id, [](const Entry& entry) {
                   return Record(entry.is_expression, entry.text);
                 }));
 }
+
+namespace {
 
 void LoadPrepared(Loader& /*loader*/, Interp& in, Fields& saved) {
   auto& scripts = in.runtime().State<PreparedScripts>();
@@ -34,5 +36,10 @@ void LoadPrepared(Loader& /*loader*/, Interp& in, Fields& saved) {
               return PreparedScripts::Entry{entry.Bool(), entry.Next()};
             });
 }
+
+}  // namespace
+
+const SavedType kSavedPrepared = {.kind = SavedKind{50},
+                                  .load_session_extension = LoadPrepared};
 
 }  // namespace tcl

@@ -6,6 +6,7 @@
 
 #include "interp/value/table.h"
 #include "interp/value/value.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/extension.h"
 
 namespace tcl {
@@ -24,6 +25,9 @@ struct PreparedScripts final : Extension {
   Table<Entry> by_id;
   int64_t last_id = 0;
 };
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedPrepared;
 
 }  // namespace tcl
 

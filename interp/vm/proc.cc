@@ -99,11 +99,7 @@ Ref<Proc> Proc::Load(Interp& in, Fields saved) {
 }
 
 Value ProcCommand::Save(Saver& /*saver*/) const {
-  return Record(SavedKind::kProcCommand, proc->Save());
-}
-
-Command& LoadProcCommand(Loader& loader, Interp& in, Fields& saved) {
-  return loader.Make<ProcCommand>(Proc::Load(in, saved.Nested()));
+  return Record(kSavedProcCommand.kind, proc->Save());
 }
 
 Bytecode& Proc::CodeFor(Interp& in, Namespace& ns) {
@@ -123,5 +119,16 @@ Code ProcCommand::Invoke(Interp& in, Args words) {
   return CallProc(in, *keep,
                   {.ns = ns, .words = words, .is_tail_position = true});
 }
+
+namespace {
+
+Command& LoadProcCommand(Loader& loader, Interp& in, Fields& saved) {
+  return loader.Make<ProcCommand>(Proc::Load(in, saved.Nested()));
+}
+
+}  // namespace
+
+const SavedType kSavedProcCommand = {.kind = SavedKind{11},
+                                     .load_command = LoadProcCommand};
 
 }  // namespace tcl

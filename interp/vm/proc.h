@@ -7,6 +7,7 @@
 
 #include "interp/value/memory.h"
 #include "interp/value/value.h"
+#include "interp/vm/archive.h"
 #include "interp/vm/code.h"
 #include "interp/vm/command.h"
 #include "interp/vm/frame.h"
@@ -84,6 +85,9 @@ class ProcCommand final : public Command {
 
   Ref<Proc> proc;
 };
+
+// How this state is saved and loaded; see archive.h.
+extern const SavedType kSavedProcCommand;
 
 }  // namespace tcl
 
