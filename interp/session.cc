@@ -7,6 +7,7 @@
 #include <string>
 
 #include "interp/host_commands.h"
+#include "interp/io/channel_registry.h"
 #include "interp/io/session_io.h"
 #include "interp/parse/expr_parser.h"
 #include "interp/parse/parser.h"

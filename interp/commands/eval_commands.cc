@@ -1,5 +1,5 @@
 // Commands that evaluate their arguments, and `exit`.
-#include "interp/io/session_io.h"
+#include "interp/io/channel_registry.h"
 #include "interp/vm/builtin.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"

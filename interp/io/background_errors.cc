@@ -1,7 +1,6 @@
 #include "interp/io/background_errors.h"
 
 #include "interp/io/channel_registry.h"
-#include "interp/io/channel_table.h"
 #include "interp/io/event_loop.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
@@ -10,6 +9,7 @@
 #include "interp/vm/interp.h"
 #include "interp/vm/return_options.h"
 #include "interp/vm/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {
@@ -27,9 +27,9 @@ struct BackgroundErrors final : Extension {
 
 // Even a safe interpreter's last resort is the session's standard error.
 void Complain(Interp& in, std::string_view text) {
-  const Value name("stderr");
-  FindChannel(in, name);  // Makes the standard channels.
-  const Ref<Channel> channel = ChannelRegistry::Of(in).Find(name.str());
+  ChannelRegistry& registry = ChannelRegistry::Of(in);
+  registry.EnsureStandardChannels(in.runtime().host());
+  const Ref<Channel> channel = registry.Find("stderr");
   if (channel && channel->Write(Value(text), /*add_newline=*/true).ok()) {
     static_cast<void>(channel->Flush());
   }

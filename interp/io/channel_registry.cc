@@ -128,6 +128,22 @@ void ChannelRegistry::Clear() noexcept {
   for (const auto& entry : std::exchange(all_, {})) entry.value->Discard();
 }
 
+void FlushStandardChannels(Interp& in) {
+  const auto* registry = in.runtime().extensions.Find<ChannelRegistry>();
+  if (registry == nullptr) return;
+  for (const std::string_view name : kStandardChannelNames) {
+    registry->FlushQuietly(name);
+    if (Channel* channel = registry->Find(name)) channel->Shrink();
+  }
+}
+
+void FlushAllChannels(Interp& in) {
+  const auto* registry = in.runtime().extensions.Find<ChannelRegistry>();
+  if (registry == nullptr) return;
+  const Table<Ref<Channel>> channels = registry->all();
+  for (const auto& entry : channels) static_cast<void>(entry.value->Flush());
+}
+
 namespace {
 
 void LoadChannels(Loader& /*loader*/, Interp& in, Fields& saved) {

@@ -20,7 +20,7 @@ inline constexpr std::string_view kStandardChannelNames[] = {"stdin", "stdout",
 // A driver that fails at everything.
 Ref<ChannelDriver> NewClosedDriver();
 
-// Nothing here runs Tcl code.
+// No method runs Tcl code.
 class ChannelRegistry final : public Extension {
  public:
   static ChannelRegistry& Of(Interp& in);
@@ -64,6 +64,13 @@ class ChannelRegistry final : public Extension {
   bool has_made_standard_channels_ = false;
   int64_t first_free_number_ = 3;  // No "fileN" below it is free.
 };
+
+// Hands the host what standard output and error still hold. It runs no Tcl
+// code, and costs next to nothing if they were never used.
+void FlushStandardChannels(Interp& in);
+// What `exit` does first: writes out what every open channel holds. May run Tcl
+// code.
+void FlushAllChannels(Interp& in);
 
 // How this state is saved and loaded; see archive.h.
 extern const SavedType kSavedChannels;

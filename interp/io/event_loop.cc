@@ -4,7 +4,6 @@
 
 #include "interp/io/background_errors.h"
 #include "interp/io/channel_registry.h"
-#include "interp/io/session_io.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/vm_runtime.h"
 

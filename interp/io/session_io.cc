@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 
-#include "interp/io/channel_registry.h"
 #include "interp/io/encoding.h"
 #include "interp/io/file_tree.h"
 #include "interp/io/path.h"
@@ -115,22 +114,6 @@ Code GetSessionFile(Interp& in, const Value& path, size_t max_bytes,
   TCL_TRY(ReadWholeFile(in, path, max_bytes, &native, &bytes));
   content->assign(bytes);
   return in.Ok();
-}
-
-void FlushStandardChannels(Interp& in) {
-  const auto* registry = in.runtime().extensions.Find<ChannelRegistry>();
-  if (registry == nullptr) return;
-  for (const std::string_view name : kStandardChannelNames) {
-    registry->FlushQuietly(name);
-    if (Channel* channel = registry->Find(name)) channel->Shrink();
-  }
-}
-
-void FlushAllChannels(Interp& in) {
-  const auto* registry = in.runtime().extensions.Find<ChannelRegistry>();
-  if (registry == nullptr) return;
-  const Table<Ref<Channel>> channels = registry->all();
-  for (const auto& entry : channels) static_cast<void>(entry.value->Flush());
 }
 
 }  // namespace tcl

@@ -1,4 +1,4 @@
-// What the public Interpreter needs of files and channels.
+// Reading and writing whole files: for `source`, and for the host.
 #ifndef INTERP_IO_SESSION_IO_H_
 #define INTERP_IO_SESSION_IO_H_
 
@@ -28,13 +28,6 @@ Code PutSessionFile(Interp& in, const Value& path, std::string_view content,
                     bool append);
 Code GetSessionFile(Interp& in, const Value& path, size_t max_bytes,
                     std::string* content);
-
-// Hands the host what standard output and error still hold. It runs no Tcl
-// code, and costs next to nothing if they were never used.
-void FlushStandardChannels(Interp& in);
-// What `exit` does first: writes out what every open channel holds. May run Tcl
-// code.
-void FlushAllChannels(Interp& in);
 
 }  // namespace tcl
 
