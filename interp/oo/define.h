@@ -8,8 +8,20 @@
 
 namespace tcl::oo {
 
-// `oo::define` itself. Runs Tcl code; the rest do not.
+// Runs a definition of `object` in the namespace `definers`. The definition is
+// the words of `args` from `first` on: a script, or else one command. `subject`
+// says in errorInfo what is being defined. Runs Tcl code.
+Code RunDefinition(Interp& in, Object& object, Namespace* definers, Args args,
+                   size_t first, std::string_view subject);
+
+// `oo::define`, which a class's constructor also calls. Runs Tcl code.
 Code DefineClassCommand(Interp& in, Args args);
+
+// The functions below run no Tcl code.
+
+// The command of `ns` whose name is `word` or, failing that, the only one whose
+// name starts with `word`. Null if there is none.
+Command* FindDefiner(Namespace& ns, std::string_view word);
 
 // The object that the current frame is defining.
 Code GetDefinedObject(Interp& in, Ref<Object>* object);
