@@ -12,7 +12,7 @@ cc_library(
     visibility = ["//visibility:public"],
     deps = [
         ":host",
-        ":session",
+        ":evaluator",
         "//interp/commands",
         "//interp/io",
         "//interp/value",
@@ -21,20 +21,22 @@ cc_library(
 )
 
 cc_library(
-    name = "session",
+    name = "evaluator",
     srcs = [
         "host_commands.cc",
         "host_commands.h",
+        "prepared_scripts.cc",
         "saved_types.cc",
-        "session.cc",
-        "session_saving.cc",
+        "evaluator_impl.cc",
+        "evaluator_saving.cc",
         "suggestions.cc",
         "suggestions.h",
     ],
     hdrs = [
         "interpreter.h",
+        "prepared_scripts.h",
         "saved_types.h",
-        "session.h",
+        "evaluator_impl.h",
     ],
     linkopts = ["-pthread"],
     visibility = ["//interp:__subpackages__"],
@@ -55,17 +57,17 @@ cc_test(
     size = "small",
     srcs = ["saved_types_test.cc"],
     deps = [
-        ":session",
+        ":evaluator",
         "//third_party:gtest_main",
     ],
 )
 
 cc_test(
-    name = "session_test",
-    srcs = ["session_test.cc"],
+    name = "fault_injection_test",
+    srcs = ["fault_injection_test.cc"],
     data = ["//tests/tcl:scripts"],
     deps = [
-        "//interp/testing:open_session",
+        "//interp/testing:test_session",
         "//third_party:gtest_main",
     ],
 )

@@ -5,8 +5,8 @@
 #include <thread>
 
 #include "interp/commands/builtins.h"
+#include "interp/evaluator_impl.h"
 #include "interp/io/session_io.h"
-#include "interp/session.h"
 #include "interp/value/number.h"
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
@@ -62,7 +62,7 @@ class Interpreter::Impl final : public VmRuntime, Fiber {
   Impl(Host* host, const Limits& limits)
       : VmRuntime(host, &AllBuiltins()), Fiber(static_cast<Runtime&>(*this)) {
     const Scope scope(this);
-    session_.emplace(*this, limits);
+    evaluator_.emplace(*this, limits);
     memory_used_ = used();
   }
 
@@ -72,7 +72,7 @@ class Interpreter::Impl final : public VmRuntime, Fiber {
       RunFor(kForever);
     }
     const Scope scope(this);
-    session_.reset();
+    evaluator_.reset();
   }
 
   void Start(Job job, Clock::duration time_limit) {
@@ -104,9 +104,9 @@ class Interpreter::Impl final : public VmRuntime, Fiber {
   using Runtime::most_drawn;
 
  private:
-  void Run() override { session_->Run(work_); }
+  void Run() override { evaluator_->Run(work_); }
 
-  std::optional<Session> session_;
+  std::optional<EvaluatorImpl> evaluator_;
   Job work_;
   std::atomic<size_t> memory_used_;
 };

@@ -12,9 +12,9 @@
 #include "interp/io/event_loop.h"
 #include "interp/io/file_tree.h"
 #include "interp/oo/saving.h"
+#include "interp/prepared_scripts.h"
 #include "interp/vm/builtin.h"
 #include "interp/vm/ensemble.h"
-#include "interp/vm/prepared_scripts.h"
 #include "interp/vm/proc.h"
 
 namespace tcl {

@@ -23,7 +23,7 @@ cc_test(
     data = ["//tests/snapshots"],
     deps = [
         "//interp:interpreter",
-        "//interp/testing:open_session",
+        "//interp/testing:test_session",
         "//third_party:gtest_main",
     ],
 )

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "interp/interpreter.h"
-#include "interp/testing/open_session.h"
 #include "interp/testing/test_host.h"
+#include "interp/testing/test_session.h"
 
 namespace tcl {
 namespace {
@@ -325,12 +325,12 @@ TEST(Snapshot, ALoadCanFailAtEachAllocation) {
   const std::string snapshot = ReadFile("format1.snapshot");
   for (size_t place = 0;; ++place) {
     TestHost host;
-    OpenSession session(&host);
+    TestSession session(&host);
     const Outcome outcome = session.Attempt(
         [&](Evaluator& evaluator) {
           return evaluator.Load({&snapshot, 1});
         },
-        {OpenSession::Fault::kAllocation, place});
+        {TestSession::Fault::kAllocation, place});
     const bool has_struck = session.has_struck();
     ASSERT_EQ(session.Eval("expr {6 * 7}").result, "42") << place;
     ASSERT_EQ(session.Close(), 0) << place;

@@ -7,16 +7,16 @@ cc_library(
 )
 
 cc_library(
-    name = "open_session",
+    name = "test_session",
     testonly = True,
-    hdrs = ["open_session.h"],
+    hdrs = ["test_session.h"],
     visibility = [
         "//interp:__subpackages__",
         "//tests/fuzz:__pkg__",
     ],
     deps = [
         ":test_host",
-        "//interp:session",
+        "//interp:evaluator",
         "//interp/commands",
         "//interp/vm",
     ],

@@ -4,7 +4,7 @@ cc_library(
     srcs = ["targets.cc"],
     hdrs = ["targets.h"],
     deps = [
-        "//interp/testing:open_session",
+        "//interp/testing:test_session",
         "//third_party:zlib",
     ],
 )

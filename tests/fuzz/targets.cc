@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "interp/testing/open_session.h"
+#include "interp/testing/test_session.h"
 
 namespace tcl {
 namespace {
@@ -95,7 +95,7 @@ std::string_view Feed(const FuzzTarget& target, std::string_view input) {
   const Binding parts[] = {
       {"a", TakePart(&input)}, {"b", TakePart(&input)}, {"c", input}};
   TestHost host;
-  OpenSession session(&host, kMemoryLimit);
+  TestSession session(&host, kMemoryLimit);
   std::vector<std::string> frames;
   bool is_saved = true;
   const auto save = [&](Evaluator& evaluator) {

@@ -1,11 +1,11 @@
-// The part of a Session that saves and loads it.
+// The part of a EvaluatorImpl that saves and loads it.
 #include <algorithm>
 #include <new>
 #include <string>
 #include <utility>
 
+#include "interp/evaluator_impl.h"
 #include "interp/saved_types.h"
-#include "interp/session.h"
 #include "interp/snapshot/loader.h"
 #include "interp/snapshot/writer.h"
 #include "interp/vm/archive.h"
@@ -30,7 +30,7 @@ Outcome Failure(const std::string& message, const char* cause) {
 }  // namespace
 
 template <typename Work>
-Outcome Session::Attempt(size_t memory_bytes, const Work& work) {
+Outcome EvaluatorImpl::Attempt(size_t memory_bytes, const Work& work) {
   const Finally restore([this] { LimitMemory(); });
   runtime_.LimitMemory(memory_bytes);
   try {
@@ -47,14 +47,14 @@ Outcome Session::Attempt(size_t memory_bytes, const Work& work) {
   }
 }
 
-void Session::LimitMemory() {
+void EvaluatorImpl::LimitMemory() {
   const size_t limit = memory_limit_ + (baseline_ ? baseline_->overhead : 0);
   excess_ =
       std::min(excess_, runtime_.used() - std::min(runtime_.used(), limit));
   runtime_.LimitMemory(limit + excess_);
 }
 
-void Session::Empty() noexcept {
+void EvaluatorImpl::Empty() noexcept {
   baseline_ = nullptr;
   in_->Discard();
   runtime_.extensions.Clear();
@@ -63,13 +63,13 @@ void Session::Empty() noexcept {
   for (Recent& recent : recent_) recent = {};
 }
 
-void Session::Renew() {
+void EvaluatorImpl::Renew() {
   Empty();
   const Runtime::Shield shield(runtime_);
   in_ = New<Interp>(runtime_, nullptr);
 }
 
-Outcome Session::Export(std::string* snapshot) {
+Outcome EvaluatorImpl::Export(std::string* snapshot) {
   std::vector<std::string> unsaved;
   Outcome outcome =
       Attempt(kUnlimited, [&] { *snapshot = WriteSnapshot(*in_, &unsaved); });
@@ -81,7 +81,7 @@ Outcome Session::Export(std::string* snapshot) {
   return Failure(std::move(message), "UNSAVED");
 }
 
-Outcome Session::Import(std::string_view snapshot) {
+Outcome EvaluatorImpl::Import(std::string_view snapshot) {
   Renew();
   Outcome outcome =
       Attempt(3 * std::min(memory_limit_, kUnlimited) + kReadingRoom, [&] {
@@ -94,7 +94,7 @@ Outcome Session::Import(std::string_view snapshot) {
   return outcome;
 }
 
-Outcome Session::Load(std::span<const std::string> frames) {
+Outcome EvaluatorImpl::Load(std::span<const std::string> frames) {
   Renew();
   if (frames.empty()) return {};
   Outcome outcome = Attempt(kUnlimited, [&] {
@@ -110,7 +110,7 @@ Outcome Session::Load(std::span<const std::string> frames) {
   return outcome;
 }
 
-Outcome Session::SaveChanges(Changes* changes) {
+Outcome EvaluatorImpl::SaveChanges(Changes* changes) {
   const auto write = [&](bool is_whole) {
     if (is_whole) {
       baseline_ = New<Baseline>();

@@ -1,6 +1,6 @@
 // A session whose Budget can be watched, and made to fail, for tests.
-#ifndef INTERP_TESTING_OPEN_SESSION_H_
-#define INTERP_TESTING_OPEN_SESSION_H_
+#ifndef INTERP_TESTING_TEST_SESSION_H_
+#define INTERP_TESTING_TEST_SESSION_H_
 
 #include <cstddef>
 #include <optional>
@@ -8,14 +8,14 @@
 #include <utility>
 
 #include "interp/commands/builtins.h"
-#include "interp/session.h"
+#include "interp/evaluator_impl.h"
 #include "interp/testing/test_host.h"
 #include "interp/vm/fiber.h"
 
 namespace tcl {
 
 // It is the thread's current Budget while it lives.
-class OpenSession final : public VmRuntime, Fiber {
+class TestSession final : public VmRuntime, Fiber {
  public:
   // What goes wrong in an evaluation, and when, counting from 0.
   struct Fault {
@@ -24,11 +24,11 @@ class OpenSession final : public VmRuntime, Fiber {
     size_t countdown = 0;
   };
 
-  explicit OpenSession(Host* host, size_t memory_bytes = size_t{1} << 30)
+  explicit TestSession(Host* host, size_t memory_bytes = size_t{1} << 30)
       : VmRuntime(host, &AllBuiltins()),
         Fiber(static_cast<Runtime&>(*this)),
         scope_(this) {
-    session_.emplace(*this, Limits{.memory_bytes = memory_bytes});
+    evaluator_.emplace(*this, Limits{.memory_bytes = memory_bytes});
   }
 
   // Runs `job` to its end, with no sleep lasting at all.
@@ -69,12 +69,12 @@ class OpenSession final : public VmRuntime, Fiber {
 
   // Ends the session, and returns how many bytes it still holds.
   size_t Close() {
-    session_.reset();
+    evaluator_.reset();
     return used();
   }
 
  private:
-  void Run() override { session_->Run(work_); }
+  void Run() override { evaluator_->Run(work_); }
 
   bool IsDue(Fault::Kind kind) {
     if (fault_.kind != kind || is_shielded() || fault_.countdown-- > 0)
@@ -100,7 +100,7 @@ class OpenSession final : public VmRuntime, Fiber {
   }
 
   Scope scope_;
-  std::optional<Session> session_;
+  std::optional<EvaluatorImpl> evaluator_;
   Interpreter::Job work_;
   Fault fault_;
   bool has_struck_ = false;
@@ -108,4 +108,4 @@ class OpenSession final : public VmRuntime, Fiber {
 
 }  // namespace tcl
 
-#endif  // INTERP_TESTING_OPEN_SESSION_H_
+#endif  // INTERP_TESTING_TEST_SESSION_H_

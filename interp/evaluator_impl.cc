@@ -1,4 +1,4 @@
-#include "interp/session.h"
+#include "interp/evaluator_impl.h"
 
 #include <algorithm>
 #include <cmath>
@@ -114,16 +114,16 @@ void Report(Interp& in, Code code, const EvalOptions& options,
     outcome->error_code.push_back(ExportText(Text(word)));
 }
 
-Session::Session(VmRuntime& runtime, const Limits& limits)
+EvaluatorImpl::EvaluatorImpl(VmRuntime& runtime, const Limits& limits)
     : runtime_(runtime),
       memory_limit_(limits.memory_bytes),
       in_(New<Interp>(runtime, nullptr)) {
   runtime.integer_bits = limits.integer_bits;
 }
 
-Session::~Session() { Empty(); }
+EvaluatorImpl::~EvaluatorImpl() { Empty(); }
 
-void Session::Run(const Interpreter::Job& job) {
+void EvaluatorImpl::Run(const Interpreter::Job& job) {
   LimitMemory();
   job(*this);
   in_->stack.registers.Trim();
@@ -132,7 +132,7 @@ void Session::Run(const Interpreter::Job& job) {
 }
 
 template <typename Body>
-Outcome Session::Guard(const EvalOptions& options, const Body& body) {
+Outcome EvaluatorImpl::Guard(const EvalOptions& options, const Body& body) {
   Interp& in = *in_;
   const ScopedValue depth(depth_, depth_ + 1);
   const bool is_nested = depth_ > 1;
@@ -170,7 +170,7 @@ Outcome Session::Guard(const EvalOptions& options, const Body& body) {
   return stop ? Stop(*stop) : outcome;
 }
 
-Outcome Session::Stop(const Stopped& stopped) {
+Outcome EvaluatorImpl::Stop(const Stopped& stopped) {
   Outcome outcome;
   outcome.error_line = in_->completion.error_line;
   in_->completion = {};
@@ -211,7 +211,7 @@ Outcome Session::Stop(const Stopped& stopped) {
   return outcome;
 }
 
-Code Session::Bind(const EvalOptions& options) {
+Code EvaluatorImpl::Bind(const EvalOptions& options) {
   for (const auto& [name, value] : options.variables) {
     Poll();
     TCL_TRY(SetVar(*in_, ImportValue(name), ImportValue(value)));
@@ -219,7 +219,7 @@ Code Session::Bind(const EvalOptions& options) {
   return kOk;
 }
 
-Value Session::Remember(std::string_view text) {
+Value EvaluatorImpl::Remember(std::string_view text) {
   constexpr size_t kMaxSize = 1024;
   if (text.size() > kMaxSize) return ImportValue(text);
   const uint32_t hash = Value::Hash(text);
@@ -232,13 +232,14 @@ Value Session::Remember(std::string_view text) {
   return recent.text;
 }
 
-Outcome Session::Eval(std::string_view script, const EvalOptions& options) {
+Outcome EvaluatorImpl::Eval(std::string_view script,
+                            const EvalOptions& options) {
   return Guard(options,
                [&](Outcome*) { return in_->EvalTopLevel(Remember(script)); });
 }
 
-Outcome Session::Call(std::span<const std::string_view> words,
-                      const EvalOptions& options) {
+Outcome EvaluatorImpl::Call(std::span<const std::string_view> words,
+                            const EvalOptions& options) {
   return Guard(options, [&](Outcome*) {
     List command;
     for (const std::string_view word : words) command.Append(ImportValue(word));
@@ -246,18 +247,18 @@ Outcome Session::Call(std::span<const std::string_view> words,
   });
 }
 
-Outcome Session::EvalFile(std::string_view path,
-                          std::optional<std::string_view> content,
-                          std::string_view encoding,
-                          const EvalOptions& options) {
+Outcome EvaluatorImpl::EvalFile(std::string_view path,
+                                std::optional<std::string_view> content,
+                                std::string_view encoding,
+                                const EvalOptions& options) {
   return Guard(options, [&](Outcome*) {
     return SourceFile(*in_, ImportValue(path), content, ImportText(encoding),
                       /*is_top_level=*/true);
   });
 }
 
-Code Session::EvalExpression(const Value& expression, ExprType type,
-                             Outcome* outcome) {
+Code EvaluatorImpl::EvalExpression(const Value& expression, ExprType type,
+                                   Outcome* outcome) {
   // The C functions take the empty string for 0.
   const bool is_zero = expression.empty() && type != ExprType::kAny;
   TCL_TRY(
@@ -265,15 +266,15 @@ Code Session::EvalExpression(const Value& expression, ExprType type,
   return ConvertResult(*in_, type, outcome);
 }
 
-Outcome Session::Expr(std::string_view expression, ExprType type,
-                      const EvalOptions& options) {
+Outcome EvaluatorImpl::Expr(std::string_view expression, ExprType type,
+                            const EvalOptions& options) {
   return Guard(options, [&](Outcome* outcome) {
     return EvalExpression(Remember(expression), type, outcome);
   });
 }
 
-Outcome Session::Prepare(SourceKind kind, std::string_view text,
-                         PreparedId* id) {
+Outcome EvaluatorImpl::Prepare(SourceKind kind, std::string_view text,
+                               PreparedId* id) {
   return Guard({}, [&](Outcome*) {
     Value source = ImportValue(text);
     TCL_TRY(CheckSyntax(*in_, kind, source.str()));
@@ -284,7 +285,7 @@ Outcome Session::Prepare(SourceKind kind, std::string_view text,
   });
 }
 
-const PreparedScripts::Entry* Session::Find(PreparedId id) const {
+const PreparedScripts::Entry* EvaluatorImpl::Find(PreparedId id) const {
   const auto* scripts = runtime_.extensions.Find<PreparedScripts>();
   const auto number = static_cast<int64_t>(id);
   return scripts != nullptr && Value::FitsSmall(number)
@@ -292,55 +293,56 @@ const PreparedScripts::Entry* Session::Find(PreparedId id) const {
              : nullptr;
 }
 
-std::optional<SourceKind> Session::FindPrepared(PreparedId id) {
+std::optional<SourceKind> EvaluatorImpl::FindPrepared(PreparedId id) {
   const PreparedScripts::Entry* prepared = Find(id);
   if (prepared == nullptr) return std::nullopt;
   return prepared->is_expression ? SourceKind::kExpression
                                  : SourceKind::kScript;
 }
 
-Outcome Session::Eval(PreparedId id, const EvalOptions& options) {
+Outcome EvaluatorImpl::Eval(PreparedId id, const EvalOptions& options) {
   return Guard(options,
                [&](Outcome*) { return in_->EvalTopLevel(Find(id)->text); });
 }
 
-Outcome Session::Expr(PreparedId id, ExprType type,
-                      const EvalOptions& options) {
+Outcome EvaluatorImpl::Expr(PreparedId id, ExprType type,
+                            const EvalOptions& options) {
   return Guard(options, [&](Outcome* outcome) {
     return EvalExpression(Find(id)->text, type, outcome);
   });
 }
 
-bool Session::Release(PreparedId id) {
+bool EvaluatorImpl::Release(PreparedId id) {
   NoteStructureChanged();
   return Find(id) != nullptr && runtime_.State<PreparedScripts>().by_id.Erase(
                                     Value::SmallInt(static_cast<int64_t>(id)));
 }
 
-Outcome Session::PutFile(std::string_view path, std::string_view content,
-                         bool append) {
+Outcome EvaluatorImpl::PutFile(std::string_view path, std::string_view content,
+                               bool append) {
   return Guard({}, [&](Outcome*) {
     NoteStructureChanged();
     return PutSessionFile(*in_, ImportValue(path), content, append);
   });
 }
 
-Outcome Session::GetFile(std::string_view path, size_t max_bytes,
-                         std::string* content) {
+Outcome EvaluatorImpl::GetFile(std::string_view path, size_t max_bytes,
+                               std::string* content) {
   return Guard({}, [&](Outcome*) {
     return GetSessionFile(*in_, ImportValue(path), max_bytes, content);
   });
 }
 
-Outcome Session::Complete(std::string_view text, Suggestions* suggestions) {
+Outcome EvaluatorImpl::Complete(std::string_view text,
+                                Suggestions* suggestions) {
   return Guard({}, [&](Outcome*) {
     *suggestions = Suggest(*in_, ImportText(text));
     return in_->Ok();
   });
 }
 
-Outcome Session::DefineCommands(CommandSetId set,
-                                std::span<const std::string_view> names) {
+Outcome EvaluatorImpl::DefineCommands(CommandSetId set,
+                                      std::span<const std::string_view> names) {
   return Guard({}, [&](Outcome*) {
     for (const std::string_view name : names) {
       Poll();
@@ -350,11 +352,11 @@ Outcome Session::DefineCommands(CommandSetId set,
   });
 }
 
-void Session::RemoveCommands(CommandSetId set) {
+void EvaluatorImpl::RemoveCommands(CommandSetId set) {
   RemoveHostCommands(*in_, set);
 }
 
-bool Session::WaitUntimed(Clock::time_point until) {
+bool EvaluatorImpl::WaitUntimed(Clock::time_point until) {
   try {
     runtime_.WaitUntimed(until);
   } catch (const Stopped& stopped) {

@@ -1,4 +1,4 @@
-#include "interp/vm/prepared_scripts.h"
+#include "interp/prepared_scripts.h"
 
 #include <unistd.h>
 

@@ -1,27 +1,27 @@
 // The Evaluator: what a job can do to a session's interpreter.
-#ifndef INTERP_SESSION_H_
-#define INTERP_SESSION_H_
+#ifndef INTERP_EVALUATOR_IMPL_H_
+#define INTERP_EVALUATOR_IMPL_H_
 
 #include <cstdint>
 #include <optional>
 
 #include "interp/interpreter.h"
+#include "interp/prepared_scripts.h"
 #include "interp/snapshot/baseline.h"
 #include "interp/value/memory.h"
 #include "interp/value/value.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/prepared_scripts.h"
 #include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 
 // Every call, the destructor included, needs its Runtime to be current.
-class Session final : public Evaluator {
+class EvaluatorImpl final : public Evaluator {
  public:
-  Session(VmRuntime& runtime, const Limits& limits);
-  ~Session();
-  Session(const Session&) = delete;
-  Session& operator=(const Session&) = delete;
+  EvaluatorImpl(VmRuntime& runtime, const Limits& limits);
+  ~EvaluatorImpl();
+  EvaluatorImpl(const EvaluatorImpl&) = delete;
+  EvaluatorImpl& operator=(const EvaluatorImpl&) = delete;
 
   // Runs `job`, on the job's fiber.
   void Run(const Interpreter::Job& job);
@@ -58,7 +58,7 @@ class Session final : public Evaluator {
     runtime_.RunUnstoppable(work);
   }
 
-  // In session_saving.cc.
+  // In evaluator_saving.cc.
   Outcome Export(std::string* snapshot) override;
   Outcome Import(std::string_view snapshot) override;
   Outcome Load(std::span<const std::string> frames) override;
@@ -105,4 +105,4 @@ void Report(Interp& in, Code code, const EvalOptions& options,
 
 }  // namespace tcl
 
-#endif  // INTERP_SESSION_H_
+#endif  // INTERP_EVALUATOR_IMPL_H_

@@ -1,6 +1,6 @@
 // The scripts and expressions that the host has asked a session to keep.
-#ifndef INTERP_VM_PREPARED_SCRIPTS_H_
-#define INTERP_VM_PREPARED_SCRIPTS_H_
+#ifndef INTERP_PREPARED_SCRIPTS_H_
+#define INTERP_PREPARED_SCRIPTS_H_
 
 #include <cstdint>
 
@@ -31,4 +31,4 @@ extern const SavedType kSavedPrepared;
 
 }  // namespace tcl
 
-#endif  // INTERP_VM_PREPARED_SCRIPTS_H_
+#endif  // INTERP_PREPARED_SCRIPTS_H_

@@ -1,7 +1,5 @@
 // A session must give back every byte, whatever it ran and wherever it was
 // stopped.
-#include "interp/session.h"
-
 #include <glob.h>
 #include <gtest/gtest.h>
 
@@ -11,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "interp/testing/open_session.h"
+#include "interp/testing/test_session.h"
 
 namespace tcl {
 namespace {
@@ -97,12 +95,12 @@ close $f; close $out; close $in
 };
 
 // Runs each workload with the fault at each place in turn.
-void ExpectRecovery(OpenSession::Fault::Kind kind, Stop stop) {
+void ExpectRecovery(TestSession::Fault::Kind kind, Stop stop) {
   for (const char* workload : kWorkloads) {
     SCOPED_TRACE(workload);
     for (size_t place = 0;; ++place) {
       TestHost host;
-      OpenSession session(&host);
+      TestSession session(&host);
       const Outcome first = session.Eval(workload, {kind, place});
       const bool has_struck = session.has_struck();
       const Outcome second = session.Eval(workload);
@@ -119,23 +117,23 @@ void ExpectRecovery(OpenSession::Fault::Kind kind, Stop stop) {
   }
 }
 
-TEST(Session, SurvivesTheFailureOfEachAllocation) {
-  ExpectRecovery(OpenSession::Fault::kAllocation, Stop::kMemoryLimit);
+TEST(FaultInjection, SurvivesTheFailureOfEachAllocation) {
+  ExpectRecovery(TestSession::Fault::kAllocation, Stop::kMemoryLimit);
 }
 
-TEST(Session, SurvivesAnInterruptAtEachCheck) {
-  ExpectRecovery(OpenSession::Fault::kCheck, Stop::kInterrupted);
+TEST(FaultInjection, SurvivesAnInterruptAtEachCheck) {
+  ExpectRecovery(TestSession::Fault::kCheck, Stop::kInterrupted);
 }
 
 // However a script is cut short, what it leaves can be saved and loaded.
-TEST(Session, CanBeSavedAfterAFaultAnywhere) {
-  using Fault = OpenSession::Fault;
+TEST(FaultInjection, CanBeSavedAfterAFaultAnywhere) {
+  using Fault = TestSession::Fault;
   for (const char* workload : kWorkloads) {
     for (const Fault::Kind kind : {Fault::kAllocation, Fault::kCheck}) {
       bool has_struck = true;
       for (size_t place = 0; has_struck; ++place) {
         TestHost host;
-        OpenSession session(&host);
+        TestSession session(&host);
         std::vector<std::string> frames;
         const auto save = [&](Evaluator& evaluator) {
           Changes changes;
@@ -176,12 +174,12 @@ std::vector<std::string> Glob(const char* pattern) {
 }
 
 // Whether their checks hold is for their own tests to tell.
-TEST(Session, KeepsNothingAfterAnyBehaviourTest) {
+TEST(FaultInjection, KeepsNothingAfterAnyBehaviourTest) {
   const std::vector<std::string> tests = Glob("tests/tcl/*.test");
   ASSERT_FALSE(tests.empty());
   for (const std::string& test : tests) {
     TestHost host;
-    OpenSession session(&host);
+    TestSession session(&host);
     session.Do([&](Evaluator& evaluator) {
       for (const std::string& path : Glob("tests/tcl/*.t*")) {
         evaluator.PutFile(path, ReadFile(path));
