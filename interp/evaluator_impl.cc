@@ -7,7 +7,7 @@
 #include <string>
 
 #include "interp/host_commands.h"
-#include "interp/io/channel_registry.h"
+#include "interp/io/channels/channel_registry.h"
 #include "interp/io/session_io.h"
 #include "interp/parse/expr_parser.h"
 #include "interp/parse/parser.h"
@@ -19,7 +19,7 @@
 #include "interp/vm/convert.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/return_options.h"
-#include "interp/vm/variables.h"
+#include "interp/vm/variables/variables.h"
 
 namespace tcl {
 namespace {

@@ -1,4 +1,4 @@
-// The part of a EvaluatorImpl that saves and loads it.
+// The part of EvaluatorImpl that saves and loads it.
 #include <algorithm>
 #include <new>
 #include <string>

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "interp/io/channel_registry.h"
+#include "interp/io/channels/channel_registry.h"
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/archive.h"

@@ -7,11 +7,11 @@
 #include "interp/commands/builtins.h"
 #include "interp/evaluator_impl.h"
 #include "interp/io/session_io.h"
+#include "interp/runtime/fiber.h"
 #include "interp/value/number.h"
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/convert.h"
-#include "interp/vm/fiber.h"
 
 namespace tcl {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <cstdint>
 
+#include "interp/runtime/extension.h"
 #include "interp/value/table.h"
 #include "interp/value/value.h"
 #include "interp/vm/archive.h"
-#include "interp/vm/extension.h"
 
 namespace tcl {
 

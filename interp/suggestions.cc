@@ -5,14 +5,14 @@
 #include <set>
 #include <string>
 
-#include "interp/io/file_tree.h"
+#include "interp/io/files/file_tree.h"
 #include "interp/oo/object.h"
 #include "interp/parse/parser.h"
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
-#include "interp/vm/ensemble.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/var_access.h"
+#include "interp/vm/namespaces/ensemble.h"
+#include "interp/vm/variables/var_access.h"
 
 namespace tcl {
 namespace {

@@ -1,21 +1,18 @@
-package(default_visibility = ["//interp:__subpackages__"])
-
+# The table of all built-in commands, made from the folders below this one.
 cc_library(
     name = "commands",
-    srcs = glob(
-        ["*.cc"],
-        exclude = ["*_test.cc"],
-    ),
+    srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    visibility = [
+        "//interp:__pkg__",
+        "//interp/testing:__pkg__",
+    ],
     deps = [
-        "//interp/clock",
-        "//interp/compile",
-        "//interp/io",
-        "//interp/oo",
-        "//interp/parse",
-        "//interp/regex",
-        "//interp/regex:engine",
-        "//interp/value",
+        "//interp/commands/core",
+        "//interp/commands/data",
+        "//interp/commands/library",
+        "//interp/commands/system",
+        "//interp/commands/text",
         "//interp/vm",
     ],
 )

@@ -1,12 +1,12 @@
 #include "interp/commands/builtins.h"
 
-#include "interp/commands/families.h"
+#include "interp/commands/core/families.h"
+#include "interp/commands/data/families.h"
+#include "interp/commands/library/families.h"
+#include "interp/commands/system/families.h"
+#include "interp/commands/text/families.h"
 
 namespace tcl {
-
-#define TCL_DECLARE_FAMILY(name, reach) Family name##Family();
-TCL_FAMILIES(TCL_DECLARE_FAMILY)
-#undef TCL_DECLARE_FAMILY
 
 const BuiltinTable& AllBuiltins() {
   const auto with = [](Family family, Reach reach) {
@@ -14,7 +14,15 @@ const BuiltinTable& AllBuiltins() {
     return family;
   };
 #define TCL_LIST_FAMILY(name, reach) with(name##Family(), Reach::reach),
-  static const Family kFamilies[] = {TCL_FAMILIES(TCL_LIST_FAMILY)};
+  // clang-format off
+  static const Family kFamilies[] = {
+      TCL_CORE_FAMILIES(TCL_LIST_FAMILY)
+      TCL_DATA_FAMILIES(TCL_LIST_FAMILY)
+      TCL_TEXT_FAMILIES(TCL_LIST_FAMILY)
+      TCL_SYSTEM_FAMILIES(TCL_LIST_FAMILY)
+      TCL_LIBRARY_FAMILIES(TCL_LIST_FAMILY)
+  };
+  // clang-format on
 #undef TCL_LIST_FAMILY
   static const BuiltinTable& table = *new BuiltinTable(kFamilies);
   return table;

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "interp/vm/archive.h"
-#include "interp/vm/builtin.h"
+#include "interp/vm/namespaces/builtin.h"
 
 namespace tcl {
 

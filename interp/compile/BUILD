@@ -1,5 +1,4 @@
-package(default_visibility = ["//interp:__subpackages__"])
-
+# Compiles syntax trees into bytecode.
 cc_library(
     name = "compile",
     srcs = glob(
@@ -14,6 +13,11 @@ cc_library(
         "bytecode.h",
         "compile.h",
         "instruction.h",
+    ],
+    visibility = [
+        "//interp/commands/core:__pkg__",
+        "//interp/oo:__pkg__",
+        "//interp/vm:__pkg__",
     ],
     deps = [
         "//interp/parse",

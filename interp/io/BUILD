@@ -1,16 +1,19 @@
-package(default_visibility = ["//interp:__subpackages__"])
-
+# What needs several of the folders below this one: each interpreter's table of
+# channels, channels that are implemented in Tcl, and reading script files.
 cc_library(
     name = "io",
-    srcs = glob(
-        ["*.cc"],
-        exclude = ["*_test.cc"],
-    ),
+    srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    visibility = [
+        "//interp:__pkg__",
+        "//interp/commands:__subpackages__",
+    ],
     deps = [
-        "//interp:host",
+        "//interp/io/channels",
+        "//interp/io/encodings",
+        "//interp/io/events",
+        "//interp/io/files",
         "//interp/value",
         "//interp/vm",
-        "//third_party:zlib",
     ],
 )

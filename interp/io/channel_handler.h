@@ -5,7 +5,7 @@
 #include <initializer_list>
 #include <string_view>
 
-#include "interp/io/channel_driver.h"
+#include "interp/io/channels/channel_driver.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "interp/io/background_errors.h"
-#include "interp/io/channel_registry.h"
+#include "interp/io/channels/channel_registry.h"
+#include "interp/io/events/background_errors.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/interp.h"

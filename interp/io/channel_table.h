@@ -3,7 +3,7 @@
 #ifndef INTERP_IO_CHANNEL_TABLE_H_
 #define INTERP_IO_CHANNEL_TABLE_H_
 
-#include "interp/io/channel.h"
+#include "interp/io/channels/channel.h"
 #include "interp/value/list.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/code.h"

@@ -3,8 +3,8 @@
 #include <cstdio>
 
 #include "interp/io/channel_handler.h"
-#include "interp/io/channel_registry.h"
 #include "interp/io/channel_table.h"
+#include "interp/io/channels/channel_registry.h"
 #include "interp/value/chars.h"
 #include "interp/value/number.h"
 #include "interp/value/text.h"

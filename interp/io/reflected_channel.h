@@ -2,7 +2,7 @@
 #ifndef INTERP_IO_REFLECTED_CHANNEL_H_
 #define INTERP_IO_REFLECTED_CHANNEL_H_
 
-#include "interp/io/channel.h"
+#include "interp/io/channels/channel.h"
 #include "interp/vm/code.h"
 
 namespace tcl {

@@ -3,10 +3,10 @@
 #include <cstdio>
 
 #include "interp/io/channel_handler.h"
-#include "interp/io/channel_registry.h"
 #include "interp/io/channel_table.h"
+#include "interp/io/channels/channel_registry.h"
+#include "interp/io/channels/transform_driver.h"
 #include "interp/io/reflected_channel.h"
-#include "interp/io/transform_driver.h"
 #include "interp/value/chars.h"
 
 namespace tcl {

@@ -2,10 +2,10 @@
 
 #include <fcntl.h>
 
-#include "interp/io/encoding.h"
-#include "interp/io/file_tree.h"
-#include "interp/io/path.h"
-#include "interp/io/posix_error.h"
+#include "interp/io/encodings/encoding.h"
+#include "interp/io/files/file_tree.h"
+#include "interp/io/files/path.h"
+#include "interp/io/files/posix_error.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/vm_runtime.h"

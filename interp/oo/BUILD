@@ -1,12 +1,16 @@
-package(default_visibility = ["//interp:__subpackages__"])
-
+# TclOO's objects, classes and method dispatch.
 cc_library(
     name = "oo",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    visibility = [
+        "//interp:__pkg__",
+        "//interp/commands/core:__pkg__",
+    ],
     deps = [
         "//interp/compile",
-        "//interp/io",
+        "//interp/io/events",
+        "//interp/runtime",
         "//interp/value",
         "//interp/vm",
     ],

@@ -3,7 +3,7 @@
 #define INTERP_OO_FOUNDATION_H_
 
 #include "interp/vm/code.h"
-#include "interp/vm/namespace.h"
+#include "interp/vm/namespaces/namespace.h"
 
 namespace tcl::oo {
 

@@ -8,7 +8,7 @@
 #include "interp/oo/object.h"
 #include "interp/value/text.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/variables.h"
+#include "interp/vm/variables/variables.h"
 
 namespace tcl::oo {
 namespace {

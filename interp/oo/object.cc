@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <typeinfo>
 
-#include "interp/io/background_errors.h"
+#include "interp/io/events/background_errors.h"
 #include "interp/value/text.h"
-#include "interp/vm/command_lookup.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
+#include "interp/vm/namespaces/command_lookup.h"
 #include "interp/vm/vm_runtime.h"
 
 namespace tcl::oo {

@@ -12,14 +12,14 @@
 
 #include "interp/oo/chain.h"
 #include "interp/oo/method.h"
+#include "interp/runtime/extension.h"
 #include "interp/value/list.h"
 #include "interp/value/memory.h"
 #include "interp/value/table.h"
 #include "interp/value/value.h"
 #include "interp/vm/archive.h"
-#include "interp/vm/command.h"
-#include "interp/vm/extension.h"
-#include "interp/vm/namespace.h"
+#include "interp/vm/namespaces/command.h"
+#include "interp/vm/namespaces/namespace.h"
 
 namespace tcl::oo {
 

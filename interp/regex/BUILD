@@ -1,6 +1,5 @@
-package(default_visibility = ["//interp:__subpackages__"])
-
-# Knows nothing of interpreters. regex.h is the way in.
+# Compiles and matches regular expressions, and knows nothing of interpreters.
+# regex.h is its interface.
 cc_library(
     name = "engine",
     srcs = glob(
@@ -11,15 +10,22 @@ cc_library(
         ["*.h"],
         exclude = ["search.h"],
     ),
+    visibility = [
+        "//interp/clock:__pkg__",
+        "//interp/commands/text:__pkg__",
+    ],
     deps = ["//interp/value"],
 )
 
+# Matching on behalf of a command, with Tcl's errors and a cache of patterns.
 cc_library(
     name = "regex",
     srcs = ["search.cc"],
     hdrs = ["search.h"],
+    visibility = ["//interp/commands:__subpackages__"],
     deps = [
         ":engine",
+        "//interp/runtime",
         "//interp/value",
         "//interp/vm",
     ],

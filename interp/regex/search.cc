@@ -4,9 +4,9 @@
 #include <string_view>
 
 #include "interp/regex/regex.h"
+#include "interp/runtime/extension.h"
 #include "interp/value/chars.h"
 #include "interp/value/text.h"
-#include "interp/vm/extension.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/vm_runtime.h"
 

@@ -1,5 +1,5 @@
-package(default_visibility = ["//interp:__subpackages__"])
-
+# Writes and reads the format of docs/snapshots.md. It reaches the state that other
+# folders own through the interfaces in vm/archive.h.
 cc_library(
     name = "snapshot",
     srcs = glob(
@@ -7,10 +7,9 @@ cc_library(
         exclude = ["*_test.cc"],
     ),
     hdrs = glob(["*.h"]),
+    visibility = ["//interp:__pkg__"],
     deps = [
-        "//interp/commands",
-        "//interp/io",
-        "//interp/oo",
+        "//interp/children",
         "//interp/value",
         "//interp/vm",
         "//third_party:libdeflate",

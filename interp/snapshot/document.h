@@ -10,7 +10,7 @@
 #include "interp/snapshot/frame.h"
 #include "interp/value/table.h"
 #include "interp/value/value.h"
-#include "interp/vm/var_journal.h"
+#include "interp/vm/variables/var_journal.h"
 
 namespace tcl {
 

@@ -4,7 +4,7 @@
 #include <limits>
 #include <utility>
 
-#include "interp/commands/interp_safety.h"
+#include "interp/children/safety.h"
 #include "interp/snapshot/variable_loader.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/vm_runtime.h"

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "interp/value/number.h"
-#include "interp/vm/variables.h"
+#include "interp/vm/variables/variables.h"
 
 namespace tcl {
 namespace {

@@ -8,8 +8,8 @@
 #include "interp/snapshot/document.h"
 #include "interp/snapshot/record_kinds.h"
 #include "interp/vm/archive.h"
-#include "interp/vm/namespace.h"
-#include "interp/vm/var.h"
+#include "interp/vm/namespaces/namespace.h"
+#include "interp/vm/variables/var.h"
 
 namespace tcl {
 

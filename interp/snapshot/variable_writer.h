@@ -8,8 +8,8 @@
 #include "interp/snapshot/baseline.h"
 #include "interp/snapshot/frame.h"
 #include "interp/snapshot/patch.h"
-#include "interp/vm/var.h"
-#include "interp/vm/var_journal.h"
+#include "interp/vm/variables/var.h"
+#include "interp/vm/variables/var_journal.h"
 
 namespace tcl {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "interp/commands/interp_tree.h"
+#include "interp/children/tree.h"
 #include "interp/snapshot/patch.h"
 #include "interp/snapshot/record_kinds.h"
 #include "interp/snapshot/variable_writer.h"

@@ -18,6 +18,6 @@ cc_library(
         ":test_host",
         "//interp:evaluator",
         "//interp/commands",
-        "//interp/vm",
+        "//interp/runtime",
     ],
 )

@@ -9,8 +9,8 @@
 
 #include "interp/commands/builtins.h"
 #include "interp/evaluator_impl.h"
+#include "interp/runtime/fiber.h"
 #include "interp/testing/test_host.h"
-#include "interp/vm/fiber.h"
 
 namespace tcl {
 

@@ -1,12 +1,9 @@
-package(default_visibility = ["//interp:__subpackages__"])
-
+# The metered heap, and the strings, numbers, lists, dicts and hash tables in it.
 cc_library(
     name = "value",
-    srcs = glob(
-        ["*.cc"],
-        exclude = ["*_test.cc"],
-    ),
+    srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    visibility = ["//interp:__subpackages__"],
     deps = [
         "//third_party:absl_hash",
         "//third_party:gmp",

@@ -6,7 +6,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/return_options.h"
-#include "interp/vm/variables.h"
+#include "interp/vm/variables/variables.h"
 #include "interp/vm/vm_runtime.h"
 
 namespace tcl {

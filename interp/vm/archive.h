@@ -19,7 +19,7 @@
 #include "interp/value/memory.h"
 #include "interp/value/table.h"
 #include "interp/value/value.h"
-#include "interp/vm/command.h"
+#include "interp/vm/namespaces/command.h"
 
 namespace tcl {
 

@@ -9,7 +9,7 @@
 #include "interp/value/memory.h"
 #include "interp/value/value.h"
 #include "interp/vm/code.h"
-#include "interp/vm/var.h"
+#include "interp/vm/variables/var.h"
 
 namespace tcl {
 

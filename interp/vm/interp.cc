@@ -5,8 +5,8 @@
 
 #include "interp/value/text.h"
 #include "interp/vm/activation.h"
-#include "interp/vm/command_lookup.h"
-#include "interp/vm/command_traces.h"
+#include "interp/vm/namespaces/command_lookup.h"
+#include "interp/vm/namespaces/command_traces.h"
 #include "interp/vm/unwind.h"
 #include "interp/vm/vm_runtime.h"
 

@@ -13,17 +13,17 @@
 #include <string_view>
 #include <utility>
 
+#include "interp/runtime/extension.h"
 #include "interp/value/dict.h"
 #include "interp/value/list.h"
 #include "interp/value/memory.h"
 #include "interp/value/value.h"
-#include "interp/vm/builtin.h"
 #include "interp/vm/code.h"
-#include "interp/vm/command.h"
 #include "interp/vm/dirty_flag.h"
-#include "interp/vm/extension.h"
 #include "interp/vm/frame.h"
-#include "interp/vm/namespace.h"
+#include "interp/vm/namespaces/builtin.h"
+#include "interp/vm/namespaces/command.h"
+#include "interp/vm/namespaces/namespace.h"
 #include "interp/vm/register_stack.h"
 
 namespace tcl {

@@ -12,7 +12,7 @@
 #include "interp/vm/activation.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/slow_paths.h"
-#include "interp/vm/var_access.h"
+#include "interp/vm/variables/var_access.h"
 #include "interp/vm/vm_runtime.h"
 
 namespace tcl {

@@ -9,9 +9,9 @@
 #include "interp/value/value.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/code.h"
-#include "interp/vm/command.h"
 #include "interp/vm/frame.h"
 #include "interp/vm/location.h"
+#include "interp/vm/namespaces/command.h"
 
 namespace tcl {
 

@@ -4,7 +4,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/variables.h"
+#include "interp/vm/variables/variables.h"
 
 namespace tcl {
 namespace {

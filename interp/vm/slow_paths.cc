@@ -6,13 +6,13 @@
 #include "interp/value/number.h"
 #include "interp/value/text.h"
 #include "interp/vm/arithmetic.h"
-#include "interp/vm/command_lookup.h"
-#include "interp/vm/command_traces.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/machine.h"
+#include "interp/vm/namespaces/command_lookup.h"
+#include "interp/vm/namespaces/command_traces.h"
 #include "interp/vm/return_options.h"
 #include "interp/vm/unwind.h"
-#include "interp/vm/variables.h"
+#include "interp/vm/variables/variables.h"
 
 namespace tcl {
 namespace {

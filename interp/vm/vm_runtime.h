@@ -5,9 +5,9 @@
 #include <cstdint>
 
 #include "interp/host.h"
+#include "interp/runtime/runtime.h"
 #include "interp/value/memory.h"
-#include "interp/vm/recent_names.h"
-#include "interp/vm/runtime.h"
+#include "interp/vm/namespaces/recent_names.h"
 
 namespace tcl {
 

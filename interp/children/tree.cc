@@ -1,0 +1,228 @@
+#include "interp/children/tree.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "interp/children/aliases.h"
+#include "interp/children/limits.h"
+#include "interp/children/safety.h"
+#include "interp/value/text.h"
+#include "interp/vm/archive.h"
+#include "interp/vm/convert.h"
+#include "interp/vm/dirty_flag.h"
+#include "interp/vm/return_options.h"
+#include "interp/vm/variables/variables.h"
+
+namespace tcl {
+namespace {
+
+ChildCommand* NewestChild(const Interp& in) {
+  const auto* relations = in.extensions.Find<Relations>();
+  if (relations == nullptr || relations->children.empty()) return nullptr;
+  return relations->children.entries().back().value;
+}
+
+bool IsRunning(const Interp& in) { return in.stack.depth > 0; }
+
+// Goes from the leaves up, since a chain of children can be too long for
+// recursion.
+void DiscardTree(Interp& root) noexcept {
+  Interp* parent = &root;
+  while (true) {
+    ChildCommand* command = NewestChild(*parent);
+    if (command == nullptr) {
+      if (parent == &root) break;
+      parent = parent->parent;
+    } else if (NewestChild(command->child()) != nullptr) {
+      parent = &command->child();
+    } else {
+      command->Clear();
+    }
+  }
+  // Otherwise whoever runs it holds a reference, and the destructor does this.
+  if (!IsRunning(root)) root.Discard();
+}
+
+void Demolish(Interp& child) {
+  const Finally in_any_case([&child] { DiscardTree(child); });
+  CheckStack();
+  child.Delete();
+}
+
+}  // namespace
+
+Ref<Interp> ChildCommand::Create(const Ref<ChildCommand>& command,
+                                 Interp& parent, const Value& name,
+                                 bool is_safe) {
+  const Finally unless_defined([&command] {
+    if (command->is_deleted()) command->Clear();
+  });
+  Ref<Interp> child = New<Interp>(parent.runtime(), &parent);
+  command->child_ = child;
+  child->recursion_limit = parent.recursion_limit;
+  command->relations_ = &child->State<Relations>();
+  command->relations_->name = Value(name.str());
+  command->relations_->debugs_frames = static_cast<bool>(
+      ProbeVar(parent, GlobalVar("env(TCL_INTERP_DEBUG_FRAME)")).var);
+  SetVar(*child, GlobalVar("tcl_interactive"), Value::Int(0));
+  if (is_safe) MakeSafe(*child);
+  InheritLimits(*child);
+
+  Relations& siblings = parent.State<Relations>();
+  siblings.children[command->relations_->name] = command.get();
+  command->parent_relations_ = &siblings;
+  DefineGlobalCommand(parent, name, command);
+  return child;
+}
+
+Ref<Interp> ChildCommand::Detach() noexcept {
+  Ref<Interp> child = std::move(child_);
+  const Ref<Relations> relations = std::move(relations_);
+  const Ref<Relations> siblings = std::move(parent_relations_);
+  if (!child) return nullptr;
+  if (siblings) siblings->children.Erase(relations->name);
+  child->parent = nullptr;
+  if (!relations || relations->visits == 0) return child;
+  relations->is_doomed = true;
+  child->is_deleted = true;
+  child->NoteWatchersChanged();
+  return nullptr;
+}
+
+void ChildCommand::OnDelete(Interp& /*in*/) {
+  if (const Ref<Interp> child = Detach()) Demolish(*child);
+}
+
+void ChildCommand::Clear() noexcept {
+  if (const Ref<Interp> child = Detach()) DiscardTree(*child);
+}
+
+Value ChildCommand::SaveAs(SavedKind kind, Saver& saver) const {
+  if (!child_) return {};
+  return Record(kind, saver.Include(*child_), relations_->name,
+                relations_->debugs_frames);
+}
+
+void ChildCommand::Load(Loader& loader, Interp& parent, Fields& saved) {
+  child_ = loader.MakeChild(parent, saved.Next());
+  relations_ = &child_->State<Relations>();
+  relations_->name = Value(saved.Next().str());
+  relations_->debugs_frames = saved.Bool();
+  Relations& siblings = parent.State<Relations>();
+  Require(siblings.children.Find(relations_->name) == nullptr,
+          "two interpreters have one name");
+  siblings.children[relations_->name] = this;
+  parent_relations_ = &siblings;
+}
+
+// The children are their commands' to save. This keeps their order.
+Value Relations::Save(Saver& /*saver*/, Interp& in) const {
+  return Record(
+      kSavedRelations.kind,
+      SaveTable(children, [](const ChildCommand*) { return Value::Empty(); }),
+      in.parent == nullptr && debugs_frames);
+}
+
+Code GetInterp(Interp& in, const Value& path, Ref<Interp>* found) {
+  List names;
+  TCL_TRY(GetList(in, path, &names));
+  Interp* at = &in;
+  for (const Value& name : names) {
+    ChildCommand* const* command = at->State<Relations>().children.Find(name);
+    if (command == nullptr) {
+      return in.Error(Cat("could not find interpreter \"", path, "\""),
+                      {"TCL", "LOOKUP", "INTERP", path.str()});
+    }
+    at = &(*command)->child();
+  }
+  *found = at;
+  return kOk;
+}
+
+bool FindPath(Interp& in, Interp& descendant, List* path) {
+  for (Interp* at = &descendant; at != &in; at = at->parent) {
+    if (at->parent == nullptr) return false;
+    path->Append(at->State<Relations>().name);
+  }
+  const std::span<Value> names = path->MutableElements();
+  std::reverse(names.begin(), names.end());
+  return true;
+}
+
+void DeleteChild(Interp& child) {
+  const Ref<Interp> parent = child.parent;
+  const Ref<ChildCommand> command =
+      *parent->State<Relations>().children.Find(child.State<Relations>().name);
+  DeleteCommand(*parent, *command);
+}
+
+Visit::Visit(Interp& guest, Interp& host)
+    : guest_(&guest),
+      host_(&host),
+      relations_(&host.State<Relations>()),
+      guest_barrier_(guest),
+      host_barrier_(host),
+      is_outermost_(relations_->visits == 0 && !IsRunning(host)),
+      was_unwinding_(guest.is_unwinding) {
+  CheckStack();
+  ++relations_->visits;
+  NoteStructureChanged();
+  if (is_outermost_) host.is_unwinding = false;
+}
+
+Visit::~Visit() {
+  if (is_outermost_) host_->is_unwinding = false;
+  if (--relations_->visits == 0 && relations_->is_doomed) DiscardTree(*host_);
+}
+
+Code Visit::Finish(Code code) {
+  code = TransferResult(*host_, code, *guest_);
+  End();
+  return CheckCanceled(*guest_, code, guest_->is_unwinding && !was_unwinding_);
+}
+
+void Visit::End() {
+  if (relations_->visits > 1 || !relations_->is_doomed) return;
+  relations_->is_doomed = false;
+  host_->is_deleted = false;
+  const SavedCompletion saved(*guest_);
+  Demolish(*host_);
+}
+
+Code TransferResult(Interp& from, Code code, Interp& to) {
+  if (&from == &to) return code;
+  if (code == kOk && !from.completion.has_details) {
+    to.ResetResult();
+    return to.Ok(from.TakeResult());
+  }
+  const List options = GetReturnOptions(from, code).ToList();
+  Value result = from.result();
+  from.ResetResult();
+  to.ResetResult();
+  code = Return(to, options.elements(), std::move(result));
+  to.completion.is_logged = false;
+  return code;
+}
+
+namespace {
+
+void LoadRelations(Loader& /*loader*/, Interp& in, Fields& saved) {
+  auto& relations = in.State<Relations>();
+  Table<ChildCommand*> ordered;
+  LoadTable(saved.Nested(), &ordered, [&](const Value& name, const Value&) {
+    ChildCommand* const* command = relations.children.Find(name);
+    Require(command != nullptr, "an interpreter has no command");
+    return *command;
+  });
+  Require(ordered.size() == relations.children.size(),
+          "an interpreter is not listed");
+  relations.children = std::move(ordered);
+  relations.debugs_frames = saved.Bool() || relations.debugs_frames;
+}
+
+}  // namespace
+
+const SavedType kSavedRelations = {.kind = SavedKind{31},
+                                   .load_interp_extension = LoadRelations};
+
+}  // namespace tcl

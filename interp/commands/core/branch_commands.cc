@@ -1,0 +1,245 @@
+// if, switch and case.
+#include <optional>
+
+#include "interp/commands/core/families.h"
+#include "interp/regex/search.h"
+#include "interp/value/chars.h"
+#include "interp/value/glob.h"
+#include "interp/value/text.h"
+#include "interp/value/unicode.h"
+#include "interp/value/utf8.h"
+#include "interp/vm/convert.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/namespaces/builtin.h"
+#include "interp/vm/variables/variables.h"
+
+namespace tcl {
+namespace {
+
+constexpr size_t kPatternShown = 50;
+
+Code MissingWord(Interp& in, std::string_view what, const Value& after) {
+  return in.Error(Cat("wrong # args: no ", what, " \"", after, "\" argument"),
+                  {"TCL", "WRONGARGS"});
+}
+
+// The whole command is checked before the chosen body runs.
+Code IfCommand(Interp& in, Args args) {
+  const Value* chosen = nullptr;
+  size_t i = 1;
+  const auto skip = [&](std::string_view keyword) {
+    return i < args.size() && args[i] == keyword && ++i > 0;
+  };
+  do {
+    if (i == args.size())
+      return MissingWord(in, "expression after", args[i - 1]);
+    bool holds = false;
+    if (chosen == nullptr) TCL_TRY(in.EvalCondition(args[i], &holds));
+    ++i;
+    skip("then");
+    if (i == args.size())
+      return MissingWord(in, "script following", args[i - 1]);
+    if (holds) chosen = &args[i];
+    ++i;
+  } while (skip("elseif"));
+  if (skip("else") && i == args.size()) {
+    return MissingWord(in, "script following", args[i - 1]);
+  }
+  if (i + 1 < args.size()) {
+    return in.Error(
+        "wrong # args: extra words after \"else\" clause in \"if\" command",
+        {"TCL", "WRONGARGS"});
+  }
+  if (chosen == nullptr && i < args.size()) chosen = &args[i];
+  return chosen == nullptr ? in.Ok() : in.EvalBody(*chosen, "");
+}
+
+enum class SwitchOption {
+  kExact,
+  kGlob,
+  kIndexVar,
+  kMatchVar,
+  kNoCase,
+  kRegexp,
+  kEnd
+};
+constexpr std::string_view kSwitchOptions[] = {
+    "-exact", "-glob", "-indexvar", "-matchvar", "-nocase", "-regexp", "--"};
+
+struct SwitchOptions {
+  std::optional<SwitchOption> mode;
+  bool ignores_case = false;
+  Value index_variable;
+  Value match_variable;
+};
+
+Code SwitchError(Interp& in, std::string_view message, std::string_view kind) {
+  return in.Error(message, {"TCL", "OPERATION", "SWITCH", kind});
+}
+
+// Takes the options off the front of `*rest`.
+Code ReadSwitchOptions(Interp& in, Args* rest, SwitchOptions* options) {
+  const auto take = [&]() -> const Value& {
+    return std::exchange(*rest, rest->subspan(1)).front();
+  };
+  while (rest->size() > 2 && rest->front().str().starts_with('-')) {
+    const Value& word = take();
+    SwitchOption option{};
+    TCL_TRY(GetOption(in, word, kSwitchOptions, &option));
+    if (option == SwitchOption::kEnd) break;
+    if (option == SwitchOption::kNoCase) {
+      options->ignores_case = true;
+    } else if (option == SwitchOption::kIndexVar ||
+               option == SwitchOption::kMatchVar) {
+      if (rest->size() <= 2) {
+        return SwitchError(
+            in,
+            Cat("missing variable name argument to ",
+                kSwitchOptions[static_cast<int>(option)], " option"),
+            "NOVAR");
+      }
+      (option == SwitchOption::kIndexVar ? options->index_variable
+                                         : options->match_variable) = take();
+    } else if (const auto earlier = std::exchange(options->mode, option)) {
+      return SwitchError(in,
+                         Cat("bad option \"", word,
+                             "\": ", kSwitchOptions[static_cast<int>(*earlier)],
+                             " option already found"),
+                         "DOUBLEOPT");
+    }
+  }
+  return kOk;
+}
+
+Code CheckArms(Interp& in, const List& arms, bool is_one_word) {
+  if (arms.size() % 2 != 0) {
+    for (size_t i = 0; is_one_word && i < arms.size(); i += 2) {
+      if (!arms[i].str().starts_with('#')) continue;
+      return in.Error(
+          "extra switch pattern with no body, this may be due to a comment "
+          "incorrectly placed outside of a switch body - see the \"switch\" "
+          "documentation",
+          {"TCL", "OPERATION", "SWITCH", "BADARM", "COMMENT?"});
+    }
+    return SwitchError(in, "extra switch pattern with no body", "BADARM");
+  }
+  if (arms.back() != "-") return kOk;
+  return in.Error(
+      Cat("no body specified for pattern \"", arms[arms.size() - 2], '"'),
+      {"TCL", "OPERATION", "SWITCH", "BADARM", "FALLTHROUGH"});
+}
+
+Code MatchArm(Interp& in, const SwitchOptions& options, const Value& pattern,
+              const Value& subject, bool* found, Vector<MatchRange>* groups) {
+  if (options.mode == SwitchOption::kRegexp) {
+    const bool wants_groups = options.index_variable || options.match_variable;
+    return RegexSearch(in, pattern, subject, options.ignores_case, found,
+                       wants_groups ? groups : nullptr);
+  }
+  *found = options.mode == SwitchOption::kGlob
+               ? GlobMatch(pattern.str(), subject.str(), options.ignores_case)
+           : options.ignores_case
+               ? CompareIgnoringCase(pattern.str(), subject.str()) == 0
+               : pattern == subject;
+  return kOk;
+}
+
+Code StoreGroups(Interp& in, const SwitchOptions& options, const Value& subject,
+                 const Vector<MatchRange>& groups) {
+  List indices;
+  List matches;
+  for (const auto [begin, end] : groups) {
+    indices.Append(end > 0 ? ListValue({Value::Int(begin), Value::Int(end - 1)})
+                           : ListValue({Value::Int(-1), Value::Int(-1)}));
+    matches.Append(end > begin ? Chars(subject).Slice(begin, end - begin)
+                               : Value::Empty());
+  }
+  if (options.index_variable)
+    TCL_TRY(SetVar(in, options.index_variable, indices.ToValue()));
+  if (options.match_variable)
+    TCL_TRY(SetVar(in, options.match_variable, matches.ToValue()));
+  return kOk;
+}
+
+Code EvalArm(Interp& in, const Value& pattern, const Value& body) {
+  const std::string_view text = pattern.str();
+  return in.EvalBody(body,
+                     {"\"", FirstBytes(text, kPatternShown),
+                      text.size() > kPatternShown ? "...\" arm" : "\" arm"});
+}
+
+Code SwitchCommand(Interp& in, Args args) {
+  Args rest = args.subspan(1);
+  SwitchOptions options;
+  TCL_TRY(ReadSwitchOptions(in, &rest, &options));
+  if (rest.size() < 2) {
+    return in.WrongArgs(
+        args.first(1),
+        "?-option ...? string ?pattern body ...? ?default body?");
+  }
+  if (options.mode != SwitchOption::kRegexp &&
+      (options.index_variable || options.match_variable)) {
+    return SwitchError(in,
+                       Cat(options.index_variable ? "-indexvar" : "-matchvar",
+                           " option requires -regexp option"),
+                       "MODERESTRICTION");
+  }
+  List arms(rest.size() == 2 ? Args() : rest.subspan(1));
+  if (rest.size() == 2) TCL_TRY(GetList(in, rest[1], &arms));
+  if (arms.empty()) {
+    return in.WrongArgs(
+        args.first(1),
+        "?-option ...? string {?pattern body ...? ?default body?}");
+  }
+  TCL_TRY(CheckArms(in, arms, rest.size() == 2));
+
+  for (size_t i = 0; i < arms.size(); i += 2) {
+    Poll();
+    bool found = i + 2 == arms.size() && arms[i] == "default";
+    Vector<MatchRange> groups;
+    if (!found)
+      TCL_TRY(MatchArm(in, options, arms[i], rest[0], &found, &groups));
+    if (!found) continue;
+    TCL_TRY(StoreGroups(in, options, rest[0], groups));
+    size_t body = i + 1;
+    while (arms[body] == "-") body += 2;
+    return EvalArm(in, arms[i], arms[body]);
+  }
+  return in.Ok();
+}
+
+Code CaseCommand(Interp& in, Args args) {
+  const Args rest = args.subspan(args[2] == "in" ? 3 : 2);
+  List arms(rest);
+  if (rest.size() == 1) TCL_TRY(GetList(in, rest[0], &arms));
+  std::optional<size_t> fallback;
+  for (size_t i = 0; i < arms.size(); i += 2) {
+    if (i + 1 == arms.size())
+      return in.Error("extra case pattern with no body");
+    List patterns{arms[i]};
+    if (arms[i].str().find_first_of(" \t\n\v\f\r\\") !=
+        std::string_view::npos) {
+      TCL_TRY(GetList(in, arms[i], &patterns));
+    }
+    if (arms[i] == "default") fallback = i;
+    for (const Value& pattern : patterns) {
+      Poll();
+      if (GlobMatch(pattern.str(), args[1].str()))
+        return EvalArm(in, arms[i], arms[i + 1]);
+    }
+  }
+  return fallback ? EvalArm(in, arms[*fallback], arms[*fallback + 1]) : in.Ok();
+}
+
+constexpr Builtin kCommands[] = {
+    {"case", 2, kMany, "string ?in? ?pattern body ...? ?default body?",
+     CaseCommand},
+    {"if", 0, kMany, "", IfCommand},
+    {"switch", 0, kMany, "", SwitchCommand},
+};
+
+}  // namespace
+
+Family BranchFamily() { return {.commands = kCommands}; }
+
+}  // namespace tcl

@@ -1,0 +1,505 @@
+// `interp`, and the command that stands for a child interpreter.
+#include <array>
+#include <cstdint>
+#include <iterator>
+#include <string_view>
+#include <utility>
+
+#include "interp/children/aliases.h"
+#include "interp/children/limits.h"
+#include "interp/children/safety.h"
+#include "interp/children/tree.h"
+#include "interp/commands/core/families.h"
+#include "interp/io/channel_table.h"
+#include "interp/io/events/background_errors.h"
+#include "interp/value/text.h"
+#include "interp/vm/archive.h"
+#include "interp/vm/convert.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/namespaces/builtin.h"
+#include "interp/vm/namespaces/command_lookup.h"
+#include "interp/vm/return_options.h"
+#include "interp/vm/variables/variables.h"
+
+namespace tcl {
+namespace {
+
+struct Subcommand;
+
+// A use of a subcommand, as `interp NAME path ...` or as `child NAME ...`.
+struct Call {
+  Args args() const { return words.subspan(first); }
+  Code WrongArgs() const;
+
+  Interp& in;
+  Interp& target;
+  const Subcommand& subcommand;
+  Args words;
+  size_t first;  // Where the words that follow the path start.
+};
+
+struct Subcommand {
+  // How `interp` is told the target, which is otherwise the caller.
+  enum Path : uint8_t { kNoPath, kOptionalPath, kPath };
+
+  std::string_view name;
+  Path path;
+  size_t min_args;  // These three leave out the path.
+  size_t max_args;
+  std::string_view usage;
+  Code (*function)(const Call& call);
+};
+
+Code WrongUse(Interp& in, const Subcommand& subcommand, Args words,
+              bool shows_path) {
+  static constexpr std::string_view kPaths[] = {"", "?path?", "path"};
+  const std::string_view path = shows_path ? kPaths[subcommand.path] : "";
+  const bool has_both = !path.empty() && !subcommand.usage.empty();
+  return in.WrongArgs(words.first(2),
+                      Cat(path, has_both ? " " : "", subcommand.usage));
+}
+
+Code Call::WrongArgs() const {
+  return WrongUse(in, subcommand, words, /*shows_path=*/first > 2);
+}
+
+Code OperationError(Interp& in, std::string_view message,
+                    std::string_view kind) {
+  return in.Error(message, {"TCL", "OPERATION", "INTERP", kind});
+}
+
+Code CheckTrusted(Interp& in, std::string_view action) {
+  if (!in.is_safe) return kOk;
+  return OperationError(
+      in, Cat("permission denied: safe interpreter cannot ", action), "UNSAFE");
+}
+
+bool IsSwitch(const Value& word) { return word.str().starts_with('-'); }
+
+// ---- Making and deleting.
+
+// The command that has a child interpreter's name.
+class ChildInterpCommand final : public ChildCommand {
+ public:
+  Code Invoke(Interp& in, Args words) override;
+  Value Save(Saver& saver) const override {
+    return SaveAs(kSavedChild.kind, saver);
+  }
+};
+
+Value UnusedName(Interp& in) {
+  const Relations& relations = in.State<Relations>();
+  for (int64_t number = 0;; ++number) {
+    Poll();
+    Value name(Cat("interp", number));
+    if (FindCommand(in, name) == nullptr &&
+        relations.children.Find(name) == nullptr) {
+      return name;
+    }
+  }
+}
+
+Code CreateChild(Interp& in, const Value& path, bool is_safe) {
+  List names;
+  TCL_TRY(GetList(in, path, &names));
+  Ref<Interp> parent = &in;
+  const Value name = names.size() < 2 ? path : names.back();
+  if (names.size() >= 2) {
+    const List ancestors(names.elements().first(names.size() - 1));
+    TCL_TRY(GetInterp(in, ancestors.ToValue(), &parent));
+  }
+  if (parent->State<Relations>().children.Find(name) != nullptr) {
+    return in.Error(
+        Cat("interpreter named \"", name, "\" already exists, cannot create"));
+  }
+  Visit visit(in, *parent);
+  ChildCommand::Create(New<ChildInterpCommand>(), *parent, name,
+                       is_safe || parent->is_safe);
+  visit.End();
+  return in.Ok(path);
+}
+
+Code Create(const Call& call) {
+  static constexpr std::string_view kSwitches[] = {"-safe", "--"};
+  bool is_safe = call.in.is_safe;
+  bool reads_switches = true;
+  Value path;
+  for (const Value& word : call.args()) {
+    if (reads_switches && IsSwitch(word)) {
+      int index = 0;
+      TCL_TRY(GetOption(call.in, word, kSwitches, &index));
+      is_safe = is_safe || index == 0;
+      reads_switches = index == 0;
+    } else if (path) {
+      return call.WrongArgs();
+    } else {
+      path = word;
+    }
+  }
+  return CreateChild(call.in, path ? path : UnusedName(call.in), is_safe);
+}
+
+Code Delete(const Call& call) {
+  for (const Value& path : call.args()) {
+    Ref<Interp> child;
+    TCL_TRY(GetInterp(call.in, path, &child));
+    if (child == &call.in) {
+      return OperationError(call.in, "cannot delete the current interpreter",
+                            "DELETESELF");
+    }
+    Visit visit(call.in, *child->parent);
+    DeleteChild(*child);
+    visit.End();
+  }
+  return call.in.Ok();
+}
+
+Code Exists(const Call& call) {
+  if (call.args().empty()) return call.in.Ok(true);
+  Ref<Interp> found;
+  {
+    const SavedCompletion saved(call.in);
+    GetInterp(call.in, call.args()[0], &found);
+  }
+  return call.in.Ok(static_cast<bool>(found));
+}
+
+Code Children(const Call& call) {
+  return call.in.Ok(call.target.State<Relations>().children.KeysInTclOrder());
+}
+
+// ---- Running code.
+
+Code Eval(const Call& call) {
+  const Args args = call.args();
+  const Value script = ScriptOf(args);
+  Visit visit(call.in, call.target);
+  Code code = call.target.Eval(script);
+  if (code == kReturn && visit.is_outermost()) code = UnwindReturn(call.target);
+  return visit.Finish(code);
+}
+
+Code InvokeHiddenHere(Interp& in, Args words) {
+  const Ref<Command>* hidden = in.hidden_commands.Find(words[0]);
+  if (hidden == nullptr) {
+    return in.Error(Cat("invalid hidden command name \"", words[0], "\""),
+                    {"TCL", "LOOKUP", "HIDDENTOKEN", words[0].str()});
+  }
+  const Ref<Command> command = *hidden;
+  const Code code = in.InvokeUnlogged(words, nullptr, command.get());
+  if (code == kError) in.LogCommand(List(words).ToValue().str());
+  return code;
+}
+
+// `ns_name` is no value for the current frame.
+Code InvokeHiddenIn(Interp& in, const Value& ns_name, Args words) {
+  if (!ns_name) return InvokeHiddenHere(in, words);
+  Namespace* ns = nullptr;
+  {
+    const FrameScope from_global(in, in.global_frame());
+    TCL_TRY(EnsureNamespace(in, ns_name.str(), &ns));
+  }
+  NamespaceFrame frame(in, *ns, {});
+  return frame.Leave(InvokeHiddenHere(in, words));
+}
+
+Code InvokeHidden(const Call& call) {
+  enum class Switch { kGlobal, kNamespace, kEnd };
+  static constexpr std::string_view kSwitches[] = {"-global", "-namespace",
+                                                   "--"};
+  Args words = call.args();
+  Value ns_name;
+  Switch option{};
+  while (option != Switch::kEnd && !words.empty() && IsSwitch(words[0])) {
+    TCL_TRY(GetOption(call.in, words[0], kSwitches, &option));
+    words = words.subspan(1);
+    if (option == Switch::kGlobal) ns_name = Value("::");
+    if (option == Switch::kNamespace && !words.empty()) {
+      ns_name = words[0];
+      words = words.subspan(1);
+    }
+  }
+  if (words.empty()) return call.WrongArgs();
+  if (call.in.is_safe) {
+    return OperationError(
+        call.in, "not allowed to invoke hidden commands from safe interpreter",
+        "UNSAFE");
+  }
+  // A call within one interpreter is no Visit, so that it can yield.
+  if (&call.target == &call.in) return InvokeHiddenIn(call.in, ns_name, words);
+  Visit visit(call.in, call.target);
+  return visit.Finish(InvokeHiddenIn(call.target, ns_name, words));
+}
+
+Code CancelEvaluation(const Call& call) {
+  static constexpr std::string_view kSwitches[] = {"-unwind", "--"};
+  Args args = call.args();
+  bool unwinds = false;
+  int index = 0;
+  while (index == 0 && !args.empty() && IsSwitch(args[0])) {
+    TCL_TRY(GetOption(call.in, args[0], kSwitches, &index));
+    unwinds = unwinds || index == 0;
+    args = args.subspan(1);
+  }
+  if (args.size() > 2) return call.WrongArgs();
+  Ref<Interp> target = &call.in;
+  if (!args.empty()) TCL_TRY(GetInterp(call.in, args[0], &target));
+  Cancel(*target, unwinds, args.size() == 2 ? args[1] : Value());
+  return CheckCanceled(call.in, kOk);
+}
+
+// ---- Aliases.
+
+// Makes the alias, or deletes it if `target` is null.
+Code ChangeAlias(Interp& in, Interp& source, const Value& name, Interp* target,
+                 Args prefix) {
+  Visit visit(in, source);
+  const Code code = target == nullptr
+                        ? DeleteAlias(in, source, name)
+                        : CreateAlias(in, source, name, *target, prefix);
+  visit.End();
+  return code;
+}
+
+Code InterpAlias(const Call& call) {
+  const Args args = call.args();
+  Ref<Interp> source;
+  TCL_TRY(GetInterp(call.in, args[0], &source));
+  if (args.size() == 2) return call.in.Ok(FindAlias(*source, args[1]).prefix);
+  if (args.size() == 3) {
+    if (!args[2].empty()) return call.WrongArgs();
+    return ChangeAlias(call.in, *source, args[1], nullptr, {});
+  }
+  Ref<Interp> target;
+  TCL_TRY(GetInterp(call.in, args[2], &target));
+  return ChangeAlias(call.in, *source, args[1], target.get(), args.subspan(3));
+}
+
+Code ChildAlias(const Call& call) {
+  const Args args = call.args();
+  if (args.size() == 1) {
+    return call.in.Ok(FindAlias(call.target, args[0]).prefix);
+  }
+  const bool deletes = args[1].empty();
+  if (deletes && args.size() > 2) return call.WrongArgs();
+  return ChangeAlias(call.in, call.target, args[0],
+                     deletes ? nullptr : &call.in, args.subspan(1));
+}
+
+Code Aliases(const Call& call) { return call.in.Ok(AliasTokens(call.target)); }
+
+Code Target(const Call& call) {
+  const Value& token = call.args()[0];
+  const AliasTarget alias = FindAlias(call.target, token);
+  const String which =
+      Cat("alias \"", token, "\" in path \"", call.words[2], '"');
+  if (alias.interp == nullptr) {
+    return call.in.Error(Cat(which, " not found"),
+                         {"TCL", "LOOKUP", "ALIAS", token.str()});
+  }
+  List path;
+  if (FindPath(call.in, *alias.interp, &path)) return call.in.Ok(path);
+  return OperationError(
+      call.in, Cat("target interpreter for ", which, " is not my descendant"),
+      "TARGETSHROUDED");
+}
+
+// ---- Safety.
+
+Code Hide(const Call& call) {
+  TCL_TRY(CheckTrusted(call.in, "hide commands"));
+  return HideCommand(call.in, call.target, call.args()[0], call.args().back());
+}
+
+Code Expose(const Call& call) {
+  TCL_TRY(CheckTrusted(call.in, "expose commands"));
+  return ExposeCommand(call.in, call.target, call.args()[0],
+                       call.args().back());
+}
+
+Code Hidden(const Call& call) {
+  return call.in.Ok(call.target.hidden_commands.KeysInTclOrder());
+}
+
+Code IsSafe(const Call& call) { return call.in.Ok(call.target.is_safe); }
+
+Code MarkTrusted(const Call& call) {
+  TCL_TRY(CheckTrusted(call.in, "mark trusted"));
+  call.target.is_safe = false;
+  return kOk;
+}
+
+// ---- Settings.
+
+Code Limit(const Call& call) {
+  return ConfigureLimit(call.in, call.target, call.words, call.first);
+}
+
+Code RecursionLimit(const Call& call) {
+  Interp& in = call.in;
+  if (call.args().empty()) return in.Ok(call.target.recursion_limit);
+  if (in.is_safe) {
+    return OperationError(
+        in,
+        "permission denied: safe interpreters cannot change recursion limit",
+        "UNSAFE");
+  }
+  int limit = 0;
+  TCL_TRY(GetInt(in, call.args()[0], &limit));
+  if (limit <= 0) {
+    return OperationError(in, "recursion limit must be > 0", "BADLIMIT");
+  }
+  call.target.recursion_limit = limit;
+  if (&call.target == &in && in.stack.depth > limit) {
+    return in.Error("falling back due to new recursion limit",
+                    {"TCL", "RECURSION"});
+  }
+  return in.Ok(call.args()[0]);
+}
+
+Code Debug(const Call& call) {
+  static constexpr std::string_view kOptions[] = {"-frame"};
+  const Args args = call.args();
+  bool& debugs_frames = call.target.State<Relations>().debugs_frames;
+  if (args.empty()) {
+    return call.in.Ok(List{Value(kOptions[0]), Value::Bool(debugs_frames)});
+  }
+  int index = 0;
+  TCL_TRY(GetOption(call.in, args[0], kOptions, &index, "debug option"));
+  bool turns_on = false;
+  if (args.size() == 2) TCL_TRY(GetBool(call.in, args[1], &turns_on));
+  debugs_frames = debugs_frames || turns_on;
+  return call.in.Ok(debugs_frames);
+}
+
+Code Bgerror(const Call& call) {
+  if (!call.args().empty()) {
+    List words;
+    if (!ToList(call.args()[0], &words) || words.empty()) {
+      return OperationError(call.in, "cmdPrefix must be list of length >= 1",
+                            "BGERRORFORMAT");
+    }
+    SetBackgroundErrorHandler(call.target, call.args()[0]);
+  }
+  return call.in.Ok(BackgroundErrorHandler(call.target));
+}
+
+// ---- Channels.
+
+Code PassChannel(const Call& call,
+                 Code (*pass)(Interp& from, const Value& name, Interp& to)) {
+  const Args args = call.args();
+  Ref<Interp> from;
+  Ref<Interp> to;
+  TCL_TRY(GetInterp(call.in, args[0], &from));
+  TCL_TRY(GetInterp(call.in, args[2], &to));
+  Visit visit(call.in, *from);
+  from->ResetResult();
+  return visit.Finish(pass(*from, args[1], *to));
+}
+
+Code Share(const Call& call) { return PassChannel(call, ShareChannel); }
+Code Transfer(const Call& call) { return PassChannel(call, TransferChannel); }
+
+// ---- The commands.
+
+constexpr Subcommand::Path kNoPath = Subcommand::kNoPath;
+constexpr Subcommand::Path kOptionalPath = Subcommand::kOptionalPath;
+constexpr Subcommand::Path kPath = Subcommand::kPath;
+
+// In the order in which errors list them.
+constexpr Subcommand kSubcommands[] = {
+    {"alias", kNoPath, 2, kMany,
+     "slavePath slaveCmd ?masterPath masterCmd? ?arg ...?", InterpAlias},
+    {"aliases", kOptionalPath, 0, 0, "", Aliases},
+    {"bgerror", kPath, 0, 1, "?cmdPrefix?", Bgerror},
+    {"cancel", kNoPath, 0, kMany, "?-unwind? ?--? ?path? ?result?",
+     CancelEvaluation},
+    {"children", kOptionalPath, 0, 0, "", Children},
+    {"create", kNoPath, 0, kMany, "?-safe? ?--? ?path?", Create},
+    {"debug", kPath, 0, 2, "?-frame ?bool??", Debug},
+    {"delete", kNoPath, 0, kMany, "", Delete},
+    {"eval", kPath, 1, kMany, "arg ?arg ...?", Eval},
+    {"exists", kNoPath, 0, 1, "?path?", Exists},
+    {"expose", kPath, 1, 2, "hiddenCmdName ?cmdName?", Expose},
+    {"hide", kPath, 1, 2, "cmdName ?hiddenCmdName?", Hide},
+    {"hidden", kOptionalPath, 0, 0, "", Hidden},
+    {"issafe", kOptionalPath, 0, 0, "", IsSafe},
+    {"invokehidden", kPath, 1, kMany,
+     "?-namespace ns? ?-global? ?--? cmd ?arg ..?", InvokeHidden},
+    {"limit", kPath, 1, kMany, "limitType ?-option value ...?", Limit},
+    {"marktrusted", kPath, 0, 0, "", MarkTrusted},
+    {"recursionlimit", kPath, 0, 1, "?newlimit?", RecursionLimit},
+    {"slaves", kOptionalPath, 0, 0, "", Children},
+    {"share", kNoPath, 3, 3, "srcPath channelId destPath", Share},
+    {"target", kPath, 1, 1, "alias", Target},
+    {"transfer", kNoPath, 3, 3, "srcPath channelId destPath", Transfer},
+};
+
+constexpr auto kSubcommandNames = [] {
+  std::array<std::string_view, std::size(kSubcommands)> names;
+  for (size_t i = 0; i < names.size(); ++i) names[i] = kSubcommands[i].name;
+  return names;
+}();
+
+// A child's command has these. All but the first are as in `interp`.
+constexpr std::string_view kChildSubcommandNames[] = {
+    "alias",  "aliases",     "bgerror",       "debug",  "eval",
+    "expose", "hide",        "hidden",        "issafe", "invokehidden",
+    "limit",  "marktrusted", "recursionlimit"};
+constexpr Subcommand kChildAlias = {
+    "alias", kNoPath, 1, kMany, "aliasName ?targetName? ?arg ...?", ChildAlias};
+
+bool Accepts(const Subcommand& subcommand, Args words, size_t first) {
+  return words.size() >= first + subcommand.min_args &&
+         words.size() <= first + subcommand.max_args;
+}
+
+Code InterpCommand(Interp& in, Args args) {
+  size_t index = 0;
+  TCL_TRY(GetOption(in, args[1], kSubcommandNames, &index));
+  const Subcommand& subcommand = kSubcommands[index];
+  const bool has_path = subcommand.path == kPath ||
+                        (subcommand.path == kOptionalPath && args.size() > 2);
+  const size_t first = has_path ? 3 : 2;
+  if (!Accepts(subcommand, args, first)) {
+    return WrongUse(in, subcommand, args, /*shows_path=*/true);
+  }
+  Ref<Interp> target = &in;
+  if (has_path) TCL_TRY(GetInterp(in, args[2], &target));
+  return subcommand.function({in, *target, subcommand, args, first});
+}
+
+constexpr Builtin kCommands[] = {
+    {"interp", 1, kMany, "cmd ?arg ...?", InterpCommand},
+};
+
+Code ChildInterpCommand::Invoke(Interp& in, Args words) {
+  if (!has_child()) return InvalidNameError(in, words[0]);
+  const Ref<Interp> target = &child();
+  if (words.size() < 2) return in.WrongArgs(words.first(1), "cmd ?arg ...?");
+  size_t index = 0;
+  TCL_TRY(GetOption(in, words[1], kChildSubcommandNames, &index));
+  const Subcommand& subcommand =
+      index == 0 ? kChildAlias
+                 : kSubcommands[FindOption(kChildSubcommandNames[index],
+                                           kSubcommandNames, Match::kExact)];
+  const Call call{in, *target, subcommand, words, 2};
+  return Accepts(subcommand, words, call.first) ? subcommand.function(call)
+                                                : call.WrongArgs();
+}
+
+Command& LoadChild(Loader& loader, Interp& in, Fields& saved) {
+  auto& command = loader.Make<ChildInterpCommand>();
+  command.Load(loader, in, saved);
+  return command;
+}
+
+}  // namespace
+
+Family InterpFamily() { return {.commands = kCommands}; }
+
+const SavedType kSavedChild = {.kind = SavedKind{16},
+                               .load_command = LoadChild};
+
+}  // namespace tcl

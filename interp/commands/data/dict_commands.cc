@@ -1,0 +1,273 @@
+// The `dict` ensemble, but for the subcommands that run a script.
+#include <utility>
+
+#include "interp/commands/data/families.h"
+#include "interp/commands/support/dict_path.h"
+#include "interp/value/glob.h"
+#include "interp/value/number.h"
+#include "interp/value/text.h"
+#include "interp/vm/arithmetic.h"
+#include "interp/vm/convert.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/namespaces/builtin.h"
+#include "interp/vm/release_word.h"
+#include "interp/vm/variables/variables.h"
+
+namespace tcl {
+namespace {
+
+constexpr std::string_view kCreateUsage = "?key value ...?";
+constexpr std::string_view kReplaceUsage = "dictionary ?key value ...?";
+
+void PutPairs(Args pairs, Dict* dict) {
+  for (size_t i = 0; i < pairs.size(); i += 2) {
+    Poll();
+    dict->Put(pairs[i], pairs[i + 1]);
+  }
+}
+
+Code CreateCommand(Interp& in, Args args) {
+  if (args.size() % 2 == 0) return in.WrongArgs(args.first(1), kCreateUsage);
+  Dict dict;
+  PutPairs(args.subspan(1), &dict);
+  return in.Ok(std::move(dict));
+}
+
+Code ReplaceCommand(Interp& in, Args args) {
+  if (args.size() % 2 != 0) return in.WrongArgs(args.first(1), kReplaceUsage);
+  Dict dict;
+  TCL_TRY(GetDict(in, args[1], &dict));
+  ReleaseWord(in, args[1]);
+  PutPairs(args.subspan(2), &dict);
+  return in.Ok(std::move(dict));
+}
+
+Code RemoveCommand(Interp& in, Args args) {
+  Dict dict;
+  TCL_TRY(GetDict(in, args[1], &dict));
+  ReleaseWord(in, args[1]);
+  for (const Value& key : args.subspan(2)) {
+    Poll();
+    if (dict.Find(key) != nullptr) dict.Erase(key);
+  }
+  return in.Ok(std::move(dict));
+}
+
+Code MergeCommand(Interp& in, Args args) {
+  if (args.size() == 1) return in.Ok();
+  Vector<Dict> dicts(args.size() - 1);
+  bool has_more = false;
+  for (size_t i = 0; i < dicts.size(); ++i) {
+    Poll();
+    TCL_TRY(GetDict(in, args[i + 1], &dicts[i]));
+    has_more = has_more || (i > 0 && !dicts[i].empty());
+  }
+  if (!has_more) return in.Ok(args[1]);
+  ReleaseWord(in, args[1]);
+  for (const Dict& more : std::span(dicts).subspan(1)) {
+    for (const auto& entry : more) {
+      Poll();
+      dicts[0].Put(entry.key, entry.value);
+    }
+  }
+  return in.Ok(std::move(dicts[0]));
+}
+
+Code GetCommand(Interp& in, Args args) {
+  if (args.size() == 2) {
+    Dict dict;
+    TCL_TRY(GetDict(in, args[1], &dict));
+    return in.Ok(dict.ToList());
+  }
+  Value value;
+  TCL_TRY(
+      FollowKeys(in, args[1], args.subspan(2), MissingKey::kIsError, &value));
+  return in.Ok(std::move(value));
+}
+
+Code ExistsCommand(Interp& in, Args args) {
+  Value current = args[1];
+  for (const Value& key : args.subspan(2)) {
+    Poll();
+    Dict dict;
+    const Value* value = ToDict(current, &dict) ? dict.Find(key) : nullptr;
+    if (value == nullptr) return in.Ok(false);
+    current = *value;
+  }
+  return in.Ok(true);
+}
+
+Code SizeCommand(Interp& in, Args args) {
+  Dict dict;
+  TCL_TRY(GetDict(in, args[1], &dict));
+  return in.Ok(dict.size());
+}
+
+Code InfoCommand(Interp& in, Args args) {
+  Dict dict;
+  TCL_TRY(GetDict(in, args[1], &dict));
+  return in.Ok(DescribeTclTable(dict.table().KeysInTclOrder(),
+                                dict.table().generation()));
+}
+
+using Entry = Table<Value>::Entry;
+
+// The keys or the values that match `pattern`, if there is one.
+List Column(const Dict& dict, Value Entry::*column, Args pattern) {
+  List list;
+  if (pattern.empty()) list.Reserve(dict.size());
+  for (const Entry& entry : dict) {
+    Poll();
+    if (pattern.empty() || GlobMatch(pattern[0].str(), Text(entry.*column))) {
+      list.Append(entry.*column);
+    }
+  }
+  return list;
+}
+
+Code KeysCommand(Interp& in, Args args) {
+  Dict dict;
+  TCL_TRY(GetDict(in, args[1], &dict));
+  if (args.size() == 3 && !HasGlobCharacters(Text(args[2]))) {
+    return dict.Find(args[2]) != nullptr ? in.Ok(List{args[2]}) : in.Ok();
+  }
+  return in.Ok(Column(dict, &Entry::key, args.subspan(2)));
+}
+
+Code ValuesCommand(Interp& in, Args args) {
+  Dict dict;
+  TCL_TRY(GetDict(in, args[1], &dict));
+  return in.Ok(Column(dict, &Entry::value, args.subspan(2)));
+}
+
+// Each of the next five changes the dictionary in a variable. Its operands are
+// the words that follow the variable's name.
+
+Code SetKey(Interp& in, Value& target, Args operands) {
+  const Args keys = operands.first(operands.size() - 1);
+  Args missing = keys.first(keys.size() - 1);
+  Dict* dict = nullptr;
+  TCL_TRY(OpenNestedDict(in, &target, &missing, MissingKey::kIsAllowed, &dict));
+  Value value = operands.back();
+  size_t depth = keys.size() - 1;
+  for (size_t i = 0; i < missing.size(); ++i, --depth) {
+    Poll();
+    Dict inner;
+    inner.Put(keys[depth], std::move(value));
+    value = std::move(inner).ToValue();
+  }
+  dict->Put(keys[depth], std::move(value));
+  return kOk;
+}
+
+Code UnsetKey(Interp& in, Value& target, Args operands) {
+  Args path = operands.first(operands.size() - 1);
+  Dict* dict = nullptr;
+  TCL_TRY(OpenNestedDict(in, &target, &path, MissingKey::kIsError, &dict));
+  dict->Erase(operands.back());
+  return kOk;
+}
+
+Code AppendToKey(Interp& in, Value& target, Args operands) {
+  Dict* dict = nullptr;
+  TCL_TRY(GetMutableDict(in, &target, &dict));
+  const Args pieces = operands.subspan(1);
+  if (Value* value = dict->FindMutable(operands[0])) {
+    value->Append(pieces.size() == 1 ? pieces[0] : JoinValues(pieces));
+  } else {
+    dict->Put(operands[0], JoinValues(pieces));
+  }
+  return kOk;
+}
+
+Code LappendToKey(Interp& in, Value& target, Args operands) {
+  const Args elements = operands.subspan(1);
+  {
+    Value old;
+    List unused;
+    TCL_TRY(FollowKeys(in, target, operands.first(1), MissingKey::kIsAllowed,
+                       &old));
+    if (old && elements.empty()) return kOk;
+    if (old) TCL_TRY(GetList(in, old, &unused));
+  }
+  Dict* dict = nullptr;
+  TCL_TRY(GetMutableDict(in, &target, &dict));
+  if (Value* value = dict->FindMutable(operands[0])) {
+    List* list = nullptr;
+    TCL_TRY(GetMutableList(in, value, &list));
+    list->AppendAll(elements);
+  } else {
+    dict->Put(operands[0], List(elements).ToValue());
+  }
+  return kOk;
+}
+
+Code IncrementKey(Interp& in, Value& target, Args operands) {
+  const Value amount = operands.size() == 2 ? operands[1] : Value::Int(1);
+  Value value;
+  TCL_TRY(FollowKeys(in, target, operands.first(1), MissingKey::kIsAllowed,
+                     &value));
+  if (value) {
+    TCL_TRY(CheckInteger(in, value));
+    TCL_TRY(CheckInteger(in, amount));
+    TCL_TRY(ApplyBinary(in, Operator::kAdd, Value(value), amount, &value));
+  } else if (const NumberKind kind = Classify(amount);
+             kind == NumberKind::kInt || kind == NumberKind::kBig) {
+    value = amount;
+  } else {
+    ExpectedError(in, "integer", amount);
+    in.AddErrorInfo("\n    (reading increment)");
+    return kError;
+  }
+  Dict* dict = nullptr;
+  TCL_TRY(GetMutableDict(in, &target, &dict));
+  dict->Put(operands[0], std::move(value));
+  return kOk;
+}
+
+// An unset variable counts as an empty dictionary, but stays unset on an error.
+template <UpdateFunction kUpdate>
+Code UpdateOrCreate(Interp& in, Value& target, Args operands) {
+  if (target) return kUpdate(in, target, operands);
+  Value created = Value::Empty();
+  TCL_TRY(kUpdate(in, created, operands));
+  target = std::move(created);
+  return kOk;
+}
+
+template <UpdateFunction kUpdate>
+Code VariableCommand(Interp& in, Args args) {
+  return UpdateVar(in, args[1], UpdateRead::kOptional, UpdateOrCreate<kUpdate>,
+                   args.subspan(2));
+}
+
+constexpr Builtin kCommands[] = {
+    {"tcl::dict::append", 2, kMany, "dictVarName key ?value ...?",
+     VariableCommand<AppendToKey>},
+    {"tcl::dict::create", 0, kMany, kCreateUsage, CreateCommand},
+    {"tcl::dict::exists", 2, kMany, "dictionary key ?key ...?", ExistsCommand},
+    {"tcl::dict::get", 1, kMany, "dictionary ?key ...?", GetCommand},
+    {"tcl::dict::incr", 2, 3, "dictVarName key ?increment?",
+     VariableCommand<IncrementKey>},
+    {"tcl::dict::info", 1, 1, "dictionary", InfoCommand},
+    {"tcl::dict::keys", 1, 2, "dictionary ?pattern?", KeysCommand},
+    {"tcl::dict::lappend", 2, kMany, "dictVarName key ?value ...?",
+     VariableCommand<LappendToKey>},
+    {"tcl::dict::merge", 0, kMany, "", MergeCommand},
+    {"tcl::dict::remove", 1, kMany, "dictionary ?key ...?", RemoveCommand},
+    {"tcl::dict::replace", 1, kMany, kReplaceUsage, ReplaceCommand},
+    {"tcl::dict::set", 3, kMany, "dictVarName key ?key ...? value",
+     VariableCommand<SetKey>},
+    {"tcl::dict::size", 1, 1, "dictionary", SizeCommand},
+    {"tcl::dict::unset", 2, kMany, "dictVarName key ?key ...?",
+     VariableCommand<UnsetKey>},
+    {"tcl::dict::values", 1, 2, "dictionary ?pattern?", ValuesCommand},
+};
+
+constexpr BuiltinEnsemble kEnsembles[] = {{"dict", "tcl::dict"}};
+
+}  // namespace
+
+Family DictFamily() { return {.commands = kCommands, .ensembles = kEnsembles}; }
+
+}  // namespace tcl

@@ -1,0 +1,111 @@
+#include "interp/commands/support/radix_sort.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <utility>
+
+#include "interp/value/budget.h"
+#include "interp/value/memory.h"
+
+namespace tcl {
+namespace {
+
+constexpr size_t kSmallRun = 32;
+constexpr int kDigitBits = 8;
+
+void InsertionSort(std::span<SortItem> items) {
+  for (size_t i = 1; i < items.size(); ++i) {
+    const SortItem item = items[i];
+    size_t place = i;
+    for (; place > 0 && items[place - 1].rank > item.rank; --place) {
+      items[place] = items[place - 1];
+    }
+    items[place] = item;
+  }
+}
+
+// Deals the items into buckets by the highest bits in which their ranks differ,
+// and then sorts each bucket. It goes at most 64 / kDigitBits calls deep.
+void RadixSort(std::span<SortItem> items, Vector<SortItem>* scratch) {
+  if (items.size() <= kSmallRun) return InsertionSort(items);
+  Poll();
+  uint64_t lowest = items[0].rank;
+  uint64_t highest = lowest;
+  bool is_sorted = true;
+  for (const SortItem& item : items) {
+    is_sorted &= item.rank >= highest;
+    lowest = std::min(lowest, item.rank);
+    highest = std::max(highest, item.rank);
+  }
+  if (is_sorted) return;
+
+  const int width = 64 - std::countl_zero(highest - lowest);
+  const int shift = std::max(width - kDigitBits, 0);
+  std::array<uint32_t, 1 << kDigitBits> places{};
+  for (const SortItem& item : items) ++places[(item.rank - lowest) >> shift];
+  uint32_t start = 0;
+  for (uint32_t& place : places) start += std::exchange(place, start);
+  scratch->assign(items.begin(), items.end());
+  for (const SortItem& item : *scratch) {
+    items[places[(item.rank - lowest) >> shift]++] = item;
+  }
+  if (shift == 0) return;
+  start = 0;
+  for (const uint32_t end : places) {
+    if (end - start > 1) RadixSort(items.subspan(start, end - start), scratch);
+    start = end;
+  }
+}
+
+constexpr size_t kChunkSize = 7;
+
+// The first kChunkSize bytes, and then how many there are, or one more than
+// that if the text goes on.
+uint64_t ChunkRank(std::string_view text) {
+  uint64_t rank = std::min(text.size(), kChunkSize + 1);
+  for (size_t i = 0; i < std::min(text.size(), kChunkSize); ++i) {
+    rank |= uint64_t{static_cast<uint8_t>(text[i])} << 8 * (kChunkSize - i);
+  }
+  return rank;
+}
+
+}  // namespace
+
+void SortByRank(std::span<SortItem> items) {
+  Vector<SortItem> scratch;
+  RadixSort(items, &scratch);
+}
+
+// Sorts by a chunk of the texts, and then each run of ties by the next chunk.
+void SortByText(std::span<SortItem> items,
+                std::span<const std::string_view> texts, bool decreasing) {
+  struct Run {
+    std::span<SortItem> items;
+    size_t offset;  // Their texts are equal up to here.
+  };
+  const uint64_t flip = decreasing ? ~uint64_t{0} : 0;
+  Budget& budget = Budget::Current();
+  Vector<SortItem> scratch;
+  Vector<Run> runs = {{items, 0}};
+  while (!runs.empty()) {
+    const Run run = runs.back();
+    runs.pop_back();
+    for (SortItem& item : run.items) {
+      budget.Poll();
+      item.rank = ChunkRank(texts[item.index].substr(run.offset)) ^ flip;
+    }
+    RadixSort(run.items, &scratch);
+    for (size_t first = 0, end = 0; first < run.items.size(); first = end) {
+      const uint64_t rank = run.items[first].rank;
+      while (end < run.items.size() && run.items[end].rank == rank) ++end;
+      if (end - first > 1 && ((rank ^ flip) & 0xFF) > kChunkSize) {
+        runs.push_back(
+            {run.items.subspan(first, end - first), run.offset + kChunkSize});
+      }
+    }
+  }
+}
+
+}  // namespace tcl

@@ -1,0 +1,74 @@
+// Walking a string from either end, without changing its form.
+#ifndef INTERP_COMMANDS_SUPPORT_RAW_TEXT_H_
+#define INTERP_COMMANDS_SUPPORT_RAW_TEXT_H_
+
+#include <bitset>
+#include <cstddef>
+#include <string_view>
+
+#include "interp/value/chars.h"
+#include "interp/value/memory.h"
+#include "interp/value/text.h"
+#include "interp/value/utf8.h"
+#include "interp/value/value.h"
+
+namespace tcl {
+
+// The bytes that a value already has: one for each character of binary data,
+// and otherwise UTF-8. They last until the value is next used.
+class RawText {
+ public:
+  explicit RawText(const Value& value)
+      : binary_(PureBinary(value)),
+        text_(binary_ != nullptr ? Text(*binary_) : Text(value)) {}
+
+  bool is_binary() const { return binary_ != nullptr; }
+  std::string_view bytes() const { return text_.view(); }
+  const char* begin() const { return bytes().data(); }
+  const char* end() const { return begin() + bytes().size(); }
+
+  // Each returns the character on that side of `cursor`, and steps over it.
+  char32_t Next(const char*& cursor) const {
+    return is_binary() ? static_cast<unsigned char>(*cursor++)
+                       : NextChar(cursor);
+  }
+  char32_t Previous(const char*& cursor) const {
+    --cursor;
+    while (!is_binary() && IsContinuationByte(*cursor)) --cursor;
+    const char* start = cursor;
+    return Next(start);
+  }
+
+  // The value of other bytes of the same kind.
+  Value ValueOf(std::string_view other) const {
+    return is_binary() && !IsAscii(other) ? BinaryValue(other) : Value(other);
+  }
+
+ private:
+  const String* binary_;
+  Text text_;
+};
+
+// The characters of a string, as a set.
+class CharSet {
+ public:
+  explicit CharSet(std::string_view members);
+
+  bool Contains(char32_t c) const {
+    return c < narrow_.size() ? narrow_[c] : ContainsWide(c);
+  }
+
+ private:
+  bool ContainsWide(char32_t c) const;
+
+  std::bitset<256> narrow_;
+  Vector<char32_t> wide_;  // Sorted.
+};
+
+// The first place of `needle`, which is not empty, in `text` at or after
+// `from`; or npos. It takes linear time, and polls.
+size_t FindBytes(std::string_view text, std::string_view needle, size_t from);
+
+}  // namespace tcl
+
+#endif  // INTERP_COMMANDS_SUPPORT_RAW_TEXT_H_

@@ -1,0 +1,348 @@
+// The commands regexp and regsub.
+#include <algorithm>
+#include <string_view>
+
+#include "interp/commands/support/raw_text.h"
+#include "interp/commands/text/families.h"
+#include "interp/regex/regex.h"
+#include "interp/regex/search.h"
+#include "interp/value/chars.h"
+#include "interp/value/utf8.h"
+#include "interp/vm/convert.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/namespaces/builtin.h"
+#include "interp/vm/variables/variables.h"
+
+namespace tcl {
+namespace {
+
+using regex::Position;
+using regex::Regex;
+
+constexpr std::string_view kRegexpUsage =
+    "?-option ...? exp string ?matchVar? ?subMatchVar ...?";
+constexpr std::string_view kRegsubUsage =
+    "?-option ...? exp string subSpec ?varName?";
+
+constexpr std::string_view kRegexpOptions[] = {
+    "-all",      "-about",      "-indices", "-inline", "-expanded", "-line",
+    "-linestop", "-lineanchor", "-nocase",  "-start",  "--"};
+constexpr std::string_view kRegsubOptions[] = {
+    "-all",      "-nocase",     "-expanded", "-line",
+    "-linestop", "-lineanchor", "-start",    "--"};
+
+// In the order of regex::Trait.
+constexpr std::string_view kTraitNames[] = {
+    "REG_UBACKREF",    "REG_ULOOKAHEAD", "REG_UBOUNDS", "REG_UBRACES",
+    "REG_UBSALNUM",    "REG_UPBOTCH",    "REG_UBBS",    "REG_UNONPOSIX",
+    "REG_UUNSPEC",     "REG_UUNPORT",    "REG_ULOCALE", "REG_UEMPTYMATCH",
+    "REG_UIMPOSSIBLE", "REG_USHORTEST"};
+
+// A call of either command.
+struct Request {
+  regex::Options options;
+  bool all = false;
+  bool about = false;
+  bool indices = false;
+  bool is_inline = false;
+  const Value* start = nullptr;
+  Args operands;  // What follows the options.
+};
+
+void SetFlag(std::string_view name, Request* request) {
+  regex::Options& options = request->options;
+  request->all |= name == "-all";
+  request->about |= name == "-about";
+  request->indices |= name == "-indices";
+  request->is_inline |= name == "-inline";
+  options.ignores_case |= name == "-nocase";
+  options.is_expanded |= name == "-expanded";
+  options.stops_at_newline |= name == "-line" || name == "-linestop";
+  options.anchors_at_lines |= name == "-line" || name == "-lineanchor";
+}
+
+Code ReadRequest(Interp& in, Args args, Names names, Request* request) {
+  size_t next = 1;
+  while (next < args.size() && args[next].str().starts_with('-')) {
+    int index = 0;
+    TCL_TRY(GetOptionIndex(in, args[next++], names, "option", Match::kExact,
+                           &index));
+    if (names[index] == "--") break;
+    if (names[index] != "-start") {
+      SetFlag(names[index], request);
+    } else if (next < args.size()) {
+      request->start = &args[next++];
+      Position unused = 0;
+      TCL_TRY(GetIndex(in, *request->start, 0, &unused));
+    }
+  }
+  request->operands = args.subspan(next);
+  return kOk;
+}
+
+// Here "end" is the place after the last character.
+Position StartOf(const Request& request, const Chars& text) {
+  Position start = 0;
+  if (request.start != nullptr) {
+    ToIndex(*request.start, static_cast<Position>(text.size()), &start);
+  }
+  return std::max<Position>(start, 0);
+}
+
+// Finds a pattern's matches in a text, one after another.
+class Scanner {
+ public:
+  // Learns of each match what its first `range_count` ranges need.
+  Scanner(Regex& pattern, const Chars& text, Position start, size_t range_count)
+      : pattern_(pattern),
+        text_(text),
+        position_(start),
+        ranges_(range_count <= 1 ? range_count : pattern.group_count() + 1) {}
+
+  bool FindNext() {
+    Poll();
+    const Position start = std::min(position_, size());
+    const bool begins_line =
+        position_ == 0 || (position_ == start && text_[start - 1] == '\n');
+    if (!pattern_.Search(text_, start, begins_line, ranges_)) return false;
+    overshoot_ = position_ - start;
+    if (!ranges_.empty()) {
+      position_ = std::max(ranges_[0].end, ranges_[0].begin + 1);
+    }
+    return true;
+  }
+
+  // Where the next search starts, which is past an empty match.
+  Position position() const { return position_; }
+  Position size() const { return static_cast<Position>(text_.size()); }
+
+  MatchRange range(size_t group) const {
+    return group < ranges_.size() ? ranges_[group] : MatchRange();
+  }
+  Value TextOf(size_t group) const {
+    const auto [begin, end] = range(group);
+    return begin == end ? Value::Empty() : text_.Slice(begin, end - begin);
+  }
+  Value IndicesOf(size_t group) const {
+    const auto [begin, end] = range(group);
+    if (begin < 0) return ListValue({Value::Int(-1), Value::Int(-1)});
+    return ListValue(
+        {Value::Int(begin + overshoot_), Value::Int(end + overshoot_ - 1)});
+  }
+
+ private:
+  Regex& pattern_;
+  const Chars& text_;
+  Position position_;
+  // A search that starts beyond the text reports indices from there.
+  Position overshoot_ = 0;
+  Vector<MatchRange> ranges_;
+};
+
+Code Describe(Interp& in, const Regex& pattern) {
+  const regex::Traits traits = pattern.ComputeTraits();
+  List names;
+  for (size_t i = 0; i < std::size(kTraitNames); ++i) {
+    if (traits.Has(static_cast<regex::Trait>(i))) names.Append(kTraitNames[i]);
+  }
+  return in.Ok(List{Value::Int(pattern.group_count()), names.ToValue()});
+}
+
+Code ReportMatches(Interp& in, const Request& request, Regex& pattern) {
+  const Args variables = request.operands.subspan(2);
+  const size_t reported =
+      request.is_inline ? pattern.group_count() + 1 : variables.size();
+  const Chars text(request.operands[1]);
+  Scanner scanner(pattern, text, StartOf(request, text),
+                  std::max<size_t>(reported, request.all ? 1 : 0));
+  List found;
+  int64_t count = 0;
+  while (scanner.FindNext()) {
+    ++count;
+    for (size_t i = 0; i < reported; ++i) {
+      Value value = request.indices ? scanner.IndicesOf(i) : scanner.TextOf(i);
+      if (request.is_inline) {
+        found.Append(std::move(value));
+      } else {
+        TCL_TRY(SetVar(in, variables[i], std::move(value)));
+      }
+    }
+    if (!request.all || scanner.position() >= scanner.size()) break;
+  }
+  return request.is_inline ? in.Ok(std::move(found)) : in.Ok(count);
+}
+
+// Whether the only option is -nocase, and there are no variables. tclsh
+// compiles such a call, and then lets the option be abbreviated.
+bool OnlyIgnoresCase(Args args) {
+  if (args.size() != 4 && args.size() != 5) return false;
+  const std::string_view option = args[1].str();
+  return option.size() > 1 && std::string_view("-nocase").starts_with(option) &&
+         (args.size() == 5 ? args[2] == "--" : !args[2].str().starts_with('-'));
+}
+
+Code RegexpCommand(Interp& in, Args args) {
+  Request request;
+  if (OnlyIgnoresCase(args)) {
+    request = {.options = {.ignores_case = true}, .operands = args.last(2)};
+  } else {
+    TCL_TRY(ReadRequest(in, args, kRegexpOptions, &request));
+  }
+  if (request.operands.size() < (request.about ? 1 : 2)) {
+    return in.WrongArgs(args.first(1), kRegexpUsage);
+  }
+  if (request.is_inline && request.operands.size() != 2) {
+    return in.Error("regexp match variables not allowed when using -inline",
+                    {"TCL", "OPERATION", "REGEXP", "MIX_VAR_INLINE"});
+  }
+  Ref<Regex> pattern;
+  TCL_TRY(GetRegex(in, request.operands[0], request.options, &pattern));
+  return request.about ? Describe(in, *pattern)
+                       : ReportMatches(in, request, *pattern);
+}
+
+// What regsub puts in place of a match.
+class Replacement {
+ public:
+  // `spec` must outlive this.
+  explicit Replacement(std::string_view spec) {
+    size_t start = 0;
+    for (size_t i = 0; i < spec.size(); ++i) {
+      Poll();
+      const char next = i + 1 < spec.size() ? spec[i + 1] : ' ';
+      const std::string_view before = spec.substr(start, i - start);
+      if (spec[i] == '&') {
+        AddPiece(before, 0);
+        start = i + 1;
+      } else if (spec[i] == '\\' && IsDigit(next)) {
+        AddPiece(before, next - '0');
+        start = ++i + 1;
+      } else if (spec[i] == '\\' && (next == '\\' || next == '&')) {
+        AddPiece(before, kNoGroup);
+        start = ++i;
+      }
+    }
+    tail_ = spec.substr(start);
+  }
+
+  // How many of a match's ranges it needs.
+  size_t range_count() const { return highest_group_ + 1; }
+
+  void AppendTo(const Scanner& match, const Chars& text, String* out) const {
+    for (const Piece& piece : pieces_) {
+      Poll();
+      out->append(piece.text);
+      if (piece.group == kNoGroup) continue;
+      const auto [begin, end] = match.range(piece.group);
+      if (begin < end) text.AppendSlice(begin, end - begin, out);
+    }
+    out->append(tail_);
+  }
+
+ private:
+  static constexpr int kNoGroup = -1;
+
+  struct Piece {
+    std::string_view text;
+    int group;  // That follows it.
+  };
+
+  void AddPiece(std::string_view text, int group) {
+    pieces_.push_back({text, group});
+    highest_group_ = std::max(highest_group_, group);
+  }
+
+  Vector<Piece> pieces_;
+  std::string_view tail_;
+  int highest_group_ = 0;
+};
+
+// The text with its matches replaced. It is left empty if there were none.
+struct Substitution {
+  String text;
+  int64_t count = 0;
+};
+
+// Whether tclsh would treat the call as `string map`. Scripts can tell: it then
+// ignores -expanded, and finds no empty match at the end.
+bool IsPlainMapping(const Request& request) {
+  const auto lacks = [](const Value& word, std::string_view special) {
+    return word.str().find_first_of(special) == std::string_view::npos;
+  };
+  return request.all && lacks(request.operands[0], "*+?{}()[].\\|^$") &&
+         lacks(request.operands[2], "&\\") &&
+         (request.start == nullptr ||
+          StartOf(request, Chars(request.operands[1])) == 0);
+}
+
+Substitution ReplaceBytes(std::string_view needle, std::string_view text,
+                          std::string_view replacement) {
+  Substitution result;
+  size_t copied = 0;
+  for (size_t at = FindBytes(text, needle, 0); at != std::string_view::npos;
+       at = FindBytes(text, needle, copied)) {
+    Poll();
+    if (result.count++ == 0) result.text.reserve(text.size());
+    result.text.append(text.substr(copied, at - copied)).append(replacement);
+    copied = at + needle.size();
+  }
+  if (result.count > 0) result.text.append(text.substr(copied));
+  return result;
+}
+
+Substitution ReplaceMatches(const Request& request, Regex& pattern) {
+  const Chars text(request.operands[1]);
+  const Replacement replacement(request.operands[2].str());
+  Scanner scanner(pattern, text, StartOf(request, text),
+                  replacement.range_count());
+  const Position last_start =
+      scanner.size() - (request.options.is_literal ? 1 : 0);
+  Substitution result;
+  Position copied = 0;
+  while (scanner.position() <= last_start && scanner.FindNext()) {
+    if (result.count++ == 0) result.text.reserve(text.size());
+    text.AppendSlice(copied, scanner.range(0).begin - copied, &result.text);
+    replacement.AppendTo(scanner, text, &result.text);
+    copied = scanner.range(0).end;
+    if (!request.all) break;
+  }
+  if (result.count > 0) {
+    text.AppendSlice(copied, scanner.size() - copied, &result.text);
+  }
+  return result;
+}
+
+Code RegsubCommand(Interp& in, Args args) {
+  Request request;
+  TCL_TRY(ReadRequest(in, args, kRegsubOptions, &request));
+  const Args operands = request.operands;
+  if (operands.size() < 3 || operands.size() > 4) {
+    return in.WrongArgs(args.first(1), kRegsubUsage);
+  }
+  request.options.is_literal = IsPlainMapping(request);
+  Substitution done;
+  if (request.options.is_literal && !request.options.ignores_case &&
+      !operands[0].empty()) {
+    done =
+        ReplaceBytes(operands[0].str(), operands[1].str(), operands[2].str());
+  } else {
+    Ref<Regex> pattern;
+    TCL_TRY(GetRegex(in, operands[0], request.options, &pattern));
+    done = ReplaceMatches(request, *pattern);
+  }
+  Value text = done.count > 0 ? Value(done.text) : operands[1];
+  if (operands.size() == 3) return in.Ok(std::move(text));
+  TCL_TRY(SetVar(in, operands[3], std::move(text)));
+  return in.Ok(done.count);
+}
+
+constexpr Builtin kCommands[] = {
+    {"regexp", 0, kMany, kRegexpUsage, RegexpCommand},
+    {"regsub", 0, kMany, kRegsubUsage, RegsubCommand},
+};
+
+}  // namespace
+
+Family RegexpFamily() { return {.commands = kCommands}; }
+
+}  // namespace tcl

@@ -1,0 +1,345 @@
+// The subcommands of `string` that compare and search.
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <utility>
+
+#include "interp/commands/support/raw_text.h"
+#include "interp/commands/support/slices.h"
+#include "interp/commands/text/families.h"
+#include "interp/value/chars.h"
+#include "interp/value/glob.h"
+#include "interp/value/text.h"
+#include "interp/value/unicode.h"
+#include "interp/vm/convert.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/namespaces/builtin.h"
+
+namespace tcl {
+namespace {
+
+constexpr size_t kNowhere = std::string_view::npos;
+
+bool Abbreviates(const Value& word, std::string_view option) {
+  return word.str().size() > 1 && option.starts_with(word.str());
+}
+
+Code BadOption(Interp& in, const Value& word, std::string_view choices) {
+  return in.Error(Cat("bad option \"", word, "\": must be ", choices),
+                  {"TCL", "LOOKUP", "INDEX", "option", word.str()});
+}
+
+// For a command whose one option is "-nocase", before two other words.
+Code GetNoCase(Interp& in, Args args, bool* ignore_case) {
+  *ignore_case = args.size() == 4;
+  if (!*ignore_case || Abbreviates(args[1], "-nocase")) return kOk;
+  return BadOption(in, args[1], "-nocase");
+}
+
+// ---- compare, equal and match
+
+constexpr std::string_view kCompareUsage =
+    "?-nocase? ?-length int? string1 string2";
+
+// A negative `length` is no limit.
+int CompareStrings(const Value& a, const Value& b, bool ignore_case,
+                   int length) {
+  const auto limit = static_cast<size_t>(length);
+  if (!ignore_case && PureBinary(a) != nullptr && PureBinary(b) != nullptr) {
+    return PureBinary(a)->compare(0, limit, *PureBinary(b), 0, limit);
+  }
+  const Text whole_a(a);
+  const Text whole_b(b);
+  const std::string_view left =
+      length < 0 ? whole_a.view() : FirstChars(whole_a, limit);
+  const std::string_view right =
+      length < 0 ? whole_b.view() : FirstChars(whole_b, limit);
+  return ignore_case ? CompareIgnoringCase(left, right) : left.compare(right);
+}
+
+Code CompareWords(Interp& in, Args args, int* order) {
+  bool ignore_case = false;
+  int length = -1;
+  const size_t first = args.size() - 2;
+  for (size_t i = 1; i < first; ++i) {
+    if (Abbreviates(args[i], "-nocase")) {
+      ignore_case = true;
+    } else if (!Abbreviates(args[i], "-length")) {
+      return BadOption(in, args[i], "-nocase or -length");
+    } else if (++i == first) {
+      return in.WrongArgs(args.first(1), kCompareUsage);
+    } else {
+      TCL_TRY(GetInt(in, args[i], &length));
+    }
+  }
+  *order = CompareStrings(args[first], args.back(), ignore_case, length);
+  return kOk;
+}
+
+Code CompareCommand(Interp& in, Args args) {
+  int order = 0;
+  TCL_TRY(CompareWords(in, args, &order));
+  return in.Ok(std::clamp(order, -1, 1));
+}
+
+Code EqualCommand(Interp& in, Args args) {
+  if (args.size() == 3) return in.Ok(args[1] == args[2]);
+  int order = 0;
+  TCL_TRY(CompareWords(in, args, &order));
+  return in.Ok(order == 0);
+}
+
+Code MatchCommand(Interp& in, Args args) {
+  bool ignore_case = false;
+  TCL_TRY(GetNoCase(in, args, &ignore_case));
+  return in.Ok(
+      GlobMatch(Text(args[args.size() - 2]), Text(args.back()), ignore_case));
+}
+
+// ---- first and last
+
+// A needle and a haystack as bytes, with characters of the same width.
+class Haystack {
+ public:
+  Haystack(const Value& needle, const Value& text)
+      : needle_chars_(needle),
+        text_chars_(text),
+        width_(text_chars_.is_wide() ? sizeof(char32_t) : 1),
+        needle_(BytesBehind(needle_chars_)),
+        text_(BytesBehind(text_chars_)) {
+    if (needle_chars_.is_wide() != text_chars_.is_wide()) ConvertNeedle();
+  }
+
+  size_t size() const { return text_chars_.size(); }
+
+  // The first match that starts at or after the character `from`, or -1.
+  int64_t First(size_t from) const {
+    if (needle_.empty()) return -1;
+    for (size_t at = from * width_;
+         (at = FindBytes(text_, needle_, at)) != kNowhere; ++at) {
+      if (at % width_ == 0) return static_cast<int64_t>(at / width_);
+      Poll();
+    }
+    return -1;
+  }
+
+  // The last match that lies within the first `count` characters, or -1.
+  int64_t Last(size_t count) const {
+    if (needle_.empty() || needle_.size() > count * width_) return -1;
+    size_t places = count * width_ - needle_.size() + 1;
+    while (const void* found = memrchr(text_.data(), needle_[0], places)) {
+      places = static_cast<const char*>(found) - text_.data();
+      if (places % width_ == 0 && text_.substr(places).starts_with(needle_)) {
+        return static_cast<int64_t>(places / width_);
+      }
+      Poll();
+    }
+    return -1;
+  }
+
+ private:
+  static std::string_view BytesBehind(const Chars& chars) {
+    if (!chars.is_wide()) return chars.narrow();
+    return {reinterpret_cast<const char*>(chars.wide().data()),
+            chars.size() * sizeof(char32_t)};
+  }
+
+  // Leaves the needle empty if it has a character that the text cannot.
+  void ConvertNeedle() {
+    needle_ = {};
+    for (size_t i = 0; i < needle_chars_.size(); ++i) {
+      Poll();
+      const char32_t c = needle_chars_[i];
+      if (text_chars_.is_wide()) {
+        converted_.append(reinterpret_cast<const char*>(&c), sizeof c);
+      } else if (c <= 0xFF) {
+        converted_.push_back(static_cast<char>(c));
+      } else {
+        return;
+      }
+    }
+    needle_ = converted_;
+  }
+
+  const Chars needle_chars_;
+  const Chars text_chars_;
+  const size_t width_;
+  std::string_view needle_;
+  const std::string_view text_;
+  String converted_;
+};
+
+Code FirstCommand(Interp& in, Args args) {
+  const Haystack haystack(args[1], args[2]);
+  int64_t start = 0;
+  if (args.size() == 4) {
+    TCL_TRY(GetIndex(in, args[3], LastIndex(haystack.size()), &start));
+  }
+  return in.Ok(haystack.First(ClampIndex(start, haystack.size())));
+}
+
+Code LastCommand(Interp& in, Args args) {
+  const Haystack haystack(args[1], args[2]);
+  int64_t last = LastIndex(haystack.size());
+  if (args.size() == 4) TCL_TRY(GetIndex(in, args[3], last, &last));
+  return in.Ok(haystack.Last(Slice::Between(0, last, haystack.size()).count));
+}
+
+// ---- map
+
+// Replaces keys by values in one pass over some bytes. It keeps views of both.
+class Mapper {
+ public:
+  explicit Mapper(size_t count) { rules_.reserve(count); }
+
+  // A rule outranks those that were added before it.
+  void Add(std::string_view key, std::string_view value) {
+    if (key.empty()) return;
+    uint32_t& first = first_rule_[static_cast<uint8_t>(key[0])];
+    rules_.push_back({key, value, first});
+    first = rules_.size();
+  }
+
+  // Looks for keys in `folded`, and copies what lies between them from `text`.
+  // The two have as many characters, and `same_places` if as many bytes for
+  // each. False, with nothing written, if there is no match.
+  bool Apply(std::string_view folded, std::string_view text, bool same_places,
+             String* out) const {
+    size_t done = 0;
+    const Rule* rule = nullptr;
+    for (size_t at = 0; (at = Find(folded, done, &rule)) != kNowhere;) {
+      if (done == 0) out->reserve(text.size() + rule->value.size());
+      const std::string_view skipped = folded.substr(done, at - done);
+      const size_t kept = same_places
+                              ? skipped.size()
+                              : FirstChars(text, CountChars(skipped)).size();
+      if (kept != 0) out->append(text.data(), kept);
+      out->append(rule->value);
+      text.remove_prefix(kept);
+      text.remove_prefix(same_places
+                             ? rule->key.size()
+                             : FirstChars(text, CountChars(rule->key)).size());
+      done = at + rule->key.size();
+    }
+    if (done != 0) out->append(text);
+    return done != 0;
+  }
+
+ private:
+  struct Rule {
+    std::string_view key;
+    std::string_view value;
+    uint32_t next;  // The next rule whose key has the same first byte.
+  };
+
+  size_t Find(std::string_view text, size_t from, const Rule** found) const {
+    if (rules_.size() == 1) {
+      Poll();
+      *found = rules_.data();
+      return FindBytes(text, rules_[0].key, from);
+    }
+    for (size_t at = from; at < text.size(); ++at) {
+      for (uint32_t number = first_rule_[static_cast<uint8_t>(text[at])];
+           number != 0; number = (*found)->next) {
+        budget_.Poll();
+        *found = &rules_[number - 1];
+        const std::string_view key = (*found)->key;
+        if (key.size() == 1 || text.substr(at).starts_with(key)) return at;
+      }
+    }
+    return kNowhere;
+  }
+
+  Budget& budget_ = Budget::Current();
+  Vector<Rule> rules_;
+  // Rules are numbered from 1, and 0 is none.
+  std::array<uint32_t, 256> first_rule_{};
+};
+
+Value MapText(const List& pairs, const Value& subject) {
+  Mapper mapper(pairs.size() / 2);
+  for (size_t i = pairs.size(); i > 0; i -= 2) {
+    Poll();
+    mapper.Add(pairs[i - 2].str(), pairs[i - 1].str());
+  }
+  const Text text(subject);
+  String out;
+  return mapper.Apply(text, text, /*same_places=*/true, &out) ? Value(out)
+                                                              : subject;
+}
+
+Value MapIgnoringCase(const List& pairs, const Value& subject) {
+  Mapper mapper(pairs.size() / 2);
+  Vector<String> keys(pairs.size() / 2);
+  for (size_t i = keys.size(); i-- > 0;) {
+    Poll();
+    AppendLowerCase(Text(pairs[2 * i]), &keys[i]);
+    mapper.Add(keys[i], pairs[2 * i + 1].str());
+  }
+  const Text text(subject);
+  String folded;
+  String out;
+  AppendLowerCase(text, &folded);
+  return mapper.Apply(folded, text, IsAscii(text), &out) ? Value(out) : subject;
+}
+
+// For binary data. Gives no value unless all the pairs are bytes too.
+Value MapBinary(const List& pairs, const Value& subject) {
+  Vector<Chars> words;
+  words.reserve(pairs.size());
+  for (const Value& word : pairs) {
+    Poll();
+    if (words.emplace_back(word).is_wide()) return {};
+  }
+  Mapper mapper(words.size() / 2);
+  for (size_t i = words.size(); i > 0; i -= 2) {
+    mapper.Add(words[i - 2].narrow(), words[i - 1].narrow());
+  }
+  const Chars bytes(subject);
+  String out;
+  return mapper.Apply(bytes.narrow(), bytes.narrow(), /*same_places=*/true,
+                      &out)
+             ? BinaryValue(out)
+             : subject;
+}
+
+Code MapCommand(Interp& in, Args args) {
+  bool ignore_case = false;
+  TCL_TRY(GetNoCase(in, args, &ignore_case));
+  const Value& mapping = args[args.size() - 2];
+  const Value& subject = args.back();
+  List pairs;
+  if (mapping.form() == Form::kDict && !mapping.has_string()) {
+    pairs = Dict::Of(mapping).ToList();  // So that it stays a dictionary.
+  } else {
+    TCL_TRY(GetList(in, mapping, &pairs));
+  }
+  if (pairs.size() % 2 != 0) {
+    return in.Error("char map list unbalanced",
+                    {"TCL", "OPERATION", "MAP", "UNBALANCED"});
+  }
+  if (pairs.empty()) return in.Ok(subject);
+  if (ignore_case) return in.Ok(MapIgnoringCase(pairs, subject));
+  if (PureBinary(subject) != nullptr) {
+    if (Value mapped = MapBinary(pairs, subject)) return in.Ok(mapped);
+  }
+  return in.Ok(MapText(pairs, subject));
+}
+
+constexpr std::string_view kFindUsage =
+    "needleString haystackString ?startIndex?";
+
+constexpr Builtin kCommands[] = {
+    {"tcl::string::compare", 2, 5, kCompareUsage, CompareCommand},
+    {"tcl::string::equal", 2, 5, kCompareUsage, EqualCommand},
+    {"tcl::string::first", 2, 3, kFindUsage, FirstCommand},
+    {"tcl::string::last", 2, 3, kFindUsage, LastCommand},
+    {"tcl::string::map", 2, 3, "?-nocase? charMap string", MapCommand},
+    {"tcl::string::match", 2, 3, "?-nocase? pattern string", MatchCommand},
+};
+
+}  // namespace
+
+Family StringSearchFamily() { return {.commands = kCommands}; }
+
+}  // namespace tcl

@@ -1,0 +1,19 @@
+// The options of `fconfigure`. Each of these may run Tcl code.
+#ifndef INTERP_IO_CHANNELS_CHANNEL_OPTIONS_H_
+#define INTERP_IO_CHANNELS_CHANNEL_OPTIONS_H_
+
+#include "interp/io/channels/channel.h"
+#include "interp/vm/code.h"
+
+namespace tcl {
+
+// Makes the result an option's value, or the list of all options and values.
+Code GetChannelOption(Interp& in, Channel& channel, const Value& name);
+Code GetChannelOptions(Interp& in, Channel& channel);
+
+Code SetChannelOption(Interp& in, Channel& channel, const Value& name,
+                      const Value& value);
+
+}  // namespace tcl
+
+#endif  // INTERP_IO_CHANNELS_CHANNEL_OPTIONS_H_

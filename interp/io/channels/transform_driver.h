@@ -1,0 +1,56 @@
+// The base of drivers that change the bytes on their way to and from another.
+#ifndef INTERP_IO_CHANNELS_TRANSFORM_DRIVER_H_
+#define INTERP_IO_CHANNELS_TRANSFORM_DRIVER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "interp/io/channels/channel_driver.h"
+
+namespace tcl {
+
+// Whatever a subclass leaves alone goes to the driver below.
+class TransformDriver : public ChannelDriver {
+ public:
+  // `unread` is what the channel had read from `below` and not yet used.
+  void StackOn(Ref<ChannelDriver> below, Directions directions,
+               std::string_view unread);
+  Directions directions_below() const { return directions_below_; }
+  void MarkPopped() { is_popped_ = true; }
+  // What it took from below and has not used.
+  std::string_view unread() const { return unread_; }
+
+  IoStatus SetBlocking(bool blocking) override;
+  IoStatus SetOption(const Value& name, const Value& value) override;
+  IoStatus GetOption(const Value& name, Value* value) override;
+  IoStatus AppendOptions(List* names_and_values) override;
+  void Watch(Directions events) override;
+  Directions ready_events() const override;
+  bool runs_scripts() const override { return below_runs_scripts_; }
+  ChannelDriver* below() const override { return below_.get(); }
+
+  bool is_popped() const override { return is_popped_; }
+
+ protected:
+  bool below_can_seek() const { return below_can_seek_; }
+  IoStatus ReadBelow(size_t limit, String* out);
+  // Puts bytes back for ReadBelow, or for the channel if it is popped.
+  void Unread(std::string_view bytes) { unread_.insert(0, bytes); }
+  // What the driver below cannot take now goes before the next bytes.
+  IoStatus WriteBelow(std::string_view bytes);
+  IoStatus SeekBelow(int64_t offset, int origin, int64_t* position);
+
+ private:
+  Ref<ChannelDriver> below_;
+  Directions directions_below_ = 0;
+  bool below_runs_scripts_ = false;
+  bool below_can_seek_ = false;
+  bool is_popped_ = false;
+  String unread_;
+  String unsent_;
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_IO_CHANNELS_TRANSFORM_DRIVER_H_

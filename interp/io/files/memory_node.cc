@@ -1,0 +1,118 @@
+#include "interp/io/files/memory_node.h"
+
+#include <utility>
+
+#include "interp/value/utf8.h"
+
+namespace tcl {
+namespace {
+
+constexpr SavedKind kFileRecord{5};
+
+bool IsFileName(std::string_view name) {
+  return !name.empty() && name != "." && name != ".." &&
+         name.find_first_of(std::string_view("/\0", 2)) == name.npos;
+}
+
+}  // namespace
+
+// Renaming can nest folders too deeply for recursion.
+MemoryNode::~MemoryNode() {
+  Ref<MemoryNode> waiting;
+  const auto take_folders = [&](MemoryNode& folder) {
+    for (auto& child : std::exchange(folder.children, {})) {
+      if (!child.value || child.value->refs() > 1 ||
+          child.value->children.empty())
+        continue;
+      child.value->next_to_free_ = std::move(waiting);
+      waiting = std::move(child.value);
+    }
+  };
+  take_folders(*this);
+  while (const Ref<MemoryNode> folder = std::move(waiting)) {
+    waiting = std::move(folder->next_to_free_);
+    take_folders(*folder);
+  }
+}
+
+String& MemoryNode::MutableContent() {
+  if (!content_ || content_->refs() > 1) {
+    const Ref<CharArray> copy = New<CharArray>();
+    copy->narrow = content();
+    content_ = copy;
+  }
+  return content_->narrow;
+}
+
+Value MemoryNode::SaveTree(Saver& saver) const {
+  Table<bool> seen;  // Of the files that have several names.
+  for (Vector<const MemoryNode*> waiting = {this}; !waiting.empty();) {
+    const MemoryNode& node = *waiting.back();
+    waiting.pop_back();
+    List names;
+    for (const auto& child : node.children) {
+      Poll();
+      const Value id = saver.IdOf(child.value.get());
+      AddFields(&names, child.key, id);
+      if (child.value->link_count == 1 || !std::exchange(seen[id], true))
+        waiting.push_back(child.value.get());
+    }
+    saver.Put(node,
+              Record(kFileRecord, node.mode, node.is_random, node.number,
+                     node.access_time, node.modification_time, node.change_time,
+                     node.content_ ? ValueOf(node.content_) : Value::Empty(),
+                     std::move(names)));
+  }
+  return saver.IdOf(this);
+}
+
+Fields MemoryNode::Load(Fields saved) {
+  mode = saved.Int(0, S_IFMT | ALLPERMS);
+  Require(is_folder() || S_ISREG(mode) || S_ISLNK(mode) || S_ISCHR(mode),
+          "a file is of no known type");
+  is_random = saved.Bool() && S_ISCHR(mode);
+  number = saved.Int();
+  for (int64_t* time : {&access_time, &modification_time, &change_time})
+    *time = saved.Int(INT64_MIN, INT64_MAX);
+  if (const Value bytes = saved.Next(); !bytes.empty())
+    content_ = ByteArrayOf(bytes);
+  Require(!S_ISLNK(mode) || (IsValidText(content()) &&
+                             content().find('\0') == content().npos),
+          "a link's target is malformed");
+  Fields names = saved.Nested();
+  Require(is_folder() || !names.has_more(), "a file has children");
+  return names;
+}
+
+Ref<MemoryNode> MemoryNode::LoadTree(Loader& loader, const Value& id) {
+  Table<MemoryNode*> files;
+  Vector<std::pair<MemoryNode*, Fields>> folders;
+  const auto load = [&](const Value& node_id) -> Ref<MemoryNode> {
+    if (MemoryNode* const* known = files.Find(node_id)) return *known;
+    Ref<MemoryNode> node = New<MemoryNode>();
+    Fields names = node->Load(loader.Claim(node_id, kFileRecord, *node));
+    if (node->is_folder()) {
+      folders.emplace_back(node.get(), std::move(names));
+    } else {
+      files[node_id] = node.get();
+    }
+    return node;
+  };
+  Ref<MemoryNode> root = load(id);
+  Require(root->is_folder(), "the root is no folder");
+  while (!folders.empty()) {
+    auto [folder, names] = std::move(folders.back());
+    folders.pop_back();
+    while (names.has_more()) {
+      const Value name(names.Next().str());
+      Require(IsFileName(name.str()) && folder->children.Find(name) == nullptr,
+              "a file has a bad name");
+      const Ref<MemoryNode> child = load(names.Next());
+      folder->children[name] = child;
+      ++child->link_count;
+    }
+  }
+  return root;
+}
+
+}  // namespace tcl

@@ -1,0 +1,69 @@
+// A place that holds files: the session's memory, or the host's mounted
+// folders.
+//
+// Every path given to a Volume is absolute, and has no ".", ".." or needless
+// slash. A Volume follows no symbolic link: one on the way is ELOOP, and one at
+// the end is itself what is acted on. FileTree is what follows them.
+//
+// Each call returns 0 or an errno value, and runs no Tcl code.
+#ifndef INTERP_IO_FILES_VOLUME_H_
+#define INTERP_IO_FILES_VOLUME_H_
+
+#include <sys/stat.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "interp/value/memory.h"
+
+namespace tcl {
+
+using FileStatus = struct stat;
+
+// It is closed when the last reference goes.
+class OpenFile : public RefCounted {
+ public:
+  // Appends at most `limit` bytes to `out`; none at the end of the file.
+  virtual int Read(size_t limit, String* out) = 0;
+  // Writes all of `bytes`.
+  virtual int Write(std::string_view bytes) = 0;
+  // As lseek.
+  virtual int Seek(int64_t offset, int origin, int64_t* position) = 0;
+  virtual int Truncate(int64_t size) = 0;
+  // Whether it outlasts the session. If so, Write neither allocates nor throws.
+  virtual bool is_on_host() const = 0;
+};
+
+// What to change about a file. The rest stays as it is.
+struct FileChange {
+  std::optional<mode_t> permissions;
+  std::optional<int64_t> access_time;
+  std::optional<int64_t> modification_time;
+};
+
+class Volume : public RefCounted {
+ public:
+  virtual int Stat(const String& path, FileStatus* status) = 0;
+  // `mode` is any of R_OK, W_OK and X_OK.
+  virtual int Access(const String& path, int mode) = 0;
+  // `flags` are those of open(2).
+  virtual int Open(const String& path, int flags, mode_t permissions,
+                   Ref<OpenFile>* file) = 0;
+  // The names in a folder, but for "." and "..".
+  virtual int ListFolder(const String& path, Vector<String>* names) = 0;
+  virtual int ReadLink(const String& path, String* target) = 0;
+
+  virtual int MakeFolder(const String& path) = 0;
+  virtual int MakeSymbolicLink(const String& path, const String& target) = 0;
+  virtual int MakeHardLink(const String& path, const String& existing) = 0;
+  // Removes a file, a link or an empty folder.
+  virtual int Remove(const String& path) = 0;
+  virtual int Rename(const String& from, const String& to) = 0;
+  virtual int Change(const String& path, const FileChange& change) = 0;
+};
+
+}  // namespace tcl
+
+#endif  // INTERP_IO_FILES_VOLUME_H_

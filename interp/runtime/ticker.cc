@@ -1,0 +1,88 @@
+#include "interp/runtime/ticker.h"
+
+#include <algorithm>
+#include <condition_variable>
+#include <csignal>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+namespace tcl {
+
+// There is at most one alarm for each running thread, so a list is enough.
+class Ticker {
+ public:
+  static Ticker& Get() {
+    static Ticker& ticker = *new Ticker;
+    return ticker;
+  }
+
+  void Add(Alarm* alarm) {
+    const std::lock_guard lock(mutex_);
+    alarm->next_ = alarms_;
+    alarms_ = alarm;
+    is_in_demand_ = true;
+    if (alarm->due_ + kPeriod < wake_time_) {
+      wake_time_ = alarm->due_;
+      changed_.notify_one();
+    }
+  }
+
+  void Remove(Alarm* alarm) {
+    const std::lock_guard lock(mutex_);
+    Alarm** link = &alarms_;
+    while (*link != nullptr && *link != alarm) link = &(*link)->next_;
+    if (*link != nullptr) *link = alarm->next_;
+  }
+
+ private:
+  // An alarm may be this late.
+  static constexpr std::chrono::milliseconds kPeriod{2};
+
+  Ticker() {
+    // The program's signals are none of this thread's business.
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    std::thread([this] { Run(); }).detach();
+    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  }
+
+  [[noreturn]] void Run() {
+    std::unique_lock lock(mutex_);
+    while (true) {
+      const Alarm::TimePoint now = std::chrono::steady_clock::now();
+      // Looking now and then costs less than being woken for each short job.
+      wake_time_ =
+          now + (std::exchange(is_in_demand_, false) ? kPeriod
+                                                     : std::chrono::hours(1));
+      for (Alarm** link = &alarms_; *link != nullptr;) {
+        if (Alarm* alarm = *link; alarm->due_ <= now) {
+          alarm->budget_.RequestAttention();
+          *link = alarm->next_;
+        } else {
+          wake_time_ = std::min(wake_time_, alarm->due_);
+          link = &alarm->next_;
+        }
+      }
+      changed_.wait_until(lock, Alarm::TimePoint(wake_time_));
+    }
+  }
+
+  std::mutex mutex_;  // Guards all that follows.
+  std::condition_variable changed_;
+  Alarm* alarms_ = nullptr;
+  bool is_in_demand_ = false;  // An alarm has been set since the last look.
+  Alarm::TimePoint wake_time_ = Alarm::TimePoint::max();
+};
+
+Alarm::Alarm(Budget& budget, TimePoint due) : budget_(budget), due_(due) {
+  if (due_ != TimePoint::max()) Ticker::Get().Add(this);
+}
+
+Alarm::~Alarm() {
+  if (due_ != TimePoint::max()) Ticker::Get().Remove(this);
+}
+
+}  // namespace tcl

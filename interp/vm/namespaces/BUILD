@@ -1,0 +1,13 @@
+# Namespaces and the commands in them: lookup, ensembles, traces and built-ins.
+# These files are compiled into //interp/vm, whose BUILD file says why.
+package(default_visibility = ["//interp/vm:__pkg__"])
+
+filegroup(
+    name = "sources",
+    srcs = glob(["*.cc"]),
+)
+
+filegroup(
+    name = "headers",
+    srcs = glob(["*.h"]),
+)

@@ -1,0 +1,81 @@
+#include "interp/vm/namespaces/command_lookup.h"
+
+#include "interp/value/text.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/vm_runtime.h"
+
+namespace tcl {
+namespace {
+
+struct CommandName final : RefCounted {
+  KnownCommand known;
+};
+
+bool StillHolds(const KnownCommand& known, const Interp& in,
+                const Namespace& context) {
+  return known.command->version == known.version &&
+         (known.stamp == 0 ? &known.command->ns->interp == &in
+                           : known.stamp == context.lookup_stamp);
+}
+
+KnownCommand Learn(Command* command, const Value& name,
+                   const Namespace& context) {
+  return {command, command->version,
+          name.str().starts_with("::") ? 0 : context.lookup_stamp};
+}
+
+Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {
+  RecentNames* recent = in.runtime().recent_names();
+  if (recent == nullptr) return FindCommand(in, name, &context);
+  RecentNames::CommandEntry& entry =
+      recent->commands[name.hash() % RecentNames::kSize];
+  if (entry.name && entry.name == name &&
+      StillHolds(entry.known, in, context)) {
+    return entry.known.command.get();
+  }
+  Command* command = FindCommand(in, name, &context);
+  if (command != nullptr)
+    entry = {Value(name.str()), Learn(command, name, context)};
+  return command;
+}
+
+[[gnu::noinline]] Command* FindAndRemember(Interp& in, const Value& name,
+                                           Namespace& context,
+                                           CommandName* cached) {
+  // Another parsed form may be worth more, and a temporary is never seen again.
+  if (cached == nullptr && (name.form() != Form::kNone || !name.is_object() ||
+                            name.is_sole_owner())) {
+    return FindAmongRecent(in, name, context);
+  }
+  Command* command = FindAmongRecent(in, name, context);
+  if (command == nullptr) return nullptr;
+  if (cached == nullptr) {
+    const Ref<CommandName> fresh = New<CommandName>();
+    name.Cache(fresh.get());
+    cached = fresh.get();
+  }
+  cached->known = Learn(command, name, context);
+  return command;
+}
+
+}  // namespace
+
+Command* FindCommandCached(Interp& in, const Value& name, Namespace& context) {
+  auto* cached = name.cached<CommandName>();
+  if (cached != nullptr && StillHolds(cached->known, in, context)) [[likely]] {
+    return cached->known.command.get();
+  }
+  return FindAndRemember(in, name, context, cached);
+}
+
+Code InvalidNameError(Interp& in, const Value& name) {
+  return in.Error(Cat("invalid command name \"", name, '"'),
+                  {"TCL", "LOOKUP", "COMMAND", name.str()});
+}
+
+Code UnknownCommandError(Interp& in, const Value& name) {
+  return in.Error(Cat("unknown command \"", name, '"'),
+                  {"TCL", "LOOKUP", "COMMAND", name.str()});
+}
+
+}  // namespace tcl

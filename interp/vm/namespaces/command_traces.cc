@@ -1,0 +1,218 @@
+#include "interp/vm/namespaces/command_traces.h"
+
+#include <algorithm>
+#include <string_view>
+#include <utility>
+
+#include "interp/runtime/extension.h"
+#include "interp/value/list.h"
+#include "interp/value/text.h"
+#include "interp/vm/callback.h"
+#include "interp/vm/interp.h"
+
+namespace tcl {
+namespace {
+
+using Traces = Vector<Ref<CommandTrace>>;
+
+constexpr unsigned kStepEvents =
+    CommandTrace::kEnterStep | CommandTrace::kLeaveStep;
+
+struct StepState final : Transient {
+  // An execution trace is running, and its own steps are not traced.
+  bool is_suspended = false;
+};
+
+// One traced call of a command.
+class TracedCall {
+ public:
+  TracedCall(Interp& in, Args words)
+      : in_(in), state_(&in.State<StepState>()), words_(words) {}
+  ~TracedCall() { EndSteps(); }
+  TracedCall(const TracedCall&) = delete;
+  TracedCall& operator=(const TracedCall&) = delete;
+
+  // Each gives kOk, or else the code with which the call ends instead.
+  Code Enter(const Command& command);
+  Code Leave(const Command& command, Code code);
+
+ private:
+  Code FireAll(const Traces& traces, CommandTrace::Event event, Code code);
+  Code Fire(CommandTrace& trace, CommandTrace::Event event, Code code);
+  Traces StepTraces() const {
+    return state_->is_suspended ? Traces() : in_.step_traces;
+  }
+  void BeginSteps(const Traces& traces);
+  void EndSteps() noexcept;
+  Code Explain(Code code, std::string_view when);
+  Value CommandText() const { return List(words_).ToValue(); }
+
+  Interp& in_;
+  const Ref<StepState> state_;
+  const Args words_;
+  Traces stepping_;  // Those that this call put in force.
+};
+
+Traces Reversed(const Traces& traces) {
+  return {traces.rbegin(), traces.rend()};
+}
+
+std::string_view NameOf(CommandTrace::Event event) {
+  switch (event) {
+    case CommandTrace::kRename:
+      return "rename";
+    case CommandTrace::kDelete:
+      return "delete";
+    case CommandTrace::kEnter:
+      return "enter";
+    case CommandTrace::kLeave:
+      return "leave";
+    case CommandTrace::kEnterStep:
+      return "enterstep";
+    case CommandTrace::kLeaveStep:
+      return "leavestep";
+  }
+  return {};
+}
+
+Code TracedCall::Enter(const Command& command) {
+  Code code = FireAll(StepTraces(), CommandTrace::kEnterStep, kOk);
+  if (code != kOk) return Explain(code, "enter");
+  const Traces traces = Reversed(command.traces);
+  code = FireAll(traces, CommandTrace::kEnter, kOk);
+  if (code != kOk) return Explain(code, "enter");
+  BeginSteps(traces);
+  return kOk;
+}
+
+Code TracedCall::Leave(const Command& command, Code code) {
+  EndSteps();
+  if (command.is_deleted()) return kOk;
+  // A tail call comes after the traces, unless one of them fails.
+  List tailcall = std::exchange(in_.pending_tailcall, {});
+  Code outcome = FireAll(Traces(command.traces), CommandTrace::kLeave, code);
+  if (outcome == kOk) {
+    outcome = FireAll(Reversed(StepTraces()), CommandTrace::kLeaveStep, code);
+  }
+  if (outcome == kOk) in_.pending_tailcall = std::move(tailcall);
+  return Explain(outcome, "leave");
+}
+
+Code TracedCall::FireAll(const Traces& traces, CommandTrace::Event event,
+                         Code code) {
+  if (traces.empty()) return kOk;
+  Value result = in_.result();
+  SavedCompletion saved(in_);
+  // As in tclsh, each further trace is shown the result of the one before.
+  in_.Ok(std::move(result));
+  for (const Ref<CommandTrace>& trace : traces) {
+    if ((trace->events & event) == 0 || trace->is_running) continue;
+    if (const Code outcome = Fire(*trace, event, code); outcome != kOk) {
+      saved.Dismiss();
+      return outcome;
+    }
+  }
+  return kOk;
+}
+
+Code TracedCall::Fire(CommandTrace& trace, CommandTrace::Event event,
+                      Code code) {
+  if (in_.is_deleted) return kOk;
+  List arguments{CommandText()};
+  if (event == CommandTrace::kLeave || event == CommandTrace::kLeaveStep) {
+    arguments.Append(Value::Int(code));
+    arguments.Append(in_.TakeResult());
+  }
+  arguments.Append(NameOf(event));
+  const ScopedValue<bool> running(trace.is_running, true);
+  const ScopedValue<bool> suspended(state_->is_suspended, true);
+  return EvalTraceScript(in_, trace.script, arguments.elements());
+}
+
+void TracedCall::BeginSteps(const Traces& traces) {
+  Traces& in_force = in_.step_traces;
+  for (const Ref<CommandTrace>& trace : traces) {
+    if ((trace->events & kStepEvents) == 0 || trace->is_running ||
+        std::count(in_force.begin(), in_force.end(), trace.get()) > 0) {
+      continue;
+    }
+    stepping_.push_back(trace);
+    in_force.push_back(trace);
+    if (in_force.size() == 1) in_.NoteWatchersChanged();
+  }
+}
+
+void TracedCall::EndSteps() noexcept {
+  if (stepping_.empty()) return;
+  for (const Ref<CommandTrace>& trace : stepping_) {
+    std::erase(in_.step_traces, trace.get());
+  }
+  stepping_.clear();
+  if (in_.step_traces.empty()) in_.NoteWatchersChanged();
+}
+
+Code TracedCall::Explain(Code code, std::string_view when) {
+  if (code != kError) return code;
+  constexpr size_t kShownBytes = 55;
+  in_.AddErrorInfo(Cat("\n    (", when, " trace on \"",
+                       Abbreviate(CommandText().str(), kShownBytes), "\")"));
+  in_.completion.is_logged = true;
+  return kError;
+}
+
+}  // namespace
+
+Code EvalTraceScript(Interp& in, const Value& script, Args arguments) {
+  const YieldBarrier barrier(in);
+  if (in.is_unwinding) {
+    // What is being unwound is the code that set off the trace, not the trace.
+    const ScopedValue<bool> unwinding(in.is_unwinding, false);
+    return in.Eval(ExtendScript(script, arguments));
+  }
+  return in.Eval(ExtendScript(script, arguments));
+}
+
+void FireCommandTraces(Interp& in, Command& command, const Value& old_name,
+                       const Value& new_name, CommandTrace::Event event) {
+  const Traces traces = Reversed(command.traces);
+  const auto is_busy = [](const Ref<CommandTrace>& trace) {
+    return trace->is_running && (trace->events & CommandTrace::kRename) != 0;
+  };
+  if (event == CommandTrace::kRename &&
+      std::any_of(traces.begin(), traces.end(), is_busy)) {
+    return;
+  }
+  const Value arguments[] = {old_name, new_name ? new_name : Value::Empty(),
+                             Value(NameOf(event))};
+  for (const Ref<CommandTrace>& trace : traces) {
+    if ((trace->events & event) != 0 && !in.is_deleted) {
+      const SavedCompletion saved(in);
+      const ScopedValue<bool> running(trace->is_running, true);
+      EvalTraceScript(in, trace->script, arguments);
+    }
+    if (event == CommandTrace::kDelete) trace->events = 0;
+  }
+}
+
+Code InvokeTraced(Interp& in, Command& command, Args words) {
+  // Aliases and ensembles look their targets up from elsewhere.
+  const Ref<Namespace> context = FindCommand(in, words[0]) == &command
+                                     ? &in.current_namespace()
+                                     : &in.global_namespace();
+  Ref<Command> callee = &command;
+  const CommandTable* const table = command.table;
+  const Value name = command.name;
+
+  TracedCall call(in, words);
+  TCL_TRY(call.Enter(command));
+  if (command.table != table || command.name != name) {
+    // A trace took the name away, which may mean another command by now.
+    callee = FindCommand(in, words[0], context.get());
+    if (!callee) return in.InvokeUnlogged(words, context.get());
+  }
+  const Code code = callee->Invoke(in, words);
+  TCL_TRY(call.Leave(*callee, code));
+  return code;
+}
+
+}  // namespace tcl

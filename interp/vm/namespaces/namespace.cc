@@ -1,0 +1,394 @@
+#include "interp/vm/namespaces/namespace.h"
+
+#include <algorithm>
+
+#include "interp/value/text.h"
+#include "interp/vm/activation.h"
+#include "interp/vm/dirty_flag.h"
+#include "interp/vm/interp.h"
+#include "interp/vm/namespaces/ensemble.h"
+#include "interp/vm/variables/variables.h"
+#include "interp/vm/vm_runtime.h"
+
+namespace tcl {
+namespace {
+
+using Member = BuiltinNamespace::Member;
+
+// The built-in member `tail`, if this interpreter has never had it.
+const Member* FindUnused(Interp& in, const BuiltinNamespace* builtins,
+                         BuiltinNamespace::Members BuiltinNamespace::*kind,
+                         std::string_view tail) {
+  if (builtins == nullptr) return nullptr;
+  const Member* member = BuiltinNamespace::Find(builtins->*kind, tail);
+  return member != nullptr && in.IsUnusedBuiltin(member->number) ? member
+                                                                 : nullptr;
+}
+
+// Calls `visit` on `ns` and all below it. It must not change the tree.
+template <typename Visit>
+void ForEachInTree(Namespace& ns, const Visit& visit) {
+  visit(ns);
+  for (auto& child : ns.children) ForEachInTree(*child.value, visit);
+}
+
+// What is in a table now, for walking while Tcl code changes it.
+template <typename T>
+Vector<Ref<T>> Snapshot(const Table<Ref<T>>& table, Runtime::Loan& loan) {
+  return loan.For([&] {
+    Vector<Ref<T>> members;
+    members.reserve(table.size());
+    for (const Value& key : table.KeysInTclOrder())
+      members.push_back(*table.Find(key));
+    return members;
+  });
+}
+
+void DeleteCommands(Interp& in, Namespace& ns) {
+  while (!ns.commands.empty()) {
+    Runtime::Loan loan(in.runtime());
+    for (const Ref<Command>& command : Snapshot(ns.commands, loan)) {
+      Poll();
+      DeleteCommand(in, *command);
+      DiscardCommand(*command);
+    }
+  }
+}
+
+void DeleteContents(Interp& in, Namespace& ns) {
+  while (!ns.commands.empty() || !ns.children.empty()) {
+    DeleteCommands(in, ns);
+    Runtime::Loan loan(in.runtime());
+    for (const Ref<Namespace>& child : Snapshot(ns.children, loan)) {
+      DeleteNamespace(in, *child);
+      // One that is being deleted further up the stack is still listed.
+      if (child->parent == &ns) {
+        child->parent = nullptr;
+        ns.children.Erase(child->name);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Namespace::Namespace(Interp& in, Namespace* parent_ns, std::string_view tail)
+    : interp(in),
+      id(in.runtime().NewId()),
+      name(tail),
+      full_name(parent_ns == nullptr ? Value("::") : parent_ns->Qualify(tail)),
+      parent(parent_ns),
+      lookup_stamp(id),
+      inline_scope(in.plain_scope),
+      is_global_(parent_ns == nullptr),
+      builtins_(is_global_ ? &in.runtime().builtins().global() : nullptr) {}
+
+Namespace::~Namespace() { Discard(); }
+
+Namespace* Namespace::FindChild(std::string_view tail) {
+  if (const Ref<Namespace>* child = children.Find(tail)) return child->get();
+  const Member* member =
+      FindUnused(interp, builtins_, &BuiltinNamespace::children, tail);
+  if (member == nullptr) return nullptr;
+  Namespace& child = AddChild(tail);
+  const Runtime::Shield shield(interp.runtime());
+  interp.MarkBuiltinUsed(member->number);
+  child.SetBuiltins(member->child);
+  for (const BuiltinSetup* setup : member->child->setups) {
+    setup->set_up(interp, child);
+  }
+  return &child;
+}
+
+void Namespace::SetBuiltins(const BuiltinNamespace* builtins) {
+  builtins_ = builtins;
+  if (builtins == nullptr || is_global_) return;
+  const BuiltinNamespace& global = interp.runtime().builtins().global();
+  for (const Member& command : builtins->commands) {
+    if (BuiltinNamespace::Find(global.commands, command.tail) != nullptr) {
+      shadows_builtins_ = true;
+      inline_scope = id;
+      break;
+    }
+  }
+}
+
+Command* Namespace::FindCommand(const Value& tail) {
+  if (const Ref<Command>* command = commands.Find(tail)) return command->get();
+  return builtins_ == nullptr ? nullptr : FindCommand(tail.str());
+}
+
+Command* Namespace::FindCommand(std::string_view tail) {
+  if (const Ref<Command>* command = commands.Find(tail)) return command->get();
+  const Member* member =
+      FindUnused(interp, builtins_, &BuiltinNamespace::commands, tail);
+  if (member == nullptr) return nullptr;
+  const Ref<Command> command =
+      member->ensemble != nullptr
+          ? NewBuiltinEnsemble(interp, *member->ensemble)
+          : Ref<Command>(New<BuiltinCommand>(*member->command, member->reach));
+  command->name = Value(tail);
+  commands[command->name] = command;
+  command->ns = this;
+  command->table = &commands;
+  interp.MarkBuiltinUsed(member->number);
+  return command.get();
+}
+
+Slot* Namespace::FindVariable(const Value& tail) {
+  if (Slot* slot = variables.Find(tail);
+      slot != nullptr || builtins_ == nullptr) {
+    return slot;
+  }
+  const Member* member =
+      FindUnused(interp, builtins_, &BuiltinNamespace::variables, tail.str());
+  if (member == nullptr) return nullptr;
+  CheckRoom(sizeof(Var));
+  const Runtime::Shield shield(interp.runtime());
+  interp.MarkBuiltinUsed(member->number);
+  member->variable->initialize(interp,
+                               *EnsureNamespaceVar(interp, *this, tail));
+  return variables.Find(tail);
+}
+
+void Namespace::LoadBuiltins() {
+  if (builtins_ == nullptr) return;
+  for (const Member& member : builtins_->commands) FindCommand(member.tail);
+  for (const Member& member : builtins_->variables)
+    FindVariable(Value(member.tail));
+  for (const Member& member : builtins_->children) FindChild(member.tail);
+}
+
+Namespace& Namespace::AddChild(std::string_view tail) {
+  const Ref<Namespace> child = New<Namespace>(interp, this, tail);
+  children[child->name] = child;
+  NoteStructureChanged();
+  return *child;
+}
+
+Value Namespace::Qualify(std::string_view tail) const {
+  return Value(Cat(full_name, is_global_ ? "" : "::", tail));
+}
+
+void Namespace::SetPath(Vector<Ref<Namespace>> path) {
+  const uint64_t stamp = interp.runtime().NewId();
+  Value key = Value::SmallInt(static_cast<int64_t>(stamp));
+  {
+    // It leaves the old path; or the new one, if memory runs out.
+    const Finally leave([&] {
+      for (const Ref<Namespace>& ns : path) ns->path_users_.Erase(key);
+    });
+    for (const Ref<Namespace>& ns : path) ns->path_users_[key] = this;
+    path_.swap(path);
+    std::swap(path_key_, key);
+  }
+  lookup_stamp = stamp;
+  NoteStructureChanged();
+  if (inline_scope != interp.plain_scope || SeesShadows()) ChooseInlineScope();
+}
+
+void Namespace::LeavePath() noexcept {
+  for (const Ref<Namespace>& ns : std::exchange(path_, {})) {
+    ns->path_users_.Erase(path_key_);
+  }
+}
+
+bool Namespace::SeesShadows() const {
+  return shadows_builtins_ ||
+         std::any_of(path_.begin(), path_.end(), [](const Ref<Namespace>& ns) {
+           return ns->shadows_builtins_;
+         });
+}
+
+void Namespace::ChooseInlineScope() noexcept {
+  inline_scope = SeesShadows() ? interp.runtime().NewId() : interp.plain_scope;
+  ++interp.scope_epoch;
+  DeoptimizeStaleCode(interp);
+}
+
+void Namespace::Restamp(bool now_shadows) noexcept {
+  shadows_builtins_ = shadows_builtins_ || now_shadows;
+  const auto restamp = [&](Namespace& ns) {
+    ns.lookup_stamp = interp.runtime().NewId();
+    if (now_shadows) ns.ChooseInlineScope();
+  };
+  // Nothing is searched after the global namespace, but for its own path.
+  if (!is_global_ || !path_.empty()) restamp(*this);
+  for (const auto& user : path_users_) restamp(*user.value);
+}
+
+// The first shadow parts a namespace's code from that of others. A later one
+// matters only if some code relies on the command that it hides.
+bool Namespace::OutdatesCode(std::string_view tail) const {
+  if (is_global_ ||
+      BuiltinNamespace::Find(interp.runtime().builtins().global().commands,
+                             tail) == nullptr) {
+    return false;
+  }
+  if (!shadows_builtins_) return true;
+  const Ref<Command>* hidden = interp.global_namespace().commands.Find(tail);
+  return hidden != nullptr && (*hidden)->is_inlined;
+}
+
+void Namespace::NoteNewCommand(std::string_view tail) noexcept {
+  NoteStructureChanged();
+  ++export_epoch;
+  Restamp(OutdatesCode(tail));
+  // A relative name with qualifiers may now lead here from any ancestor. One
+  // that leads through "tcl" may be that of a built-in function.
+  for (Namespace* ns = this; ns->parent != nullptr; ns = ns->parent) {
+    Namespace& ancestor = *ns->parent;
+    const bool shadows = ns->name == "tcl" && !ancestor.is_global_;
+    if (std::exchange(ancestor.has_missed_qualified, false) || shadows) {
+      ancestor.Restamp(shadows);
+    }
+  }
+}
+
+void Namespace::InvalidateTree() noexcept {
+  ForEachInTree(*this, [&](Namespace& ns) {
+    ns.lookup_stamp = interp.runtime().NewId();
+    ns.inline_scope = ns.SeesShadows() ? ns.lookup_stamp : interp.plain_scope;
+  });
+}
+
+void Namespace::Unlink() noexcept {
+  if (parent == nullptr) return;
+  // Names that led through it lead there no more.
+  ++interp.runtime().variable_epoch;
+  ForEachInTree(*this, [](Namespace& ns) {
+    for (auto& command : ns.commands) ++command.value->version;
+  });
+  std::exchange(parent, nullptr)->children.Erase(name);
+}
+
+void Namespace::Discard() noexcept {
+  state = State::kDead;
+  builtins_ = nullptr;
+  owner = nullptr;
+  while (!dependents.empty()) {
+    const Ref<Command> dependent = std::move(dependents.back());
+    dependents.pop_back();
+    DiscardCommand(*dependent);
+  }
+  while (!commands.empty()) DiscardCommand(*commands.entries().back().value);
+  while (!children.empty()) {
+    const Ref<Namespace> child = children.entries().back().value;
+    child->parent = nullptr;
+    children.Erase(child->name);
+    child->Discard();
+  }
+  ++VmRuntime::Current().variable_epoch;
+  DiscardVariables(&variables);
+  LeavePath();
+  export_patterns = {};
+  unknown_handler = {};
+}
+
+std::string_view NameTail(std::string_view name) {
+  const size_t colons = name.rfind("::");
+  return colons == name.npos ? name : name.substr(colons + 2);
+}
+
+QualifiedName ResolveName(Interp& in, std::string_view name, Namespace& context,
+                          bool create) {
+  Namespace& global = in.global_namespace();
+  QualifiedName where{.ns = &context,
+                      .fallback = context.is_global() ? nullptr : &global};
+  if (name.starts_with("::")) where = {.ns = &global};
+  for (size_t colons = 0; (colons = name.find("::")) != name.npos;) {
+    Poll();
+    const std::string_view step = name.substr(0, colons);
+    name.remove_prefix(
+        std::min(name.find_first_not_of(':', colons), name.size()));
+    if (step.empty()) continue;
+    if (where.fallback != nullptr)
+      where.fallback = where.fallback->FindChild(step);
+    if (where.ns == nullptr) continue;
+    Namespace* child = where.ns->FindChild(step);
+    if (child == nullptr && create &&
+        where.ns->state != Namespace::State::kDead) {
+      child = &where.ns->AddChild(step);
+    }
+    where.ns = child;
+  }
+  where.tail = name;
+  return where;
+}
+
+Namespace* FindNamespace(Interp& in, std::string_view name) {
+  Namespace& current = in.current_namespace();
+  if (name.empty()) return current.is_global() ? &current : nullptr;
+  const QualifiedName where = ResolveName(in, name, current);
+  if (where.ns == nullptr || where.tail.empty()) return where.ns;
+  return where.ns->FindChild(where.tail);
+}
+
+Code GetNamespace(Interp& in, const Value& name, Namespace** ns) {
+  *ns = FindNamespace(in, name.str());
+  if (*ns != nullptr) return kOk;
+  String message = Cat("namespace \"", name, "\" not found");
+  if (!name.str().starts_with("::")) {
+    Append(&message, " in \"", in.current_namespace().full_name, '"');
+  }
+  return in.Error(message, {"TCL", "LOOKUP", "NAMESPACE", name.str()});
+}
+
+Code EnsureNamespace(Interp& in, std::string_view name, Namespace** ns) {
+  *ns = FindNamespace(in, name);
+  if (*ns != nullptr) return kOk;
+  if (name.empty()) {
+    return in.Error(
+        "can't create namespace \"\": only global namespace can have empty "
+        "name",
+        {"TCL", "OPERATION", "NAMESPACE", "CREATEGLOBAL"});
+  }
+  *ns = ResolveName(in, Cat(name, "::"), in.current_namespace(), true).ns;
+  if (*ns != nullptr) return kOk;
+  return in.Error(Cat("can't create namespace \"", name,
+                      "\": parent namespace doesn't exist"),
+                  {"TCL", "OPERATION", "NAMESPACE", "CREATE"});
+}
+
+void DeleteNamespace(Interp& in, Namespace& ns) {
+  using State = Namespace::State;
+  CheckStack();
+  const Ref<Namespace> keep(&ns);
+  NoteStructureChanged();
+  if (ns.owner != nullptr)
+    std::exchange(ns.owner, nullptr)->OnNamespaceDelete(in);
+  while (!ns.dependents.empty()) {
+    const Ref<Command> dependent = std::move(ns.dependents.back());
+    ns.dependents.pop_back();
+    DeleteCommand(in, *dependent);
+  }
+  if (ns.state == State::kClearing || ns.state == State::kDead) return;
+  if (ns.active_frames > 0) {
+    if (ns.state == State::kLive) in.dying_namespaces.push_back(keep);
+    ns.state = State::kDying;
+    ns.Unlink();
+    for (const auto& user : ns.path_users_) {
+      user.value->lookup_stamp = in.runtime().NewId();
+    }
+    return;
+  }
+  if (ns.state == State::kDying) std::erase(in.dying_namespaces, &ns);
+  ns.state = State::kClearing;
+  const Finally finish([&] {
+    ns.Discard();
+    ns.Unlink();
+    if (ns.is_global() && !in.is_deleted) ns.state = State::kLive;
+  });
+  UnsetNamespaceVars(in, ns);
+  if (ns.builtins_ != nullptr) {
+    ns.builtins_ = nullptr;
+    in.NoteWatchersChanged();
+  }
+  // The traces on its commands can still name it, but not those below it.
+  DeleteCommands(in, ns);
+  ns.Unlink();
+  DeleteContents(in, ns);
+  UnsetNamespaceVars(in, ns);
+}
+
+}  // namespace tcl

@@ -1,0 +1,57 @@
+#include "interp/vm/variables/var.h"
+
+#include "interp/vm/vm_runtime.h"
+
+namespace tcl {
+
+bool Slot::is_defined() const {
+  if (!has_var()) return static_cast<bool>(value_);
+  const Var* target = var();
+  while (target->link != nullptr) target = target->link;
+  return target->is_defined();
+}
+
+bool Slot::is_link() const {
+  if (!has_var()) return false;
+  // A register may point straight at a variable that lives elsewhere.
+  const Var& target = *var();
+  return target.link != nullptr ||
+         this != (target.table != nullptr
+                      ? target.table->slots().Find(target.name)
+                      : target.home);
+}
+
+Array::~Array() { DiscardVariables(&elements); }
+
+Var::~Var() {
+  // A chain of links may be too long to free by recursion.
+  while (link != nullptr && link->refs() == 1 && link->link != nullptr) {
+    Var* middle = link;
+    link = std::exchange(middle->link, nullptr);
+    middle->DropRef();
+  }
+  if (link != nullptr) link->Release();
+}
+
+void Var::LeaveTableIfUnused() noexcept {
+  if (table != nullptr && !is_defined() && !traces && link == nullptr &&
+      !is_declared) {
+    if (!is_element) ++VmRuntime::Current().variable_epoch;
+    std::exchange(table, nullptr)->Erase(name);
+  }
+}
+
+void DiscardVariables(VarTable* table) noexcept {
+  Table<Slot> doomed = table->TakeAll();
+  for (VarTable::Entry& entry : doomed) {
+    if (!entry.value.has_var()) continue;
+    Var& var = *entry.value.var();
+    var.table = nullptr;
+    var.ns = nullptr;
+    var.value = {};
+    var.traces = nullptr;
+    var.array = nullptr;
+  }
+}
+
+}  // namespace tcl

@@ -1,0 +1,248 @@
+// How variables are stored.
+//
+// A variable's name leads to a Slot: a procedure's register, or an entry in the
+// table of a namespace or an array. Most slots hold their value directly. One
+// that needs more (an array, a link, a trace, or something that points at it)
+// holds a Var instead.
+#ifndef INTERP_VM_VARIABLES_VAR_H_
+#define INTERP_VM_VARIABLES_VAR_H_
+
+#include <bit>
+#include <cstdint>
+#include <utility>
+
+#include "interp/value/memory.h"
+#include "interp/value/table.h"
+#include "interp/value/value.h"
+#include "interp/vm/code.h"
+
+namespace tcl {
+
+class Namespace;
+class Var;
+class VarJournal;
+
+class Slot {
+ public:
+  Slot() = default;
+  Slot(Slot&& other) noexcept : value_(std::move(other.value_)) {}
+  Slot& operator=(Slot&& other) noexcept {
+    Slot old(std::move(*this));
+    value_ = std::move(other.value_);
+    return *this;
+  }
+  ~Slot() {
+    if (has_var()) ReleaseVar();
+  }
+
+  static bool IsVarWord(Value::Word word) { return (word & 15) == kVarTag; }
+  static Var* VarOfWord(Value::Word word) {
+    return std::bit_cast<Var*>(word - kVarTag);
+  }
+
+  bool has_var() const { return IsVarWord(value_.word()); }
+  Var* var() const { return VarOfWord(value_.word()); }
+  // Takes a reference. The slot must be empty.
+  void set_var(Var* var);
+  // The value of a slot that has no Var; no value if it is unset.
+  Value& value() { return value_; }
+  const Value& value() const { return value_; }
+
+  // Whether it is a scalar or array that is set, after following links.
+  bool is_defined() const;
+  // Whether it stands for a variable that lives elsewhere.
+  bool is_link() const;
+
+ private:
+  static constexpr Value::Word kVarTag = 8;
+
+  void ReleaseVar() noexcept;
+
+  Value value_;
+};
+
+// The variables of a namespace, or the elements of an array. In a session that
+// saves its changes, it tells its journal of each slot that it hands out. A Var
+// that is found by walking it may only be changed if TakeAll follows.
+class VarTable {
+ public:
+  using Entry = Table<Slot>::Entry;
+
+  VarTable() = default;
+  ~VarTable() {
+    if (journal_ != nullptr) LeaveJournal();
+  }
+  VarTable(const VarTable&) = delete;
+  VarTable& operator=(const VarTable&) = delete;
+
+  // These are as in Table.
+  auto begin() const { return slots_.begin(); }
+  auto end() const { return slots_.end(); }
+  size_t size() const { return slots_.size(); }
+  size_t PositionOf(const Value& key) const { return slots_.PositionOf(key); }
+  List KeysInTclOrder() const { return slots_.KeysInTclOrder(); }
+  int generation() const { return slots_.generation(); }
+  void set_generation(int generation) { slots_.set_generation(generation); }
+  Slot* Find(const Value& key) const {
+    Slot* slot = slots_.Find(key);
+    if (journal_ != nullptr && slot != nullptr) [[unlikely]] {
+      NoteUse(key, *slot);
+    }
+    return slot;
+  }
+  Slot& operator[](const Value& key) {
+    return journal_ == nullptr ? slots_[key] : FindOrAddNoting(key);
+  }
+  bool Erase(const Value& key) {
+    return journal_ == nullptr ? slots_.Erase(key) : EraseNoting(key);
+  }
+
+  // The Var of `key`, if it has one and stands at `position`; or null.
+  Var* VarAt(size_t position, const Value& key) const {
+    if (position >= slots_.entries().size()) return nullptr;
+    const Entry& entry = slots_.entries()[position];
+    if (!entry.value.has_var() || entry.key != key) return nullptr;
+    if (journal_ != nullptr) NoteUse(key, entry.value);
+    return entry.value.var();
+  }
+  Table<Slot> TakeAll() noexcept;
+
+  // For reading alone: it notes nothing.
+  const Table<Slot>& slots() const { return slots_; }
+  VarJournal* journal() const { return journal_; }
+
+ private:
+  friend class VarJournal;
+
+  [[gnu::cold]] void NoteUse(const Value& key, const Slot& slot) const noexcept;
+  [[gnu::cold]] Slot& FindOrAddNoting(const Value& key);
+  [[gnu::cold]] bool EraseNoting(const Value& key);
+  void LeaveJournal() noexcept;
+
+  Table<Slot> slots_;
+  mutable VarJournal* journal_ = nullptr;  // Counted.
+};
+
+struct Array final : RefCounted {
+  // A search that `array startsearch` began. Adding or removing an element
+  // ends all of them.
+  struct Search {
+    int id;
+    List keys;
+    size_t next = 0;
+  };
+
+  ~Array() override;
+
+  VarTable elements;
+  Vector<Search> searches;
+};
+
+// Something that watches a variable.
+class VarTrace : public RefCounted {
+ public:
+  enum Event : uint8_t { kRead = 1, kWrite = 2, kUnset = 4, kArray = 8 };
+
+  explicit VarTrace(unsigned events) : events_(events) {}
+  unsigned events() const { return events_; }
+  // One that is taken off its variable must be cancelled, since a round of
+  // calls may be under way.
+  void Cancel() { events_ = 0; }
+
+  // May run Tcl code. The names are those that the access used; `index` is no
+  // value unless it was to an element. The caller saves and restores the
+  // result. Any code but kOk fails the access, with the result as the reason.
+  virtual Code Fire(Interp& in, const Value& name, const Value& index,
+                    Event event) = 0;
+  // As in archive.h. No value if it only serves a command that is running.
+  virtual Value Save() const = 0;
+
+ private:
+  unsigned events_;
+};
+
+// Hold one with VarRef. A Var is a scalar, an array, a link or unset.
+class Var final : public RefCounted {
+ public:
+  struct Traces final : RefCounted {
+    Vector<Ref<VarTrace>> all;  // The newest last.
+  };
+
+  ~Var() override;
+
+  bool is_defined() const { return value || array; }
+  // Whether reading and writing `value` is all that there is to an access.
+  bool is_plain_scalar() const { return value && !traces; }
+
+  // Lets go of a reference that was not its home's. An unset variable that
+  // nothing needs any more leaves its table.
+  void Release() noexcept {
+    if (refs() == 2 && !value) [[unlikely]] {
+      LeaveTableIfUnused();
+    }
+    DropRef();
+  }
+
+  Value value;
+  Ref<Traces> traces;
+  Ref<Array> array;
+  Var* link = nullptr;  // Counted.
+
+  // Where it lives: in `table` under `name`, or in the register `home`. Both
+  // are null once its array, namespace or frame is gone.
+  VarTable* table = nullptr;
+  const Slot* home = nullptr;
+  Value name;
+  Namespace* ns = nullptr;  // If it is a namespace's.
+
+  bool is_element = false;
+  bool is_declared = false;  // By `variable`: it stays listed while unset.
+  bool is_tracing = false;   // Its traces are running, and so switched off.
+
+ private:
+  void LeaveTableIfUnused() noexcept;
+};
+
+inline void Slot::set_var(Var* var) {
+  var->AddRef();
+  new (&value_)
+      Value(Value::FromWord(std::bit_cast<Value::Word>(var) + kVarTag));
+}
+
+inline void Slot::ReleaseVar() noexcept {
+  Var* held = VarOfWord(value_.ReleaseWord());
+  if (held->home == this) held->home = nullptr;
+  held->Release();
+}
+
+// A counted reference to a Var, which keeps it in its table even while unset.
+class VarRef {
+ public:
+  VarRef() = default;
+  explicit VarRef(Var* var) : var_(var) {
+    if (var_ != nullptr) var_->AddRef();
+  }
+  VarRef(const VarRef& other) : VarRef(other.var_) {}
+  VarRef& operator=(VarRef other) noexcept {
+    std::swap(var_, other.var_);
+    return *this;
+  }
+  ~VarRef() {
+    if (var_ != nullptr) var_->Release();
+  }
+
+  Var* get() const { return var_; }
+  Var* operator->() const { return var_; }
+  Var& operator*() const { return *var_; }
+  explicit operator bool() const { return var_ != nullptr; }
+
+ private:
+  Var* var_ = nullptr;
+};
+
+// Empties a table without running traces, and cuts its Vars loose.
+void DiscardVariables(VarTable* table) noexcept;
+
+}  // namespace tcl
+
+#endif  // INTERP_VM_VARIABLES_VAR_H_

@@ -1,0 +1,153 @@
+#include "interp/vm/variables/var_journal.h"
+
+#include "interp/vm/archive.h"
+
+namespace tcl {
+namespace {
+
+int64_t JournalId(const VarTable& table) {
+  return table.journal() == nullptr ? 0 : table.journal()->id;
+}
+
+}  // namespace
+
+VarState DescribeVariable(const Slot& slot, const TableNamer& id_of) {
+  if (!slot.has_var()) return {slot.value()};
+  const Var& var = *slot.var();
+  if (!var.array && var.link == nullptr && !var.traces) {
+    return {var.value, var.is_declared ? Value::Int(1) : Value()};
+  }
+  List searches;
+  if (var.array) {
+    for (const Array::Search& search : var.array->searches)
+      AddFields(&searches, search.id, search.keys, search.next);
+  }
+  List link;
+  if (const Var* target = var.link) {
+    const bool is_placed = target->table != nullptr;
+    AddFields(&link, is_placed ? id_of(*target->table) : 0,
+              is_placed ? target->name : Value::Empty(), target->is_element);
+  }
+  List traces;
+  if (var.traces) {
+    for (const Ref<VarTrace>& trace : var.traces->all) {
+      if (Value saved = trace->Save()) traces.Append(std::move(saved));
+    }
+  }
+  return {var.value,
+          Record(var.is_declared, var.array ? id_of(var.array->elements) : 0,
+                 std::move(searches), std::move(link), std::move(traces))};
+}
+
+JournalList::~JournalList() = default;
+
+Ref<VarJournal> JournalList::Take() noexcept {
+  Ref<VarJournal> journal = std::move(first_);
+  if (!journal) return nullptr;
+  first_ = std::move(journal->next_);
+  journal->is_listed_ = false;
+  return journal;
+}
+
+void JournalList::Close() noexcept {
+  is_closed_ = true;
+  while (const Ref<VarJournal> journal = Take()) journal->entries = {};
+}
+
+VarJournal& VarJournal::Start(const VarTable& watched, int64_t table_id,
+                              JournalList& list) {
+  auto* journal = new VarJournal(watched, table_id, list);
+  journal->AddRef();
+  if (VarJournal* old = std::exchange(watched.journal_, journal))
+    old->DropRef();
+  return *journal;
+}
+
+void VarJournal::Enlist() noexcept {
+  if (list_->is_closed_ || std::exchange(is_listed_, true)) return;
+  next_ = std::exchange(list_->first_, this);
+}
+
+template <typename Function>
+void VarJournal::Write(const Function& note) noexcept {
+  if (has_noted_everything || list_->is_closed_) return;
+  if (entries.size() > capacity) return NoteEverything();
+  Enlist();
+  try {
+    note();
+  } catch (const Stopped&) {
+    NoteEverything();
+  }
+}
+
+void VarJournal::NoteUse(const Value& key, const Slot& slot) noexcept {
+  Write([&] {
+    if (entries.Find(key) != nullptr) return;
+    Entry entry = {.before = DescribeVariable(slot, JournalId)};
+    if (entry.before.value.is_object() &&
+        Budget::Current().used() > list_->memory_to_spare) {
+      entry = {.fate = Entry::kUnknown};
+    }
+    entries[key] = std::move(entry);
+  });
+}
+
+void VarJournal::NoteAddition(const Value& key) noexcept {
+  Write([&] {
+    if (entries.Find(key) == nullptr) entries[key].fate = Entry::kAdded;
+  });
+}
+
+void VarJournal::NoteErasure(const Value& key) noexcept {
+  Write([&] {
+    Entry& entry = entries[key];
+    if (entry.fate == Entry::kAdded) {
+      entries.Erase(key);
+    } else {
+      entry = {.fate = Entry::kErased};
+    }
+  });
+}
+
+void VarJournal::NoteEverything() noexcept {
+  has_noted_everything = true;
+  entries = {};
+  Enlist();
+}
+
+void VarJournal::NoteIfExposed(const Value& key, const Slot& slot) noexcept {
+  if (slot.has_var() && (slot.var()->refs() > 1 || slot.var()->link != nullptr))
+    NoteUse(key, slot);
+}
+
+// ---- The slow paths of VarTable.
+
+void VarTable::NoteUse(const Value& key, const Slot& slot) const noexcept {
+  journal_->NoteUse(key, slot);
+}
+
+Slot& VarTable::FindOrAddNoting(const Value& key) {
+  if (Slot* slot = Find(key)) return *slot;
+  Slot& slot = slots_[key];
+  journal_->NoteAddition(key);
+  return slot;
+}
+
+bool VarTable::EraseNoting(const Value& key) {
+  if (slots_.Find(key) == nullptr) return false;
+  journal_->NoteErasure(key);
+  return slots_.Erase(key);
+}
+
+Table<Slot> VarTable::TakeAll() noexcept {
+  if (journal_ != nullptr) journal_->NoteEverything();
+  return std::move(slots_);
+}
+
+void VarTable::LeaveJournal() noexcept {
+  journal_->table = nullptr;
+  journal_->NoteEverything();
+  journal_->DropRef();
+}
+
+}  // namespace tcl
