@@ -1,5 +1,6 @@
 // State that a command family keeps for an interpreter or a whole session. It
-// is made on first use, so a session pays only for the families that it uses.
+// is created on first use, so a session pays only for the families that it
+// uses.
 #ifndef INTERP_RUNTIME_EXTENSION_H_
 #define INTERP_RUNTIME_EXTENSION_H_
 
@@ -13,25 +14,30 @@ namespace tcl {
 class Interp;
 class Saver;
 
-// Holds plain data only: no Tcl state may hide in a closure.
+// The base class of such state. An Extension holds plain data only, and never
+// keeps Tcl state inside a closure, where it could not be saved.
 class Extension : public RefCounted {
  public:
-  // The interpreter is being deleted by a script, and its commands and
+  // Called when a script deletes the interpreter, after its commands and
   // variables are gone. May run Tcl code in other interpreters.
   virtual void OnInterpDelete(Interp& /*in*/) {}
-  // The owner is going away: breaks any cycle of references. It always comes
-  // before the destructor, and must not throw, allocate or run Tcl code.
+  // Breaks any reference cycles, because the owner is being destroyed. Always
+  // called before the destructor. Must not throw, allocate or run Tcl code.
   virtual void Clear() noexcept {}
-  // As in archive.h; or no value. `in` is its owner, or the session's own.
+  // Returns a record as described in vm/archive.h, or a null Value if there is
+  // nothing to save. `in` is the owning interpreter, or the root interpreter if
+  // the session owns the Extension.
   virtual Value Save(Saver& saver, Interp& in) const = 0;
 };
 
-// One that is never saved: a cache, or what only running code needs.
+// An Extension that is never saved: a cache, or state that only running code
+// needs.
 class Transient : public Extension {
  public:
   Value Save(Saver& /*saver*/, Interp& /*in*/) const final { return {}; }
 };
 
+// The Extensions of one interpreter or session, at most one of each type.
 class Extensions {
  public:
   template <typename T>
@@ -45,7 +51,8 @@ class Extensions {
     return nullptr;
   }
 
-  // T is made from `owner` if it has such a constructor.
+  // Returns the T, creating it if necessary. T's constructor is passed `owner`
+  // if it accepts that argument.
   template <typename T, typename Owner>
   T& Get(Owner& owner) {
     if (T* found = Find<T>()) return *found;
@@ -61,7 +68,7 @@ class Extensions {
 
   const Vector<Ref<Extension>>& all() const { return all_; }
 
-  // Clears and drops them, the newest first.
+  // Calls Clear on every Extension and then releases them, newest first.
   void Clear() noexcept {
     for (size_t i = all_.size(); i > 0; --i) all_[i - 1]->Clear();
     while (!all_.empty()) {

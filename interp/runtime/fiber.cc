@@ -22,18 +22,21 @@ namespace {
 using boost::context::detail::fcontext_t;
 using boost::context::detail::transfer_t;
 
-// A stack is address space; only the part that has been reached is memory. It
-// is charged a step at a time, as CheckStack finds it growing.
+// A stack reserves address space, but only the pages that are touched use
+// memory. The Budget is charged one kStackStep at a time, as CheckStack finds
+// that the stack has grown.
 #if defined(__SANITIZE_ADDRESS__)
-constexpr size_t kStackSize = size_t{128} << 20;  // Its frames are far larger.
+// Stack frames are far larger under AddressSanitizer.
+constexpr size_t kStackSize = size_t{128} << 20;
 #elif defined(__SANITIZE_THREAD__)
-// It records a fiber's calls in 65,536 slots, and does not check for their end.
+// ThreadSanitizer records a fiber's calls in 65,536 slots, with no overflow
+// check, so the stack must be too small to hold that many calls.
 constexpr size_t kStackSize = size_t{4} << 20;
 #else
 constexpr size_t kStackSize = size_t{16} << 20;
 #endif
 constexpr size_t kStackStep = size_t{16} << 10;
-// Left for library code, which does not call CheckStack.
+// Headroom for library code, which does not call CheckStack.
 constexpr size_t kStackReserve = size_t{1} << 20;
 constexpr size_t kGuardSize = size_t{64} << 10;
 
@@ -42,8 +45,9 @@ struct Stack {
   bool is_guarded = false;
 };
 
-// A guard page backs up CheckStack, but takes two of the process's 65,530 or so
-// mappings. Stacks beyond this many go without, and merge into one mapping.
+// A guard page catches any overflow that CheckStack misses, but a guarded stack
+// uses two of the process's roughly 65,530 memory mappings. Stacks beyond this
+// count have no guard page, so the kernel can merge them into one mapping.
 constexpr int kMaxGuardedStacks = 8192;
 std::atomic<int> guarded_stacks{0};
 
@@ -64,13 +68,14 @@ void UnmapStack(Stack stack) {
   if (stack.is_guarded) --guarded_stacks;
 }
 
-// Keeps a few stacks for the thread, so that a job need not map one.
+// A per-thread cache of a few stacks, so that most jobs need not call mmap.
 class StackPool {
  public:
-  // The caller may move to another thread, so it must not keep the address.
+  // Do not keep the result across a fiber switch, after which the caller may be
+  // running on another thread.
   [[gnu::noinline]] static StackPool& OfThisThread() {
     static thread_local StackPool pool;
-    asm volatile("");  // Or the compiler may reuse an earlier call's result.
+    asm volatile("");  // Stops the compiler reusing an earlier call's result.
     return pool;
   }
 
@@ -96,21 +101,22 @@ class StackPool {
   size_t count_ = 0;
 };
 
-// A place where code is waiting to go on.
+// A suspended execution context that can be switched to.
 struct Continuation {
   fcontext_t registers = nullptr;
-  // The stack that it is on, for AddressSanitizer.
+  // The bounds of its stack, for AddressSanitizer.
   const void* stack_bottom = nullptr;
   size_t stack_size = 0;
   void* identity = nullptr;  // For ThreadSanitizer.
 };
 
-// What goes with a switch.
+// The data that a context switch passes to its destination.
 struct Message {
   Fiber* fiber;
   void* sender = nullptr;  // A Continuation::identity.
 };
 
+// Completes a context switch, and saves the context that it came from.
 void Arrive(transfer_t transfer, [[maybe_unused]] void* fake_stack,
             Continuation* from) {
   from->registers = transfer.fctx;
@@ -122,7 +128,8 @@ void Arrive(transfer_t transfer, [[maybe_unused]] void* fake_stack,
 #endif
 }
 
-// Goes on at `other`. When control comes back, `other` is where it came from.
+// Switches to `other`. When control returns, `*other` is the context that
+// switched back.
 void SwitchWith(Continuation* other, Fiber* fiber) {
   Message message = {fiber};
   const fcontext_t target = other->registers;
@@ -155,7 +162,7 @@ struct alignas(64) Fiber::Context {
   }
 
   Stack stack;
-  Fiber* innermost;  // Which one was running when this one was suspended.
+  Fiber* innermost;  // The fiber that was running when this one was suspended.
   size_t depth = kStackStep;
   size_t charged = 0;
   Continuation inside;
@@ -168,7 +175,8 @@ struct alignas(64) Fiber::Context {
 Fiber::~Fiber() = default;
 
 void Fiber::Begin() {
-  // A job's first step is free, so that a full session can still run one.
+  // A job's first kStackStep is not charged, so that a session at its memory
+  // limit can still run a job.
   const size_t charge = runtime_.running_ == nullptr ? 0 : kStackStep;
   if (charge > 0) runtime_.Charge(charge);
   const Stack stack = StackPool::OfThisThread().Take();

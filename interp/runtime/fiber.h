@@ -1,5 +1,6 @@
-// A function that runs on a native stack of its own, and can stop halfway. Jobs
-// and coroutines are fibers. The part of the stack in use is metered.
+// A fiber: a function that runs on its own native stack, and can be suspended
+// and resumed. Jobs and coroutines are fibers. The part of the stack that is in
+// use is charged to the Budget.
 #ifndef INTERP_RUNTIME_FIBER_H_
 #define INTERP_RUNTIME_FIBER_H_
 
@@ -14,18 +15,20 @@ class Runtime;
 class Fiber {
  public:
   explicit Fiber(Runtime& runtime) : runtime_(runtime) {}
-  // It must not be suspended: call Abandon first.
+  // The fiber must not be suspended; call Abandon first.
   virtual ~Fiber();
   Fiber(const Fiber&) = delete;
   Fiber& operator=(const Fiber&) = delete;
 
-  // Starts Run, or goes on from Suspend. Returns true when Run has returned,
-  // after which it may be started again. What Run throws is thrown from here.
+  // Starts Run, or continues from Suspend. Returns true if Run has returned,
+  // after which the fiber may be started again. Rethrows any exception from
+  // Run.
   bool Resume();
-  // From inside Run: returns to Resume's caller. Fibers that are running inside
-  // this one stop with it. Not for use in a destructor or catch block.
+  // Called from inside Run, to switch back to the caller of Resume. Fibers that
+  // are running inside this one are suspended with it. Must not be called from
+  // a destructor or catch block.
   void Suspend();
-  // If it is suspended, unwinds it by making Suspend throw.
+  // If the fiber is suspended, unwinds its stack by making Suspend throw.
   void Abandon() noexcept;
 
   bool is_suspended() const { return context_ != nullptr && !is_active_; }
@@ -43,7 +46,8 @@ class Fiber {
   const void* stack_mark() const;
 
   Runtime& runtime_;
-  Context* context_ = nullptr;  // At the top of the stack, while there is one.
+  // Stored at the top of the fiber's stack. Null while it has no stack.
+  Context* context_ = nullptr;
   bool is_active_ = false;
 };
 

@@ -9,12 +9,14 @@ namespace tcl {
 
 namespace {
 
-// A session that is full, or finds the pool empty, may take a little more, so
-// that it can still read and unset its variables.
+// A session that has reached its limit, or finds the pool empty, may overdraw
+// so that it can still read and unset its variables: by kWorkingRoom for each
+// job, and by kMaxOverdraft in total.
 constexpr size_t kWorkingRoom = size_t{64} << 10;
 constexpr size_t kMaxOverdraft = size_t{1} << 20;
 
-// How much is drawn from the pool ahead of need.
+// Bounds on the extra bytes reserved from the pool ahead of need, so that most
+// allocations do not have to call the pool.
 constexpr size_t kLeastAdvance = size_t{8} << 10;
 constexpr size_t kMostAdvance = size_t{512} << 10;
 
@@ -104,7 +106,8 @@ void Runtime::RunUnstoppable(const std::function<void()>& work) {
       deadline_ = deadline + (Clock::now() - start);
     RequestAttention();
   });
-  // The slice's alarm may have gone off for good.
+  // If the deadline has passed, this slice's Alarm has already fired and will
+  // not fire again to end the slice. Pause, so that a new slice sets a new one.
   if (start >= deadline) Pause(Clock::time_point::min());
   work();
 }

@@ -37,8 +37,8 @@ class Runtime : public Budget {
     Precision::Scope precision_;
   };
 
-  // Puts off every stop for its life, so that a small, fixed piece of set-up is
-  // never left half done. No Tcl code may run meanwhile.
+  // Suppresses stops for its lifetime, so that a small, bounded piece of set-up
+  // is never left half done. No Tcl code may run meanwhile.
   class Shield {
    public:
     explicit Shield(Runtime& runtime) : runtime_(runtime) {
@@ -52,9 +52,10 @@ class Runtime : public Budget {
     Runtime& runtime_;
   };
 
-  // Lets a command that frees things first list them, though the session is
-  // full. For the Loan's life, the limit is higher by what that list took. All
-  // loans together at most double it.
+  // Lets a command that frees many things build a list of them first, even when
+  // the session is at its memory limit. For the Loan's lifetime, the limit is
+  // raised by the size of that list. All Loans together can at most double the
+  // limit.
   class Loan {
    public:
     explicit Loan(Runtime& runtime) : runtime_(runtime) {}
@@ -62,7 +63,8 @@ class Runtime : public Budget {
     Loan(const Loan&) = delete;
     Loan& operator=(const Loan&) = delete;
 
-    // Calls `list`, which runs no Tcl code, in place of any earlier one.
+    // Returns `list()`, and sets the loan to the memory that the call
+    // allocated, replacing any earlier amount. `list` must run no Tcl code.
     template <typename Lister>
     auto For(const Lister& list) {
       const size_t before = runtime_.used();
@@ -81,30 +83,32 @@ class Runtime : public Budget {
 
   Host& host() const { return host_; }
 
-  // State that all of the session's interpreters share, made on first use.
+  // Returns the Extension of type T that all of the session's interpreters
+  // share, creating it on first use.
   template <typename T>
   T& State() {
     return extensions.Get<T>(*this);
   }
 
-  // Pauses the job until `until`, holding no thread. It may return sooner.
+  // Pauses the job until `until`, without blocking a thread. May return sooner.
   // Throws Stopped if the job is stopped meanwhile.
   void Wait(Clock::time_point until);
-  // The same, but the job's time limit stands still meanwhile.
+  // Like Wait, but the pause does not count towards the job's time limit.
   void WaitUntimed(Clock::time_point until);
 
-  // Calls `work`, which may pause. Meanwhile the job's time limit stands still,
-  // and no interrupt or earlier stop is thrown.
+  // Calls `work`, which may pause. Its duration does not count towards the
+  // job's time limit, and no interrupt or earlier stop is thrown meanwhile.
   void RunUnstoppable(const std::function<void()>& work);
 
-  // The rest is for the VM and for the owner of the job.
+  // The members below are for the VM and for the code that runs the job.
 
-  // Sets the terms for a new job.
+  // Sets the deadline of a new job, and clears any earlier interrupt or stop.
   void BeginJob(Clock::time_point deadline);
-  // Sets how much memory the job may come to hold.
+  // Sets the session's memory limit. A session that is already near or over the
+  // limit gets a small overdraft.
   void LimitMemory(size_t bytes);
   // Runs `job` until it ends or pauses, and returns whether it has ended. If it
-  // has not, `wake_time` tells until when it waits, or is min() if preempted.
+  // has not, wake_time() is when to resume it, or min() if it was preempted.
   bool RunSlice(Fiber& job, Clock::time_point slice_end);
   Clock::time_point wake_time() const { return wake_time_; }
   // Safe from any thread or signal handler.
@@ -115,12 +119,13 @@ class Runtime : public Budget {
   // Throws Stopped if the job was interrupted, is out of time or has a `stop`.
   void ThrowIfStopped();
 
-  // What has ended an evaluation of this job, and so ends all others.
+  // The stop that ended one of this job's evaluations, if any. It ends every
+  // other evaluation in the job too.
   std::optional<Stopped> stop;
   Extensions extensions;
   Precision precision;
 
-  // The most that it has had from the pool at once.
+  // The peak number of bytes that the session has reserved from the pool.
   size_t most_drawn() const { return most_drawn_; }
 
  protected:
@@ -144,17 +149,18 @@ class Runtime : public Budget {
   Host& host_;
   MemoryPool* const pool_;
   size_t ceiling_ = SIZE_MAX;
-  size_t lent_ = 0;            // Above the ceiling; see Loan.
-  size_t drawn_ = 0;           // From the pool. Between slices, what is in use.
-  size_t drawn_by_right_ = 0;  // When the pool last had enough.
+  size_t lent_ = 0;  // The total of all Loans, added to `ceiling_`.
+  // Bytes reserved from the pool. Between slices, this equals used().
+  size_t drawn_ = 0;
+  size_t drawn_by_right_ = 0;  // The part of `drawn_` that is not an overdraft.
   size_t most_drawn_ = 0;
-  size_t urgent_ceiling_ = 0;  // How far this job may go on an empty pool.
+  size_t urgent_ceiling_ = 0;  // The limit on `drawn_` when the pool is empty.
 
   int shields_ = 0;
   bool is_unstoppable_ = false;
   std::atomic<bool> interrupted_{false};
   Clock::time_point deadline_ = Clock::time_point::max();
-  std::optional<Clock::duration> time_left_;  // During WaitUntimed.
+  std::optional<Clock::duration> time_left_;  // Set during WaitUntimed.
   Clock::time_point slice_end_ = Clock::time_point::max();
   Clock::time_point wake_time_;
   Fiber* job_ = nullptr;

@@ -9,7 +9,8 @@
 
 namespace tcl {
 
-// There is at most one alarm for each running thread, so a list is enough.
+// The timer thread that fires Alarms. Each running thread has at most one
+// Alarm, so an unsorted list is fast enough.
 class Ticker {
  public:
   static Ticker& Get() {
@@ -36,11 +37,12 @@ class Ticker {
   }
 
  private:
-  // An alarm may be this late.
+  // An Alarm may fire late by up to this much.
   static constexpr std::chrono::milliseconds kPeriod{2};
 
   Ticker() {
-    // The program's signals are none of this thread's business.
+    // Block all signals in the new thread, so that they go to the program's
+    // own.
     sigset_t all;
     sigset_t before;
     sigfillset(&all);
@@ -53,7 +55,8 @@ class Ticker {
     std::unique_lock lock(mutex_);
     while (true) {
       const Alarm::TimePoint now = std::chrono::steady_clock::now();
-      // Looking now and then costs less than being woken for each short job.
+      // While Alarms are being set, wake every kPeriod. That costs less than
+      // having Add wake this thread for each short job.
       wake_time_ =
           now + (std::exchange(is_in_demand_, false) ? kPeriod
                                                      : std::chrono::hours(1));
@@ -70,10 +73,11 @@ class Ticker {
     }
   }
 
-  std::mutex mutex_;  // Guards all that follows.
+  std::mutex mutex_;  // Guards all the members below.
   std::condition_variable changed_;
   Alarm* alarms_ = nullptr;
-  bool is_in_demand_ = false;  // An alarm has been set since the last look.
+  // Whether an Alarm was added since the last scan.
+  bool is_in_demand_ = false;
   Alarm::TimePoint wake_time_ = Alarm::TimePoint::max();
 };
 

@@ -1,5 +1,6 @@
-// Asks for a Budget's attention at a set time, so that running code need never
-// read the clock. One thread serves the whole process, and starts on first use.
+// A timer that calls Budget::RequestAttention at a set time, so that running
+// code never has to read the clock. One thread serves the whole process, and
+// starts on first use.
 #ifndef INTERP_RUNTIME_TICKER_H_
 #define INTERP_RUNTIME_TICKER_H_
 
@@ -9,7 +10,8 @@
 
 namespace tcl {
 
-// Set for its life. It costs nothing if `due` is the end of time.
+// A one-shot timer, which its destructor cancels. It costs nothing if `due` is
+// TimePoint::max().
 class Alarm {
  public:
   using TimePoint = std::chrono::steady_clock::time_point;

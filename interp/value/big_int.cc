@@ -32,7 +32,7 @@ class BigInt final : public RefCounted {
 
   mp_limb_t* limbs() const { return limbs_; }
 
-  // The count of limbs in use, negated for a negative integer.
+  // The number of limbs in use, negated for a negative integer.
   mp_size_t signed_size = 0;
 
  private:
@@ -48,12 +48,12 @@ namespace {
 
 constexpr size_t kLimbBits = GMP_NUMB_BITS;
 
-// The highest limb must not be zero.
+// Returns the number of significant bits. The highest limb must not be zero.
 size_t Width(const mp_limb_t* limbs, mp_size_t size) {
   return size * kLimbBits - std::countl_zero(limbs[size - 1]);
 }
 
-// The sign and magnitude of an integer value, read in place.
+// A view of an integer value's sign and magnitude, which copies no limb array.
 class Operand {
  public:
   explicit Operand(const Value& n) {
@@ -74,7 +74,8 @@ class Operand {
   mp_size_t size() const { return std::abs(signed_size_); }
   const mp_limb_t* limbs() const { return limbs_; }
   size_t width() const { return size() == 0 ? 0 : Width(limbs_, size()); }
-  // Whether it fits uint64_t, as scripts that hash keep their numbers.
+  // Returns whether the integer fits uint64_t. Scripts that compute hashes work
+  // in that range, so it has fast paths.
   bool is_unsigned_word() const {
     return signed_size_ == 0 || signed_size_ == 1;
   }
@@ -103,7 +104,8 @@ Value Box(RefCounted& big) {
   return value;
 }
 
-// Makes a value of the first `size` limbs of `big`; the highest may be zero.
+// Creates a value from the first `size` limbs of `big`, which may include
+// leading zeros. Returns a null Value if the integer is too wide.
 Value Finish(const Ref<BigInt>& big, mp_size_t size, bool is_negative) {
   const mp_limb_t* limbs = big->limbs();
   while (size > 0 && limbs[size - 1] == 0) --size;
@@ -116,7 +118,7 @@ Value Finish(const Ref<BigInt>& big, mp_size_t size, bool is_negative) {
   return Box(*big);
 }
 
-// An integer in GMP's own memory, for the length of one operation.
+// A temporary integer in GMP's own unmetered memory, for a single operation.
 class Scratch {
  public:
   Scratch() { mpz_init(integer_); }
@@ -140,7 +142,8 @@ class Scratch {
   mpz_t integer_;
 };
 
-// For operations whose result is at most a bit wider than an operand.
+// Applies a GMP operation whose result is at most one bit wider than its
+// operands, and so needs no width check in advance.
 Value Combine(void (*operation)(mpz_ptr, mpz_srcptr, mpz_srcptr),
               const Value& a, const Value& b) {
   Scratch result;
@@ -148,7 +151,7 @@ Value Combine(void (*operation)(mpz_ptr, mpz_srcptr, mpz_srcptr),
   return result.ToValue();
 }
 
-// The sum of `a` and of `b` with the sign `b_sign`.
+// Returns a + b, using `b_sign` as the sign of `b`.
 Value AddSigned(const Operand& a, const Operand& b, int b_sign) {
   const bool a_is_larger = a.size() != b.size()
                                ? a.size() > b.size()
@@ -317,8 +320,8 @@ double IntegerToDouble(const Value& n, Rounding rounding) {
   const size_t width = x.width();
   double nearest = Limits::infinity();
   if (width <= Limits::max_exponent) {
-    // The top 64 bits, with the lowest set if any below them is, round as the
-    // whole integer does.
+    // Take the top 64 bits, and set the lowest of them if any dropped bit is
+    // set (a sticky bit). They then round exactly as the whole integer would.
     const size_t dropped = std::max(width, kLimbBits) - kLimbBits;
     const mp_limb_t* limbs = x.limbs() + dropped / kLimbBits;
     const size_t shift = dropped % kLimbBits;
@@ -362,7 +365,8 @@ void AppendDigits(const Value& n, int base, String* out) {
   mpz_t magnitude;
   mpz_roinit_n(magnitude, x.limbs(), x.size());
   const size_t start = out->size();
-  // GMP's estimate may be one too many, and it asks for two bytes more.
+  // mpz_sizeinbase may overestimate by one, and mpz_get_str needs two more
+  // bytes, for a sign and a NUL.
   out->resize(start + mpz_sizeinbase(magnitude, base) + 2);
   out->resize(start +
               std::strlen(mpz_get_str(out->data() + start, base, magnitude)));

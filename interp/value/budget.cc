@@ -10,15 +10,16 @@
 namespace tcl {
 namespace {
 
-// Only functions that are never inlined read this, so that no caller keeps its
-// address across a pause, after which it may run in another thread.
+// Only functions that are never inlined read this variable. Otherwise a caller
+// could keep its address across a pause, and resume on another thread.
 thread_local Budget* current_budget = nullptr;
 
-// malloc's blocks are multiples of 16 bytes, of which it keeps 8.
+// malloc's blocks are multiples of 16 bytes, and include an 8-byte header.
 constexpr size_t kGranule = 16;
 constexpr size_t kMallocHeader = 8;
 
-// The sanitizer must see every block freed.
+// The maximum total size of the free lists. They are disabled under
+// AddressSanitizer, which must see every block freed.
 #if defined(__SANITIZE_ADDRESS__)
 constexpr size_t kMaxSpareBytes = 0;
 #else
@@ -35,11 +36,13 @@ size_t UsableSize(size_t size_class) {
   return std::max(Footprint(size_class) - kMallocHeader, kGranule);
 }
 
-// Faulting in small pages costs more than most of what is then done in them.
+// Asks for huge pages for a large block, because the page faults for small
+// pages cost more than most of the work that is then done in them.
 void* PreferHugePages(void* block, size_t bytes) {
   constexpr uintptr_t kHugePage = uintptr_t{2} << 20;
   if (bytes < 2 * kHugePage) return block;
-  // All of it, since a mapping that is split cannot be grown in place.
+  // Advise the whole block, not just the huge pages inside it. Advising a part
+  // would split the mapping, which could then not be grown in place.
   constexpr uintptr_t kPage = 4096;
   const uintptr_t offset = reinterpret_cast<uintptr_t>(block) % kPage;
   madvise(static_cast<char*>(block) - offset, bytes + offset, MADV_HUGEPAGE);

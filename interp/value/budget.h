@@ -1,14 +1,15 @@
-// What a session may spend: memory, time and native stack.
+// Enforces a session's limits on memory, time and native stack.
 //
 // While a thread works for a session, that session's Budget is the thread's
-// current one, and everything in this library is charged to it. A value must be
-// freed under the Budget that it was made under.
+// current one, and every allocation in this library is charged to it (the
+// "metered heap"). A value must be freed under the Budget that it was created
+// under.
 //
-// Tcl's own codes are return values. The one exception that this library throws
-// is Stopped, which no script can catch. It can come from any allocation, from
-// Poll and from CheckStack, so all code holds its resources with RAII and makes
-// its allocations before it changes lasting state. Destructors and catch blocks
-// never call Poll, since the evaluation may move to another thread in there.
+// Tcl's completion codes are return values. A stop is the C++ exception
+// Stopped, which no script can catch. Any allocation, Poll or CheckStack can
+// throw it, so all code holds its resources with RAII and allocates before it
+// changes lasting state. Destructors and catch blocks must never call Poll,
+// because the evaluation may pause inside Poll and resume on another thread.
 #ifndef INTERP_VALUE_BUDGET_H_
 #define INTERP_VALUE_BUDGET_H_
 
@@ -27,15 +28,18 @@ struct Stopped {
     kStackLimit,
     kInterrupted,
     kExit,       // The script called `exit`.
-    kAbandoned,  // A suspended fiber is being unwound; it stops there.
+    kAbandoned,  // Unwinds an abandoned fiber, and goes no further than it.
   };
   Cause cause;
   int exit_status = 0;
 };
 
+// Counts a session's memory and provides the fast paths of its limit checks.
+// Each check compares against a threshold (a "mark") or reads a flag, and only
+// then calls a virtual slow path, which Runtime implements.
 class Budget {
  public:
-  // Makes a Budget the thread's current one, for the Scope's life.
+  // Makes a Budget the thread's current one, for the Scope's lifetime.
   class Scope {
    public:
     explicit Scope(Budget* budget);
@@ -54,10 +58,10 @@ class Budget {
 
   static Budget& Current();
 
-  // Memory, in bytes, counting the system allocator's overhead.
+  // The bytes in use, including the system allocator's overhead.
   size_t used() const { return used_; }
-  // Accounts for memory that Allocate did not provide. Charge throws if a limit
-  // would be passed.
+  // Charge and Refund account for memory that did not come from Allocate.
+  // Charge throws Stopped if a limit would be exceeded.
   void Charge(size_t bytes) {
     if (bytes > memory_mark_ || used_ > memory_mark_ - bytes) [[unlikely]] {
       RaiseMemoryMark(bytes);
@@ -65,7 +69,7 @@ class Budget {
     used_ += bytes;
   }
   void Refund(size_t bytes) { used_ -= bytes; }
-  // Hands the freed blocks that are kept for reuse back to the system.
+  // Returns the blocks on the free lists to the system allocator.
   void ReleaseSpareBlocks();
 
   // Makes the next Poll call Attend. Safe from any thread or signal handler.
@@ -86,18 +90,20 @@ class Budget {
     }
   }
 
-  // The widest integer that arithmetic may make.
+  // The maximum width of an integer that arithmetic may produce.
   size_t integer_bits = size_t{1} << 22;
 
   [[noreturn]] static void ThrowOutOfMemory();
 
  protected:
-  // May pause the evaluation, or throw Stopped.
+  // The slow path of Poll. May pause the evaluation, or throw Stopped.
   virtual void Attend() {}
-  // The stack has grown past the mark: moves the mark, or throws Stopped.
+  // Called when the stack has grown past the stack mark. Moves the mark, or
+  // throws Stopped.
   virtual void DeepenStack() {}
   void set_stack_mark(const void* mark) { stack_mark_ = mark; }
-  // `bytes` more would pass the mark: allows them, or throws Stopped.
+  // Called when `bytes` more would exceed the memory mark. Returns to allow the
+  // allocation, or throws Stopped.
   virtual void RaiseMemoryMark(size_t /*bytes*/) { ThrowOutOfMemory(); }
   void set_memory_mark(size_t bytes) { memory_mark_ = bytes; }
 
@@ -116,29 +122,37 @@ class Budget {
   size_t used_ = 0;
   size_t memory_mark_ = SIZE_MAX;
   size_t spare_bytes_ = 0;
+  // A free list for each small size class.
   SpareBlock* spare_[kSizeClasses] = {};
-  // Reaper's state: how deep freeing has recursed, and what it put off.
+  // The state of Reaper, in value.cc: its recursion depth, and the linked list
+  // of Objects that it has yet to free.
   int free_depth_ = 0;
   void* deferred_ = nullptr;
 };
 
-// Metered memory, aligned to 16 bytes. The limit is checked before the system
-// is asked. Deallocate must be given the size that was asked for.
+// Allocates memory on the metered heap, aligned to 16 bytes. The limit is
+// checked before the system allocator is called. Deallocate must be passed the
+// size that was requested.
 void* Allocate(size_t bytes);
 void Deallocate(void* block, size_t bytes) noexcept;
-// Resizes a block of plain bytes. If it throws, the block is unchanged.
+// Resizes a block, moving its contents as raw bytes. If this throws, the block
+// is unchanged.
 void* Reallocate(void* block, size_t old_bytes, size_t new_bytes);
 
-// The one check that serves pausing, time limits and interrupts. It costs about
-// a nanosecond; every loop whose length a script decides calls it, unless it
-// runs at the speed of memcpy. It runs no Tcl code and changes no value.
+// Checks whether the job must pause, has run out of time or was interrupted. It
+// costs about a nanosecond. Every loop whose length a script controls must call
+// it, unless the loop runs at the speed of memcpy. It runs no Tcl code and
+// changes no value.
 void Poll();
 
-// Every native recursion whose depth a script decides calls this at each level.
+// Charges for stack growth, and throws Stopped before the stack can overflow.
+// Every native recursion whose depth a script controls must call it at each
+// level.
 void CheckStack();
 
-// Throws now if `count` items of `size` bytes could not be allocated. For
-// refusing a huge job before any of it is done; it is safe against overflow.
+// Throws Stopped if `count` items of `size` bytes could not be allocated now.
+// Use it to reject a huge operation before starting on it. The multiplication
+// is checked for overflow.
 void CheckRoom(size_t count, size_t size = 1);
 
 }  // namespace tcl

@@ -1,6 +1,6 @@
-// Copying, comparing and hashing that is quick for the short texts which most
-// names and keys are: up to 16 bytes take two loads that may overlap, and no
-// call.
+// Copying, comparing and hashing that are optimised for short strings, such as
+// most names and keys. A string of up to 16 bytes is read with two loads, which
+// may overlap, and needs no function call.
 #ifndef INTERP_VALUE_BYTES_H_
 #define INTERP_VALUE_BYTES_H_
 
@@ -20,7 +20,8 @@ template <typename Word>
   return word;
 }
 
-// Together with its size, this tells a short text from every other.
+// The first and last bytes of a string of up to kShortText bytes. Two such
+// strings of the same size are equal exactly when their ShortTexts are.
 struct ShortText {
   bool operator==(const ShortText&) const = default;
 
@@ -47,7 +48,7 @@ struct ShortText {
                                      LoadShortText(b.data(), a.size());
 }
 
-// Returns the end of the copy.
+// Copies `text` to `out`, and returns a pointer just past the copy.
 [[gnu::always_inline]] inline char* CopyBytes(std::string_view text,
                                               char* out) {
   const size_t size = text.size();
@@ -69,7 +70,7 @@ struct ShortText {
   return out + size;
 }
 
-// `seed` should be one that scripts cannot know.
+// Scripts must not be able to learn `seed`, or they could force collisions.
 inline uint32_t HashShortText(std::string_view text, uint64_t seed) {
   const auto mix = [](uint64_t a, uint64_t b) {
     const __uint128_t product = __uint128_t{a} * b;

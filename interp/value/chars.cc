@@ -35,7 +35,7 @@ void SetChars(Object* object, CharArray* array) {
   object->form = Form::kChars;
 }
 
-// Copies `count` characters from `first`. They must fit a Unit.
+// Copies `count` characters from index `first`. Each must fit in a Unit.
 template <typename Unit>
 Unit* CopyChars(const Chars& from, size_t first, size_t count, Unit* out) {
   if (from.is_wide())
@@ -47,7 +47,8 @@ Unit* CopyChars(const Chars& from, size_t first, size_t count, Unit* out) {
   return std::copy_n(bytes + first, count, out);
 }
 
-// Whether a piece of wide text is better kept as an array than as UTF-8.
+// Returns whether a slice of wide text is better stored as an array than as
+// UTF-8.
 bool DeservesArray(std::u32string_view piece) {
   constexpr size_t kShortest = 64;
   return piece.size() >= kShortest &&

@@ -1,9 +1,10 @@
 // A string as an array of characters, for indexing in constant time.
 //
-// Text whose characters are all below U+0100 takes one byte for each. That is
-// also how binary data is held, which needs no UTF-8 form until one is asked
-// for. ASCII is its own array, and costs nothing more. A long piece that is cut
-// from other text needs no UTF-8 form either.
+// Text whose characters are all below U+0100 is "narrow", and takes one byte
+// per character. Other text is "wide", and takes four. Binary data is stored as
+// a narrow array, and has no UTF-8 form until one is requested. A long slice of
+// wide text also starts without a UTF-8 form. An ASCII string is already a
+// narrow array, so it needs no extra memory.
 #ifndef INTERP_VALUE_CHARS_H_
 #define INTERP_VALUE_CHARS_H_
 
@@ -16,7 +17,7 @@
 
 namespace tcl {
 
-// The parsed form behind Chars. Just one of the members is in use.
+// The parsed form of a kChars value. Only one of the two members is in use.
 struct CharArray final : RefCounted {
   bool is_wide() const { return !wide.empty(); }
 
@@ -24,8 +25,8 @@ struct CharArray final : RefCounted {
   Vector<char32_t> wide;
 };
 
-// A view of a value's characters. It lasts as Value::str's does, whatever other
-// forms the value takes meanwhile.
+// A view of a value's characters. It stays valid for as long as the result of
+// Value::str would, even if the value's parsed form changes meanwhile.
 class Chars {
  public:
   explicit Chars(const Value& value) {
@@ -42,7 +43,7 @@ class Chars {
     return is_wide_ ? wide()[i] : static_cast<const uint8_t*>(data_)[i];
   }
 
-  // Which of the next two holds the characters.
+  // If is_wide(), the characters are in wide(); otherwise they are in narrow().
   bool is_wide() const { return is_wide_; }
   std::string_view narrow() const {
     return {static_cast<const char*>(data_), size_};
@@ -51,10 +52,11 @@ class Chars {
     return {static_cast<const char32_t*>(data_), size_};
   }
 
-  // The `count` characters from `first`, which must all exist.
+  // Return or append the `count` characters from index `first`. The range must
+  // be in bounds.
   Value Slice(size_t first, size_t count) const;
   void AppendSlice(size_t first, size_t count, String* out) const;
-  // All the characters, with `with` in place of those `count`.
+  // Returns a copy in which `with` replaces `count` characters from `first`.
   Value Replaced(size_t first, size_t count, const Chars& with) const;
 
  private:
@@ -69,22 +71,25 @@ class Chars {
   Ref<CharArray> array_;
 };
 
-// A value as binary data: the low byte of each character, in `narrow()`.
+// Reads a value as binary data. `narrow()` of the result holds the low byte of
+// each character.
 Chars BytesOf(const Value& value);
 
-// The string whose characters are these bytes.
+// Returns a string with one character for each of `bytes`.
 Value BinaryValue(std::string_view bytes);
 
-// The string whose characters are in `array`, which it shares.
+// Returns a string that shares `array` as its characters.
 Value ValueOf(const Ref<CharArray>& array);
-// An array of the bytes of `value`, shared with it if that can be.
+// Returns the bytes of `value` as an array, shared with the value if possible.
 Ref<CharArray> ByteArrayOf(const Value& value);
 
-// Writes `with` over the characters of `*value` from `first`, which must all
-// exist. False, with nothing done, if the value is shared or cannot hold them.
+// Overwrites characters of `*value` in place with `with`, starting at index
+// `first`. The range must be in bounds. Returns false and changes nothing if
+// the value is shared, or its current form cannot store the new characters.
 bool OverwriteChars(Value* value, size_t first, const Chars& with);
 
-// The narrow array of a value that holds binary data and no string, or null.
+// Returns the narrow array of a value that holds binary data and has no string.
+// Returns null for any other value.
 inline const String* PureBinary(const Value& value) {
   if (value.form() != Form::kChars || value.has_string()) return nullptr;
   const auto* array = static_cast<CharArray*>(value.object()->shared);

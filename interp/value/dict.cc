@@ -57,7 +57,7 @@ bool ToDict(const Value& value, Dict* dict, DictError* error) {
     parsed.Put(list[i], list[i + 1]);
   }
   if (value.form() == Form::kList) {
-    // Only the string can remember a key that came twice.
+    // A dict loses duplicate keys, so generate the string now to preserve them.
     if (2 * parsed.size() != list.size()) value.str();
     List::Of(value).~List();
     SetDict(value.object(), parsed);

@@ -14,8 +14,9 @@
 
 namespace tcl {
 
-// Keys and values in the order of insertion. Like a List, a copy is cheap and
-// stays as it is. Walking one yields entries with a `key` and a `value`.
+// Keys and values, in insertion order. Like a List, a Dict is copy-on-write: a
+// copy is cheap, and later changes to the original do not affect it. Iteration
+// yields entries that have a `key` and a `value`.
 class Dict {
  public:
   size_t size() const { return table().size(); }
@@ -29,24 +30,25 @@ class Dict {
   const Value* Find(const Value& key) const { return table().Find(key); }
   const Value* Find(std::string_view key) const { return table().Find(key); }
 
-  // Each of these copies the entries first if they are shared.
+  // Each of the mutators below first copies the entries if they are shared.
   void Put(const Value& key, Value value) {
     MutableTable()[key] = std::move(value);
   }
   void Put(std::string_view key, Value value) {
     Put(Value(key), std::move(value));
   }
-  // The value of `key` for changing in place, or null.
+  // Returns the value of `key`, for modifying in place, or null if it is
+  // absent.
   Value* FindMutable(const Value& key) { return MutableTable().Find(key); }
   bool Erase(const Value& key) { return MutableTable().Erase(key); }
   bool Erase(std::string_view key) { return MutableTable().Erase(key); }
 
-  // Keys and values in turn.
+  // Returns a list of alternating keys and values.
   List ToList() const;
   Value ToValue() const& { return Dict(*this).ToValue(); }
   Value ToValue() &&;
 
-  // The Dict inside a value whose form is kDict.
+  // Returns the Dict inside `value`, whose form must be kDict.
   static Dict& Of(const Value& value) {
     return *std::launder(reinterpret_cast<Dict*>(&value.object()->handle));
   }
@@ -69,10 +71,10 @@ class Dict {
 // Why a string is not a dictionary.
 struct DictError {
   bool has_odd_length = false;
-  ListError syntax;  // Otherwise.
+  ListError syntax;  // Set if `has_odd_length` is false.
 };
 
-// As ToList and ToMutableList.
+// The dict equivalents of ToList and ToMutableList, in list.h.
 bool ToDict(const Value& value, Dict* dict, DictError* error = nullptr);
 Dict* ToMutableDict(Value* value, DictError* error = nullptr);
 

@@ -11,8 +11,9 @@
 namespace tcl {
 namespace {
 
-// Everything in a pattern but a star matches exactly one character, so on a
-// mismatch it is enough to let the latest star take more of the text.
+// Every pattern element except a star matches exactly one character. After a
+// mismatch it is therefore enough to backtrack to the most recent star and let
+// it match more of the text.
 template <bool kIgnoreCase>
 class Matcher {
  public:
@@ -40,8 +41,8 @@ class Matcher {
     return c >= 0x80 ? ToLower(c) : c - 'A' < 26 ? c | 0x20 : c;
   }
 
-  // Matches the pattern up to its next star at the first place where it can.
-  // With no star to come, the match must reach the end of the text.
+  // Finds the first position in the text where the pattern matches up to its
+  // next star. If no star remains, the match must reach the end of the text.
   bool FindUpToStar() {
     const char* const start = pattern_;
     const char lead = *start;
@@ -85,8 +86,9 @@ class Matcher {
     }
   }
 
-  // A set has no escapes, its ranges may run either way, and the end of the
-  // pattern may stand for its closing bracket.
+  // Matches a set such as [a-z]. A set has no escapes, a range may be written
+  // in either order, and the closing bracket may be missing at the pattern's
+  // end.
   bool MatchSet(char32_t c) {
     while (pattern_ != pattern_end_ && *pattern_ != ']') {
       const char32_t first = Next(pattern_);

@@ -1,4 +1,4 @@
-// The patterns of `string match`.
+// Glob-style pattern matching, as in `string match`.
 #ifndef INTERP_VALUE_GLOB_H_
 #define INTERP_VALUE_GLOB_H_
 
@@ -6,11 +6,13 @@
 
 namespace tcl {
 
-// Takes no more than the product of the two lengths, and polls meanwhile.
+// Takes time at most proportional to the product of the two lengths, and calls
+// Poll as it goes.
 bool GlobMatch(std::string_view pattern, std::string_view text,
                bool ignore_case = false);
 
-// Whether `pattern` can match anything but itself.
+// Returns whether `pattern` has a special character. If not, it matches only
+// itself.
 inline bool HasGlobCharacters(std::string_view pattern) {
   return pattern.find_first_of("*?[\\") != std::string_view::npos;
 }

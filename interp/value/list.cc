@@ -10,12 +10,15 @@
 namespace tcl {
 namespace {
 
-// Only the elements of a value that has no string can stand in for it.
+// Returns whether `value` has the given form and no string. Only then can the
+// parsed form stand in for the value, since a string may be spelled
+// differently.
 bool IsPure(const Value& value, Form form) {
   return value.form() == form && !value.has_string();
 }
 
-// Such a value is a list of one, and is worth more as the number that it is.
+// A number with no string is a valid one-element list. ToList leaves it in
+// numeric form, which is more useful than the list form.
 bool IsPureNumber(const Value& value) {
   return value.is_small_int() || value.is_small_double() ||
          IsPure(value, Form::kInt) || IsPure(value, Form::kDouble) ||
@@ -38,12 +41,13 @@ std::string_view TrimForConcat(std::string_view text) {
   while (!text.empty() && IsSpace(text.front())) text.remove_prefix(1);
   size_t size = text.size();
   while (size > 0 && IsSpace(text[size - 1])) --size;
-  // A backslash keeps the space that it quotes.
+  // Keep a trailing space that a backslash escapes.
   if (size > 0 && size < text.size() && text[size - 1] == '\\') ++size;
   return text.substr(0, size);
 }
 
-// Whether joining the elements gives what joining the strings would.
+// Returns whether joining the values' elements has the same result as joining
+// their strings.
 bool CanConcatAsLists(Args values) {
   bool is_first = true;
   for (const Value& value : values) {
@@ -78,7 +82,7 @@ void List::Reserve(size_t capacity) {
   if (capacity > kMaxSize) Budget::ThrowOutOfMemory();
   if (rep_ != nullptr && rep_->refs == 1) {
     if (capacity <= rep_->capacity) return;
-    // A Value can be moved as plain bytes.
+    // A Value is trivially relocatable: it can be moved as raw bytes.
     rep_ = static_cast<Rep*>(
         Reallocate(rep_, Bytes(rep_->capacity), Bytes(capacity)));
     rep_->capacity = capacity;
@@ -96,7 +100,7 @@ void List::Reserve(size_t capacity) {
 
 void List::MakeRoom(size_t needed) {
   if (rep_ != nullptr && rep_->refs == 1 && needed <= rep_->capacity) return;
-  // Odd capacities fill the allocator's blocks.
+  // An odd capacity fills the allocator's block exactly, with no padding.
   const size_t roomy = std::min((size() + size() / 2 + 2) | 1, kMaxSize);
   Reserve(needed > size() ? std::max(needed, roomy) : needed);
 }

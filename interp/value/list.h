@@ -14,8 +14,8 @@
 
 namespace tcl {
 
-// A sequence of values. Copies share their elements until one of them changes,
-// so a copy is cheap, and stays as it is whatever Tcl code runs meanwhile.
+// A copy-on-write sequence of values. A copy is cheap, and its elements stay
+// unchanged whatever Tcl code runs while it is held.
 class List {
  public:
   static constexpr size_t kMaxSize = INT32_MAX / 4 - 2;
@@ -47,7 +47,7 @@ class List {
   Args elements() const { return {begin(), size()}; }
   bool is_shared() const { return rep_ != nullptr && rep_->refs > 1; }
 
-  // Each of these copies the elements first if they are shared.
+  // Each of the mutators below first copies the elements if they are shared.
   void Reserve(size_t capacity);
   void Append(Value element) {
     if (rep_ == nullptr || rep_->refs > 1 || rep_->size == rep_->capacity) {
@@ -57,7 +57,8 @@ class List {
   }
   void Append(std::string_view text) { Append(Value(text)); }
   void AppendAll(Args more) { Replace(size(), 0, more); }
-  // `with` must not point into this very List, but may into a copy.
+  // Replaces `count` elements from index `first`. `with` must not be a view of
+  // this List object, but may be a view of a copy of it.
   void Replace(size_t first, size_t count, Args with);
   std::span<Value> MutableElements() {
     if (rep_ == nullptr) return {};
@@ -68,7 +69,7 @@ class List {
   Value ToValue() const& { return List(*this).ToValue(); }
   Value ToValue() &&;
 
-  // The List inside a value whose form is kList.
+  // Returns the List inside `value`, whose form must be kList.
   static List& Of(const Value& value) {
     return *std::launder(reinterpret_cast<List*>(&value.object()->handle));
   }
@@ -100,31 +101,32 @@ inline Value ListValue(std::initializer_list<Value> elements) {
 struct ListError {
   enum Kind { kOpenBrace, kOpenQuote, kJunkAfterBrace, kJunkAfterQuote };
   Kind kind = kOpenBrace;
-  size_t offset = 0;  // In bytes, of the element at fault.
-  String junk;        // The start of what follows the brace or quote.
+  size_t offset = 0;  // The byte offset of the malformed element.
+  String junk;        // The start of the text after the closing brace or quote.
 };
 
-// Reads `value` as a list, and leaves it in that form. `error` may be null.
+// Reads `value` as a list, and caches that parsed form in the value. Returns
+// false if it is not a valid list. `error` may be null.
 bool ToList(const Value& value, List* list, ListError* error = nullptr);
 
-// Makes `*value` a list that nothing else shares and that has no string, and
-// returns it for changing in place; or null if it is no list.
+// Converts `*value` to an unshared list with no string, and returns the List
+// for modifying in place. Returns null if the value is not a valid list.
 List* ToMutableList(Value* value, ListError* error = nullptr);
 
-// Steps through the elements of a list's string, without making values.
+// Iterates over the elements in a list's string, without creating Values.
 class ListScanner {
  public:
   explicit ListScanner(std::string_view text) : text_(text) {}
 
-  // False at the end, or at a fault.
+  // Moves to the next element. Returns false at the end or on a syntax error.
   bool Next();
-  // The element without its braces or quotes: a part of the scanned text.
+  // The element without its braces or quotes, as a view into the scanned text.
   std::string_view raw() const { return raw_; }
   // False if `raw` has backslash sequences that are still to be replaced.
   bool is_verbatim() const { return is_verbatim_; }
   Value element() const;
 
-  // What has not been scanned, from its first element on.
+  // The text that has not been scanned yet, without leading white space.
   std::string_view rest() const;
 
   bool failed() const { return failed_; }
@@ -143,16 +145,17 @@ class ListScanner {
   ListError error_;
 };
 
-// Appends `element`, quoted so that it reads back as one. A leading "#" needs
-// quoting only in a list's first element.
+// Appends `element`, quoted so that it parses as a single list element. A
+// leading "#" needs quoting only in a list's first element.
 void AppendQuoted(std::string_view element, bool is_first, String* out);
 // Appends `element` to the list in `out`, with a space if it is not the first.
 void AppendElement(std::string_view element, String* out);
 
-// What the `concat` command gives. Lists that have no string yet stay lists.
+// Implements `concat`. If the values are all lists that have no string yet, the
+// result is normally such a list too.
 Value Concat(Args values);
-// The script that `eval` and its like make of their words. A single word is
-// kept as it is, with its compiled form.
+// Joins `words` into a script, as `eval` and similar commands do. A single word
+// is returned unchanged, so that it keeps its cached bytecode.
 inline Value ScriptOf(Args words) {
   return words.size() == 1 ? words[0] : Concat(words);
 }

@@ -1,4 +1,4 @@
-// How a list is read from a string, and how its elements are quoted in one.
+// Parses a list's string, and quotes elements to build such a string.
 #include <array>
 
 #include "interp/value/list.h"
@@ -18,8 +18,8 @@ constexpr auto kNeedsQuoting = [] {
 
 bool NeedsQuoting(char c) { return kNeedsQuoting[static_cast<uint8_t>(c)]; }
 
-// Any quoting would read back, but scripts compare lists as strings, so the
-// choice must be tclsh's.
+// Any of the quoting styles would parse back correctly, but scripts compare
+// lists as strings, so the choice must match tclsh's.
 Quoting ChooseQuoting(std::string_view element, bool is_first) {
   if (element.empty()) return Quoting::kBraces;
   bool likes_braces =
@@ -37,7 +37,7 @@ Quoting ChooseQuoting(std::string_view element, bool is_first) {
       likes_backslashes = true;
     } else {
       likes_braces = true;
-      // Braces cannot hold a final backslash, nor one before a newline.
+      // Braces cannot quote a final backslash, or a backslash before a newline.
       if (c == '\\' && (++i == element.size() || element[i] == '\n')) {
         return Quoting::kBackslashes;
       }

@@ -38,7 +38,7 @@ using String = std::basic_string<char, std::char_traits<char>, Allocator<char>>;
 template <typename T>
 using Vector = std::vector<T, Allocator<T>>;
 
-// The base of objects that live on the metered heap and are held by Ref.
+// The base class of reference-counted objects on the metered heap; see Ref.
 class RefCounted {
  public:
   RefCounted() = default;
@@ -64,8 +64,9 @@ class RefCounted {
   mutable uint32_t refs_ = 0;
 };
 
-// A counted reference to a RefCounted. One can be made from a plain pointer at
-// any time. Counts are not atomic, and cycles must be broken by hand.
+// An intrusive smart pointer to a RefCounted, which can be created from a raw
+// pointer at any time. Reference counts are not atomic, and cycles must be
+// broken explicitly.
 template <typename T>
 class Ref {
  public:
@@ -119,7 +120,8 @@ class ScopedValue {
   T saved_;
 };
 
-// Calls a function at the end of the scope. It must not throw or run Tcl code.
+// Calls a function at the end of the scope. The function must not throw or run
+// Tcl code.
 template <typename Function>
 class Finally {
  public:

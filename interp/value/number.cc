@@ -21,12 +21,12 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr uint64_t kQuietNan = 0x7FF8000000000000;
 constexpr uint64_t kNanPayload = (uint64_t{1} << 51) - 1;
 
-// The character at `i`, or NUL past the end.
+// Returns the character at `i`, or NUL if `i` is past the end.
 char At(std::string_view text, size_t i) {
   return i < text.size() ? text[i] : '\0';
 }
 
-// `word` is all lower-case letters.
+// Tests for a prefix, ignoring case. `word` must be all lower-case letters.
 bool StartsWithWord(std::string_view text, std::string_view word) {
   return text.size() >= word.size() &&
          std::equal(word.begin(), word.end(), text.begin(),
@@ -68,7 +68,8 @@ size_t ParseNan(std::string_view text, double* d) {
   return end + 1;
 }
 
-// Whether a decimal number that no double can hold is huge, rather than tiny.
+// Given a decimal number outside the range of a double, returns true if it
+// overflows and false if it underflows.
 bool IsHuge(std::string_view number) {
   const size_t mantissa_size =
       std::min(number.find_first_of("eE"), number.size());
@@ -95,7 +96,7 @@ int BaseOfPrefix(char letter) {
   }
 }
 
-// Reads the commonest kind of number: a few decimal digits and nothing else.
+// The fast path for the commonest kind of number: a short decimal integer.
 bool ParseShortDecimal(std::string_view text, int64_t* n) {
   const bool is_negative = At(text, 0) == '-';
   if (is_negative) text.remove_prefix(1);
@@ -112,8 +113,8 @@ bool ParseShortDecimal(std::string_view text, int64_t* n) {
   return true;
 }
 
-// The longest number at the start of some text, with an integer's digits not
-// yet converted.
+// The longest number at the start of some text. An integer's digits are not
+// converted until ToValue is called.
 struct Numeral {
   Value ToValue() const {
     if (base == 0) return Value::Double(is_negative ? -real : real);
@@ -161,7 +162,8 @@ Numeral FindNumeral(std::string_view text, bool integer_only) {
   return digits == 0 ? numeral : integer(0, has_leading_zero ? 8 : 10);
 }
 
-// Whether a value that has no string is worth printing to look for a number.
+// Returns whether a value that has no string could print as a number. If not,
+// Classify need not generate the string.
 bool MayPrintAsNumber(const Value& value) {
   if (value.form() == Form::kDict) return false;
   if (value.form() == Form::kList) return List::Of(value).size() == 1;
@@ -176,7 +178,7 @@ NumberKind BecomeInt(const Value& value, int64_t n) {
   return NumberKind::kInt;
 }
 
-// Gives `value` the parsed form of `number`, and keeps its string.
+// Copies the parsed form of `number` into `value`, which keeps its string.
 NumberKind Become(const Value& value, const Value& number) {
   const NumberKind kind = Classify(number);
   if (kind == NumberKind::kInt) return BecomeInt(value, IntOf(number));
@@ -196,7 +198,8 @@ NumberKind ClassifyUnboxed(const Value& value) {
   if (!value.is_char() || !IsDigit(static_cast<char>(value.char_code()))) {
     return NumberKind::kNone;
   }
-  // The integer has the same string, so the value means what it did.
+  // The integer has the same string as the digit, so the value's meaning does
+  // not change.
   const_cast<Value&>(value) = Value::SmallInt(value.char_code() - '0');
   return NumberKind::kInt;
 }
@@ -215,7 +218,7 @@ char* PrintNan(double d, char* out) {
   return Copy(")", out);
 }
 
-// Writes `digits` with the point after the first `whole` of them.
+// Writes `digits` with a decimal point after the first `whole` of them.
 char* PrintPositional(std::string_view digits, int whole, char* out) {
   if (whole <= 0) {
     return Copy(digits, std::fill_n(Copy("0.", out), -whole, '0'));
@@ -226,7 +229,7 @@ char* PrintPositional(std::string_view digits, int whole, char* out) {
   return Copy(digits.substr(whole), Copy(".", out));
 }
 
-// `d` is finite and not negative.
+// `d` must be finite and not negative.
 char* PrintFinite(double d, char* out) {
   constexpr auto kScientific = std::chars_format::scientific;
   const int precision = Precision::Current().digits;
@@ -245,7 +248,7 @@ char* PrintFinite(double d, char* out) {
   if (printed[letter + 1] == '-') exponent = -exponent;
   std::string_view digits = printed.substr(0, letter);
   if (digits.size() > 1) {
-    buffer[1] = buffer[0];  // Over the point.
+    buffer[1] = buffer[0];  // Move the first digit over the decimal point.
     digits.remove_prefix(1);
   }
   while (digits.size() > 1 && digits.back() == '0') digits.remove_suffix(1);
@@ -348,7 +351,7 @@ bool StartsWithBadOctal(std::string_view text) {
 
 std::optional<bool> ParseBooleanWord(std::string_view text) {
   if (text == "0" || text == "1") return text == "1";
-  // A lone "o" starts both "on" and "off".
+  // A lone "o" is ambiguous between "on" and "off".
   if (text.empty() || text == "o" || text == "O") return std::nullopt;
   const auto abbreviates = [text](std::string_view word) {
     return text.size() <= word.size() &&

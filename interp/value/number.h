@@ -1,5 +1,5 @@
-// Tcl's numbers: their syntax, their printing, and values as numbers. GMP stays
-// out of this header; big_int.h has what needs it.
+// Parses and prints Tcl's numbers, and reads values as numbers. The operations
+// that need GMP are in big_int.h.
 #ifndef INTERP_VALUE_NUMBER_H_
 #define INTERP_VALUE_NUMBER_H_
 
@@ -16,13 +16,13 @@ namespace tcl {
 enum class NumberKind : uint8_t {
   kNone,    // Not a number.
   kInt,     // Fits int64_t.
-  kBig,     // An integer that does not.
+  kBig,     // An integer that does not fit int64_t.
   kDouble,  // Infinities and NaN included.
 };
 
-// Reads `value` as a number, with white space allowed around it, and leaves it
-// in that form if it is one. An integer wider than the Budget allows is a
-// memory stop, checked before it is converted.
+// Returns what kind of number `value` is, allowing white space around it. If it
+// is a number, the parsed form is cached in the value. An integer wider than
+// the Budget allows causes a memory stop before it is converted.
 NumberKind ClassifySlow(const Value& value);
 inline NumberKind Classify(const Value& value) {
   if (value.is_small_int()) return NumberKind::kInt;
@@ -30,34 +30,37 @@ inline NumberKind Classify(const Value& value) {
   return ClassifySlow(value);
 }
 
-// For a value that Classify has just found to be a kInt, or a kDouble.
+// Classify must have just returned kInt for IntOf, or kDouble for DoubleOf.
 inline int64_t IntOf(const Value& value) {
   return value.is_small_int() ? value.small_int() : value.object()->integer;
 }
 inline double DoubleOf(const Value& value) {
   return value.is_small_double() ? value.small_double() : value.object()->real;
 }
-// For a value that Classify has just found to be any number. Rounds to nearest.
+// Returns the nearest double. Classify must have just found a number.
 double NearestDouble(const Value& value);
-// For a value that Classify has just found to be an integer: its low 64 bits.
+// Returns the low 64 bits. Classify must have just found an integer.
 int64_t WrapToInt64(const Value& value);
 
-// Reads the longest number that `text` starts with; white space is not skipped.
-// The result has no string. It is no value if there is no number.
+// Parses the longest number at the start of `text`, without skipping white
+// space, and sets `*size` to its length. The result does not keep that text as
+// its string. Returns a null Value if there is no number.
 Value ParseNumberPrefix(std::string_view text, bool integer_only, size_t* size);
 
-// Whether `text` fails to be a number only by an 8 or 9 after a leading zero.
+// Returns whether `text` would be a number but for an 8 or 9 after a leading
+// zero.
 bool LooksLikeBadOctal(std::string_view text);
 
-// Reads 0, 1, and any unique start of true, false, yes, no, on or off, in any
-// case. Other numbers are not accepted here.
+// Parses 0, 1, or any unique prefix of true, false, yes, no, on or off,
+// ignoring case. Other numbers are not accepted.
 std::optional<bool> ParseBooleanWord(std::string_view text);
 
-// Prints as Tcl does, with the thread's current Precision.
+// PrintDouble formats `d` as Tcl does, with the thread's current Precision, and
+// returns the length. `out` must have room for kMaxDoubleSize bytes.
 inline constexpr size_t kMaxDoubleSize = 32;
 size_t PrintDouble(double d, char* out);
 
-// The decimal digits of a value whose form is kBig.
+// Returns the decimal string of `value`, whose form must be kBig.
 String PrintBigInt(const Value& value);
 
 }  // namespace tcl

@@ -1,4 +1,4 @@
-// The pieces of number syntax, for those who read numbers in their own way.
+// Low-level pieces of number parsing, for code that scans numbers itself.
 #ifndef INTERP_VALUE_NUMBER_SYNTAX_H_
 #define INTERP_VALUE_NUMBER_SYNTAX_H_
 
@@ -7,18 +7,21 @@
 
 namespace tcl {
 
-// How many digits of `base` stand at the start of `text`.
+// Returns the number of digits in `base` at the start of `text`.
 size_t CountDigits(std::string_view text, int base);
 
-// The size that ParseNumberPrefix would give, at less cost.
+// Returns the size that ParseNumberPrefix would report, without the cost of
+// creating the value.
 size_t NumberPrefixSize(std::string_view text);
 
-// Reads the longest decimal number, infinity or NaN that `text` starts with,
-// and returns its size, or 0. It takes no sign, and a leading 0 is not special.
+// Parses the longest decimal number, infinity or NaN at the start of `text`,
+// and returns its size, or 0 if there is none. A sign is not accepted, and a
+// leading 0 does not mean octal.
 size_t ParseUnsignedDouble(std::string_view text, double* d);
 
-// Whether `text` starts, after any white space and sign, with a leading zero
-// and digits that include an 8 or 9, and goes on with no fraction or exponent.
+// Returns whether `text`, after any white space and sign, starts with an
+// invalid octal number: a zero and then digits that include an 8 or 9, with no
+// fraction or exponent after them.
 bool StartsWithBadOctal(std::string_view text);
 
 }  // namespace tcl

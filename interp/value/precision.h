@@ -1,7 +1,8 @@
 // The number of digits with which doubles print: Tcl's `tcl_precision`.
 //
-// A double gets its string when something first asks for it, which can be far
-// from any interpreter. The setting is therefore found through the thread.
+// A double is converted to a string lazily, often by code that has no access to
+// an interpreter. The setting is therefore reached through a thread-local
+// pointer.
 #ifndef INTERP_VALUE_PRECISION_H_
 #define INTERP_VALUE_PRECISION_H_
 

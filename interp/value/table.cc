@@ -16,10 +16,11 @@ uint32_t TclHash(std::string_view text) {
 
 }  // namespace
 
-// tclsh's table has 4 chains, and four times as many after each growth. A new
-// key goes to the front of its chain, and so does each key that a growth moves.
-// Erasing a key leaves the others in order, so replaying the insertions of the
-// keys that remain gives the same walk.
+// Simulates tclsh's hash table. That table starts with 4 chains, and has four
+// times as many after each growth. A new key goes to the front of its chain,
+// and so does each key that is rehashed during a growth. Erasing a key leaves
+// the others in order, so replaying the insertions of only the remaining keys
+// reproduces the iteration order.
 List InTclOrder(const Vector<AgedKey>& keys, int generation) {
   constexpr uint32_t kEnd = UINT32_MAX;
   Vector<uint32_t> hashes;

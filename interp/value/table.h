@@ -1,5 +1,5 @@
-// A hash table from strings to T that remembers the order of insertion. It
-// serves dicts, arrays, and the tables of variables, commands and namespaces.
+// A hash table from strings to T that preserves insertion order. It implements
+// dicts, arrays, and the tables of variables, commands and namespaces.
 #ifndef INTERP_VALUE_TABLE_H_
 #define INTERP_VALUE_TABLE_H_
 
@@ -15,26 +15,32 @@
 
 namespace tcl {
 
-// A key, and how many times tclsh's table would have grown when it was added.
+// A key and its generation, which is the number of times that tclsh's hash
+// table would have grown by the time the key was inserted.
 struct AgedKey {
   const Value* key;
   int generation;
 };
 
-// Puts keys, given in the order of insertion, in the order in which tclsh walks
-// a hash table that has grown `generation` times.
+// Takes keys in insertion order, and returns them in the order in which tclsh
+// iterates over a hash table that has grown `generation` times.
 List InTclOrder(const Vector<AgedKey>& keys, int generation);
 
-// What `array statistics` and `dict info` tell of such a table with these keys.
+// Returns the report of `array statistics` or `dict info` for a tclsh hash
+// table that holds `keys` and has grown `generation` times.
 String DescribeTclTable(const List& keys, int generation);
 
-// Inserting or erasing invalidates every pointer and iterator. Keys are
-// anything that is a Value or a std::string_view.
+// The entries are stored in an array in insertion order, and each bucket is a
+// chain of indices into that array. Erasing leaves a tombstone until the array
+// is compacted.
+//
+// Inserting or erasing invalidates every pointer and iterator. A `Key` is a
+// Value or a std::string_view.
 template <typename T>
 class Table {
  public:
   struct Entry {
-    Value key;  // No value, once erased.
+    Value key;  // Null if the entry is a tombstone.
     T value;
     uint32_t hash : 28;
     uint32_t generation : 4;
@@ -83,7 +89,7 @@ class Table {
   Iterator<const Entry> end() const {
     return {entries_ + used_, entries_ + used_};
   }
-  // The entries by position, with any erased ones that lie between them.
+  // The entries in insertion order, including any tombstones between them.
   std::span<const Entry> entries() const { return {First(), entries_ + used_}; }
 
   template <typename Key>
@@ -93,7 +99,7 @@ class Table {
     return entry == nullptr ? nullptr : &entry->value;
   }
 
-  // Where `key` is in `entries()`, or else their count.
+  // Returns the index of `key` in entries(), or entries().size() if absent.
   size_t PositionOf(const Value& key) const {
     const Entry* entry = size_ == 0 ? nullptr : FindEntry(key, HashOf(key));
     return (entry == nullptr ? entries_ + used_ : entry) - First();
@@ -108,8 +114,8 @@ class Table {
     return Add(key, hash, T());
   }
 
-  // Returns whether `key` was there. The table is whole again before the T is
-  // destroyed. This never throws if the key has its string.
+  // Returns whether `key` was present. The table is consistent again before the
+  // T's destructor runs. Never throws if the key already has its string.
   template <typename Key>
   bool Erase(const Key& key) {
     Entry* entry = size_ == 0 ? nullptr : FindEntry(key, HashOf(key));
@@ -129,8 +135,8 @@ class Table {
     return true;
   }
 
-  // The keys in the order in which tclsh would list them. Programs come to
-  // depend on it, though the manual promises none.
+  // Returns the keys in the order in which tclsh would list them. Tcl promises
+  // no order, but programs come to depend on this one.
   List KeysInTclOrder() const {
     Vector<AgedKey> keys;
     keys.reserve(size_);
@@ -139,8 +145,8 @@ class Table {
     }
     return InTclOrder(keys, generation_);
   }
-  // How often tclsh's table would have grown, and how many buckets it would
-  // have.
+  // The number of times that tclsh's table would have grown, and the number of
+  // buckets that it would now have.
   int generation() const { return static_cast<int>(generation_); }
   void set_generation(int generation) { generation_ = generation; }
   size_t tcl_bucket_count() const { return size_t{4} << (2 * generation_); }
@@ -153,7 +159,7 @@ class Table {
   static uint32_t HashOf(std::string_view key) {
     return Value::Hash(key) & kHashMask;
   }
-  // One block holds the entries, and then as many buckets.
+  // One allocation holds `capacity` entries, followed by `capacity` buckets.
   static size_t Bytes(size_t capacity) {
     return capacity * (sizeof(Entry) + sizeof(uint32_t));
   }
@@ -162,8 +168,9 @@ class Table {
     for (uint32_t i = 0; i < used; ++i) entries[i].~Entry();
     Deallocate(entries, Bytes(capacity));
   }
-  // Once entry 0 is erased, its `next` leads to the first that is not, so that
-  // a table that serves as a queue is quick to start walking.
+  // Returns the first live entry. When entry 0 is a tombstone, its `next` holds
+  // that entry's index, so that begin() stays fast when the table is used as a
+  // queue.
   Entry* First() const {
     return used_ == 0 || entries_[0].key ? entries_
                                          : entries_ + entries_[0].next;
@@ -208,7 +215,7 @@ class Table {
     Free(old, old_used, old_capacity);
   }
 
-  // Closes the gaps that erasing left, so that walking stays linear.
+  // Removes the tombstones, so that iteration stays linear in size().
   [[gnu::noinline]] void Compact() {
     for (Entry& entry : *this) Bucket(entry.hash) = kNone;
     uint32_t kept = 0;
@@ -231,7 +238,7 @@ class Table {
 
   Entry* entries_ = nullptr;
   uint32_t size_ = 0;
-  uint32_t used_ = 0;      // Entries, counting erased ones.
+  uint32_t used_ = 0;      // Entries, including tombstones.
   uint32_t capacity_ = 0;  // A power of two.
   uint32_t generation_ = 0;
 };

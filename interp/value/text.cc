@@ -11,7 +11,8 @@
 namespace tcl {
 namespace {
 
-// Returns no value if some character does not fit a byte.
+// Joins the values as binary data. Returns a null Value if a character does not
+// fit in a byte.
 Value JoinBinary(Args values) {
   String bytes;
   for (const Value& value : values) {
@@ -59,7 +60,8 @@ Value ImportValue(std::string_view bytes) {
 
 Value JoinValues(Args values) {
   if (values.size() == 1) return values[0];
-  // `$x[set x {}]` takes a value out of its variable, and must keep its form.
+  // The idiom `$x[set x {}]` takes a value out of its variable so that it is
+  // unshared. Return that same value, with its parsed form.
   if (values.size() == 2 && values[1].word() == Value::kEmptyWord) {
     return values[0];
   }

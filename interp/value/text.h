@@ -1,4 +1,4 @@
-// Building strings from values and numbers.
+// Helpers that build strings from values and numbers.
 #ifndef INTERP_VALUE_TEXT_H_
 #define INTERP_VALUE_TEXT_H_
 
@@ -11,9 +11,10 @@
 
 namespace tcl {
 
-// The text of a string, character, integer or Value. It never boxes a number,
-// so it is the way to read a list's elements as strings. Its view lasts as long
-// as both it and what it was made from.
+// The text of a string, character, integer or Value. Unlike Value::str, it
+// formats an unboxed number in its own buffer instead of boxing it, so use it
+// to read a list's elements as strings. The view is valid while both the Text
+// and its source are alive.
 class Text {
  public:
   // NOLINTBEGIN(google-explicit-constructor): these convert Cat's arguments.
@@ -44,7 +45,7 @@ class Text {
 
 void AppendPieces(std::initializer_list<std::string_view> pieces, String* out);
 
-// Appends each piece, which is anything that Text takes.
+// Appends each piece, which can be of any type that converts to Text.
 template <typename... Pieces>
 void Append(String* out, const Pieces&... pieces) {
   AppendPieces({Text(pieces).view()...}, out);
@@ -57,17 +58,19 @@ String Cat(const Pieces&... pieces) {
   return out;
 }
 
-// Bytes from outside, read as ImportText reads them.
+// Creates a Value from external bytes, decoding them as ImportText does.
 Value ImportValue(std::string_view bytes);
 
-// The strings of `values`, joined with nothing between. Binary stays binary.
+// Concatenates the strings of `values` with no separator. Binary data stays in
+// binary form.
 Value JoinValues(Args values);
 
-// Joins texts that turn out to be short, in one pass and with one allocation.
+// The fast path of concatenation: joins short strings in a fixed buffer, in one
+// pass and with one allocation.
 class ShortJoin {
  public:
-  // Returns false, and adds nothing, if `value` does not fit, or has no string
-  // and is no unboxed number.
+  // Returns false and adds nothing if `value` does not fit in the buffer, or is
+  // an Object that has no string yet.
   [[gnu::always_inline]] bool Add(const Value& value) {
     if (value.is_object() && value.object()->bytes != nullptr) {
       const std::string_view text = {value.object()->bytes,
@@ -93,7 +96,8 @@ class ShortJoin {
   char* end_ = bytes_;
 };
 
-// `text`, or its first `limit` bytes and "...", as error messages quote it.
+// Returns `text`, or if it is too long its first `limit` bytes and "...", for
+// quoting in an error message.
 String Abbreviate(std::string_view text, size_t limit);
 
 }  // namespace tcl

@@ -13,7 +13,7 @@
 namespace tcl {
 namespace {
 
-// A set of Unicode's general categories.
+// Returns a bit set of Unicode general categories.
 template <typename... Category>
 constexpr uint32_t SetOf(Category... categories) {
   return ((uint32_t{1} << categories) | ...);
@@ -83,7 +83,8 @@ constexpr std::array<uint16_t, 0x80> kAsciiClasses = [] {
   return classes;
 }();
 
-// The categories that make up a class beyond ASCII.
+// Returns the Unicode categories that make up a class, for non-ASCII
+// characters.
 uint32_t CategoriesOf(CharClass char_class) {
   switch (char_class) {
     case CharClass::kAlnum:
@@ -115,12 +116,14 @@ uint32_t CategoriesOf(CharClass char_class) {
   return 0;
 }
 
-// Tcl counts these as spaces, though Unicode files them under controls.
+// Tcl counts these characters as spaces, though Unicode classes them as control
+// or format characters.
 bool IsInvisibleSpace(char32_t c) {
   return c == 0x85 || c == 0x180E || c == 0x200B || c == 0x2060 || c == 0xFEFF;
 }
 
-// Unicode gives it no single capital, but utf8proc does.
+// Unicode maps the sharp s to no single upper-case letter, but utf8proc does,
+// so it needs a special case.
 constexpr char32_t kSharpS = 0xDF;
 
 }  // namespace

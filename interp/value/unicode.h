@@ -24,18 +24,19 @@ enum class CharClass {
   kXDigit,
 };
 
-// As `string is` decides it.
+// Returns whether `c` is in the class, by the rules of `string is`.
 bool IsInClass(char32_t c, CharClass char_class);
 
 char32_t ToLower(char32_t c);
 char32_t ToUpper(char32_t c);
 char32_t ToTitle(char32_t c);
 
-// The lower-case form of text, character for character.
+// Convert `text` to lower case, mapping each character to exactly one.
 void AppendLowerCase(std::string_view text, String* out);
 String LowerCase(std::string_view text);
 
-// Compares the lower-case forms. Negative, 0 or positive.
+// Compares the lower-case forms. Returns a negative number, 0 or a positive
+// number, like strcmp.
 int CompareIgnoringCase(std::string_view a, std::string_view b);
 
 }  // namespace tcl

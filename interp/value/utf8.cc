@@ -37,8 +37,9 @@ size_t ValidPrefixSize(std::string_view bytes) {
   return i;
 }
 
-// Reads up to `most` digits, while the number stays a character that is no
-// greater than `limit`. Returns how many it read.
+// Parses up to `most` digits into `*c`, stopping before the number would exceed
+// `limit`. Returns the number of digits used, and leaves `*c` alone if that is
+// 0.
 size_t ParseDigits(std::string_view text, int base, size_t most, char32_t limit,
                    char32_t* c) {
   char32_t number = 0;
@@ -52,7 +53,8 @@ size_t ParseDigits(std::string_view text, int base, size_t most, char32_t limit,
   return count;
 }
 
-// `text` starts after "\u". Two such escapes may make a surrogate pair.
+// Parses the digits after "\u", and returns the size used. If this escape and
+// the next form a surrogate pair, both are read as one character.
 size_t ParseUnicodeEscape(std::string_view text, char32_t* c) {
   const size_t size = ParseDigits(text, 16, 4, kMaxCharacter, c);
   char32_t low = 0;

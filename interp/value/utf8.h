@@ -1,6 +1,6 @@
-// The interpreter's own text encoding: UTF-8 in which a surrogate is an
-// ordinary character. Every Value's string is valid in it; bytes from outside
-// pass through ImportText or an encoding first.
+// The interpreter's internal text encoding: UTF-8 in which a surrogate is an
+// ordinary character. Every Value's string is valid in this encoding, so
+// external bytes must first pass through ImportText or a Tcl encoding.
 #ifndef INTERP_VALUE_UTF8_H_
 #define INTERP_VALUE_UTF8_H_
 
@@ -18,19 +18,20 @@ inline constexpr size_t kMaxUtf8Size = 4;
 
 inline bool IsContinuationByte(char byte) { return (byte & 0xC0) == 0x80; }
 
-// What separates words in a list, and may surround a number.
+// The white space that separates list elements and may surround a number.
 inline bool IsSpace(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 inline bool IsDigit(char c) { return c >= '0' && c <= '9'; }
-// The value of a digit in any base up to 36, or else 36.
+// Returns the value of a digit in any base up to 36, or 36 for a non-digit.
 inline int DigitValue(char c) {
   if (IsDigit(c)) return c - '0';
   const int letter = (c | 0x20) - 'a';
   return letter >= 0 && letter < 26 ? letter + 10 : 36;
 }
-// In ASCII.
+// Recognises ASCII letters only.
 inline bool IsLetter(char c) { return !IsDigit(c) && DigitValue(c) < 36; }
 
-// Returns the character at `cursor`, and steps over it. The text must be valid.
+// Returns the character at `cursor`, and advances past it. The text must be
+// valid.
 inline char32_t NextChar(const char*& cursor) {
   const auto lead = static_cast<unsigned char>(*cursor++);
   if (lead < 0x80) return lead;
@@ -40,24 +41,25 @@ inline char32_t NextChar(const char*& cursor) {
   return c;
 }
 
-// Writes `c`, or U+FFFD if it is out of range. Returns the count of bytes.
+// Writes `c`, or U+FFFD if it is out of range. Returns the number of bytes.
 size_t EncodeChar(char32_t c, char* out);
 void AppendChar(char32_t c, String* out);
 
 bool IsAscii(std::string_view text);
 size_t CountChars(std::string_view text);
-// The first `count` characters, or all of `text` if it has fewer.
+// Returns the first `count` characters, or all of `text` if it has fewer.
 std::string_view FirstChars(std::string_view text, size_t count);
-// The longest start of `text` that has at most `bytes` and splits no character.
+// Returns the longest prefix of at most `bytes` bytes that splits no character.
 std::string_view FirstBytes(std::string_view text, size_t bytes);
 
-// The size of the valid character that `bytes` starts with, or 0 if none does.
+// Returns the size of the character at the start of `bytes`, or 0 if they do
+// not start with a valid one.
 size_t ValidCharSize(std::string_view bytes);
 bool IsValidText(std::string_view bytes);
-// Reads foreign bytes as UTF-8, and those that are not as Windows-1252.
+// Decodes external bytes as UTF-8, reading invalid bytes as Windows-1252.
 String ImportText(std::string_view bytes);
-// Strict UTF-8 for the outside world: surrogate pairs are joined, and a lone
-// surrogate becomes U+FFFD. The copy is not metered.
+// Converts to strict UTF-8 for the outside world: surrogate pairs are joined,
+// and a lone surrogate becomes U+FFFD. The copy is not metered.
 std::string ExportText(std::string_view text);
 
 inline bool IsHighSurrogate(char32_t c) { return (c & ~0x3FFU) == 0xD800; }

@@ -16,8 +16,8 @@
 namespace tcl {
 namespace {
 
-// A string up to this size shares its Object's block. A longer one has its own,
-// which starts with its capacity.
+// A string of up to this size is stored inline, after its Object. A longer one
+// has a separate buffer, whose header holds the buffer's capacity.
 constexpr size_t kMaxInlineSize = 200;
 constexpr size_t kBufferHeader = sizeof(size_t);
 
@@ -35,12 +35,12 @@ char* LabelBuffer(void* block, size_t capacity) {
   return static_cast<char*>(block) + kBufferHeader;
 }
 
-// It differs from run to run, as addresses do.
+// The seed is an address, so address randomisation changes it on each run.
 uint64_t HashSeed() { return std::bit_cast<uintptr_t>(&InlineBytes); }
 
 [[gnu::always_inline]] inline Object* AllocateObject(size_t inline_size,
                                                      Form form) {
-  // This takes up what the allocator would leave as padding.
+  // Round the capacity up to use what the allocator would leave as padding.
   const size_t capacity = (inline_size + 7) / 16 * 16 + 8;
   return new (Allocate(sizeof(Object) + capacity))
       Object{.refs = 1,
@@ -49,7 +49,7 @@ uint64_t HashSeed() { return std::bit_cast<uintptr_t>(&InlineBytes); }
              .inline_capacity = static_cast<uint16_t>(capacity)};
 }
 
-// Gives an Object that has no string one of `size` unset bytes.
+// Gives `object`, which has no string, an uninitialised one of `size` bytes.
 char* AttachString(Object* object, size_t size) {
   if (size > Value::kMaxSize) Budget::ThrowOutOfMemory();
   object->bytes = size <= object->inline_capacity
@@ -85,7 +85,8 @@ void AppendToString(Object* object, std::string_view text) {
   const size_t size = object->size + text.size();
   if (size > Capacity(object)) GrowString(object, size);
   if (text.size() == 1) {
-    object->bytes[object->size] = text[0];  // Alone, it can only be ASCII.
+    // A single byte of valid text is always ASCII.
+    object->bytes[object->size] = text[0];
   } else {
     CopyBytes(text, object->bytes + object->size);
     if (object->ascii == Object::kYes && !IsAscii(text)) {
@@ -96,7 +97,8 @@ void AppendToString(Object* object, std::string_view text) {
   object->hash = 0;
 }
 
-// The integer that prints as `text`, if there is one that needs no box.
+// Parses `text` if it is the canonical string of an integer that can be
+// unboxed.
 [[gnu::always_inline]] inline bool ParseCanonicalInt(std::string_view text,
                                                      int64_t* n) {
   constexpr size_t kMaxDigits = 19;
@@ -161,7 +163,8 @@ void ForEachElement(const Value& container, Visit visit) {
   }
 }
 
-// Prints the innermost containers first, so that it need not recurse.
+// Generates the string of a list or dict. Nested containers are printed first,
+// using an explicit stack so that deep nesting needs no recursion.
 void PrintContainer(const Value& root) {
   Vector<const Value*> waiting;
   String text;
@@ -256,15 +259,17 @@ void FreeObject(Object* object) noexcept {
   return SameBytes(Text(a).view(), Text(b).view());
 }
 
-// The character array of a value that may change it in place, or null.
+// Returns the value's character array if both are unshared, so that the array
+// may be modified in place. Otherwise returns null.
 CharArray* OwnedChars(const Value& value) {
   if (!value.is_sole_owner() || value.form() != Form::kChars) return nullptr;
   RefCounted* array = value.object()->shared;
   return array->refs() == 1 ? static_cast<CharArray*>(array) : nullptr;
 }
 
-// Keeps the array of a string that is growing, so that appending and indexing
-// by turns stays linear. Returns false if `text` does not suit it.
+// Appends `text` to `array`, and to the string if there is one. Keeping the
+// array means that alternating appends and indexing take linear time overall.
+// Returns false if the array is narrow and `text` has a wide character.
 bool AppendToChars(Object* object, CharArray& array, std::string_view text) {
   const char* const end = text.data() + text.size();
   const auto is_narrow = [](char c) { return static_cast<uint8_t>(c) < 0xC4; };
@@ -288,8 +293,9 @@ bool AppendToChars(Object* object, CharArray& array, std::string_view text) {
 
 }  // namespace
 
-// Frees Objects that hold others. Past a small depth they wait in a list, so
-// that no nesting can overflow the native stack.
+// Frees Objects that may own other Objects. Beyond a small recursion depth, an
+// Object is put on a linked list (through its `bytes` field) for the outermost
+// call to free, so that deep nesting cannot overflow the native stack.
 class Reaper {
  public:
   static void Destroy(Object* object) noexcept {
@@ -447,7 +453,8 @@ uint32_t Value::Hash(std::string_view text) {
 }
 
 uint32_t Value::HashSlow() const {
-  // A key keeps the string that it was hashed by, whatever tcl_precision does.
+  // Use str(), which stores the string, so that a double used as a key keeps
+  // the string that it was hashed by even if tcl_precision changes.
   const uint32_t hash = Hash(str());
   if (is_object()) object()->hash = hash;
   return hash;
@@ -473,7 +480,9 @@ void Value::Append(const Value& tail) {
       tail.has_string()) [[likely]] {
     return AppendToString(object(), tail.str());
   }
-  const Value held = tail;  // If it is this value, that is now shared.
+  // If `tail` is this value, the copy makes it shared, and so prevents an
+  // append in place.
+  const Value held = tail;
   const String* binary = PureBinary(held);
   if (!is_sole_owner()) {
     if (binary == nullptr && PureBinary(*this) == nullptr) {

@@ -1,19 +1,20 @@
-// A Tcl value: one tagged word.
+// A Tcl value, represented as one tagged 64-bit word. Its low bits are:
 //
-//   ...xxx1  an integer of 63 bits
+//   ...xxx1  a 63-bit integer
 //   ...xx10  a double that is zero, not finite, or within about 1e-38 to 1e38.
-//            An offset to its exponent makes two of the exponent's bits read
-//            "10" for just those, and a rotation brings them here.
-//   ...x100  no value, the empty string, or one character below U+0100
+//            Adding an offset to the exponent makes two of its bits "10" for
+//            exactly those doubles, and a rotation moves them to the bottom.
+//   ...x100  null, the empty string, or one character below U+0100
 //   ...0000  a pointer to an Object, which holds anything else
-//   ...1000  never a Value; variable slots use it (see vm/var.h)
+//   ...1000  never a Value; used by Slot, in vm/variables/var.h
 //
-// So counting, arithmetic and walking a string allocate nothing. An Object has
-// a string, a parsed form, or both, and makes whichever is missing on demand.
-// Values are immutable to all but their sole owner, who may change one in
-// place. `const` covers what a Value means, not which forms it holds.
+// A value that is stored in the word itself is "unboxed", so counting,
+// arithmetic and iterating over a string's characters allocate nothing. An
+// Object has a string, a parsed form, or both, and creates whichever is missing
+// on demand. A value is immutable unless it has a sole owner, who may modify it
+// in place. `const` protects a Value's meaning, not its representation.
 //
-// Nothing in value/ runs Tcl code. Whatever allocates may throw Stopped.
+// Nothing in value/ runs Tcl code. Anything that allocates may throw Stopped.
 #ifndef INTERP_VALUE_VALUE_H_
 #define INTERP_VALUE_VALUE_H_
 
@@ -35,13 +36,14 @@ enum class Form : uint8_t {
   kNone,
   kInt,     // int64_t
   kDouble,  // double
-  kBig,     // BigInt, in number.h; never one that fits int64_t
+  kBig,     // BigInt, in big_int.h; never an integer that fits int64_t
   kList,    // List, in list.h
   kDict,    // Dict, in dict.h
   kChars,   // CharArray, in chars.h
   kCached,  // Any RefCounted that was derived from the string
 };
 
+// The reference-counted heap representation of a boxed Value.
 struct Object {
   enum Ascii : uint8_t { kUnknown, kYes, kNo };
 
@@ -56,7 +58,7 @@ struct Object {
     int64_t integer;
     double real;
     RefCounted* shared;  // For kBig, kChars and kCached.
-    void* handle;        // Where the List or Dict lives.
+    void* handle;        // Storage for the List or Dict, constructed in place.
   };
 };
 
@@ -64,10 +66,11 @@ class Value {
  public:
   using Word = uint64_t;
 
-  // A string has at most this many bytes; more is a memory stop.
+  // The maximum size of a string in bytes. Exceeding it causes a memory stop.
   static constexpr size_t kMaxSize = INT32_MAX;
 
-  // No value at all, which is not the empty string. Scripts never see one.
+  // Creates a null Value ("no value"), which is distinct from the empty string
+  // and converts to false. Scripts never see one.
   Value() = default;
   // `text` must be valid (see utf8.h).
   explicit Value(std::string_view text);
@@ -79,7 +82,7 @@ class Value {
     const Word word = PackDouble(d);
     return IsDoubleWord(word) ? FromWord(word) : BoxDouble(d);
   }
-  // A string of `size` bytes, which the caller must fill in at `*bytes`.
+  // Creates a string of `size` bytes, which the caller must write at `*bytes`.
   static Value Uninitialized(size_t size, char** bytes);
 
   Value(const Value& other) : word_(other.word_) {
@@ -99,25 +102,28 @@ class Value {
 
   explicit operator bool() const { return word_ != kNullWord; }
 
-  // The string. The view lasts while this very handle (or one that it is moved
-  // or later copied to) is neither destroyed, assigned nor changed in place.
-  // An unboxed number gets boxed; Text, in text.h, avoids that.
+  // Returns the string. The view is valid until this particular Value object is
+  // destroyed, assigned to or modified in place. A Value that this one is later
+  // moved or copied to also keeps the view valid, on the same terms. Calling
+  // this on an unboxed number may box it; Text, in text.h, avoids that.
   std::string_view str() const {
     if (is_object() && object()->bytes != nullptr) [[likely]] {
       return {object()->bytes, object()->size};
     }
     return MakeString();
   }
-  // Whether the string is empty, without making it if that can be helped.
+  // Returns whether the string is empty, without generating it if possible.
   bool empty() const { return word_ == kEmptyWord || IsEmptySlow(); }
-  // Whether str() would cost nothing. False for a list that was never printed.
+  // Returns whether the string already exists, so that str() is free. False for
+  // a list that has never been printed, for example.
   bool has_string() const {
     return is_object() ? object()->bytes != nullptr : (word_ & 3) == 0;
   }
 
-  // These compare and hash the strings.
+  // Equality and hashing are defined on the values' strings.
   friend bool operator==(const Value& a, const Value& b) {
-    // Of unboxed values, only doubles can print alike and still differ.
+    // Among unboxed values, only doubles can have different words and the same
+    // string.
     return a.word_ == b.word_ ||
            (!(a.is_exact_word() && b.is_exact_word()) && EqualSlow(a, b));
   }
@@ -136,26 +142,30 @@ class Value {
   }
   static uint32_t Hash(std::string_view text);
 
-  // Appends to the string, in place if this is its only owner. `text` must not
-  // point into this value.
+  // Appends to the string, in place if this Value is the sole owner. `text`
+  // must not point into this value.
   void Append(std::string_view text);
-  // The same, but binary data stays binary. `tail` may be this value.
+  // Like the overload above, but binary data stays in binary form, and `tail`
+  // may be this value.
   void Append(const Value& tail);
 
-  // What was last attached with Cache, if it is a T and still there. Any other
-  // use of the value may drop it, so hold a Ref while working with it.
+  // Returns the object that Cache last attached, or null if it is gone or is
+  // not a T. Any other use of the value may discard the object, so hold a Ref
+  // while working with it.
   template <typename T>
   T* cached() const {
     if (form() != Form::kCached) return nullptr;
     RefCounted& derived = *object()->shared;
     return &typeid(derived) == &typeid(T) ? static_cast<T*>(&derived) : nullptr;
   }
-  // Attaches something derived from the string, such as a compiled form. It
-  // must not refer back to this value.
+  // Attaches an object derived from the string, such as bytecode, in place of
+  // the current parsed form. The object must not refer back to this value, as
+  // that would form a reference cycle.
   void Cache(RefCounted* derived) const;
 
-  // An unboxed number that is worth the same in arithmetic, if this is already
-  // known to be a number and there is one. Otherwise a word that is no number.
+  // Returns the word of an unboxed number equal to this value, if the value is
+  // already in numeric form and the number can be unboxed. Otherwise returns a
+  // word whose tag is not a number's.
   Word NumberWord() const {
     if (form() == Form::kInt && FitsSmall(object()->integer)) {
       return SmallInt(object()->integer).word_;
@@ -165,7 +175,7 @@ class Value {
     return IsDoubleWord(packed) ? packed : word_;
   }
 
-  // The representation, for the other files in value/ and for the VM.
+  // The methods below expose the representation, for value/ and the VM.
 
   static constexpr Word kNullWord = 0x04;
   static constexpr Word kEmptyWord = 0x0C;
@@ -205,12 +215,14 @@ class Value {
   Form form() const { return is_object() ? object()->form : Form::kNone; }
   bool is_sole_owner() const { return is_object() && object()->refs == 1; }
 
-  // A new Object with no string. The caller fills in the form at once.
+  // Creates an Object with no string. The caller must fill in the parsed form
+  // immediately.
   static Value NewObject(Form form);
-  // Makes sure that the value is an Object with a string, and clears its form
-  // for the caller to set.
+  // Ensures that the value is an Object with a string, and discards its parsed
+  // form so that the caller can set a new one.
   Object* Reform() const;
-  // Forgets the string, after the sole owner has changed the parsed form.
+  // Invalidates the string. The sole owner calls this when it modifies the
+  // parsed form.
   void DropString() {
     if (object()->bytes != nullptr) FreeString(object());
   }
@@ -231,6 +243,7 @@ class Value {
     return static_cast<uint32_t>(mixed >> 32) | 0x80000000;
   }
   static uint32_t HashLetter(char32_t c) { return HashInt(-int64_t{c}); }
+  // Whether the value is unboxed and no other unboxed word has the same string.
   bool is_exact_word() const { return (word_ & 5) != 0 && !is_small_double(); }
   static void Destroy(Object* object) noexcept;
   static void FreeString(Object* object) noexcept;
@@ -245,13 +258,14 @@ class Value {
   mutable Word word_ = kNullWord;
 };
 
-// Whether only its elements say what a value is: a list or dict with no string.
+// Returns whether `value` is a list or dict with no string, so that only its
+// elements define it.
 inline bool IsBareContainer(const Value& value) {
   return (value.form() == Form::kList || value.form() == Form::kDict) &&
          !value.has_string();
 }
 
-// The words of a command, or any other run of values.
+// The words of a command, or any other contiguous sequence of values.
 using Args = std::span<const Value>;
 
 }  // namespace tcl
