@@ -23,7 +23,7 @@ int32_t JumpDistance(size_t from, size_t to) {
 Builder::Builder(std::string_view source, CodeKind kind, Args parameters)
     : code_(New<Bytecode>()), source_(source) {
   code_->kind = kind;
-  // Enough for most short scripts, which are then compiled with few
+  // Reserve enough for most short scripts, so that compiling them takes few
   // allocations.
   constexpr size_t kFew = 4;
   code_->instructions.reserve(kFew);
@@ -80,7 +80,8 @@ Operand Builder::Constant(Value value) {
 }
 
 Operand Builder::Constant(std::string_view text) {
-  // Longer ones seldom repeat, and a few are not worth the search.
+  // Deduplicate short constants only, since long ones seldom repeat. While
+  // there are few constants, the look-up is not worth its cost.
   constexpr size_t kMaxSharedSize = 40;
   constexpr size_t kFew = 8;
   if (text.size() > kMaxSharedSize || code_->constants.size() < kFew) {
@@ -148,7 +149,7 @@ int Builder::BeginCommand(std::string_view text, Operand result) {
 
 void Builder::EndCommand() {
   CommandSpan& command = code_->commands[command_];
-  // Deoptimizing needs an instruction to replace.
+  // Every command needs at least one instruction, for Deoptimize to replace.
   if (command.begin == position()) Emit({});
   command.end = position();
   command_ = command.parent;

@@ -1,4 +1,4 @@
-// Puts a Bytecode together: instructions, constants, registers and jumps.
+// Assembles a Bytecode: its instructions, constants, registers and jumps.
 #ifndef INTERP_COMPILE_BUILDER_H_
 #define INTERP_COMPILE_BUILDER_H_
 
@@ -15,7 +15,7 @@
 
 namespace tcl {
 
-// A place in the code, which jumps may name before it is bound.
+// A jump target. Jumps may refer to it before it is bound to a position.
 class Label {
  public:
   uint32_t position() const { return position_; }
@@ -25,7 +25,9 @@ class Label {
   static constexpr uint32_t kUnbound = UINT32_MAX;
 
   uint32_t position_ = kUnbound;
-  int32_t last_jump_ = -1;  // The waiting jumps are chained through their d.
+  // The most recent unresolved jump, or -1. Each such jump's `d` field holds
+  // the index of the previous one, until Bind patches them all.
+  int32_t last_jump_ = -1;
 };
 
 class Builder {
@@ -40,26 +42,32 @@ class Builder {
     code_->instructions.push_back(instruction);
   }
   void EmitJump(Instruction instruction, Label& target);
+  // Places `label` at the current position, and patches earlier jumps to it.
   void Bind(Label& label);
-  // Comes before each command and operator. Jumps and calls check the limits,
-  // so this adds a jump to a long stretch of code that may have neither.
+  // Called before each command and operator. The VM polls for stops only at
+  // jumps and calls, so this inserts a no-op jump at intervals, in case a long
+  // stretch of code has neither.
   void AllowForStop();
-  // Does nothing if `to` is kNoOperand and `from` is a constant.
+  // If `to` is kNoOperand, the value is discarded: a temporary is cleared, a
+  // local is still read, and a constant needs no code.
   void EmitMove(Operand to, Operand from);
-  // Empties the temporaries in use beyond the first `kept`.
+  // Emits code to clear all the temporaries in use except the first `kept`.
   void EmitClearDownTo(int kept);
 
   Operand Constant(Value value);
   Operand Constant(std::string_view text);
   uint32_t OperandList(std::span<const Operand> operands);
 
-  // The register of the variable `name`, if it can have one.
+  // Returns the register of the variable `name`, or nullopt if it cannot have
+  // one.
   std::optional<Operand> Local(std::string_view name);
-  // Its register, or else a site that finds it by name.
+  // Returns the register of the variable `name` if it can have one, and
+  // otherwise a VariableSite that looks it up by name.
   Operand Variable(std::string_view name);
   Operand Named(std::string_view name, VariableSite::Kind kind);
 
-  // Whether the code so far has given a local a value, on any path.
+  // Returns whether the code emitted so far assigns to `local` on at least one
+  // path.
   bool IsAssigned(Operand local) const {
     return assigned_[IndexOf(local)] != 0;
   }
@@ -69,11 +77,13 @@ class Builder {
 
   int temporaries_in_use() const { return temporaries_; }
 
-  // The code between these two belongs to the command `text`, a part of the
-  // source. BeginCommand returns its index in Bytecode::commands.
+  // The instructions emitted between these two calls belong to the command
+  // `text`, which is a view into the source. BeginCommand returns the command's
+  // index in Bytecode::commands.
   int BeginCommand(std::string_view text, Operand result);
   void EndCommand();
-  // The current command relies on what some built-in's name means.
+  // Records that the current command assumes a name still refers to a built-in,
+  // so that Bytecode::Deoptimize must replace it.
   void MarkInlined();
 
  private:
@@ -89,12 +99,14 @@ class Builder {
   int unchecked_steps_ = 0;
   int temporaries_ = 0;
   int command_ = -1;
-  // The line of the last offset that was asked about.
+  // The most recent command's offset and line number. Lines are counted from
+  // there, rather than from the start of the source.
   size_t offset_ = 0;
   int line_ = 1;
 };
 
-// Holds adjacent temporaries for its life. They nest like a stack.
+// Reserves adjacent temporary registers for its lifetime. Reservations must be
+// released in reverse order, like a stack.
 class Temporaries {
  public:
   explicit Temporaries(Builder& builder, size_t count = 1);

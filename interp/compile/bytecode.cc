@@ -71,7 +71,8 @@ const CommandSpan* Bytecode::CommandAt(const Instruction* pc) const {
 
 void Bytecode::Deoptimize() noexcept {
   if (std::exchange(scope, 0) == 0) return;
-  // Only the opcode changes, since a call that is under way will read the rest.
+  // Change only the opcode, because a call that is in progress will still read
+  // the instruction's other fields.
   for (const CommandSpan& command : commands) {
     if (command.is_inlined) instructions[command.begin].op = Opcode::kInterpret;
   }

@@ -1,5 +1,5 @@
-// A compiled script, expression or procedure body. It does not hold its source;
-// whoever runs it does.
+// A compiled script, expression or procedure body. It does not keep its source
+// text alive; the code that runs it must do that.
 #ifndef INTERP_COMPILE_BYTECODE_H_
 #define INTERP_COMPILE_BYTECODE_H_
 
@@ -16,50 +16,59 @@ namespace tcl {
 class Slot;
 
 enum class CodeKind : uint8_t {
-  kTopLevel,  // A script from the host. Nothing in it is compiled in line.
+  kTopLevel,  // A script from the host. No command in it is inlined.
   kScript,
-  kBody,  // A script that tclsh would compile as a part of its procedure.
+  kBody,  // A script that tclsh would compile as part of its procedure.
   kExpression,
   kProcedure,  // The only kind whose variables have registers.
 };
 
+// The static details and inline cache of one Call instruction.
 struct CallSite {
-  Value name;                  // No value, if the first word is not a literal.
-  uint32_t first_operand = 0;  // Of the words, in Bytecode::operand_lists.
-  // tclsh would compile the command in line, so errorInfo must not show it.
+  Value name;  // Null if the first word is not a literal.
+  // The index of the first word in Bytecode::operand_lists.
+  uint32_t first_operand = 0;
+  // tclsh would inline this command, so its bodies must add no lines to
+  // errorInfo.
   bool hides_bodies = false;
 
-  // The VM's memory of what `name` last meant.
+  // The VM's inline cache of the command that `name` refers to. It is valid
+  // while `version` matches Command::version and `stamp` matches the current
+  // Namespace::lookup_stamp.
   uint32_t version = 0;
   uint64_t stamp = 0;
   Ref<RefCounted> command;
 };
 
+// A reference to a variable that has no register, and so is looked up by name.
 struct VariableSite {
   enum Kind : uint8_t {
     kPlain,
     kQualified,
-    kGlobal,    // As `global` finds it.
-    kDeclared,  // As `variable` finds it.
+    kGlobal,    // Resolved as `global` resolves it.
+    kDeclared,  // Resolved as `variable` resolves it.
   };
 
   Value name;
   Kind kind = kPlain;
 
-  // The VM's memory of where `name` last led.
+  // The VM's inline cache of the variable's slot. It is valid while `key`
+  // identifies the current frame (for kPlain) or namespace, and `epoch` matches
+  // VmRuntime::variable_epoch.
   uint64_t key = 0;
   uint64_t epoch = 0;
   Slot* slot = nullptr;
 };
 
-// One operand of a sum of products, with the operator before it.
+// One operand of a formula (a sum of products, which TryFormula evaluates),
+// with the operator that precedes it.
 struct FormulaStep {
   enum Kind : uint8_t {
-    kTimes,  // These four take `local`,
+    kTimes,  // The operand of these four is `local`.
     kOver,
     kPlus,
     kMinus,
-    kTimesNumber,  // and these `number`.
+    kTimesNumber,  // The operand of these four is `number`.
     kOverNumber,
     kPlusNumber,
     kMinusNumber,
@@ -71,21 +80,23 @@ struct FormulaStep {
   double number = 0;
 };
 
-// A stretch of code whose Tcl codes are handled in line.
+// An entry in the handler table: a range of instructions whose completion codes
+// an inlined loop or `catch` handles.
 struct Handler {
   static constexpr uint32_t kNone = UINT32_MAX;
 
   uint32_t begin = 0;
   uint32_t end = 0;
-  // Where each code goes on. A loop has the first or the first two.
+  // The instruction to jump to for each code. A loop sets `on_break` and
+  // perhaps `on_continue`, and `catch` sets `on_any`.
   uint32_t on_break = kNone;
   uint32_t on_continue = kNone;
   uint32_t on_any = kNone;
-  int temporaries = 0;  // How many are in use there.
+  int temporaries = 0;  // The number of temporaries in use at the targets.
 };
 
-// Which instructions came from which command. They are ordered by `begin`, with
-// a command before those inside it.
+// Maps a range of instructions to the command that they came from. Spans are
+// sorted by `begin`, and a command precedes the commands nested in it.
 struct CommandSpan {
   uint32_t begin = 0;
   uint32_t end = 0;
@@ -103,7 +114,7 @@ struct CommandSpan {
 
 class Bytecode final : public RefCounted {
  public:
-  // The innermost command that `pc` belongs to, or null.
+  // Returns the innermost command that `pc` belongs to, or null.
   const CommandSpan* CommandAt(const Instruction* pc) const;
   const CommandSpan* ParentOf(const CommandSpan& command) const {
     return command.parent < 0 ? nullptr : &commands[command.parent];
@@ -116,16 +127,17 @@ class Bytecode final : public RefCounted {
     return pc - instructions.data();
   }
 
-  // Makes every command that was compiled in line run from its text instead.
-  // This is safe while the code is running.
+  // Makes every inlined command run from its source text instead. Safe to call
+  // while the code is running.
   void Deoptimize() noexcept;
 
-  // One line for each instruction.
+  // Returns a listing with one line for each instruction.
   String Disassemble() const;
 
   CodeKind kind = CodeKind::kScript;
-  // What the built-in commands' names meant to the compiler, as a number that
-  // the VM chooses; 0 once it is out of date.
+  // The Namespace::inline_scope that the code was compiled for, which
+  // identifies what the built-ins' names referred to. 0 once the code is
+  // invalidated.
   uint64_t scope = 0;
   int temporary_count = 0;
 
@@ -135,11 +147,13 @@ class Bytecode final : public RefCounted {
   Vector<FormulaStep> formulas;
   Vector<CallSite> call_sites;
   Vector<VariableSite> variable_sites;
-  Vector<Table<uint32_t>> jump_tables;  // To indices of instructions.
-  Vector<Handler> handlers;             // By their ends, inner ones first.
+  // For Switch: each maps a pattern to the index of an instruction.
+  Vector<Table<uint32_t>> jump_tables;
+  Vector<Handler> handlers;  // Sorted by `end`, inner ones first.
   Vector<CommandSpan> commands;
 
-  // The commands that have run from their text, by their first instruction.
+  // Caches the script of each command that has run from its source text since
+  // Deoptimize, keyed by the index of the command's first instruction.
   Table<Value> deoptimized;
 
   Vector<Value> local_names;  // The parameters come first.

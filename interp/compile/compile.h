@@ -1,5 +1,5 @@
-// Compiles source text to bytecode. It runs no Tcl code and never fails: a
-// syntax error becomes an instruction that raises it.
+// Compiles source text to bytecode. Compiling runs no Tcl code and reports no
+// errors: a syntax error becomes an instruction that raises it.
 #ifndef INTERP_COMPILE_COMPILE_H_
 #define INTERP_COMPILE_COMPILE_H_
 
@@ -12,28 +12,33 @@
 
 namespace tcl {
 
-// Tells the compiler what command names mean where the code will run. Each
-// answer is a promise: the code is dropped if it stops being true.
+// Tells the compiler what command names refer to where the code will run. The
+// compiler relies on each answer, so the implementation must invalidate the
+// code if an answer stops being true.
 class CommandResolver {
  public:
-  // Whether `name`, with or without a leading "::", is the built-in command of
-  // that name, untraced, and takes `arg_count` arguments.
+  // Returns whether `name`, with or without a leading "::", refers to the
+  // built-in command of that name, has no traces, and accepts `arg_count`
+  // arguments.
   virtual bool IsBuiltin(std::string_view name, size_t arg_count) = 0;
 
-  // The same for a subcommand of a built-in ensemble, spelled in full. Gives
-  // the name of the command behind it, such as "tcl::string::length", or "".
+  // Like IsBuiltin, for an unabbreviated subcommand of a built-in ensemble.
+  // Returns the name of the command that implements it, such as
+  // "tcl::string::length", or "" if the check fails.
   virtual std::string_view FindSubcommand(std::string_view ensemble,
                                           std::string_view subcommand,
                                           size_t arg_count) = 0;
 
-  // False while every command must be called, so that it can be watched.
+  // Returns false while every command must really be called, so that its
+  // execution can be observed.
   virtual bool AllowsInlining() const = 0;
 
  protected:
   ~CommandResolver() = default;
 };
 
-// `parameters` are the names of a procedure's first registers.
+// `parameters` are a procedure's parameter names, which get the first
+// registers.
 Ref<Bytecode> Compile(std::string_view source, CodeKind kind, Args parameters,
                       CommandResolver& resolver);
 

@@ -1,4 +1,4 @@
-// Scripts, commands and words.
+// Compiles scripts, commands and words.
 #include "interp/compile/compiler.h"
 
 #include <algorithm>
@@ -37,7 +37,8 @@ InlineFunction FindInliner(std::string_view builtin) {
   return nullptr;
 }
 
-// These show their words in `info level`, so they must get them as written.
+// These commands push a frame whose words `info level` shows, so they must be
+// called with the words as written.
 bool MakesFrame(std::string_view builtin) {
   return builtin == "tcl::namespace::eval" ||
          builtin == "tcl::namespace::inscope";
@@ -230,7 +231,7 @@ std::optional<Operand> Compiler::AsLocal(const Parts& parts) {
 }
 
 bool Compiler::MayDefer(const Parts& parts, Words later) {
-  // Looking further would make a long command quadratic.
+  // Looking further ahead would take quadratic time on a long command.
   constexpr size_t kMaxLookAhead = 16;
   const std::optional<Operand> local = AsLocal(parts);
   if (!local || later.size() > kMaxLookAhead) return false;
@@ -277,7 +278,8 @@ void Compiler::CompileParts(const Parts& parts, Operand to) {
   }
   if (parts.size() == 1) return CompileSubstitution(*parts[0].token, to);
 
-  // A local may be read late if only text and plain variables follow it.
+  // Reading a local can be deferred to the Join if only text and plain
+  // variables follow it.
   size_t first_deferrable = 0;
   size_t substitutions = 0;
   for (size_t i = 0; i < parts.size(); ++i) {

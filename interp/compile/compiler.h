@@ -1,8 +1,9 @@
-// The compiler's inner workings, shared by the files of this folder.
+// The compiler's internal interface, shared by the files in this folder.
 //
-// Code for a script, word or expression leaves its value in an operand `to`,
-// which it writes once, as its last act. So `to` may be a variable that the
-// code also reads. For a script, `to` is kNoOperand if the value is not wanted.
+// The code for a script, word or expression stores its value in an operand
+// `to`. It writes `to` once, as its last step, so `to` may be a variable that
+// the code also reads. For a script, `to` is kNoOperand if the value is not
+// needed.
 #ifndef INTERP_COMPILE_COMPILER_H_
 #define INTERP_COMPILE_COMPILER_H_
 
@@ -27,24 +28,26 @@ using Parts = Vector<Part>;
 
 Parts PartsOf(const Token& word);
 
-// The text of a word that stands in the source just as it is meant. Only such a
-// word can be compiled in line as a script or expression.
+// Returns the text of `word` if it is verbatim: its value appears literally in
+// the source, with no substitutions of any kind. Only a verbatim word can be
+// inlined as a script or expression.
 std::optional<std::string_view> Verbatim(const Token& word);
 
-// Whether evaluating a word runs no command.
+// Returns whether `word` contains no command substitution.
 bool HasNoScript(const Token& word);
 
-// A loop or `catch` around the code that is being compiled.
+// An inlined loop or `catch` that encloses the code being compiled.
 struct Enclosure {
   Enclosure* outer = nullptr;
-  // Null where the code must go through the handler table instead.
+  // The jump targets for `break` and `continue`. Null where the command cannot
+  // be a direct jump, and must go through the handler table instead.
   Label* on_break = nullptr;
   Label* on_continue = nullptr;
   bool catches = false;
   int temporaries = 0;
 };
 
-// A command, as a function that compiles it in line sees it.
+// A call to a built-in command, as passed to an InlineFunction.
 struct Invocation {
   std::string_view builtin;  // Such as "tcl::string::length".
   String shown;              // Its name in the source: "string length".
@@ -61,36 +64,42 @@ class Compiler : public Builder {
   // `script` and `expression` are parts of the source.
   void CompileScript(std::string_view script, Operand to);
   void CompileExpression(std::string_view expression, Operand to);
-  // Jumps if the expression's truth is `sense`.
+  // Emits code that jumps to `target` if the expression's truth equals `sense`.
   void CompileCondition(std::string_view expression, bool sense, Label& target);
 
   void CompileWord(const Token& word, Operand to) {
     CompileParts(PartsOf(word), to);
   }
-  // An operand for the word's value. It is `scratch` unless the word is a
-  // literal, or a local and `may_defer`. A deferred local is read later than
-  // the source says, by the instruction that uses the operand.
+  // Compiles a word and returns the operand that holds its value. That is a
+  // constant if the word is a literal, the local's own register if the word
+  // only reads a local and `may_defer` is true, and otherwise `scratch`. A
+  // deferred local is read later than source order requires, by the instruction
+  // that uses the operand.
   Operand Evaluate(const Token& word, Operand scratch, bool may_defer = true);
   Operand Evaluate(const Parts& parts, Operand scratch, bool may_defer = true);
-  // Evaluates words in order, with the temporaries from `scratch` upward.
+  // Evaluates `words` in order, using the temporaries from `scratch` upward,
+  // and appends their operands to `operands`.
   void EvaluateAll(Words words, Operand scratch, Vector<Operand>* operands);
-  // Whether a local can be read after `later` are evaluated, with no change in
-  // its value or in which unset variable gets reported.
+  // Returns whether `parts` is a local whose read can be deferred until `later`
+  // has been evaluated, without changing its value or which unset variable is
+  // reported first.
   bool MayDefer(const Parts& parts, Words later);
-  // The register that `parts` simply reads, if there is one.
+  // Returns the local's register if `parts` is just one read of a local.
   std::optional<Operand> AsLocal(const Parts& parts);
 
-  // Calls the command `name`, whose words are `operands`, in `block`.
+  // Emits a call to the command `name`, whose words are `operands`. The VM
+  // gathers the words in `block`.
   void EmitCall(Value name, std::span<const Operand> operands,
                 const Temporaries& block, Operand to,
                 bool hides_bodies = false);
-  // The same for a built-in, after `fast_path`, a Try instruction. `setup`, if
-  // given, comes between the two.
+  // Emits `fast_path`, a Try instruction, followed by the call to `builtin`
+  // that it falls back on. `setup`, if not null, is emitted between the two.
   void EmitAttempt(Instruction fast_path, std::string_view builtin,
                    std::span<const Operand> operands, const Temporaries& block,
                    Operand to, const Instruction* setup = nullptr);
 
-  // Whether an expression may rely on the built-in function `name`.
+  // Returns whether `name` is the built-in maths function and may be inlined.
+  // If so, marks the current command as inlined.
   bool RelyOnFunction(std::string_view name, size_t arg_count);
 
   Enclosure* enclosure = nullptr;
@@ -110,8 +119,8 @@ class Compiler : public Builder {
   CommandResolver& resolver_;
 };
 
-// Compiles a command in line; or returns false, having emitted nothing. The
-// count of arguments is one that the command takes.
+// Inlines a command, or returns false without emitting anything. The caller has
+// already checked the number of arguments against the command's arity.
 using InlineFunction = bool (*)(Compiler& compiler, const Invocation& command);
 
 struct Inliner {
@@ -122,7 +131,8 @@ struct Inliner {
 std::span<const Inliner> ControlInliners();
 std::span<const Inliner> DataInliners();
 
-// Whether tclsh compiles the bodies of a command in line, which we only call.
+// Returns whether tclsh would inline the bodies of `command`. If we call the
+// command instead, CallSite::hides_bodies keeps errorInfo the same as tclsh's.
 bool TclInlinesBodies(const Compiler& compiler, const Invocation& command);
 
 }  // namespace tcl

@@ -1,3 +1,4 @@
+// Checks the compiler's output by comparing its disassembly.
 #include <gtest/gtest.h>
 
 #include <string>
@@ -7,7 +8,7 @@
 namespace tcl {
 namespace {
 
-// Takes every name for the built-in command.
+// Treats every name as the built-in command of that name.
 class PlainResolver final : public CommandResolver {
  public:
   bool IsBuiltin(std::string_view /*name*/, size_t /*arg_count*/) override {
@@ -21,7 +22,8 @@ class PlainResolver final : public CommandResolver {
   bool AllowsInlining() const override { return true; }
 };
 
-// The listing of `source`, from a newline on. A procedure has a parameter x.
+// Returns a newline and the disassembly of `source`. A procedure is compiled
+// with one parameter, x.
 std::string Listing(std::string_view source,
                     CodeKind kind = CodeKind::kProcedure) {
   Budget budget;

@@ -37,7 +37,7 @@ Opcode OpcodeFor(Operator op) {
   }
 }
 
-// The jump that tests a comparison, and whether it tests the opposite.
+// The jump instruction for a comparison, and whether its test must be negated.
 struct Comparison {
   Opcode jump;
   bool is_negated = false;
@@ -67,7 +67,8 @@ std::optional<Comparison> ComparisonFor(const ExprNode& node) {
   }
 }
 
-// Whether an operator sees only the numbers that its operands stand for.
+// Returns whether `op` depends only on its operands' numeric values, and not on
+// their strings, so that 0x10 may be replaced by 16.
 bool IgnoresSpelling(Operator op) {
   return op < Operator::kLess || op > Operator::kNotIn;
 }
@@ -87,7 +88,8 @@ std::optional<MathFunction> FastFunction(const Value& name) {
   return std::nullopt;
 }
 
-// A literal as a bare number, which the fast paths need; or no value.
+// Returns a literal as a number with no string, which the fast paths need.
+// Returns a null Value for a big integer, NaN or anything that is not a number.
 Value Unspelled(const Value& literal) {
   switch (Classify(literal)) {
     case NumberKind::kInt:
@@ -100,6 +102,8 @@ Value Unspelled(const Value& literal) {
   }
 }
 
+// Parses and compiles one expression. A syntax error becomes a Fail
+// instruction.
 class ExprCompiler {
  public:
   ExprCompiler(Compiler& compiler, std::string_view source)
@@ -131,7 +135,7 @@ class ExprCompiler {
 
  private:
   struct Traits {
-    bool is_constant = true;  // It is made of literals alone.
+    bool is_constant = true;  // The subexpression contains only literals.
     bool runs_commands = false;
   };
 
@@ -153,6 +157,7 @@ class ExprCompiler {
     return traits_[&of - tree_.nodes.data()];
   }
 
+  // Computes the Traits of `node` from those of its operands.
   void Survey(const ExprNode& node) {
     Poll();
     Traits& mine = traits(node);
@@ -177,7 +182,8 @@ class ExprCompiler {
     }
   }
 
-  // The constant that a literal stands for, with any minus sign; or no value.
+  // Returns the value of `node` if it is a literal or a negated number literal.
+  // Otherwise returns a null Value.
   Value Fold(const ExprNode& node, bool ignores_spelling) {
     if (node.kind == ExprNode::kLiteral) {
       Value number = Unspelled(node.value);
@@ -194,7 +200,8 @@ class ExprCompiler {
     return {};
   }
 
-  // As Compiler::Evaluate. `later` is evaluated before the operand is used.
+  // Like Compiler::Evaluate. `later`, if not null, will be evaluated before the
+  // returned operand is used.
   Operand Evaluate(const ExprNode& node, Operand scratch, bool ignores_spelling,
                    const ExprNode* later = nullptr) {
     if (Value constant = Fold(node, ignores_spelling)) {
@@ -220,7 +227,8 @@ class ExprCompiler {
             !traits(later).runs_commands);
   }
 
-  // The value of the whole expression, or of a branch of it.
+  // Compiles a node whose value is the result of the whole expression, and so
+  // must be normalised if it is a number.
   void CompileResult(const ExprNode& node, Operand to) {
     if (node.kind == ExprNode::kChoice) {
       return CompileChoice(node, to, &ExprCompiler::CompileResult);
@@ -269,7 +277,8 @@ class ExprCompiler {
   }
 
   void CompileOperator(const ExprNode& last, Operand to) {
-    // A chain such as a+b+c+... takes one temporary, and no recursion.
+    // Compile a left-nested chain such as a+b+c+... in a loop, so that it needs
+    // only one temporary and no recursion.
     const Temporaries spare(compiler_, IsTemporary(to) ? 0 : 1);
     const Operand scratch = IsTemporary(to) ? to : spare[0];
     Vector<const ExprNode*> chain = {&last};
@@ -299,7 +308,8 @@ class ExprCompiler {
                     node.kind == ExprNode::kUnary ? nullptr : &second(node));
   }
 
-  // The instruction that uses it must be emitted next.
+  // The instruction that uses the result must be emitted next, because the
+  // result may be a temporary that is no longer reserved.
   Operand EvaluateSecond(const ExprNode& node, Operand left, Operand scratch) {
     const Temporaries right(compiler_, left == scratch ? 1 : 0);
     return Evaluate(second(node), left == scratch ? right[0] : scratch,
@@ -336,7 +346,7 @@ class ExprCompiler {
     Vector<Operand> operands = {compiler_.Constant(name)};
     for (size_t i = 0; i < node.second; ++i) {
       const bool is_last = i + 1 == node.second;
-      // The call itself stands in for the arguments that are still to come.
+      // Pass the call node as `later`, to represent the remaining arguments.
       operands.push_back(Evaluate(argument(node, i), block[i + 1],
                                   /*ignores_spelling=*/false,
                                   is_last ? nullptr : &node));
@@ -351,7 +361,7 @@ class ExprCompiler {
     compiler_.EmitCall(Value(name), operands, block, to);
   }
 
-  // Jumps if the node's truth is `sense`.
+  // Emits code that jumps to `target` if the node's truth equals `sense`.
   void Branch(const ExprNode& node, bool sense, Label& target) {
     CheckStack();
     Poll();

@@ -10,10 +10,12 @@ namespace {
 
 using Kind = FormulaStep::Kind;
 
-// One operator alone is as quick without.
+// A single operator is just as fast without TryFormula.
 constexpr size_t kFewestOperands = 3;
 constexpr int kMostOperators = 16;
 
+// Flattens an expression tree into FormulaSteps. Each Read method returns false
+// if the node does not have the required shape.
 class FormulaReader {
  public:
   FormulaReader(const ExprTree& tree, Compiler& compiler)
@@ -54,8 +56,9 @@ class FormulaReader {
     }
     if (node.kind != ExprNode::kLiteral) return false;
     const NumberKind number = Classify(node.value);
-    // An integer that meets a double becomes one, but two might meet each
-    // other.
+    // An integer literal can be stored as a double, since arithmetic with a
+    // double would convert it anyway. Two adjacent integers might be combined
+    // by integer arithmetic, so they are rejected.
     last_was_integer_ = number == NumberKind::kInt;
     if (number != NumberKind::kDouble &&
         (!last_was_integer_ || follows_integer))

@@ -1,4 +1,4 @@
-// Finds the expressions that TryFormula can work out in one go.
+// Recognises the expressions that one TryFormula instruction can evaluate.
 #ifndef INTERP_COMPILE_FORMULA_H_
 #define INTERP_COMPILE_FORMULA_H_
 
@@ -9,8 +9,8 @@
 
 namespace tcl {
 
-// The steps of `node`, if it is a sum of products of a few locals and numbers;
-// or else none.
+// Returns the steps for `node` if it is a sum of products of a few locals and
+// numbers. Otherwise returns an empty vector.
 Vector<FormulaStep> AsFormula(const ExprTree& tree, const ExprNode& node,
                               Compiler& compiler);
 

@@ -1,5 +1,6 @@
-// Compiles control flow in line. errorInfo shows whether a body was compiled in
-// line, so each command here takes just the forms that tclsh compiles.
+// Inlines the control-flow commands. errorInfo reveals whether a body was
+// inlined, so each command here is inlined only in the forms that tclsh
+// inlines.
 #include <algorithm>
 #include <optional>
 
@@ -21,7 +22,8 @@ std::optional<Texts> AllVerbatim(Words words) {
   return texts;
 }
 
-// The elements of a list, if each stands in the source as it is meant.
+// Returns the elements of the list `word`, if the word and every element are
+// verbatim.
 std::optional<Texts> VerbatimElements(const Token& word) {
   const std::optional<std::string_view> text = Verbatim(word);
   if (!text) return std::nullopt;
@@ -35,7 +37,8 @@ std::optional<Texts> VerbatimElements(const Token& word) {
   return elements;
 }
 
-// The registers of the variables that are named, if all can have one.
+// Returns the registers of the named variables, and marks them as assigned.
+// Returns nullopt if any variable cannot have a register.
 std::optional<Vector<Operand>> Registers(Compiler& compiler,
                                          const std::optional<Texts>& names) {
   if (!names) return std::nullopt;
@@ -57,7 +60,8 @@ void EmitJump(Compiler& compiler, Label& target) {
   compiler.EmitJump({.op = Opcode::kJump}, target);
 }
 
-// A loop whose test comes after its body, so that a turn takes one jump.
+// Emits a loop with its test after its body, so that each iteration takes only
+// one jump.
 class Loop {
  public:
   explicit Loop(Compiler& compiler)
@@ -71,13 +75,13 @@ class Loop {
   void CompileBody(std::string_view body, Operand to = kNoOperand) {
     body_ = CompileEnclosed(body, to, &next_);
   }
-  // Comes after the body; `continue` goes here.
+  // Call this after CompileBody. `continue` jumps here.
   void CompileStep(std::string_view step) {
     compiler_.Bind(next_);
     step_ = CompileEnclosed(step, kNoOperand, nullptr);
     compiler_.Bind(test_);
   }
-  // Comes after the test; `break` goes here.
+  // Call this after emitting the test. `break` jumps here.
   void End() {
     compiler_.Bind(end_);
     body_.on_break = step_.on_break = end_.position();
@@ -134,7 +138,7 @@ bool InlineFor(Compiler& compiler, const Invocation& command) {
   return true;
 }
 
-// `foreach`, or `lmap` if `collects`.
+// Inlines `foreach`, or `lmap` if `collects` is true.
 bool InlineWalk(Compiler& compiler, const Invocation& command, bool collects) {
   const Words args = command.args;
   const std::optional<std::string_view> body = Verbatim(*args.back());
@@ -312,7 +316,7 @@ bool InlineIf(Compiler& compiler, const Invocation& command) {
   const std::optional<Texts> maybe_words = AllVerbatim(command.args);
   if (!maybe_words) return false;
   const Texts& words = *maybe_words;
-  Texts clauses;  // A condition and a body, in turn.
+  Texts clauses;  // Alternating conditions and bodies.
   size_t i = 0;
   const auto skip = [&](std::string_view keyword) {
     return i < words.size() && words[i] == keyword && ++i > 0;
@@ -343,10 +347,10 @@ bool InlineIf(Compiler& compiler, const Invocation& command) {
   return true;
 }
 
-// The form of a `switch` whose options and arms are all plain to see.
+// A `switch` command whose options and arms are all known at compile time.
 struct SwitchForm {
   const Token* subject = nullptr;
-  Texts arms;  // A pattern and a body, in turn.
+  Texts arms;  // Alternating patterns and bodies.
   bool is_glob = false;
   bool is_simple = true;  // Neither -regexp nor -nocase.
 };
@@ -358,7 +362,7 @@ std::optional<SwitchForm> ReadSwitch(Words args) {
                                            "-nocase", "--"};
   std::optional<Option> mode;
   bool ignores_case = false;
-  // Options count only if "--" ends them.
+  // A `switch` with options is inlined only if "--" ends them.
   for (bool is_ended = args.size() == 2; !is_ended; args = args.subspan(1)) {
     const std::string_view word =
         args.empty() ? "" : Verbatim(*args[0]).value_or("");
@@ -441,7 +445,8 @@ constexpr Inliner kInliners[] = {
     {"while", InlineWhile},
 };
 
-// Whether one of `try`'s clauses, which are verbatim, is `trap {}`.
+// Returns whether any clause of a `try` is `trap {}`. The clauses must be
+// verbatim.
 bool TrapsEverything(Words clauses) {
   for (; clauses.size() >= 4; clauses = clauses.subspan(4)) {
     if (Verbatim(*clauses[0]) == "trap" &&

@@ -1,5 +1,5 @@
-// Compiles the hot commands on variables, lists, dicts and strings. Most get a
-// Try instruction, with a call to the command behind it.
+// Inlines the hot commands on variables, lists, dicts and strings. Most become
+// a Try instruction, followed by a call to the command as the slow path.
 #include <algorithm>
 #include <optional>
 
@@ -10,7 +10,8 @@
 namespace tcl {
 namespace {
 
-// A word that names a variable plainly, or an element of a plainly named array.
+// A word that names a variable, or an element of an array, where the name of
+// the variable or array is literal text. The index may have substitutions.
 struct VariableWord {
   std::string_view name;
   std::optional<Parts> index;
@@ -35,14 +36,16 @@ std::optional<VariableWord> ReadVariableWord(const Token& word) {
   return VariableWord{head.substr(0, open), std::move(parts)};
 }
 
-// The register of a plain local variable that `word` names.
+// Returns the register of the local scalar that `word` names, if it has one.
 std::optional<Operand> LocalNamedBy(Compiler& compiler, const Token& word) {
   const std::optional<std::string_view> name = Verbatim(word);
   return name ? compiler.Local(*name) : std::nullopt;
 }
 
-// A command whose first argument is a variable or an element, which go in b and
-// c. One more argument, or else `implied`, goes in d.
+// Emits the Try instruction `op` and its fallback call, for a command whose
+// first argument names a variable or an array element. The variable goes in
+// field b and any index in c. Field d gets the next argument, or `implied` if
+// there is none.
 bool AttemptOnElement(Compiler& compiler, const Invocation& command, Opcode op,
                       std::string_view implied = "") {
   const std::optional<VariableWord> target = ReadVariableWord(*command.args[0]);
@@ -76,8 +79,9 @@ bool AttemptOnElement(Compiler& compiler, const Invocation& command, Opcode op,
   return true;
 }
 
-// A command whose arguments go in b, c and d. If `on_variable`, the first must
-// name a scalar. `implied` stands in for a missing third.
+// Emits the Try instruction `op` and its fallback call, with the command's
+// arguments in fields b, c and d. If `on_variable`, the first argument must
+// name a scalar variable. `implied` is the default for the third argument.
 bool Attempt(Compiler& compiler, const Invocation& command, Opcode op,
              bool on_variable = false, std::string_view implied = "") {
   std::optional<VariableWord> target;
@@ -100,7 +104,8 @@ bool Attempt(Compiler& compiler, const Invocation& command, Opcode op,
   return true;
 }
 
-// A command that only computes, with `least` to `most` arguments.
+// Inlines a command that only computes a value, if it has from `least` to
+// `most` arguments and its result is used.
 template <Opcode op, size_t least, size_t most = least>
 bool InlineValue(Compiler& compiler, const Invocation& command) {
   return command.to != kNoOperand && command.args.size() >= least &&
@@ -188,7 +193,7 @@ bool InlineStringEqual(Compiler& compiler, const Invocation& command) {
   return true;
 }
 
-// `global` with any names, or `variable` with one.
+// Inlines `global` with any number of names, or `variable` with one name.
 bool InlineLinks(Compiler& compiler, const Invocation& command,
                  VariableSite::Kind kind) {
   Vector<Operand> locals;
@@ -226,7 +231,7 @@ bool InlineVariable(Compiler& compiler, const Invocation& command) {
          InlineLinks(compiler, command, VariableSite::kDeclared);
 }
 
-// `upvar ?1? other local`.
+// Inlines `upvar ?1? other local`.
 bool InlineUpvar(Compiler& compiler, const Invocation& command) {
   const Words args = command.args;
   if (command.to != kNoOperand ||

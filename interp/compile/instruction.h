@@ -1,14 +1,15 @@
-// The VM's instructions. This one list yields the enum, the dispatch table and
-// the disassembler's table.
+// The VM's instruction set. One list generates the Opcode enum, the dispatch
+// table and the disassembler's table.
 //
 // An operand is a constant, a local variable's register, or a temporary.
-// Reading a temporary uses it up, so that it never keeps a value shared.
-// Reading or writing a local is a full variable access: it may fail, or run
-// traces.
+// Reading a temporary clears it, so that a leftover reference never forces a
+// copy-on-write. Reading or writing a local is a full variable access: it may
+// fail, or run traces.
 //
-// An instruction whose name starts with Try is a fast path and no more. Where
-// it can, it does what its command would and skips the next `n` instructions.
-// Otherwise it changes nothing, and those instructions call the command.
+// An instruction whose name starts with Try is only a fast path. If it can
+// handle its operands, it does what its command would do and skips the next `n`
+// instructions. Otherwise it changes nothing, and those instructions call the
+// command.
 #ifndef INTERP_COMPILE_INSTRUCTION_H_
 #define INTERP_COMPILE_INSTRUCTION_H_
 
@@ -23,20 +24,20 @@ namespace tcl {
 #define TCL_INSTRUCTIONS(X) \
   X(Nop,             "----") /* Does nothing. */ \
   X(Move,            "oo--") /* a = b */ \
-  X(Clear,           "on--") /* Empties b temporaries, from a upward. */ \
+  X(Clear,           "on--") /* Clears b temporaries, from a upward. */ \
   X(Load,            "ov--") /* a = $b, for a variable that has no register */ \
   X(LoadElement,     "ovo-") /* a = $b(c) */ \
   X(Join,            "ol--") /* a = the strings of the c operands at b, joined */ \
   X(MakeList,        "ol--") /* a = the list of the c operands at b */ \
   /* Calls. The words go in the d temporaries from c upward. */ \
   X(Call,            "oson") /* a = the result of the command at site b */ \
-  X(AddWord,         "oo--") /* Adds b, or if n its elements, to the list in a. */ \
+  X(AddWord,         "oo--") /* Appends b (if n, its elements) to the list a. */ \
   X(CallList,        "o-on") /* a = the result of the command in the list c */ \
   X(Eval,            "oo--") /* a = the result of the script b */ \
-  X(Return,          "no--") /* Ends with b; a temporaries are in use. */ \
-  X(Fail,            "ooo-") /* An error: message a, errorCode b, errorInfo c. */ \
+  X(Return,          "no--") /* Returns b, and clears the `a` temporaries in use. */ \
+  X(Fail,            "ooo-") /* Raises message a, errorCode b, errorInfo c. */ \
   X(Caught,          "ooo-") /* Ends a catch: result a, code b, options c. */ \
-  /* Jumps. A test jumps if its outcome is n. */ \
+  /* Jumps. A conditional one jumps to d if its test's result equals n. */ \
   X(Jump,            "---j") /* Always. */ \
   X(JumpIf,          "-onj") /* b, or if c is 1, !b */ \
   X(JumpIfLess,      "-ooj") /* b < c */ \
@@ -45,15 +46,17 @@ namespace tcl {
   X(JumpIfGreaterEqual, "-ooj") /* b >= c */ \
   X(JumpIfEqual,     "-ooj") /* b == c */ \
   X(JumpIfSame,      "-ooj") /* b eq c */ \
-  X(Switch,          "-onj") /* By b in table c (globs, if n), or else d. */ \
-  /* Walks. One takes two temporaries: the container, and a position. */ \
-  X(BeginList,       "oo--") /* Starts the walk a over the list b. */ \
-  X(BeginDict,       "oo--") /* Starts the walk a over the dict b. */ \
-  X(JumpIfMore,      "-o-j") /* If the list walk b has more. */ \
-  X(Take,            "oo--") /* a = the next of the list walk b, or "" */ \
-  X(NextElement,     "oo-j") /* If the walk b has more: a = the next, and jump. */ \
-  X(NextEntry,       "oooj") /* The same for a dict: a = key, c = value. */ \
-  /* Operators: a = b OP c. If d, tclsh works it out while compiling. */ \
+  X(Switch,          "-onj") /* Jumps to b's entry in jump table c, or else to d. */ \
+                             /* If n, the table's keys are glob patterns. */ \
+  /* Iteration. An iterator is two temporaries: a container and a position. */ \
+  X(BeginList,       "oo--") /* a = an iterator over the list b */ \
+  X(BeginDict,       "oo--") /* a = an iterator over the dict b */ \
+  X(JumpIfMore,      "-o-j") /* Jumps if the list iterator b has more. */ \
+  X(Take,            "oo--") /* a = the next element of iterator b, or "" */ \
+  X(NextElement,     "oo-j") /* If iterator b has more: a = the next, and jump. */ \
+  X(NextEntry,       "oooj") /* NextElement for a dict: a = key, c = value. */ \
+  /* Operators: a = b OP c. From Add to Unary, n is the Operator, and d is */ \
+  /* set if tclsh would constant-fold it, which changes errorInfo. */ \
   X(Add,             "ooo-") \
   X(Subtract,        "ooo-") \
   X(Multiply,        "ooo-") \
@@ -64,11 +67,11 @@ namespace tcl {
   X(BitAnd,          "ooo-") \
   X(BitOr,           "ooo-") \
   X(BitXor,          "ooo-") \
-  X(Binary,          "ooo-") /* Any other; n is the Operator, as in all these. */ \
+  X(Binary,          "ooo-") /* Any other binary operator. */ \
   X(Unary,           "oo--") /* a = OP b */ \
-  X(Normalize,       "oo--") /* a = b, without its spelling if it is a number */ \
+  X(Normalize,       "oo--") /* a = b, in canonical form if it is a number */ \
   X(TryFormula,      "on--") /* a = the formula at b, if its locals hold doubles */ \
-  /* Commands on the variable b, or on its element c. a may be nothing. */ \
+  /* Commands on the variable b or its element c. a and c may be kNoOperand. */ \
   X(TrySet,          "ovoo") /* a = [set b(c) d] */ \
   X(TryIncr,         "ovoo") /* a = [incr b(c) d] */ \
   X(TryAppend,       "ovoo") /* a = [append b(c) d] */ \
@@ -89,9 +92,9 @@ namespace tcl {
   X(TryStringIndex,  "ooo-") /* a = [string index b c] */ \
   X(TryStringRange,  "oooo") /* a = [string range b c d] */ \
   X(TryMath,         "oon-") /* a = the MathFunction c, of b */ \
-  /* These are never compiled. */ \
+  /* The compiler never emits these; only the VM uses them. */ \
   X(Interpret,       "----") /* Runs the command that starts here, from its text. */ \
-  X(Unwind,          "----") /* Finds who handles a code other than kOk. */ \
+  X(Unwind,          "----") /* Finds the handler for a code other than kOk. */ \
   X(Exit,            "----") /* Leaves the dispatch loop. */
 // clang-format on
 
@@ -103,9 +106,9 @@ enum class Opcode : uint16_t {
 
 enum class MathFunction { kAbs, kDouble, kInt, kSqrt };
 
-// Eight times an index, with the kind in the low bits, so that finding the
-// value takes one addition. Locals count up from the frame's base, and
-// temporaries down from it.
+// An operand is an index times eight, with its kind in the low bits, so that
+// finding the value's address takes one addition. Locals count up from the
+// frame's base, and temporaries count down from it.
 using Operand = int32_t;
 
 inline constexpr Operand kNoOperand = 4;
@@ -117,7 +120,7 @@ constexpr Operand ConstantOperand(int index) {
 }
 // A variable that has no register: an index into Bytecode::variable_sites.
 constexpr Operand NamedOperand(int index) { return index * kOperandSize + 2; }
-// The lowest temporary, when `count` are in use.
+// Returns the lowest temporary when `count` of them are in use.
 constexpr Operand LowestTemporary(int count) { return -count * kOperandSize; }
 
 constexpr bool IsTemporary(Operand operand) { return operand < 0; }
@@ -134,7 +137,8 @@ struct Instruction {
   int32_t a = kNoOperand;
   int32_t b = kNoOperand;
   int32_t c = kNoOperand;
-  int32_t d = kNoOperand;  // A jump is in bytes, from this instruction.
+  // For a jump, the offset in bytes from this instruction.
+  int32_t d = kNoOperand;
 };
 
 }  // namespace tcl

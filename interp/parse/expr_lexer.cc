@@ -24,7 +24,7 @@ constexpr Symbol Sign(Operator op, Precedence precedence) {
   return {Spelling(op), {kind, precedence, op, Spelling(op).size()}};
 }
 
-// Each stands before any other that it starts with.
+// The first match wins, so each symbol comes before any that is a prefix of it.
 constexpr Symbol kSymbols[] = {
     Mark("$", Lexeme::kWord),
     Mark("[", Lexeme::kWord),
@@ -68,12 +68,12 @@ size_t BarewordSize(std::string_view text) {
   return std::find_if_not(text.begin(), text.end(), is_part) - text.begin();
 }
 
-// `text` is not empty.
+// Returns the symbol at the start of `text`, or null. `text` must not be empty.
 const Symbol* FindSymbol(std::string_view text) {
   if (IsDigit(text[0])) return nullptr;
   for (const Symbol& symbol : kSymbols) {
     if (symbol.text[0] != text[0] || !text.starts_with(symbol.text)) continue;
-    // The "in" of "int" is no operator, but that of "in2" is.
+    // The "in" in "int" is not an operator, but the "in" in "in2" is.
     const size_t size = symbol.text.size();
     const bool starts_longer_word =
         IsLetter(text[0]) && text.size() > size && IsLetter(text[size]);
@@ -97,8 +97,8 @@ Lexeme ReadLexeme(std::string_view text) {
   if (text.empty()) return {};
   if (const Symbol* symbol = FindSymbol(text)) return symbol->lexeme;
 
-  // A number that runs into more of a word is part of that word, as in "1x",
-  // unless an operator follows, as in "1eq1".
+  // A number followed directly by word characters is part of a bareword, as in
+  // "1x", unless those characters are an operator, as in "1eq1".
   const size_t size = NumberPrefixSize(text);
   if (size > 0 && (BarewordSize(text.substr(0, size + 1)) <= size ||
                    FindSymbol(text.substr(size)) != nullptr)) {

@@ -10,7 +10,7 @@
 
 namespace tcl {
 
-// How tightly an operator or bracket holds its operands, the loosest first.
+// How tightly an operator or bracket binds, from loosest to tightest.
 enum class Precedence : uint8_t {
   kEnd,
   kStart,
@@ -42,7 +42,7 @@ struct Lexeme {
     kUnary,
     kOpen,
     // These follow an operand:
-    kBinary,  // Plus and minus included, wherever they stand.
+    kBinary,  // Includes plus and minus, even where they are unary.
     kAnd,
     kOr,
     kQuestion,
@@ -58,10 +58,11 @@ struct Lexeme {
   size_t size = 0;
 };
 
-// The size of the white space that `text` starts with.
+// Returns the size of the white space at the start of `text`.
 size_t ExprSpaceSize(std::string_view text);
 
-// The lexeme that `text` starts with, which must not be white space.
+// Returns the lexeme at the start of `text`, which must not start with white
+// space.
 Lexeme ReadLexeme(std::string_view text);
 
 }  // namespace tcl

@@ -1,5 +1,5 @@
-// An operator-precedence parser. What waits for a right operand is kept on a
-// stack of its own, so nesting costs no native stack.
+// An operator-precedence parser. Operators that await their right operand are
+// kept on an explicit stack, so nesting uses no native stack.
 #include "interp/parse/expr_parser.h"
 
 #include <optional>
@@ -15,7 +15,8 @@
 namespace tcl {
 namespace {
 
-// Messages cut a piece of text that reaches the limit down to the kept size.
+// In error messages, a piece of source of kQuoteLimit bytes or more is
+// shortened to kQuoteKept bytes and "...".
 constexpr size_t kQuoteLimit = 25;
 constexpr size_t kQuoteKept = 22;
 constexpr std::string_view kMark = "_@_";
@@ -32,7 +33,8 @@ String QuoteEnd(std::string_view text) {
   return Cat("...", text);
 }
 
-// The number that `text` spells, unboxed if that loses nothing.
+// Returns the value of the number literal `text`. It is unboxed if `text` is
+// the number's canonical string, and otherwise keeps `text` as its string.
 Value NumberLiteral(std::string_view text) {
   size_t size = 0;
   Value number = ParseNumberPrefix(text, /*integer_only=*/false, &size);
@@ -44,7 +46,7 @@ Value NumberLiteral(std::string_view text) {
 
 enum class BadNumber { kNone, kBinary, kOctal };
 
-// Which kind of number a bareword may have been meant to be.
+// Guesses which kind of number an invalid bareword was meant to be.
 BadNumber GuessBadNumber(std::string_view word) {
   if (word.size() < 2 || word[0] != '0') return BadNumber::kNone;
   const size_t size = NumberPrefixSize(word);
@@ -77,15 +79,17 @@ class ExprParser {
   }
 
  private:
-  // An operator or bracket that waits for what is on its right. The one at the
-  // bottom of the stack stands for the start, and has the kind kEnd.
+  // An operator or bracket that awaits its right operand. The entry at the
+  // bottom of the stack marks the start of the expression, and has the kind
+  // kEnd.
   struct Pending {
     Lexeme lexeme;
     uint32_t left = 0;
     std::string_view function;  // For the kOpen of a call.
   };
 
-  // A whole subexpression, or the two branches around a colon.
+  // A complete subexpression, or the pair of branches on either side of a
+  // colon.
   struct Operand {
     uint32_t node = 0;
     std::optional<uint32_t> else_node;
@@ -155,7 +159,8 @@ class ExprParser {
     return Produce({.kind = ExprNode::kWord, .first = token});
   }
 
-  // Only the end of a call with no arguments is right.
+  // Handles an infix or closing lexeme that has no operand before it. That is
+  // an error, except for the ")" of a call with no arguments.
   bool TakeInfixWithoutOperand() {
     const Lexeme::Kind kind = lexeme_.kind;
     const bool ends = kind == Lexeme::kEnd;
@@ -201,7 +206,8 @@ class ExprParser {
     return true;
   }
 
-  // Whether the operand belongs to the operator before it, not the one after.
+  // Returns whether the current operand binds to the operator on top of the
+  // stack, rather than to the current lexeme.
   bool TopTakesOperand() const {
     const Precedence before = pending_.back().lexeme.precedence;
     if (before <= Precedence::kComma) return false;
@@ -240,7 +246,8 @@ class ExprParser {
     }
   }
 
-  // Makes a call of the arguments that commas hold, and `last` more: 0 or 1.
+  // Creates a call node. Its arguments are the left operands of the commas on
+  // the stack, followed by the current operand if `last` is 1 rather than 0.
   bool CloseCall(size_t last) {
     size_t open = pending_.size() - 1;
     while (pending_[open].lexeme.kind == Lexeme::kComma) --open;
@@ -272,7 +279,8 @@ class ExprParser {
 
   bool CheckNoOperand() { return !operand_ || FailAtMark("missing operator"); }
 
-  // Quotes the source around the lexeme. `code` ends errorCode, if it has one.
+  // Sets the error, quoting the source around the current lexeme. `code` is the
+  // last word of errorCode; if it is empty, errorCode is NONE.
   bool Fail(std::string_view message, std::string_view code,
             std::string_view mark = "") {
     error_.message =
@@ -324,10 +332,11 @@ class ExprParser {
   ExprTree& tree_;
   ExprError& error_;
 
-  size_t start_ = 0;  // Of `lexeme_`.
+  size_t start_ = 0;  // The offset of `lexeme_`.
   Lexeme lexeme_;
   Vector<Pending> pending_;
-  std::optional<Operand> operand_;  // What stands just before `lexeme_`.
+  // The operand just before `lexeme_`, if any.
+  std::optional<Operand> operand_;
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Parses expressions. It runs no Tcl code.
+// Parses Tcl expressions into syntax trees. Runs no Tcl code.
 #ifndef INTERP_PARSE_EXPR_PARSER_H_
 #define INTERP_PARSE_EXPR_PARSER_H_
 
@@ -13,8 +13,8 @@
 
 namespace tcl {
 
-// Nodes refer to each other by their place in ExprTree::nodes, where each comes
-// after its operands.
+// Nodes refer to each other by their index in ExprTree::nodes, in which each
+// node comes after its operands.
 struct ExprNode {
   enum Kind : uint8_t {
     kLiteral,  // A bare number or boolean: `value`, which keeps its spelling.
@@ -44,14 +44,15 @@ struct ExprTree {
   uint32_t root = 0;
 };
 
-// A syntax error, in Tcl's words.
+// A syntax error, worded as tclsh words it.
 struct ExprError {
   String message;
   List code;     // errorCode.
-  String trail;  // What errorInfo adds to the message, from its newline on.
+  String trail;  // The text to append to errorInfo. Starts with a newline.
 };
 
-// The tree points into `source`.
+// Returns false and sets `error` on a syntax error. The tree points into
+// `source`, which must outlive it.
 bool ParseExpr(std::string_view source, ExprTree* tree, ExprError* error);
 
 }  // namespace tcl

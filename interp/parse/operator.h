@@ -1,4 +1,4 @@
-// The operators of expressions, apart from those that may skip an operand.
+// The operators of expressions, except the short-circuiting &&, || and ?:.
 #ifndef INTERP_PARSE_OPERATOR_H_
 #define INTERP_PARSE_OPERATOR_H_
 

@@ -150,7 +150,8 @@ bool Parser::ParseBraced() {
       i = run - 1;
     }
   }
-  // A common cause is a brace in a comment, so look for something like one.
+  // The brace is unclosed. A common cause is a brace in a comment, so look for
+  // a line that resembles one.
   bool line_has_brace = false;
   for (size_t i = source_.size() - 1; i > brace; --i) {
     if (source_[i] == '{') line_has_brace = true;
@@ -293,7 +294,8 @@ bool Parser::ParseTemplate(Substitutions substitutions) {
     const size_t part = tokens_.size();
     is_whole = ParsePart(Until::kEnd, substitutions);
     if (is_whole) continue;
-    // Of a script that is cut short, the commands that were ended still run.
+    // If the error is inside a bracketed script, keep the complete commands
+    // before the error, because `subst` still runs them.
     size_t kept = part;
     size_t end = part_start + 1;
     if (tokens_.size() > part && tokens_[part].kind == Token::kScript) {

@@ -1,4 +1,4 @@
-// Parses Tcl scripts by the twelve rules. It runs no Tcl code.
+// Parses Tcl scripts into syntax trees. Runs no Tcl code.
 #ifndef INTERP_PARSE_PARSER_H_
 #define INTERP_PARSE_PARSER_H_
 
@@ -10,19 +10,19 @@
 
 namespace tcl {
 
-// A syntax tree is a run of tokens in which each is followed by its
-// descendants. Their texts point into the source.
+// A syntax tree is stored as an array of tokens in pre-order: each token is
+// followed by its descendants. A token's text points into the source.
 struct Token {
   enum Kind : uint8_t {
-    kCommand,       // Words. The text leaves out the terminator.
-    kWord,          // Parts. The text includes any braces or quotes.
-    kExpandedWord,  // The same, after {*}.
+    kCommand,       // Contains words. The text excludes the terminator.
+    kWord,          // Contains parts. The text includes any braces or quotes.
+    kExpandedWord,  // Like kWord, but prefixed with {*}.
     // The parts of a word:
-    kText,       // Stands for itself.
+    kText,       // Literal text.
     kBackslash,  // One backslash sequence.
     kVariable,   // The text is the name.
-    kElement,    // The text is the array's name; parts make the index.
-    kScript,     // Commands. The text leaves out the brackets.
+    kElement,    // The text is the array's name. Its parts are the index.
+    kScript,     // Contains commands. The text excludes the brackets.
   };
 
   // The tokens directly below this one.
@@ -51,20 +51,21 @@ struct Token {
 using Tokens = Vector<Token>;
 
 struct SyntaxError {
-  std::string_view message;  // Tcl's; it has static storage.
-  size_t offset = 0;         // Of the character at fault, or the unclosed one.
-  bool incomplete = false;   // More text could mend it.
+  std::string_view message;  // tclsh's wording. Has static storage.
+  size_t offset = 0;         // Of the offending or unclosed character.
+  bool incomplete = false;   // More input could make the text valid.
 };
 
-// Which substitutions to make, as `subst` selects them.
+// Which substitutions to perform, as selected by the options of `subst`.
 struct Substitutions {
   bool backslashes = true;
   bool commands = true;
   bool variables = true;
 };
 
-// Each Parse method appends one token and its descendants, and steps past them.
-// On a syntax error it returns false, and what it appended is of no use.
+// Each Parse method appends one token and its descendants, and advances past
+// their text. On a syntax error it returns false, and the tokens that it
+// appended must not be used.
 class Parser {
  public:
   Parser(std::string_view source, Tokens* tokens)
@@ -76,23 +77,25 @@ class Parser {
 
   // Skips white space, separators and comments. Returns false at the end.
   bool FindCommand();
-  // A kCommand. FindCommand must have returned true.
+  // Parses a kCommand. FindCommand must have returned true.
   bool ParseCommand();
 
-  // A kWord for the operand of an expression that starts here, with a brace, a
-  // quote, a bracket or a dollar sign. Anything may follow it. A dollar sign
-  // that starts no variable is a word with the kText "$".
+  // Parses an operand of an expression as a kWord. The operand must start with
+  // a brace, quote, bracket or dollar sign, and anything may follow it. A
+  // dollar sign that does not start a variable becomes a word with the kText
+  // "$".
   bool ParseOperand();
 
-  // A kWord for all the rest, as `subst` reads it. On an error, the word is
-  // still whole, and holds what stands before the fault.
+  // Parses the rest of the source as one kWord, as `subst` reads it. Unlike the
+  // other methods, this leaves a valid word even after an error, containing the
+  // parts before the error.
   bool ParseTemplate(Substitutions substitutions);
 
   // Whether the source ends in a backslash and a newline, outside any word.
   bool ends_in_continuation() const { return ends_in_continuation_; }
 
  private:
-  // What ends a run of parts.
+  // What terminates a sequence of parts.
   enum class Until { kWordEnd, kQuote, kParenthesis, kEnd };
 
   bool at_end() const { return position_ == source_.size(); }
@@ -125,10 +128,10 @@ class Parser {
 
 // Whether a word has no variable or command substitution.
 bool IsLiteral(const Token& word);
-// Appends what a kText or kBackslash stands for.
+// Appends the value of a kText or kBackslash token.
 void AppendLiteralPart(const Token& part, String* out);
 
-// What `info complete` tells.
+// Implements `info complete`.
 bool IsComplete(std::string_view script);
 
 }  // namespace tcl
