@@ -163,7 +163,9 @@ Outcome EvaluatorImpl::Guard(const EvalOptions& options, const Body& body) {
   });
   attempt([&] { FlushStandardChannels(in); });
   if (!stop) stop = runtime_.stop;
-  // An `exit` ends all that it is nested in, but not the job.
+  // Record the stop, so that every later evaluation in this job fails too.
+  // `exit` is the exception: it ends the evaluations that enclose it, but the
+  // job may start another.
   runtime_.stop = stop;
   if (stop && stop->cause == Stopped::kExit && !is_nested)
     runtime_.stop.reset();
@@ -259,7 +261,7 @@ Outcome EvaluatorImpl::EvalFile(std::string_view path,
 
 Code EvaluatorImpl::EvalExpression(const Value& expression, ExprType type,
                                    Outcome* outcome) {
-  // The C functions take the empty string for 0.
+  // Tcl's C functions for typed expressions treat an empty expression as 0.
   const bool is_zero = expression.empty() && type != ExprType::kAny;
   TCL_TRY(
       in_->SettleTopLevel(is_zero ? in_->Ok(0) : in_->EvalExpr(expression)));

@@ -1,4 +1,4 @@
-// The Evaluator: what a job can do to a session's interpreter.
+// Implements Evaluator, the operations that a job can run on a session.
 #ifndef INTERP_EVALUATOR_IMPL_H_
 #define INTERP_EVALUATOR_IMPL_H_
 
@@ -15,7 +15,8 @@
 
 namespace tcl {
 
-// Every call, the destructor included, needs its Runtime to be current.
+// The session's Runtime must be current (see Runtime::Scope) during every call,
+// including the destructor.
 class EvaluatorImpl final : public Evaluator {
  public:
   EvaluatorImpl(VmRuntime& runtime, const Limits& limits);
@@ -23,7 +24,7 @@ class EvaluatorImpl final : public Evaluator {
   EvaluatorImpl(const EvaluatorImpl&) = delete;
   EvaluatorImpl& operator=(const EvaluatorImpl&) = delete;
 
-  // Runs `job`, on the job's fiber.
+  // Runs `job`. Must be called on the job's fiber.
   void Run(const Interpreter::Job& job);
 
   Outcome Eval(std::string_view script, const EvalOptions& options) override;
@@ -58,48 +59,57 @@ class EvaluatorImpl final : public Evaluator {
     runtime_.RunUnstoppable(work);
   }
 
-  // In evaluator_saving.cc.
+  // The next four methods are defined in evaluator_saving.cc.
   Outcome Export(std::string* snapshot) override;
   Outcome Import(std::string_view snapshot) override;
   Outcome Load(std::span<const std::string> frames) override;
   Outcome SaveChanges(Changes* changes) override;
 
  private:
-  // A short script or expression that came lately. Its value, which keeps its
-  // compiled form, is held from the second time that it comes.
+  // An entry in the cache of short scripts and expressions that the host has
+  // sent recently. Only the hash is stored at first. When the same text arrives
+  // again, its Value is stored too, and that Value caches the bytecode.
   struct Recent {
     uint32_t hash = 0;
     Value text;
   };
 
-  // Runs `body`, a function from Outcome* to Code, and tells how it ended.
+  // Runs `body`, a function from Outcome* to Code, as one evaluation: applies
+  // `options`, catches any stop, and returns the Outcome.
   template <typename Body>
   Outcome Guard(const EvalOptions& options, const Body& body);
+  // Sets the variables in `options`. May run Tcl code, through traces.
   Code Bind(const EvalOptions& options);
   Code EvalExpression(const Value& expression, ExprType type, Outcome* outcome);
+  // Clears the state of the abandoned evaluation and describes the stop.
   Outcome Stop(const Stopped& stopped);
+  // Returns `text` as a Value, from `recent_` if possible.
   Value Remember(std::string_view text);
   const PreparedScripts::Entry* Find(PreparedId id) const;
 
-  // Runs `work`, which saves or loads, with that much memory.
+  // Runs `work`, which saves or loads, with a temporary memory limit of
+  // `memory_bytes`. Turns a stop or a damaged snapshot into an error Outcome.
   template <typename Work>
   Outcome Attempt(size_t memory_bytes, const Work& work);
+  // Applies the session's normal memory limit, plus the baseline's overhead and
+  // whatever remains of `excess_`.
   void LimitMemory();
-  // Drops all state. The second then starts afresh.
+  // Discards all of the session's state.
   void Empty() noexcept;
+  // Discards all of the session's state and creates a new root interpreter.
   void Renew();
 
   VmRuntime& runtime_;
   const size_t memory_limit_;
   Ref<Interp> in_;
-  int depth_ = 0;           // Of evaluations in progress.
-  Ref<Baseline> baseline_;  // Null unless it saves its changes.
-  size_t excess_ = 0;       // How far loading took it past its limit.
+  int depth_ = 0;           // The number of evaluations in progress.
+  Ref<Baseline> baseline_;  // Null unless changes are being tracked.
+  size_t excess_ = 0;       // Bytes by which Load exceeded the limit.
   Recent recent_[16];
 };
 
-// Fills in `outcome` from an interpreter whose evaluation has ended with
-// `code`.
+// Fills in the result or error in `outcome`, after an evaluation in `in` has
+// ended with `code`.
 void Report(Interp& in, Code code, const EvalOptions& options,
             Outcome* outcome);
 

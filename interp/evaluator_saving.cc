@@ -1,4 +1,4 @@
-// The part of EvaluatorImpl that saves and loads it.
+// The methods of EvaluatorImpl that save and load a session.
 #include <algorithm>
 #include <new>
 #include <string>
@@ -14,10 +14,10 @@ namespace tcl {
 namespace {
 
 constexpr size_t kUnlimited = SIZE_MAX / 4;
-// The frames are replaced by a whole one when they cost this much more than
-// twice the session's memory.
+// SaveChanges writes a whole frame, which replaces all earlier ones, once the
+// cost of loading those exceeds twice the session's memory by this many bytes.
 constexpr size_t kToleratedCost = size_t{256} << 10;
-// What reading a snapshot may take besides a multiple of the session's limit.
+// Import may use this many bytes on top of three times the session's limit.
 constexpr size_t kReadingRoom = size_t{1} << 20;
 
 Outcome Failure(const std::string& message, const char* cause) {
@@ -103,7 +103,9 @@ Outcome EvaluatorImpl::Load(std::span<const std::string> frames) {
     baseline_ = New<Baseline>();
     baseline_->journals->memory_to_spare = memory_limit_ / 3;
     LoadSession(std::move(document), AllSavedTypes(), *in_, baseline_.get());
-    // Values that were shared between frames are now apart.
+    // A value that was shared, but saved in several frames, is now several
+    // copies, so the session may be over its limit. LimitMemory reduces this to
+    // the actual excess.
     excess_ = SIZE_MAX;
   });
   if (outcome.code != kOk) Renew();

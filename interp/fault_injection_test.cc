@@ -1,5 +1,5 @@
-// A session must give back every byte, whatever it ran and wherever it was
-// stopped.
+// Checks that a session frees all its memory, whatever script it ran and
+// wherever that script was stopped.
 #include <glob.h>
 #include <gtest/gtest.h>
 
@@ -14,7 +14,7 @@
 namespace tcl {
 namespace {
 
-// Each can run again after being stopped anywhere, and then gives "ok".
+// Each script returns "ok", even after an earlier run was stopped at any point.
 constexpr const char* kWorkloads[] = {
     R"(proc p {a {b 2} args} {
          foreach {x y} [lsort [split $a ""]] {lappend l [list $x $y]; set t($x) $y}
@@ -94,7 +94,8 @@ close $f; close $out; close $in
        list ok)",
 };
 
-// Runs each workload with the fault at each place in turn.
+// Runs each workload repeatedly, injecting the fault one step later each time,
+// until a run finishes without reaching the fault.
 void ExpectRecovery(TestSession::Fault::Kind kind, Stop stop) {
   for (const char* workload : kWorkloads) {
     SCOPED_TRACE(workload);
@@ -125,7 +126,7 @@ TEST(FaultInjection, SurvivesAnInterruptAtEachCheck) {
   ExpectRecovery(TestSession::Fault::kCheck, Stop::kInterrupted);
 }
 
-// However a script is cut short, what it leaves can be saved and loaded.
+// Wherever a script is stopped, the state it leaves can be saved and loaded.
 TEST(FaultInjection, CanBeSavedAfterAFaultAnywhere) {
   using Fault = TestSession::Fault;
   for (const char* workload : kWorkloads) {
@@ -173,7 +174,7 @@ std::vector<std::string> Glob(const char* pattern) {
   return paths;
 }
 
-// Whether their checks hold is for their own tests to tell.
+// Checks only for leaks. The Tcl tests' own targets check that they pass.
 TEST(FaultInjection, KeepsNothingAfterAnyBehaviourTest) {
   const std::vector<std::string> tests = Glob("tests/tcl/*.test");
   ASSERT_FALSE(tests.empty());

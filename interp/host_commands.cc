@@ -15,6 +15,8 @@
 namespace tcl {
 namespace {
 
+// A command that calls Host::Invoke. It holds on to the command that previously
+// had its name (the displaced command), so that Remove can restore that one.
 class HostCommand final : public Command {
  public:
   HostCommand(CommandSetId of_set, std::string_view given_name, Namespace& ns,
@@ -23,7 +25,7 @@ class HostCommand final : public Command {
 
   Code Invoke(Interp& in, Args words) override {
     const std::optional<CommandResult> answer = Ask(in, words);
-    // Whatever has stopped a nested evaluation stops this one.
+    // If a nested evaluation was stopped, stop the calling evaluation too.
     in.runtime().ThrowIfStopped();
     if (answer) return Adopt(in, *answer);
     if (Command* earlier = displaced())
@@ -43,7 +45,8 @@ class HostCommand final : public Command {
     home_ = nullptr;
   }
 
-  // What is saved is the session as it will be once the client has gone.
+  // A host command is never saved. The displaced command is saved in its place,
+  // so the snapshot shows the session as it will be once the client has gone.
   Value Save(Saver& saver) const override {
     if (Command* earlier = displaced())
       saver.IncludeDisplaced(*earlier, *home_, first_name_);
@@ -54,9 +57,11 @@ class HostCommand final : public Command {
     MoveCommand(in, earlier, *home_, aside_, first_name_.str());
   }
 
+  // Deletes this command, and restores the displaced one if its name is free.
   void Remove(Interp& in) {
     if (is_deleted()) return;
-    // It may have been displaced in turn, and its place is then in that table.
+    // Another host command may have displaced this one. The command to restore
+    // then takes this one's place in the other's table, not in the namespace.
     const bool is_in_place = ns == home_.get() && name == first_name_ &&
                              table != &in.hidden_commands;
     CommandTable& place = is_in_place ? *table : home_->commands;
@@ -83,7 +88,8 @@ class HostCommand final : public Command {
 
   std::optional<CommandResult> Ask(Interp& in, Args words) const {
     FlushStandardChannels(in);
-    // The host's copy is not metered, and words can share one large value.
+    // The host's copy of the words is not metered, and can be far larger than
+    // the originals, which may all share one value. Check that it would fit.
     size_t size = 0;
     for (const Value& word : words) {
       Poll();
@@ -114,9 +120,10 @@ class HostCommand final : public Command {
   const Value given_name_;
   Ref<Namespace> home_;
   const Value first_name_;
-  CommandTable aside_;  // The one that had that name, if any.
+  CommandTable aside_;  // Holds the displaced command, if any.
 };
 
+// Tracks an interpreter's host commands, wherever they are renamed to.
 struct HostCommands final : Transient {
   void Clear() noexcept override { all.clear(); }
 

@@ -9,12 +9,13 @@
 
 namespace tcl {
 
-// `name` is taken from the global namespace, and missing namespaces are made.
-// A command that had the name is set aside.
+// Creates a command that calls Host::Invoke. `name` is resolved from the global
+// namespace, and missing namespaces are created. An existing command of that
+// name is displaced until RemoveHostCommands restores it.
 Code DefineHostCommand(Interp& in, CommandSetId set, std::string_view name);
 
-// Deletes the set's commands, and puts back each one that they displaced, if
-// its name is free. It cannot be stopped.
+// Deletes the commands in `set`, and restores each command that they displaced
+// if its name is free. Never throws Stopped.
 void RemoveHostCommands(Interp& in, CommandSetId set);
 
 }  // namespace tcl

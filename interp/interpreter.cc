@@ -22,7 +22,7 @@ Clock::time_point After(Clock::duration duration) {
   return now + std::min(duration, Clock::time_point::max() - now);
 }
 
-// A world with nothing in it, for the functions that need no session.
+// A Host that provides nothing, for the functions that need no session.
 class NoHost final : public Host {
  public:
   const World& world() const override { return world_; }
@@ -37,7 +37,8 @@ class NoHost final : public Host {
   World world_;
 };
 
-// Runs `convert`, which takes an Interp, a Value and an Outcome.
+// Calls `convert(interp, value, &outcome)` on `text`, in a temporary
+// interpreter, and reports the Code that it returns.
 template <typename Function>
 Outcome Convert(std::string_view text, const Function& convert) {
   NoHost host;
@@ -49,7 +50,8 @@ Outcome Convert(std::string_view text, const Function& convert) {
   try {
     code = convert(*in, ImportValue(text), &outcome);
   } catch (const Stopped&) {
-    IntegerOverflowError(*in);  // Only a number of absurd width gets here.
+    // Only an extremely wide integer causes a stop here.
+    IntegerOverflowError(*in);
   }
   Report(*in, code, {}, &outcome);
   return outcome;
@@ -93,7 +95,8 @@ class Interpreter::Impl final : public VmRuntime, Fiber {
         progress = {Progress::kWaiting, wake_time()};
       }
     } catch (const Stopped&) {
-      // The system had no stack to give. One comes free when any job ends.
+      // The fiber's stack could not be mapped. Try again shortly, since a stack
+      // is freed whenever any job ends.
       progress = {Progress::kWaiting, After(std::chrono::milliseconds(10))};
     }
     memory_used_ = sizeof *this + used();
@@ -128,7 +131,7 @@ void Interpreter::RunToEnd(Job job, Clock::duration time_limit) {
   Start(std::move(job), time_limit);
   for (Progress progress = Resume(); progress.state != Progress::kDone;
        progress = Resume()) {
-    // In short naps, so that an interrupt is noticed.
+    // Sleep for short periods, so that an interrupt is noticed promptly.
     std::this_thread::sleep_until(
         std::min(progress.wake_time, After(std::chrono::milliseconds(20))));
   }
@@ -169,7 +172,7 @@ Outcome ConvertToBoolean(std::string_view text) {
 }
 
 bool IsCompleteScript(std::string_view script) {
-  // The parser recurses, so it needs a job's guarded stack.
+  // The parser is recursive, so it must run in a job, where CheckStack works.
   NoHost host;
   Interpreter interpreter(&host, Limits{});
   bool is_complete = true;

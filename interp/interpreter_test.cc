@@ -1,4 +1,4 @@
-// What only the library's own interface shows: pausing, limits and memory.
+// Tests what is visible only through the C++ API: pausing, limits and memory.
 #include "interp/interpreter.h"
 
 #include <gtest/gtest.h>

@@ -17,8 +17,8 @@ struct PreparedScripts final : Extension {
     Value text;
   };
 
-  // Gives its id. They start at random, so that one from another session is
-  // not found.
+  // Stores `entry` and returns its id. Ids start from a random number, so that
+  // an id from another session is very unlikely to be found in this one.
   int64_t Add(Entry entry);
   Value Save(Saver& saver, Interp& in) const override;
 
@@ -26,7 +26,7 @@ struct PreparedScripts final : Extension {
   int64_t last_id = 0;
 };
 
-// How this state is saved and loaded; see archive.h.
+// Describes how PreparedScripts is saved and loaded; see vm/archive.h.
 extern const SavedType kSavedPrepared;
 
 }  // namespace tcl

@@ -20,7 +20,7 @@
 namespace tcl {
 namespace {
 
-// The types that the layers below commands/ own.
+// The saved types that are defined in the layers below commands/.
 constexpr const SavedType* kCoreTypes[] = {
     &kSavedBuiltinCommand,   &kSavedProcCommand,  &kSavedBuiltinEnsemble,
     &kSavedEnsemble,         &kSavedAlias,        &kSavedForbidden,

@@ -1,4 +1,4 @@
-// Joins the snapshot loader to the code that owns each kind of saved state.
+// Connects the snapshot loader to the code that owns each kind of saved state.
 #ifndef INTERP_SAVED_TYPES_H_
 #define INTERP_SAVED_TYPES_H_
 
@@ -6,6 +6,7 @@
 
 namespace tcl {
 
+// Returns the table of every kind of record that a snapshot can contain.
 const SavedTypeTable& AllSavedTypes();
 
 }  // namespace tcl

@@ -19,7 +19,7 @@ Kinds KindsWith(Function SavedType::*role) {
   return kinds;
 }
 
-// These are the numbers of docs/snapshots.md. Stored sessions depend on them.
+// The numbers are those in docs/snapshots.md. Stored sessions depend on them.
 TEST(SavedTypes, EachKindOfTheFormatHasALoaderForItsPlaceOnly) {
   EXPECT_EQ(KindsWith(&SavedType::load_command),
             Kinds({10, 11, 12, 13, 14, 15, 16, 17, 18, 19}));

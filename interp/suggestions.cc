@@ -20,11 +20,11 @@ namespace {
 constexpr size_t kMaxCandidates = 1000;
 constexpr size_t kMaxCandidateSize = 1000;
 
-// The innermost command that the text ends in. Open braces are taken to hold a
-// script, since they mostly do.
+// The innermost unfinished command at the end of the text. An unclosed brace is
+// assumed to start a script, since it usually does.
 struct OpenCommand {
-  Vector<std::string_view> words;  // Those that are finished.
-  size_t word_start = 0;           // Of the last, which may be empty.
+  Vector<std::string_view> words;  // The finished words.
+  size_t word_start = 0;  // Where the last word starts. It may be empty.
   bool is_quoted = false;
 };
 
@@ -58,7 +58,8 @@ OpenCommand FindOpenCommand(std::string_view text) {
   return std::move(nest.back());
 }
 
-// Where the name starts, if the text ends in "$name", "${name" or "$name(key".
+// Returns the offset of the variable's name if `text` ends in "$name", "${name"
+// or "$name(key". Otherwise returns npos.
 size_t FindOpenVariable(std::string_view text) {
   const size_t dollar = text.rfind('$');
   if (dollar == text.npos || (dollar > 0 && text[dollar - 1] == '\\')) {
@@ -76,6 +77,7 @@ size_t FindOpenVariable(std::string_view text) {
   return is_name ? dollar + 1 : text.npos;
 }
 
+// Returns whether the word that follows `words` is the name of a variable.
 bool ComesBeforeVariable(const Vector<std::string_view>& words) {
   constexpr std::string_view kFirst[] = {"append", "incr", "lappend",  "lset",
                                          "parray", "set",  "variable", "vwait"};
@@ -92,7 +94,7 @@ bool ComesBeforeVariable(const Vector<std::string_view>& words) {
           (words[0] == "dict" && is_among(words[1], kDictFirst)));
 }
 
-// Gathers the names that start with what has been typed.
+// Collects the names that start with the typed prefix.
 class Collector {
  public:
   Collector(Interp& in, std::string_view typed, bool escapes)
@@ -117,7 +119,7 @@ class Collector {
     });
   }
 
-  // Returns false if the next of `words` is no subcommand or method.
+  // Returns false if the word after `words` is not a subcommand or method name.
   bool AddSubcommands(const Vector<std::string_view>& words) {
     Command* command = FindCommand(in_, Value(words[0]));
     for (size_t i = 1; command != nullptr && i < words.size(); ++i) {
@@ -156,7 +158,8 @@ class Collector {
   }
 
  private:
-  // Visits those that the typed qualifiers lead to, and offers their children.
+  // Calls `visit` on each namespace that the typed qualifiers can refer to, and
+  // adds the names of its child namespaces as candidates.
   template <typename Visit>
   void ForEachNamespace(const Visit& visit) {
     const QualifiedName where =
@@ -193,8 +196,9 @@ class Collector {
                              : nullptr;
   }
 
-  // These built-in commands have subcommands, though they are no ensembles.
-  // They list them in the error for one that they lack, and do nothing else.
+  // Returns the subcommands of the few built-ins that have some but are not
+  // ensembles. It calls the command with an unknown subcommand, which has no
+  // side effects, and reads the list from the error message.
   List OptionsOf(Command& command) {
     constexpr std::string_view kNames[] = {"interp", "package", "trace",
                                            "zlib"};
@@ -228,7 +232,8 @@ class Collector {
     if (!name.starts_with(typed_)) return;
     String text;
     for (const char c : name) {
-      // Nobody could type it, and a terminal would obey it.
+      // Skip a name with a control character: nobody could type it, and a
+      // terminal that displayed it would act on it.
       if (std::iscntrl(static_cast<unsigned char>(c)) != 0) return;
       if (escapes_ && std::string_view(" \"$;[\\]{}").find(c) != String::npos) {
         text += '\\';

@@ -1,4 +1,4 @@
-// Completion of a script that is being typed.
+// Suggests completions for a partly typed script.
 #ifndef INTERP_SUGGESTIONS_H_
 #define INTERP_SUGGESTIONS_H_
 
@@ -9,7 +9,8 @@
 
 namespace tcl {
 
-// Looks at the current frame and namespace, and runs no Tcl code.
+// Returns the completions for the last word of `text`, looking names up in the
+// current frame and namespace. Runs no Tcl code.
 Suggestions Suggest(Interp& in, std::string_view text);
 
 }  // namespace tcl

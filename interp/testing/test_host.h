@@ -20,7 +20,7 @@ class TestHost final : public Host {
     return 0;
   }
 
-  // All that was written, to either stream.
+  // Everything that was written to either stream.
   const std::string& output() const { return output_; }
 
  private:

@@ -1,4 +1,4 @@
-// A session whose Budget can be watched, and made to fail, for tests.
+// A session for tests, which can inject faults and report leaked memory.
 #ifndef INTERP_TESTING_TEST_SESSION_H_
 #define INTERP_TESTING_TEST_SESSION_H_
 
@@ -14,10 +14,11 @@
 
 namespace tcl {
 
-// It is the thread's current Budget while it lives.
+// A TestSession is the thread's current Budget throughout its lifetime.
 class TestSession final : public VmRuntime, Fiber {
  public:
-  // What goes wrong in an evaluation, and when, counting from 0.
+  // A fault to inject: a failed allocation, or an interrupt at a Poll.
+  // `countdown` allocations or Polls succeed first.
   struct Fault {
     enum Kind { kNone, kAllocation, kCheck };
     Kind kind = kNone;
@@ -31,7 +32,7 @@ class TestSession final : public VmRuntime, Fiber {
     evaluator_.emplace(*this, Limits{.memory_bytes = memory_bytes});
   }
 
-  // Runs `job` to its end, with no sleep lasting at all.
+  // Runs `job` to its end. Whenever the job waits, it is resumed at once.
   void Do(Interpreter::Job job,
           std::optional<Clock::duration> time_limit = {}) {
     work_ = std::move(job);
@@ -46,7 +47,7 @@ class TestSession final : public VmRuntime, Fiber {
     return Attempt([&](Evaluator& evaluator) { return evaluator.Eval(script); },
                    fault);
   }
-  // `work` is a function from an Evaluator to an Outcome.
+  // Runs `work`, a function from an Evaluator to an Outcome, as a job.
   template <typename Work>
   Outcome Attempt(const Work& work) {
     return Attempt(work, Fault());
@@ -64,10 +65,10 @@ class TestSession final : public VmRuntime, Fiber {
     fault_ = {};
     return outcome;
   }
-  // Whether the last evaluation came as far as its fault.
+  // Returns whether the last evaluation ran far enough to trigger its fault.
   bool has_struck() const { return has_struck_; }
 
-  // Ends the session, and returns how many bytes it still holds.
+  // Ends the session, and returns the number of bytes that it leaked.
   size_t Close() {
     evaluator_.reset();
     return used();
