@@ -67,7 +67,7 @@ Code CheckSyntax(Interp& in, SourceKind kind, std::string_view text) {
     ExprError error;
     if (ParseExpr(text, &tree, &error)) return kOk;
     in.Error(Value(error.message), error.code.ToValue());
-    in.AddErrorInfo(error.trail);
+    in.AddErrorInfo(error.error_info);
     in.completion.error_line = 1;
     return kError;
   }
@@ -121,7 +121,7 @@ EvaluatorImpl::EvaluatorImpl(VmRuntime& runtime, const Limits& limits)
   runtime.integer_bits = limits.integer_bits;
 }
 
-EvaluatorImpl::~EvaluatorImpl() { Empty(); }
+EvaluatorImpl::~EvaluatorImpl() { DiscardState(); }
 
 void EvaluatorImpl::Run(const Interpreter::Job& job) {
   LimitMemory();
@@ -221,7 +221,7 @@ Code EvaluatorImpl::Bind(const EvalOptions& options) {
   return kOk;
 }
 
-Value EvaluatorImpl::Remember(std::string_view text) {
+Value EvaluatorImpl::ImportSourceCached(std::string_view text) {
   constexpr size_t kMaxSize = 1024;
   if (text.size() > kMaxSize) return ImportValue(text);
   const uint32_t hash = Value::Hash(text);
@@ -236,8 +236,9 @@ Value EvaluatorImpl::Remember(std::string_view text) {
 
 Outcome EvaluatorImpl::Eval(std::string_view script,
                             const EvalOptions& options) {
-  return Guard(options,
-               [&](Outcome*) { return in_->EvalTopLevel(Remember(script)); });
+  return Guard(options, [&](Outcome*) {
+    return in_->EvalTopLevel(ImportSourceCached(script));
+  });
 }
 
 Outcome EvaluatorImpl::Call(std::span<const std::string_view> words,
@@ -271,7 +272,7 @@ Code EvaluatorImpl::EvalExpression(const Value& expression, ExprType type,
 Outcome EvaluatorImpl::Expr(std::string_view expression, ExprType type,
                             const EvalOptions& options) {
   return Guard(options, [&](Outcome* outcome) {
-    return EvalExpression(Remember(expression), type, outcome);
+    return EvalExpression(ImportSourceCached(expression), type, outcome);
   });
 }
 

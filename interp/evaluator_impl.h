@@ -84,20 +84,20 @@ class EvaluatorImpl final : public Evaluator {
   // Clears the state of the abandoned evaluation and describes the stop.
   Outcome Stop(const Stopped& stopped);
   // Returns `text` as a Value, from `recent_` if possible.
-  Value Remember(std::string_view text);
+  Value ImportSourceCached(std::string_view text);
   const PreparedScripts::Entry* Find(PreparedId id) const;
 
   // Runs `work`, which saves or loads, with a temporary memory limit of
   // `memory_bytes`. Turns a stop or a damaged snapshot into an error Outcome.
   template <typename Work>
-  Outcome Attempt(size_t memory_bytes, const Work& work);
+  Outcome RunSaveOrLoad(size_t memory_bytes, const Work& work);
   // Applies the session's normal memory limit, plus the baseline's overhead and
   // whatever remains of `excess_`.
   void LimitMemory();
   // Discards all of the session's state.
-  void Empty() noexcept;
+  void DiscardState() noexcept;
   // Discards all of the session's state and creates a new root interpreter.
-  void Renew();
+  void ResetState();
 
   VmRuntime& runtime_;
   const size_t memory_limit_;

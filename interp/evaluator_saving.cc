@@ -30,7 +30,7 @@ Outcome Failure(const std::string& message, const char* cause) {
 }  // namespace
 
 template <typename Work>
-Outcome EvaluatorImpl::Attempt(size_t memory_bytes, const Work& work) {
+Outcome EvaluatorImpl::RunSaveOrLoad(size_t memory_bytes, const Work& work) {
   const Finally restore([this] { LimitMemory(); });
   runtime_.LimitMemory(memory_bytes);
   try {
@@ -54,7 +54,7 @@ void EvaluatorImpl::LimitMemory() {
   runtime_.LimitMemory(limit + excess_);
 }
 
-void EvaluatorImpl::Empty() noexcept {
+void EvaluatorImpl::DiscardState() noexcept {
   baseline_ = nullptr;
   in_->Discard();
   runtime_.extensions.Clear();
@@ -63,16 +63,16 @@ void EvaluatorImpl::Empty() noexcept {
   for (Recent& recent : recent_) recent = {};
 }
 
-void EvaluatorImpl::Renew() {
-  Empty();
+void EvaluatorImpl::ResetState() {
+  DiscardState();
   const Runtime::Shield shield(runtime_);
   in_ = New<Interp>(runtime_, nullptr);
 }
 
 Outcome EvaluatorImpl::Export(std::string* snapshot) {
   std::vector<std::string> unsaved;
-  Outcome outcome =
-      Attempt(kUnlimited, [&] { *snapshot = WriteSnapshot(*in_, &unsaved); });
+  Outcome outcome = RunSaveOrLoad(
+      kUnlimited, [&] { *snapshot = WriteSnapshot(*in_, &unsaved); });
   if (outcome.code != kOk || unsaved.empty()) return outcome;
   snapshot->clear();
   std::string message = "the session holds what cannot be saved: ";
@@ -82,22 +82,22 @@ Outcome EvaluatorImpl::Export(std::string* snapshot) {
 }
 
 Outcome EvaluatorImpl::Import(std::string_view snapshot) {
-  Renew();
-  Outcome outcome =
-      Attempt(3 * std::min(memory_limit_, kUnlimited) + kReadingRoom, [&] {
+  ResetState();
+  Outcome outcome = RunSaveOrLoad(
+      3 * std::min(memory_limit_, kUnlimited) + kReadingRoom, [&] {
         Document document;
         document.Apply(snapshot);
         LoadSession(std::move(document), AllSavedTypes(), *in_, nullptr);
         if (runtime_.used() > memory_limit_) Budget::ThrowOutOfMemory();
       });
-  if (outcome.code != kOk) Renew();
+  if (outcome.code != kOk) ResetState();
   return outcome;
 }
 
 Outcome EvaluatorImpl::Load(std::span<const std::string> frames) {
-  Renew();
+  ResetState();
   if (frames.empty()) return {};
-  Outcome outcome = Attempt(kUnlimited, [&] {
+  Outcome outcome = RunSaveOrLoad(kUnlimited, [&] {
     Document document;
     for (const std::string& frame : frames) document.Apply(frame);
     baseline_ = New<Baseline>();
@@ -108,7 +108,7 @@ Outcome EvaluatorImpl::Load(std::span<const std::string> frames) {
     // the actual excess.
     excess_ = SIZE_MAX;
   });
-  if (outcome.code != kOk) Renew();
+  if (outcome.code != kOk) ResetState();
   return outcome;
 }
 
@@ -121,7 +121,7 @@ Outcome EvaluatorImpl::SaveChanges(Changes* changes) {
     changes->is_whole = is_whole;
     changes->frame = WriteChanges(*in_, *baseline_);
   };
-  Outcome outcome = Attempt(kUnlimited, [&] {
+  Outcome outcome = RunSaveOrLoad(kUnlimited, [&] {
     runtime_.ForgetRecentNames();
     write(/*is_whole=*/!baseline_);
     if (!changes->is_whole && !changes->frame.empty() &&

@@ -175,7 +175,7 @@ std::vector<std::string> Glob(const char* pattern) {
 }
 
 // Checks only for leaks. The Tcl tests' own targets check that they pass.
-TEST(FaultInjection, KeepsNothingAfterAnyBehaviourTest) {
+TEST(FaultInjection, LeaksNothingAfterAnyBehaviourTest) {
   const std::vector<std::string> tests = Glob("tests/tcl/*.test");
   ASSERT_FALSE(tests.empty());
   for (const std::string& test : tests) {

@@ -24,10 +24,10 @@ class HostCommand final : public Command {
       : set(of_set), given_name_(given_name), home_(&ns), first_name_(tail) {}
 
   Code Invoke(Interp& in, Args words) override {
-    const std::optional<CommandResult> answer = Ask(in, words);
+    const std::optional<CommandResult> answer = CallHost(in, words);
     // If a nested evaluation was stopped, stop the calling evaluation too.
     in.runtime().ThrowIfStopped();
-    if (answer) return Adopt(in, *answer);
+    if (answer) return SetResult(in, *answer);
     if (Command* earlier = displaced())
       return in.Dispatch(words, nullptr, earlier);
     return in.Error(Cat('"', words[0],
@@ -54,7 +54,7 @@ class HostCommand final : public Command {
   }
 
   void Displace(Interp& in, Command& earlier) {
-    MoveCommand(in, earlier, *home_, aside_, first_name_.str());
+    MoveCommand(in, earlier, *home_, displaced_, first_name_.str());
   }
 
   // Deletes this command, and restores the displaced one if its name is free.
@@ -83,10 +83,10 @@ class HostCommand final : public Command {
 
  private:
   Command* displaced() const {
-    return aside_.empty() ? nullptr : aside_.begin()->value.get();
+    return displaced_.empty() ? nullptr : displaced_.begin()->value.get();
   }
 
-  std::optional<CommandResult> Ask(Interp& in, Args words) const {
+  std::optional<CommandResult> CallHost(Interp& in, Args words) const {
     FlushStandardChannels(in);
     // The host's copy of the words is not metered, and can be far larger than
     // the originals, which may all share one value. Check that it would fit.
@@ -105,7 +105,7 @@ class HostCommand final : public Command {
     return in.runtime().host().Invoke(set, std::move(texts));
   }
 
-  static Code Adopt(Interp& in, const CommandResult& answer) {
+  static Code SetResult(Interp& in, const CommandResult& answer) {
     if (answer.code != kError) {
       in.Ok(ImportValue(answer.result));
       return static_cast<Code>(answer.code);
@@ -120,7 +120,7 @@ class HostCommand final : public Command {
   const Value given_name_;
   Ref<Namespace> home_;
   const Value first_name_;
-  CommandTable aside_;  // Holds the displaced command, if any.
+  CommandTable displaced_;  // Holds the displaced command, if any.
 };
 
 // Tracks an interpreter's host commands, wherever they are renamed to.

@@ -80,7 +80,7 @@ TEST_F(InterpreterTest, DeletingAnInterpreterStopsItsPausedJob) {
   EXPECT_EQ(outcome_.stop, Stop::kInterrupted);
 }
 
-TEST_F(InterpreterTest, NoScriptCanHoldTheTimeLimit) {
+TEST_F(InterpreterTest, NoScriptCanEvadeTheTimeLimit) {
   for (const char* script : {
            "while 1 {}",
            "while 1 {catch {while 1 {}}}",
@@ -95,7 +95,7 @@ TEST_F(InterpreterTest, NoScriptCanHoldTheTimeLimit) {
   }
 }
 
-TEST_F(InterpreterTest, NoScriptCanHoldTheMemoryLimit) {
+TEST_F(InterpreterTest, NoScriptCanEvadeTheMemoryLimit) {
   for (const char* body : {
            "set s x; while 1 {catch {append s $s}}",
            "string repeat x 2000000000",

@@ -28,7 +28,7 @@ Builder::Builder(std::string_view source, CodeKind kind, Args parameters)
   constexpr size_t kFew = 4;
   code_->instructions.reserve(kFew);
   code_->constants.reserve(kFew);
-  for (const Value& name : parameters) NoteAssigned(AddLocal(name));
+  for (const Value& name : parameters) MarkAssigned(AddLocal(name));
 }
 
 void Builder::EmitJump(Instruction instruction, Label& target) {
@@ -47,7 +47,7 @@ void Builder::Bind(Label& label) {
   }
 }
 
-void Builder::AllowForStop() {
+void Builder::MaybeEmitPoll() {
   constexpr int kMaxUncheckedSteps = 32;
   if (++unchecked_steps_ < kMaxUncheckedSteps) return;
   unchecked_steps_ = 0;

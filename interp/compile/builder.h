@@ -47,7 +47,7 @@ class Builder {
   // Called before each command and operator. The VM polls for stops only at
   // jumps and calls, so this inserts a no-op jump at intervals, in case a long
   // stretch of code has neither.
-  void AllowForStop();
+  void MaybeEmitPoll();
   // If `to` is kNoOperand, the value is discarded: a temporary is cleared, a
   // local is still read, and a constant needs no code.
   void EmitMove(Operand to, Operand from);
@@ -71,7 +71,7 @@ class Builder {
   bool IsAssigned(Operand local) const {
     return assigned_[IndexOf(local)] != 0;
   }
-  void NoteAssigned(Operand variable) {
+  void MarkAssigned(Operand variable) {
     if (IsLocal(variable)) assigned_[IndexOf(variable)] = 1;
   }
 

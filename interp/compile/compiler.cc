@@ -102,7 +102,7 @@ void Compiler::CompileCommand(const Token& command, Operand to) {
     words.push_back(&word);
     expands = expands || word.kind == Token::kExpandedWord;
   }
-  AllowForStop();
+  MaybeEmitPoll();
   BeginCommand(command.text, to);
   if (expands) {
     CompileExpandedCall(words, to);
@@ -192,10 +192,10 @@ void Compiler::EmitCall(Value name, std::span<const Operand> operands,
         .d = static_cast<int32_t>(operands.size())});
 }
 
-void Compiler::EmitAttempt(Instruction fast_path, std::string_view builtin,
-                           std::span<const Operand> operands,
-                           const Temporaries& block, Operand to,
-                           const Instruction* setup) {
+void Compiler::EmitFastPath(Instruction fast_path, std::string_view builtin,
+                            std::span<const Operand> operands,
+                            const Temporaries& block, Operand to,
+                            const Instruction* setup) {
   fast_path.n = setup == nullptr ? 1 : 2;
   fast_path.a = to;
   Emit(fast_path);

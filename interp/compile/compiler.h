@@ -94,9 +94,9 @@ class Compiler : public Builder {
                 bool hides_bodies = false);
   // Emits `fast_path`, a Try instruction, followed by the call to `builtin`
   // that it falls back on. `setup`, if not null, is emitted between the two.
-  void EmitAttempt(Instruction fast_path, std::string_view builtin,
-                   std::span<const Operand> operands, const Temporaries& block,
-                   Operand to, const Instruction* setup = nullptr);
+  void EmitFastPath(Instruction fast_path, std::string_view builtin,
+                    std::span<const Operand> operands, const Temporaries& block,
+                    Operand to, const Instruction* setup = nullptr);
 
   // Returns whether `name` is the built-in maths function and may be inlined.
   // If so, marks the current command as inlined.

@@ -35,7 +35,7 @@ std::string Listing(std::string_view source,
                     Compile(source, kind, parameters, resolver)->Disassemble());
 }
 
-TEST(Compiler, ArithmeticWorksOnLocalsWhereTheyLie) {
+TEST(Compiler, ArithmeticUsesLocalsInPlace) {
   EXPECT_EQ(Listing("set y [expr {$x * 0x10 + -1}]; return $y"), R"(
 0 Multiply t2 $x '16'
 1 Add $y t2 '-1'
@@ -44,7 +44,7 @@ TEST(Compiler, ArithmeticWorksOnLocalsWhereTheyLie) {
 )");
 }
 
-TEST(Compiler, ALoopTakesOneJumpForEachTurn) {
+TEST(Compiler, ALoopTakesOneJumpPerIteration) {
   EXPECT_EQ(Listing("while {$x < 9} {incr x}"), R"(
 0 Jump ->3
 1 TryIncr _ $x _ '1'

@@ -90,7 +90,7 @@ std::optional<MathFunction> FastFunction(const Value& name) {
 
 // Returns a literal as a number with no string, which the fast paths need.
 // Returns a null Value for a big integer, NaN or anything that is not a number.
-Value Unspelled(const Value& literal) {
+Value CanonicalNumber(const Value& literal) {
   switch (Classify(literal)) {
     case NumberKind::kInt:
       return Value::Int(IntOf(literal));
@@ -112,13 +112,13 @@ class ExprCompiler {
     is_valid_ = ParseExpr(source, &tree_, &error);
     if (is_valid_) {
       traits_.resize(tree_.nodes.size());
-      for (const ExprNode& node : tree_.nodes) Survey(node);
+      for (const ExprNode& node : tree_.nodes) ComputeTraits(node);
       return;
     }
     compiler_.Emit({.op = Opcode::kFail,
                     .a = compiler_.Constant(error.message),
                     .b = compiler_.Constant(error.code.ToValue()),
-                    .c = compiler_.Constant(error.trail)});
+                    .c = compiler_.Constant(error.error_info)});
   }
 
   void CompileValue(Operand to) {
@@ -158,7 +158,7 @@ class ExprCompiler {
   }
 
   // Computes the Traits of `node` from those of its operands.
-  void Survey(const ExprNode& node) {
+  void ComputeTraits(const ExprNode& node) {
     Poll();
     Traits& mine = traits(node);
     const auto include = [&](const ExprNode& child) {
@@ -186,7 +186,7 @@ class ExprCompiler {
   // Otherwise returns a null Value.
   Value Fold(const ExprNode& node, bool ignores_spelling) {
     if (node.kind == ExprNode::kLiteral) {
-      Value number = Unspelled(node.value);
+      Value number = CanonicalNumber(node.value);
       return number && (ignores_spelling || number == node.value) ? number
                                                                   : node.value;
     }
@@ -194,7 +194,7 @@ class ExprCompiler {
         first(node).kind != ExprNode::kLiteral) {
       return {};
     }
-    const Value number = Unspelled(first(node).value);
+    const Value number = CanonicalNumber(first(node).value);
     if (number.is_small_int()) return Value::Int(-number.small_int());
     if (number.is_small_double()) return Value::Double(-number.small_double());
     return {};
@@ -290,7 +290,7 @@ class ExprCompiler {
     Operand left = EvaluateFirst(*chain.back(), scratch);
     for (; !chain.empty(); chain.pop_back(), left = scratch) {
       Poll();
-      compiler_.AllowForStop();
+      compiler_.MaybeEmitPoll();
       const ExprNode& node = *chain.back();
       const bool is_unary = node.kind == ExprNode::kUnary;
       compiler_.Emit(
@@ -353,10 +353,10 @@ class ExprCompiler {
     }
     const std::optional<MathFunction> fast = FastFunction(node.value);
     if (fast && node.second == 1 && compiler_.RelyOnFunction(name, 1)) {
-      return compiler_.EmitAttempt({.op = Opcode::kTryMath,
-                                    .b = operands[1],
-                                    .c = static_cast<int32_t>(*fast)},
-                                   name, operands, block, to);
+      return compiler_.EmitFastPath({.op = Opcode::kTryMath,
+                                     .b = operands[1],
+                                     .c = static_cast<int32_t>(*fast)},
+                                    name, operands, block, to);
     }
     compiler_.EmitCall(Value(name), operands, block, to);
   }
@@ -381,7 +381,7 @@ class ExprCompiler {
     if (is_not && IsLogical(first(node))) {
       return Branch(first(node), !sense, target);
     }
-    compiler_.AllowForStop();
+    compiler_.MaybeEmitPoll();
     const Temporaries scratch(compiler_);
     Instruction jump{.op = Opcode::kJumpIf, .n = sense, .c = is_not};
     if (const std::optional<Comparison> comparison = ComparisonFor(node)) {

@@ -46,7 +46,7 @@ std::optional<Vector<Operand>> Registers(Compiler& compiler,
   for (const std::string_view name : *names) {
     const std::optional<Operand> local = compiler.Local(name);
     if (!local) return std::nullopt;
-    compiler.NoteAssigned(*local);
+    compiler.MarkAssigned(*local);
     locals.push_back(*local);
   }
   return locals;
@@ -139,7 +139,8 @@ bool InlineFor(Compiler& compiler, const Invocation& command) {
 }
 
 // Inlines `foreach`, or `lmap` if `collects` is true.
-bool InlineWalk(Compiler& compiler, const Invocation& command, bool collects) {
+bool InlineListLoop(Compiler& compiler, const Invocation& command,
+                    bool collects) {
   const Words args = command.args;
   const std::optional<std::string_view> body = Verbatim(*args.back());
   if (!body || args.size() % 2 == 0) return false;
@@ -154,7 +155,7 @@ bool InlineWalk(Compiler& compiler, const Invocation& command, bool collects) {
 
   const Temporaries results(compiler, collects ? 1 : 0);
   const int outside = compiler.temporaries_in_use();
-  const Temporaries walks(compiler, 2 * lists.size());
+  const Temporaries iterators(compiler, 2 * lists.size());
   {
     const Temporaries scratch(compiler, lists.size());
     Vector<Operand> operands;
@@ -164,7 +165,7 @@ bool InlineWalk(Compiler& compiler, const Invocation& command, bool collects) {
     }
     for (size_t i = 0; i < lists.size(); ++i) {
       compiler.Emit(
-          {.op = Opcode::kBeginList, .a = walks[2 * i], .b = operands[i]});
+          {.op = Opcode::kBeginList, .a = iterators[2 * i], .b = operands[i]});
     }
   }
   if (collects) EmitEmpty(compiler, results[0]);
@@ -174,7 +175,7 @@ bool InlineWalk(Compiler& compiler, const Invocation& command, bool collects) {
   for (size_t i = 0; i < lists.size(); ++i) {
     for (size_t j = is_single ? 1 : 0; j < variables[i].size(); ++j) {
       compiler.Emit(
-          {.op = Opcode::kTake, .a = variables[i][j], .b = walks[2 * i]});
+          {.op = Opcode::kTake, .a = variables[i][j], .b = iterators[2 * i]});
     }
   }
   if (collects) {
@@ -189,7 +190,7 @@ bool InlineWalk(Compiler& compiler, const Invocation& command, bool collects) {
     compiler.EmitJump(
         {.op = is_single ? Opcode::kNextElement : Opcode::kJumpIfMore,
          .a = variables[i][0],
-         .b = walks[2 * i]},
+         .b = iterators[2 * i]},
         loop.top());
   }
   loop.End();
@@ -200,11 +201,11 @@ bool InlineWalk(Compiler& compiler, const Invocation& command, bool collects) {
 }
 
 bool InlineForeach(Compiler& compiler, const Invocation& command) {
-  return InlineWalk(compiler, command, /*collects=*/false);
+  return InlineListLoop(compiler, command, /*collects=*/false);
 }
 
 bool InlineLmap(Compiler& compiler, const Invocation& command) {
-  return InlineWalk(compiler, command, /*collects=*/true);
+  return InlineListLoop(compiler, command, /*collects=*/true);
 }
 
 bool InlineDictFor(Compiler& compiler, const Invocation& command) {
@@ -212,16 +213,16 @@ bool InlineDictFor(Compiler& compiler, const Invocation& command) {
   const std::optional<std::string_view> body = Verbatim(*command.args[2]);
   if (!locals || locals->size() != 2 || !body) return false;
   const int outside = compiler.temporaries_in_use();
-  const Temporaries walk(compiler, 2);
+  const Temporaries iterator(compiler, 2);
   compiler.Emit({.op = Opcode::kBeginDict,
-                 .a = walk[0],
-                 .b = compiler.Evaluate(*command.args[1], walk[0])});
+                 .a = iterator[0],
+                 .b = compiler.Evaluate(*command.args[1], iterator[0])});
   Loop loop(compiler);
   loop.CompileBody(*body);
   loop.CompileStep("");
   compiler.EmitJump({.op = Opcode::kNextEntry,
                      .a = (*locals)[0],
-                     .b = walk[0],
+                     .b = iterator[0],
                      .c = (*locals)[1]},
                     loop.top());
   loop.End();
@@ -234,14 +235,14 @@ bool InlineLassign(Compiler& compiler, const Invocation& command) {
   if (command.to != kNoOperand) return false;
   const auto locals = Registers(compiler, AllVerbatim(command.args.subspan(1)));
   if (!locals) return false;
-  const Temporaries walk(compiler, 2);
+  const Temporaries iterator(compiler, 2);
   compiler.Emit({.op = Opcode::kBeginList,
-                 .a = walk[0],
-                 .b = compiler.Evaluate(*command.args[0], walk[0])});
+                 .a = iterator[0],
+                 .b = compiler.Evaluate(*command.args[0], iterator[0])});
   for (const Operand local : *locals) {
-    compiler.Emit({.op = Opcode::kTake, .a = local, .b = walk[0]});
+    compiler.Emit({.op = Opcode::kTake, .a = local, .b = iterator[0]});
   }
-  compiler.EmitMove(kNoOperand, walk[0]);
+  compiler.EmitMove(kNoOperand, iterator[0]);
   return true;
 }
 

@@ -46,8 +46,8 @@ std::optional<Operand> LocalNamedBy(Compiler& compiler, const Token& word) {
 // first argument names a variable or an array element. The variable goes in
 // field b and any index in c. Field d gets the next argument, or `implied` if
 // there is none.
-bool AttemptOnElement(Compiler& compiler, const Invocation& command, Opcode op,
-                      std::string_view implied = "") {
+bool InlineElementFastPath(Compiler& compiler, const Invocation& command,
+                           Opcode op, std::string_view implied = "") {
   const std::optional<VariableWord> target = ReadVariableWord(*command.args[0]);
   if (!target) return false;
   const Words rest = command.args.subspan(1);
@@ -73,17 +73,17 @@ bool AttemptOnElement(Compiler& compiler, const Invocation& command, Opcode op,
   } else if (!implied.empty()) {
     fast.d = compiler.Constant(implied);
   }
-  if (fast.d != kNoOperand) compiler.NoteAssigned(fast.b);
-  compiler.EmitAttempt(fast, command.builtin, operands, block, command.to,
-                       join_name ? &*join_name : nullptr);
+  if (fast.d != kNoOperand) compiler.MarkAssigned(fast.b);
+  compiler.EmitFastPath(fast, command.builtin, operands, block, command.to,
+                        join_name ? &*join_name : nullptr);
   return true;
 }
 
 // Emits the Try instruction `op` and its fallback call, with the command's
 // arguments in fields b, c and d. If `on_variable`, the first argument must
 // name a scalar variable. `implied` is the default for the third argument.
-bool Attempt(Compiler& compiler, const Invocation& command, Opcode op,
-             bool on_variable = false, std::string_view implied = "") {
+bool InlineFastPath(Compiler& compiler, const Invocation& command, Opcode op,
+                    bool on_variable = false, std::string_view implied = "") {
   std::optional<VariableWord> target;
   if (on_variable) {
     target = ReadVariableWord(*command.args[0]);
@@ -100,7 +100,7 @@ bool Attempt(Compiler& compiler, const Invocation& command, Opcode op,
   if (target) fast.b = compiler.Variable(target->name);
   if (fast.d == kNoOperand && !implied.empty())
     fast.d = compiler.Constant(implied);
-  compiler.EmitAttempt(fast, command.builtin, operands, block, command.to);
+  compiler.EmitFastPath(fast, command.builtin, operands, block, command.to);
   return true;
 }
 
@@ -109,7 +109,7 @@ bool Attempt(Compiler& compiler, const Invocation& command, Opcode op,
 template <Opcode op, size_t least, size_t most = least>
 bool InlineValue(Compiler& compiler, const Invocation& command) {
   return command.to != kNoOperand && command.args.size() >= least &&
-         command.args.size() <= most && Attempt(compiler, command, op);
+         command.args.size() <= most && InlineFastPath(compiler, command, op);
 }
 
 bool InlineSet(Compiler& compiler, const Invocation& command) {
@@ -119,29 +119,29 @@ bool InlineSet(Compiler& compiler, const Invocation& command) {
     return local.has_value();
   }
   if (!local || command.to != kNoOperand) {
-    return AttemptOnElement(compiler, command, Opcode::kTrySet);
+    return InlineElementFastPath(compiler, command, Opcode::kTrySet);
   }
   compiler.CompileWord(*command.args[1], *local);
-  compiler.NoteAssigned(*local);
+  compiler.MarkAssigned(*local);
   return true;
 }
 
 bool InlineIncr(Compiler& compiler, const Invocation& command) {
-  return AttemptOnElement(compiler, command, Opcode::kTryIncr, "1");
+  return InlineElementFastPath(compiler, command, Opcode::kTryIncr, "1");
 }
 
 bool InlineAppend(Compiler& compiler, const Invocation& command) {
   return command.args.size() == 2 &&
-         AttemptOnElement(compiler, command, Opcode::kTryAppend);
+         InlineElementFastPath(compiler, command, Opcode::kTryAppend);
 }
 
 bool InlineLappend(Compiler& compiler, const Invocation& command) {
   return command.args.size() == 2 &&
-         AttemptOnElement(compiler, command, Opcode::kTryListAppend);
+         InlineElementFastPath(compiler, command, Opcode::kTryListAppend);
 }
 
 bool InlineExists(Compiler& compiler, const Invocation& command) {
-  return AttemptOnElement(compiler, command, Opcode::kTryExists);
+  return InlineElementFastPath(compiler, command, Opcode::kTryExists);
 }
 
 bool InlineUnset(Compiler& compiler, const Invocation& command) {
@@ -149,22 +149,24 @@ bool InlineUnset(Compiler& compiler, const Invocation& command) {
       command.args.size() == 1 ? ReadVariableWord(*command.args[0])
                                : std::nullopt;
   return target && !target->name.starts_with('-') &&
-         AttemptOnElement(compiler, command, Opcode::kTryUnset);
+         InlineElementFastPath(compiler, command, Opcode::kTryUnset);
 }
 
 bool InlineLset(Compiler& compiler, const Invocation& command) {
   return command.args.size() == 3 &&
-         Attempt(compiler, command, Opcode::kTryListSet, /*on_variable=*/true);
+         InlineFastPath(compiler, command, Opcode::kTryListSet,
+                        /*on_variable=*/true);
 }
 
 bool InlineDictSet(Compiler& compiler, const Invocation& command) {
   return command.args.size() == 3 &&
-         Attempt(compiler, command, Opcode::kTryDictSet, /*on_variable=*/true);
+         InlineFastPath(compiler, command, Opcode::kTryDictSet,
+                        /*on_variable=*/true);
 }
 
 bool InlineDictIncr(Compiler& compiler, const Invocation& command) {
-  return Attempt(compiler, command, Opcode::kTryDictIncr, /*on_variable=*/true,
-                 "1");
+  return InlineFastPath(compiler, command, Opcode::kTryDictIncr,
+                        /*on_variable=*/true, "1");
 }
 
 bool InlineList(Compiler& compiler, const Invocation& command) {
@@ -211,11 +213,11 @@ bool InlineLinks(Compiler& compiler, const Invocation& command,
     const Temporaries block(compiler, 2);
     const Operand operands[] = {compiler.Constant(command.shown),
                                 compiler.Constant(name)};
-    compiler.NoteAssigned(locals[i]);
-    compiler.EmitAttempt({.op = Opcode::kTryLink,
-                          .b = locals[i],
-                          .c = compiler.Named(name, kind)},
-                         command.builtin, operands, block, kNoOperand);
+    compiler.MarkAssigned(locals[i]);
+    compiler.EmitFastPath({.op = Opcode::kTryLink,
+                           .b = locals[i],
+                           .c = compiler.Named(name, kind)},
+                          command.builtin, operands, block, kNoOperand);
   }
   if (command.to != kNoOperand)
     compiler.EmitMove(command.to, compiler.Constant(""));
@@ -243,8 +245,8 @@ bool InlineUpvar(Compiler& compiler, const Invocation& command) {
   const Temporaries block(compiler, args.size() + 1);
   Vector<Operand> operands = {compiler.Constant(command.shown)};
   compiler.EvaluateAll(args, block[1], &operands);
-  compiler.NoteAssigned(*local);
-  compiler.EmitAttempt(
+  compiler.MarkAssigned(*local);
+  compiler.EmitFastPath(
       {.op = Opcode::kTryUpvar, .b = *local, .c = operands[args.size() - 1]},
       command.builtin, operands, block, kNoOperand);
   return true;

@@ -90,7 +90,7 @@ class ExprParser {
 
   // A complete subexpression, or the pair of branches on either side of a
   // colon.
-  struct Operand {
+  struct Subexpression {
     uint32_t node = 0;
     std::optional<uint32_t> else_node;
   };
@@ -127,7 +127,7 @@ class ExprParser {
         return CheckNoOperand() && TakeWord();
       case Lexeme::kUnary:
       case Lexeme::kOpen:
-        return CheckNoOperand() && Suspend({lexeme_});
+        return CheckNoOperand() && Shift({lexeme_});
       default:
         return operand_ ? TakeInfix() : TakeInfixWithoutOperand();
     }
@@ -138,7 +138,7 @@ class ExprParser {
     if (rest().substr(ExprSpaceSize(rest())).starts_with('(')) {
       if (!CheckNoOperand()) return false;
       Advance();
-      return Suspend({.lexeme = lexeme_, .function = word});
+      return Shift({.lexeme = lexeme_, .function = word});
     }
     if (!ParseBooleanWord(word).has_value()) return FailBareword();
     return CheckNoOperand() && Produce({.value = Value(word)});
@@ -200,7 +200,7 @@ class ExprParser {
     }
     if (has_branches()) return FailStrayColon();
     if (kind == Lexeme::kEnd) return !is_nested || FailUnbalanced("open");
-    if (kind != Lexeme::kClose) return Suspend({lexeme_, operand_->node});
+    if (kind != Lexeme::kClose) return Shift({lexeme_, operand_->node});
     if (is_in_call) return CloseCall(1);
     pending_.pop_back();
     return true;
@@ -266,12 +266,12 @@ class ExprParser {
   }
 
   bool Produce(ExprNode node) {
-    operand_ = Operand{static_cast<uint32_t>(tree_.nodes.size())};
+    operand_ = Subexpression{static_cast<uint32_t>(tree_.nodes.size())};
     tree_.nodes.push_back(std::move(node));
     return true;
   }
 
-  bool Suspend(const Pending& pending) {
+  bool Shift(const Pending& pending) {
     pending_.push_back(pending);
     operand_.reset();
     return true;
@@ -286,7 +286,7 @@ class ExprParser {
     error_.message =
         Cat(message, "\nin expression \"", QuoteEnd(source_.substr(0, start_)),
             QuoteStart(text()), mark, QuoteStart(rest()), "\"");
-    error_.trail =
+    error_.error_info =
         Cat("\n    (parsing expression \"", QuoteStart(source_), "\")");
     error_.code = code.empty() ? List{Value("NONE")}
                                : List{Value("TCL"), Value("PARSE"),
@@ -336,7 +336,7 @@ class ExprParser {
   Lexeme lexeme_;
   Vector<Pending> pending_;
   // The operand just before `lexeme_`, if any.
-  std::optional<Operand> operand_;
+  std::optional<Subexpression> operand_;
 };
 
 }  // namespace

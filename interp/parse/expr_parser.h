@@ -47,8 +47,8 @@ struct ExprTree {
 // A syntax error, worded as tclsh words it.
 struct ExprError {
   String message;
-  List code;     // errorCode.
-  String trail;  // The text to append to errorInfo. Starts with a newline.
+  List code;          // errorCode.
+  String error_info;  // The text to append to errorInfo. Starts with a newline.
 };
 
 // Returns false and sets `error` on a syntax error. The tree points into

@@ -29,7 +29,7 @@ Runtime::~Runtime() {
 void Runtime::LimitMemory(size_t bytes) {
   const size_t room = used() + kWorkingRoom;
   ceiling_ = room <= bytes ? bytes : std::min(room, bytes + kMaxOverdraft);
-  urgent_ceiling_ = std::min(room, drawn_by_right_ + kMaxOverdraft);
+  urgent_ceiling_ = std::min(room, drawn_ordinary_ + kMaxOverdraft);
   PlaceMemoryMark();
 }
 
@@ -57,7 +57,7 @@ bool Runtime::DrawFromPool(size_t wanted) {
   const size_t ample =
       wanted + std::clamp(wanted / 8, kLeastAdvance, kMostAdvance);
   if (pool_->Take(ample - drawn_, MemoryPool::Need::kOrdinary)) {
-    drawn_ = drawn_by_right_ = ample;
+    drawn_ = drawn_ordinary_ = ample;
     most_drawn_ = std::max(most_drawn_, ample);
     return true;
   }
@@ -77,7 +77,7 @@ void Runtime::SettleWithPool() {
     pool_->Take(used() - drawn_, MemoryPool::Need::kSpent);
   }
   drawn_ = used();
-  drawn_by_right_ = std::min(drawn_by_right_, drawn_);
+  drawn_ordinary_ = std::min(drawn_ordinary_, drawn_);
   PlaceMemoryMark();
 }
 

@@ -152,7 +152,7 @@ class Runtime : public Budget {
   size_t lent_ = 0;  // The total of all Loans, added to `ceiling_`.
   // Bytes reserved from the pool. Between slices, this equals used().
   size_t drawn_ = 0;
-  size_t drawn_by_right_ = 0;  // The part of `drawn_` that is not an overdraft.
+  size_t drawn_ordinary_ = 0;  // The part of `drawn_` that is not an overdraft.
   size_t most_drawn_ = 0;
   size_t urgent_ceiling_ = 0;  // The limit on `drawn_` when the pool is empty.
 

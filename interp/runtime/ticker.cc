@@ -22,7 +22,7 @@ class Ticker {
     const std::lock_guard lock(mutex_);
     alarm->next_ = alarms_;
     alarms_ = alarm;
-    is_in_demand_ = true;
+    has_new_alarm_ = true;
     if (alarm->due_ + kPeriod < wake_time_) {
       wake_time_ = alarm->due_;
       changed_.notify_one();
@@ -58,8 +58,8 @@ class Ticker {
       // While Alarms are being set, wake every kPeriod. That costs less than
       // having Add wake this thread for each short job.
       wake_time_ =
-          now + (std::exchange(is_in_demand_, false) ? kPeriod
-                                                     : std::chrono::hours(1));
+          now + (std::exchange(has_new_alarm_, false) ? kPeriod
+                                                      : std::chrono::hours(1));
       for (Alarm** link = &alarms_; *link != nullptr;) {
         if (Alarm* alarm = *link; alarm->due_ <= now) {
           alarm->budget_.RequestAttention();
@@ -77,7 +77,7 @@ class Ticker {
   std::condition_variable changed_;
   Alarm* alarms_ = nullptr;
   // Whether an Alarm was added since the last scan.
-  bool is_in_demand_ = false;
+  bool has_new_alarm_ = false;
   Alarm::TimePoint wake_time_ = Alarm::TimePoint::max();
 };
 

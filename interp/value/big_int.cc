@@ -54,9 +54,9 @@ size_t Width(const mp_limb_t* limbs, mp_size_t size) {
 }
 
 // A view of an integer value's sign and magnitude, which copies no limb array.
-class Operand {
+class IntegerView {
  public:
-  explicit Operand(const Value& n) {
+  explicit IntegerView(const Value& n) {
     if (n.form() == Form::kBig) {
       const auto* big = static_cast<const BigInt*>(n.object()->shared);
       limbs_ = big->limbs();
@@ -66,8 +66,8 @@ class Operand {
       signed_size_ = small < 0 ? -1 : 1;
     }
   }
-  Operand(const Operand&) = delete;
-  Operand& operator=(const Operand&) = delete;
+  IntegerView(const IntegerView&) = delete;
+  IntegerView& operator=(const IntegerView&) = delete;
 
   mpz_srcptr get() const { return mpz_roinit_n(view_, limbs_, signed_size_); }
   int sign() const { return signed_size_ < 0 ? -1 : signed_size_ > 0 ? 1 : 0; }
@@ -147,17 +147,17 @@ class Scratch {
 Value Combine(void (*operation)(mpz_ptr, mpz_srcptr, mpz_srcptr),
               const Value& a, const Value& b) {
   Scratch result;
-  operation(result.get(), Operand(a).get(), Operand(b).get());
+  operation(result.get(), IntegerView(a).get(), IntegerView(b).get());
   return result.ToValue();
 }
 
 // Returns a + b, using `b_sign` as the sign of `b`.
-Value AddSigned(const Operand& a, const Operand& b, int b_sign) {
+Value AddSigned(const IntegerView& a, const IntegerView& b, int b_sign) {
   const bool a_is_larger = a.size() != b.size()
                                ? a.size() > b.size()
                                : mpn_cmp(a.limbs(), b.limbs(), a.size()) >= 0;
-  const Operand& larger = a_is_larger ? a : b;
-  const Operand& smaller = a_is_larger ? b : a;
+  const IntegerView& larger = a_is_larger ? a : b;
+  const IntegerView& smaller = a_is_larger ? b : a;
   const mp_size_t size = larger.size();
   const Ref<BigInt> sum = New<BigInt>(size + 1);
   mp_limb_t* limbs = sum->limbs();
@@ -168,39 +168,41 @@ Value AddSigned(const Operand& a, const Operand& b, int b_sign) {
   return Finish(sum, size + 1, (a_is_larger ? a.sign() : b_sign) < 0);
 }
 
-bool IsUnsignedWord(const Value& n) { return Operand(n).is_unsigned_word(); }
+bool IsUnsignedWord(const Value& n) {
+  return IntegerView(n).is_unsigned_word();
+}
 
 }  // namespace
 
-int IntegerSign(const Value& n) { return Operand(n).sign(); }
+int IntegerSign(const Value& n) { return IntegerView(n).sign(); }
 
-size_t IntegerWidth(const Value& n) { return Operand(n).width(); }
+size_t IntegerWidth(const Value& n) { return IntegerView(n).width(); }
 
 int CompareIntegers(const Value& a, const Value& b) {
-  return mpz_cmp(Operand(a).get(), Operand(b).get());
+  return mpz_cmp(IntegerView(a).get(), IntegerView(b).get());
 }
 
 int CompareIntegerToDouble(const Value& n, double d) {
-  return mpz_cmp_d(Operand(n).get(), d);
+  return mpz_cmp_d(IntegerView(n).get(), d);
 }
 
 Value AddIntegers(const Value& a, const Value& b) {
-  const Operand addend(b);
-  return AddSigned(Operand(a), addend, addend.sign());
+  const IntegerView addend(b);
+  return AddSigned(IntegerView(a), addend, addend.sign());
 }
 
 Value SubtractIntegers(const Value& a, const Value& b) {
-  const Operand subtrahend(b);
-  return AddSigned(Operand(a), subtrahend, -subtrahend.sign());
+  const IntegerView subtrahend(b);
+  return AddSigned(IntegerView(a), subtrahend, -subtrahend.sign());
 }
 
 Value MultiplyIntegers(const Value& a, const Value& b) {
-  const Operand x(a);
-  const Operand y(b);
+  const IntegerView x(a);
+  const IntegerView y(b);
   if (x.sign() == 0 || y.sign() == 0) return Value::Int(0);
   if (IsTooWide(x.width() + y.width() - 1)) return {};
-  const Operand& longer = x.size() >= y.size() ? x : y;
-  const Operand& shorter = x.size() >= y.size() ? y : x;
+  const IntegerView& longer = x.size() >= y.size() ? x : y;
+  const IntegerView& shorter = x.size() >= y.size() ? y : x;
   const mp_size_t size = x.size() + y.size();
   const Ref<BigInt> product = New<BigInt>(size);
   mpn_mul(product->limbs(), longer.limbs(), longer.size(), shorter.limbs(),
@@ -214,11 +216,11 @@ Value DivideIntegers(const Value& a, const Value& b) {
 
 Value ModuloIntegers(const Value& a, const Value& b) {
   if (!IsUnsignedWord(b)) return Combine(mpz_fdiv_r, a, b);
-  return UnsignedValue(mpz_fdiv_ui(Operand(a).get(), LowBits(b)));
+  return UnsignedValue(mpz_fdiv_ui(IntegerView(a).get(), LowBits(b)));
 }
 
 Value RaiseInteger(const Value& base, uint64_t exponent) {
-  const Operand x(base);
+  const IntegerView x(base);
   long scale = 0;  // NOLINT(google-runtime-int): GMP's type.
   const double fraction = std::fabs(mpz_get_d_2exp(&scale, x.get()));
   const double bits = (static_cast<double>(scale) + std::log2(fraction)) *
@@ -232,7 +234,7 @@ Value RaiseInteger(const Value& base, uint64_t exponent) {
 
 Value IntegerSquareRoot(const Value& n) {
   Scratch root;
-  mpz_sqrt(root.get(), Operand(n).get());
+  mpz_sqrt(root.get(), IntegerView(n).get());
   return root.ToValue();
 }
 
@@ -258,7 +260,7 @@ Value XorIntegers(const Value& a, const Value& b) {
 }
 
 Value ShiftIntegerLeft(const Value& n, uint64_t count) {
-  const Operand x(n);
+  const IntegerView x(n);
   if (x.sign() == 0) return Value::Int(0);
   if (IsTooWide(count) || IsTooWide(x.width() + count)) return {};
   const auto zeros = static_cast<mp_size_t>(count / kLimbBits);
@@ -275,7 +277,7 @@ Value ShiftIntegerLeft(const Value& n, uint64_t count) {
 }
 
 Value ShiftIntegerRight(const Value& n, uint64_t count) {
-  const Operand x(n);
+  const IntegerView x(n);
   if (count >= x.width()) return Value::Int(x.sign() < 0 ? -1 : 0);
   if (x.is_unsigned_word()) {
     return UnsignedValue(x.limbs()[0] >> count);
@@ -315,7 +317,7 @@ Value TruncateDouble(double d) {
 
 double IntegerToDouble(const Value& n, Rounding rounding) {
   using Limits = std::numeric_limits<double>;
-  const Operand x(n);
+  const IntegerView x(n);
   if (x.sign() == 0) return 0;
   const size_t width = x.width();
   double nearest = Limits::infinity();
@@ -361,7 +363,7 @@ Value ParseDigits(std::string_view digits, int base, bool is_negative) {
 }
 
 void AppendDigits(const Value& n, int base, String* out) {
-  const Operand x(n);
+  const IntegerView x(n);
   mpz_t magnitude;
   mpz_roinit_n(magnitude, x.limbs(), x.size());
   const size_t start = out->size();

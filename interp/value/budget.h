@@ -110,7 +110,7 @@ class Budget {
  private:
   friend void* Allocate(size_t bytes);
   friend void Deallocate(void* block, size_t bytes) noexcept;
-  friend class Reaper;
+  friend class ObjectDeleter;
 
   static constexpr size_t kSizeClasses = 16;
   struct SpareBlock {
@@ -124,8 +124,8 @@ class Budget {
   size_t spare_bytes_ = 0;
   // A free list for each small size class.
   SpareBlock* spare_[kSizeClasses] = {};
-  // The state of Reaper, in value.cc: its recursion depth, and the linked list
-  // of Objects that it has yet to free.
+  // The state of ObjectDeleter, in value.cc: its recursion depth, and the
+  // linked list of Objects that it has yet to free.
   int free_depth_ = 0;
   void* deferred_ = nullptr;
 };

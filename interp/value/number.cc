@@ -171,7 +171,7 @@ bool MayPrintAsNumber(const Value& value) {
   return bytes == nullptr || IsAscii(*bytes);
 }
 
-NumberKind BecomeInt(const Value& value, int64_t n) {
+NumberKind SetIntForm(const Value& value, int64_t n) {
   Object* object = value.Reform();
   object->form = Form::kInt;
   object->integer = n;
@@ -179,9 +179,9 @@ NumberKind BecomeInt(const Value& value, int64_t n) {
 }
 
 // Copies the parsed form of `number` into `value`, which keeps its string.
-NumberKind Become(const Value& value, const Value& number) {
+NumberKind SetNumberForm(const Value& value, const Value& number) {
   const NumberKind kind = Classify(number);
-  if (kind == NumberKind::kInt) return BecomeInt(value, IntOf(number));
+  if (kind == NumberKind::kInt) return SetIntForm(value, IntOf(number));
   Object* object = value.Reform();
   if (kind == NumberKind::kDouble) {
     object->form = Form::kDouble;
@@ -308,12 +308,12 @@ NumberKind ClassifySlow(const Value& value) {
   if (first >= 'a' && first <= 'z' && first != 'i' && first != 'n')
     return NumberKind::kNone;
   if (int64_t n = 0; ParseShortDecimal(value.str(), &n)) {
-    return BecomeInt(value, n);
+    return SetIntForm(value, n);
   }
   const std::string_view text = TrimSpace(value.str());
   const Numeral numeral = FindNumeral(text, /*integer_only=*/false);
   if (numeral.size == 0 || numeral.size < text.size()) return NumberKind::kNone;
-  return Become(value, numeral.ToValue());
+  return SetNumberForm(value, numeral.ToValue());
 }
 
 double NearestDouble(const Value& value) {

@@ -30,7 +30,7 @@ size_t Capacity(Object* object) {
   return *reinterpret_cast<size_t*>(object->bytes - kBufferHeader);
 }
 
-char* LabelBuffer(void* block, size_t capacity) {
+char* InitBuffer(void* block, size_t capacity) {
   *static_cast<size_t*>(block) = capacity;
   return static_cast<char*>(block) + kBufferHeader;
 }
@@ -54,7 +54,7 @@ char* AttachString(Object* object, size_t size) {
   if (size > Value::kMaxSize) Budget::ThrowOutOfMemory();
   object->bytes = size <= object->inline_capacity
                       ? InlineBytes(object)
-                      : LabelBuffer(Allocate(kBufferHeader + size), size);
+                      : InitBuffer(Allocate(kBufferHeader + size), size);
   object->size = size;
   return object->bytes;
 }
@@ -78,7 +78,7 @@ void AttachString(Object* object, std::string_view text) {
         Reallocate(object->bytes - kBufferHeader,
                    kBufferHeader + Capacity(object), kBufferHeader + capacity);
   }
-  object->bytes = LabelBuffer(block, capacity);
+  object->bytes = InitBuffer(block, capacity);
 }
 
 void AppendToString(Object* object, std::string_view text) {
@@ -296,7 +296,7 @@ bool AppendToChars(Object* object, CharArray& array, std::string_view text) {
 // Frees Objects that may own other Objects. Beyond a small recursion depth, an
 // Object is put on a linked list (through its `bytes` field) for the outermost
 // call to free, so that deep nesting cannot overflow the native stack.
-class Reaper {
+class ObjectDeleter {
  public:
   static void Destroy(Object* object) noexcept {
     constexpr int kMaxDepth = 32;
@@ -322,7 +322,7 @@ void Value::Destroy(Object* object) noexcept {
   if (object->bytes != nullptr && object->bytes != InlineBytes(object))
     FreeString(object);
   if (object->form <= Form::kDouble) return FreeObject(object);
-  Reaper::Destroy(object);
+  ObjectDeleter::Destroy(object);
 }
 
 void Value::FreeString(Object* object) noexcept {
@@ -445,7 +445,7 @@ bool Value::EqualSlow(const Value& a, std::string_view b) {
 
 uint32_t Value::Hash(std::string_view text) {
   if (int64_t n = 0; ParseCanonicalInt(text, &n)) return HashInt(n);
-  if (text.size() == 1) return HashLetter(text[0]);
+  if (text.size() == 1) return HashAsciiChar(text[0]);
   return 0x80000000 |
          (text.size() <= kShortText
               ? HashShortText(text, HashSeed())

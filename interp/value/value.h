@@ -137,7 +137,7 @@ class Value {
   uint32_t hash() const {
     if (is_small_int()) return HashInt(small_int());
     if (is_object() && object()->hash != 0) return object()->hash;
-    if (is_char() && char_code() < 0x80) return HashLetter(char_code());
+    if (is_char() && char_code() < 0x80) return HashAsciiChar(char_code());
     return HashSlow();
   }
   static uint32_t Hash(std::string_view text);
@@ -228,7 +228,7 @@ class Value {
   }
 
  private:
-  friend class Reaper;
+  friend class ObjectDeleter;
 
   static constexpr Word kCharTag = 0x14;
   static constexpr Word kExponentOffset = Word{0x280} << 52;
@@ -242,7 +242,7 @@ class Value {
     const Word mixed = static_cast<Word>(n) * 0x9E3779B97F4A7C15;
     return static_cast<uint32_t>(mixed >> 32) | 0x80000000;
   }
-  static uint32_t HashLetter(char32_t c) { return HashInt(-int64_t{c}); }
+  static uint32_t HashAsciiChar(char32_t c) { return HashInt(-int64_t{c}); }
   // Whether the value is unboxed and no other unboxed word has the same string.
   bool is_exact_word() const { return (word_ & 5) != 0 && !is_small_double(); }
   static void Destroy(Object* object) noexcept;
