@@ -1,4 +1,5 @@
-// What a session's frames say so far, for telling what has changed since.
+// The state of a session as of its last saved frame, against which the next
+// save finds what has changed.
 #ifndef INTERP_SNAPSHOT_BASELINE_H_
 #define INTERP_SNAPSHOT_BASELINE_H_
 
@@ -16,28 +17,32 @@
 
 namespace tcl {
 
-// The bytes that a frame stands for besides its own: its row, and the time that
-// reading one takes.
+// The fixed cost that is added to each frame's size, in bytes. It accounts for
+// the frame's row in the store, and for the time that reading a row takes.
 inline constexpr size_t kFrameCost = 256;
 
 class Baseline final : public RefCounted {
  public:
+  // The id and the last saved record of one object.
   struct Known {
     int64_t id = 0;
-    Value record;  // No value if the thing was only referred to.
+    Value record;  // No value if the object was only referred to.
   };
 
-  // A thing may since have died, and another taken its address and so its id.
-  // That is harmless, since all records are made anew together.
+  // Returns an object's key, which is its address. A new object may reuse the
+  // address of a freed one, and so inherit its id. That is harmless, since all
+  // records are rebuilt together.
   static Value KeyOf(const void* thing) {
     return Value::SmallInt(std::bit_cast<int64_t>(thing));
   }
 
   ~Baseline() override { journals->Close(); }
 
-  // Has `table` note its changes, up to a point that depends on its saved size.
+  // Starts a journal of the changes to `table`. The journal's capacity grows
+  // with the table's size and with `saved_bytes`, its size in the frames.
   void Watch(const VarTable& table, int64_t id, size_t saved_bytes) const;
-  // Has the journals note what can change behind their backs.
+  // Records in the table's journal each slot that can change without a lookup.
+  // See var_journal.h.
   static void NoteExposed(const VarTable& table);
 
   const Ref<JournalList> journals = New<JournalList>();
@@ -45,8 +50,10 @@ class Baseline final : public RefCounted {
   int64_t last_id = kSessionId;
   // What loading the frames would cost, in bytes.
   size_t cost = 0;
-  // The memory that all this takes.
+  // The memory that the baseline uses, in bytes. It is added to the session's
+  // limit.
   size_t overhead = 0;
+  // Descriptions of what could not be saved, from Saver::Refuse.
   std::vector<std::string> unsaved;
 };
 

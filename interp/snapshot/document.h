@@ -1,5 +1,6 @@
-// What a run of frames adds up to: records and tables of variables, by id.
-// Nothing in it has been checked yet, but for its being made of valid values.
+// The result of applying a sequence of frames: records and tables of variables,
+// by id. Its values are well formed, but their contents have not been
+// validated.
 #ifndef INTERP_SNAPSHOT_DOCUMENT_H_
 #define INTERP_SNAPSHOT_DOCUMENT_H_
 
@@ -25,12 +26,13 @@ struct Document {
     size_t saved_bytes = 0;
   };
 
-  // The first frame must be whole, and no other. Throws Damaged.
+  // Applies one frame. The first frame must be whole, and the others must not
+  // be. Throws Damaged.
   void Apply(std::string_view bytes);
 
   Table<Value> records;
   Table<Variables> tables;
-  // These are as the last frame has them.
+  // These fields come from the end of the last frame.
   int64_t command_count = 0;
   int64_t last_id = 0;
   size_t cost = 0;

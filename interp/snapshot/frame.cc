@@ -18,7 +18,7 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
-// As in PNG, it shows if the bytes have been taken for text.
+// As in PNG, the magic number reveals corruption by a text-mode transfer.
 constexpr std::string_view kMagic = "\x89TCLS\r\n\x1a";
 constexpr size_t kVersionAt = kMagic.size();
 constexpr size_t kSizeAt = kVersionAt + sizeof(uint32_t);
@@ -32,10 +32,11 @@ enum Tag : uint8_t {
   kDouble,
   kText,
   kBinary,
-  kSpelledDouble,  // Its string may have fewer digits than it has.
+  kSpelledDouble,  // A double and its string, which may be less precise.
   kList,
   kDict,
-  kShared,  // The next value gets the next index.
+  kShared,  // Prefix: the next value gets the next shared index.
+  // A back-reference to a shared value, by its index.
   kEarlier,
 };
 
@@ -62,7 +63,8 @@ uint32_t Checksum(std::string_view bytes) {
   return sum;
 }
 
-// Where the bulk of a value lies, if something else may have it too; or null.
+// Returns an address that identifies the contents of `value`, if another value
+// may share them. Otherwise returns null.
 const void* SharedAddress(const Value& value) {
   if (!value.is_object()) return nullptr;
   const bool is_shared = !value.is_sole_owner();
@@ -79,14 +81,16 @@ const void* SharedAddress(const Value& value) {
   }
 }
 
-// At worst, such a value is written twice.
+// Whether `value` is a short string with two references. In a record, those are
+// normally its owner and the record itself, so it is not worth tracking as
+// shared. At worst, it is written twice.
 bool IsShortTextHeldTwice(const Value& value) {
   constexpr size_t kShort = 4096;
   return value.has_string() && value.object()->refs == 2 &&
          value.object()->size < kShort;
 }
 
-// A list or dict that is being read.
+// A list or dict whose elements are still being read.
 struct Unfinished {
   bool is_dict;
   size_t missing;
@@ -171,10 +175,11 @@ void FrameWriter::PutValue(const Value& value, bool is_made_up) {
     return;
   }
   Budget& budget = Budget::Current();
-  // No Tcl code runs meanwhile, so what `value` holds stays where it is.
+  // The traversal keeps plain pointers into `value`. They stay valid because no
+  // Tcl code runs meanwhile.
   struct Open {
     const Value* container;
-    size_t next;  // A dict's keys are even, and its values odd.
+    size_t next;  // In a dict, even for a key and odd for a value.
   };
   Vector<Open> path;
   path.reserve(kUsualDepth);

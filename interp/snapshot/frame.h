@@ -1,6 +1,7 @@
-// Frames: the bytes in which state is saved. A frame holds either a whole
-// session, and is then a snapshot, or what has changed since the frame before.
-// docs/snapshots.md gives the format.
+// Encodes and decodes frames, the units in which a session is saved. (They are
+// unrelated to call frames.) A frame holds either a whole session, and is then
+// a snapshot, or what has changed since the previous frame. docs/snapshots.md
+// describes the format.
 #ifndef INTERP_SNAPSHOT_FRAME_H_
 #define INTERP_SNAPSHOT_FRAME_H_
 
@@ -17,14 +18,15 @@ namespace tcl {
 inline constexpr uint32_t kFormatVersion = 1;
 
 enum class FrameOp : uint8_t { kEnd, kRecord, kDrop, kNewTable, kTable };
-// What follows, to say what a record or a variable holds now.
+// The tag that says how the new value of a record or variable is encoded.
 enum class Change : uint8_t { kUnset, kValue, kPatch, kSame };
 
 // The id of the record from which all others are reached.
 inline constexpr int64_t kSessionId = 1;
 
-// A value is written once however often it occurs, and at any depth with no
-// recursion. The bytes are charged to the session while the writer lives.
+// Builds one frame. A shared value is written once however often it occurs, and
+// nested values are written without recursion. The buffer is charged to the
+// session's Budget while the writer lives.
 class FrameWriter {
  public:
   explicit FrameWriter(bool is_whole);
@@ -43,23 +45,25 @@ class FrameWriter {
     *at++ = static_cast<char>(n);
     size_ = at - bytes_;
   }
-  // `is_made_up` tells that its lists were made for saving, so that what they
-  // hold has one more reference than it seems to.
+  // Set `is_made_up` if `value` was built only to be saved. Its lists then hold
+  // an extra reference to each element, which is not a sign of sharing.
   void PutValue(const Value& value, bool is_made_up = false);
 
   size_t size() const { return size_; }
   size_t charged() const { return capacity_; }
-  // Whether anything has been put.
+  // Whether anything has been written after the header.
   bool has_content() const;
+  // Fills in the size, appends the checksum, and returns the frame.
   std::string Finish();
 
  private:
   struct Shared {
+    // A reference, so that no other value can reuse the address.
     Value keeps_address;
     uint64_t index = 0;
   };
 
-  // Where the next `count` bytes can go.
+  // Makes room for `count` more bytes, and returns where to write them.
   char* Room(size_t count) {
     if (count > capacity_ - size_) Grow(count);
     return bytes_ + size_;
@@ -67,7 +71,9 @@ class FrameWriter {
   void Grow(size_t count);
   void PutBytes(std::string_view bytes);
   void PutDouble(double d);
-  // Gives true if it has been written before, and so needs no more.
+  // If `value` has been written before, writes a back-reference and returns
+  // true. Otherwise the caller must write the value, which is first tagged as
+  // shared if it may occur again.
   bool PutReference(const Value& value);
   void PutScalar(const Value& value);
 
@@ -77,10 +83,10 @@ class FrameWriter {
   Table<Shared> shared_;  // By address.
 };
 
-// Its methods throw Damaged.
+// Decodes one frame. Its methods throw Damaged if the bytes are invalid.
 class FrameReader {
  public:
-  // Checks the frame's header and checksum. It views `frame`.
+  // Checks the frame's header and checksum. `frame` must outlive the reader.
   explicit FrameReader(std::string_view frame);
 
   bool is_whole() const { return is_whole_; }

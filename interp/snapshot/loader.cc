@@ -12,7 +12,8 @@
 namespace tcl {
 namespace {
 
-// The rest of the built-in members will appear when they are first named.
+// Marks the built-ins that the saved namespace had used, so that they are not
+// created again. The others are still created when they are first named.
 void MarkUsedBuiltins(Namespace& ns, Fields saved) {
   using Members = BuiltinNamespace::Members;
   const auto mark = [&](const Members& members, const Value& name) {
@@ -37,6 +38,9 @@ const BuiltinNamespace* BuiltinsOf(const Namespace& ns) {
   return member == nullptr ? nullptr : member->child;
 }
 
+// Loads a session in phases. For each interpreter it creates all namespaces,
+// and then their variables and commands. Next it links variables, and finally
+// it runs the steps that were passed to Later.
 class SessionLoader final : public Loader {
  public:
   SessionLoader(Document& document, const SavedTypeTable& types)
@@ -110,7 +114,8 @@ class SessionLoader final : public Loader {
     const void* address = nullptr;
     const RefCounted* thing = nullptr;
   };
-  // What of a namespace's record waits until all its interpreter's exist.
+  // The part of a namespace's record that cannot be loaded until all of the
+  // interpreter's namespaces exist.
   struct Unfilled {
     Namespace* ns;
     Value builtins;
@@ -217,7 +222,8 @@ class SessionLoader final : public Loader {
         LoadCommand(saved.Next(), *home, home->commands, name);
         continue;
       }
-      // A script has taken its name, so it would not have come back.
+      // A script has taken the name, so the displaced command would not have
+      // been restored when the client left.
       const Value id = saved.Next();
       Require(homeless_.Find(id) == nullptr, "a command has two names");
       LoadCommand(id, *home, homeless_, id);
@@ -272,7 +278,7 @@ class SessionLoader final : public Loader {
       if (item.ns->builtins() != nullptr)
         MarkUsedBuiltins(*item.ns, Fields(item.builtins));
     }
-    // There may be more of them than when it was saved.
+    // This release may have more unsafe built-ins than the one that saved it.
     if (in.is_safe) WithholdUnsafeBuiltins(in);
     LoadExtensionsLater(in, saved.Nested(), &SavedType::load_interp_extension,
                         "an interpreter has state of no known kind");
@@ -295,7 +301,9 @@ class SessionLoader final : public Loader {
   Table<Claimed> claimed_;  // By id.
   Vector<std::pair<Ref<Interp>, Fields>> interps_;
   Vector<Ref<Command>> made_;
-  CommandTable homeless_;  // They are discarded once all is linked.
+  // Displaced commands whose names are taken. They are discarded after the
+  // load.
+  CommandTable homeless_;
   Vector<std::function<void()>> steps_;
 };
 

@@ -1,4 +1,4 @@
-// Builds a session from what was saved. No Tcl code is run.
+// Builds a session from its saved state. Runs no Tcl code.
 #ifndef INTERP_SNAPSHOT_LOADER_H_
 #define INTERP_SNAPSHOT_LOADER_H_
 
@@ -9,9 +9,10 @@
 
 namespace tcl {
 
-// `root` and its Runtime must be new. If it throws, which it does with Damaged
-// for whatever no session could have saved, they are fit only to be discarded.
-// With a `baseline`, which is new too, the session's changes can be saved.
+// Loads `document` into `root`. `root` and its Runtime must be new, and must be
+// discarded if this throws. Throws Damaged for anything that no session could
+// have saved. `baseline` is null or new; if given, it is filled in so that the
+// session's later changes can be saved.
 void LoadSession(Document document, const SavedTypeTable& types, Interp& root,
                  Baseline* baseline);
 

@@ -25,7 +25,7 @@ enum class Op {
 };
 
 constexpr int kMaxDepth = 8;
-// About the bytes that a patch takes in memory.
+// The approximate memory that one patch uses, in bytes.
 constexpr size_t kPatchCost = 100;
 constexpr size_t kShortestPatchedString = 64;
 // Moving bytes is this many times as fast as reading them from a frame.
@@ -108,7 +108,8 @@ bool Differ::AreSame(const Value& a, const Value& b, int depth) {
   if (a.word() == b.word()) return true;
   if (!a || !b || !Spend(1)) return false;
   if (IsDouble(a) || IsDouble(b)) {
-    // How one prints depends on `tcl_precision`.
+    // A double's string depends on `tcl_precision`, so compare the numbers, and
+    // the strings only if both already exist.
     return a.NumberWord() == b.NumberWord() &&
            a.has_string() == b.has_string() && (!a.has_string() || a == b);
   }
@@ -189,7 +190,8 @@ Value Differ::PatchList(const Value& before, const Value& after, int depth) {
                 List(y.first(y.size() - last)));
 }
 
-// Entries only leave, change in place, or join at the end.
+// Compares the dicts in order. A patch can erase an entry, change it in place,
+// or append it, so a key that has moved is erased and appended again.
 Value Differ::PatchDict(const Value& before, const Value& after, int depth) {
   const Dict& now = Dict::Of(after);
   if (!Spend(now.size() + Dict::Of(before).size())) return {};

@@ -1,5 +1,5 @@
-// The difference between two values, so that a small change to a large list,
-// dict or string is small when saved.
+// Computes and applies patches between values, so that a small change to a
+// large list, dict or string takes little space to save.
 #ifndef INTERP_SNAPSHOT_PATCH_H_
 #define INTERP_SNAPSHOT_PATCH_H_
 
@@ -9,19 +9,22 @@
 
 namespace tcl {
 
+// Compares values and creates patches, with a bound on its total work.
 class Differ {
  public:
   Differ();
 
-  // False may also mean that it would take too long to tell.
+  // Returns whether `a` and `b` are equal. May return false for equal values
+  // that would take too long to compare.
   bool AreSame(const Value& a, const Value& b) { return AreSame(a, b, 0); }
-  // What turns `before` into `after`, or no value if `after` is about as small.
+  // Returns a patch that turns `before` into `after`, or no value if saving
+  // `after` itself would be about as cheap.
   Value MakePatch(const Value& before, const Value& after) {
     return MakePatch(before, after, 0);
   }
 
-  // The work of applying the patches so far, beyond reading them, as a count of
-  // bytes that would take as long to read.
+  // The cost of applying the patches created so far, beyond reading them. It is
+  // expressed as the number of bytes that would take as long to read.
   size_t replay_cost() const { return replay_cost_; }
 
  private:
@@ -32,14 +35,17 @@ class Differ {
   Value PatchDict(const Value& before, const Value& after, int depth);
   Value PatchBytes(std::string_view before, std::string_view after,
                    bool is_text);
+  // Deducts `steps` from the fuel, and returns whether any is left.
   bool Spend(size_t steps);
 
-  // Values that share their parts can be far larger than their memory.
+  // The work that may still be done, which starts at the session's memory use.
+  // A bound is needed because a value that shares its parts can be
+  // exponentially larger than its memory.
   size_t fuel_;
   size_t replay_cost_ = 0;
 };
 
-// Throws Damaged if the patch does not fit.
+// Applies `patch` to `*value`. Throws Damaged if it does not fit that value.
 void ApplyPatch(const Value& patch, Value* value);
 
 }  // namespace tcl

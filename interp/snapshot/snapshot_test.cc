@@ -1,3 +1,5 @@
+// Tests that snapshots and frames of changes restore a session faithfully, stay
+// small, and are rejected when damaged.
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
@@ -74,7 +76,7 @@ class Subject {
     if (!changes.frame.empty()) frames.push_back(changes.frame);
     return changes;
   }
-  // The bytes that a script adds to the frames.
+  // Runs a script and commits, and returns the size of the new frame.
   size_t Cost(std::string_view script) {
     Run(script);
     return Commit().frame.size();
@@ -105,8 +107,9 @@ std::string Summary(const Outcome& outcome) {
          outcome.error_info;
 }
 
-// One session is never saved. One is replaced by its snapshot after each step.
-// One saves its changes, and is now and then loaded from them.
+// Runs the same random steps in three sessions. `original` is never restored.
+// `imported` is replaced by its own snapshot after each step. `durable` saves
+// its changes after each step, and is periodically reloaded from them.
 TEST(Snapshot, RestoredSessionsBehaveAsTheOriginal) {
   const char* asked = std::getenv("SNAPSHOT_ROUNDS");
   const int rounds = asked != nullptr ? std::stoi(asked) : 12;
@@ -139,7 +142,8 @@ TEST(Snapshot, RestoredSessionsBehaveAsTheOriginal) {
   }
 }
 
-// It is the only step between two saves, so no other can cover for it.
+// Each step runs alone between two saves, so that no other step can hide a
+// failure to set the dirty flag.
 TEST(Snapshot, EachKindOfChangeIsSavedByItself) {
   for (const char* step :
        {"expr {rand()}", "info script x", "set tcl_precision 5",
@@ -254,7 +258,8 @@ TEST(Snapshot, SmallChangesBesideMuchStateAreSmall) {
           "set l [lreplace $l 0 0]; list", "dict set d 9999 [incr n]",
           "dict unset d [incr n]", "proc p7 {} [incr n]",
           "set f [open /tmp/f a]; puts $f x; close $f"}) {
-      // The first use after a load may read it from its string.
+      // The first use after a load may parse the value from its string, and so
+      // cost more.
       subject.Cost(step);
       EXPECT_LT(subject.Cost(step), 300) << step;
     }

@@ -97,7 +97,8 @@ void VariableLoader::MakeLinks() {
     const Home* home = homes_.Find(saved.Next());
     const Value name = saved.Next();
     Slot* slot = home == nullptr ? nullptr : home->table->Find(name);
-    // Otherwise its array or namespace has been deleted.
+    // If there is no slot, the target's array or namespace had been deleted, so
+    // the link gets a detached Var.
     const Ref<Var> target =
         slot != nullptr ? &Promote(*home, name, *slot) : New<Var>();
     if (slot == nullptr) target->is_element = saved.Bool();

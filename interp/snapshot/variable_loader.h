@@ -1,4 +1,5 @@
-// Fills namespaces and arrays with their variables. It throws Damaged.
+// Loads the variables of namespaces and arrays. Throws Damaged if they are
+// invalid.
 #ifndef INTERP_SNAPSHOT_VARIABLE_LOADER_H_
 #define INTERP_SNAPSHOT_VARIABLE_LOADER_H_
 
@@ -15,19 +16,21 @@ namespace tcl {
 
 class VariableLoader {
  public:
-  // It takes the tables out of `document` as it goes.
+  // The loader moves each table out of `document` as it loads it.
   VariableLoader(Document& document, const SavedTypeTable& types)
       : document_(document), types_(types) {}
 
   void Load(const Value& id, Namespace& ns) { Load(id, {&ns.variables, &ns}); }
-  // Call it once all namespaces are loaded.
+  // Resolves the links between variables. Call it once all namespaces are
+  // loaded.
   void MakeLinks();
+  // Starts a journal for each table that was loaded.
   void WatchAll(const Baseline& baseline) const;
 
  private:
   struct Home {
     VarTable* table = nullptr;
-    Namespace* ns = nullptr;  // One of these two is set.
+    Namespace* ns = nullptr;  // Exactly one of `ns` and `array` is set.
     Ref<Array> array;
     size_t saved_bytes = 0;
   };

@@ -58,7 +58,7 @@ void VariableWriter::WriteEntry(const VarTable::Entry& entry,
   out_.PutValue(entry.key);
   out_.PutNumber(entry.generation << 1 | (details ? 1 : 0));
   if (details) out_.PutValue(details);
-  // Not a copy, which would pass for a sign of sharing.
+  // Do not copy the value: the extra reference would make it look shared.
   const Slot& slot = entry.value;
   const Value& value = slot.has_var() ? slot.var()->value : slot.value();
   if (!value) return out_.PutTag(Change::kUnset);

@@ -1,4 +1,4 @@
-// Writes the tables of variables: those of namespaces, and arrays.
+// Writes the variables of namespaces and the elements of arrays to a frame.
 #ifndef INTERP_SNAPSHOT_VARIABLE_WRITER_H_
 #define INTERP_SNAPSHOT_VARIABLE_WRITER_H_
 
@@ -15,11 +15,14 @@ namespace tcl {
 
 class VariableWriter {
  public:
-  // Unless `watches`, it leaves the tables' journals alone.
+  // With `watches`, each table that is written gets a journal for the next
+  // save. Without it, as for an export, the tables' journals are left
+  // untouched.
   VariableWriter(FrameWriter& out, Differ& differ, Baseline& baseline,
                  bool watches);
 
-  // A table that is new to the baseline will be written.
+  // Returns the id of `table`. If it is new to the baseline, queues it for
+  // Write.
   int64_t IdOf(const VarTable& table);
   // Writes the new tables, and the changes to the others.
   void Write();
@@ -35,9 +38,10 @@ class VariableWriter {
   Baseline& baseline_;
   const bool watches_;
   const TableNamer namer_;
-  Table<int64_t> ids_;  // If it does not watch.
+  Table<int64_t> ids_;  // By address. Used only if `watches_` is false.
   Vector<std::pair<const VarTable*, int64_t>> new_tables_;
-  // What the journals are to note once all are written. No key means all.
+  // The slots to record in the journals again, if they are exposed, once all
+  // tables are written. A key that is no value stands for the whole table.
   Vector<std::pair<const VarTable*, Value>> exposed_;
 };
 

@@ -18,7 +18,8 @@ namespace {
 constexpr size_t kMostNamedUnsaved = 100;
 constexpr size_t kLongestShownName = 200;
 
-// Makes a record of everything but variables, and writes those that are news.
+// Builds the records of all state except variables, and writes those that
+// differ from the baseline.
 class StructureWriter final : public Saver {
  public:
   StructureWriter(FrameWriter& out, Differ& differ, VariableWriter& variables,
@@ -148,8 +149,9 @@ class StructureWriter final : public Saver {
     });
   }
 
-  // The built-in commands and children that it has had and lost, and the
-  // built-in variables that it has had.
+  // Returns three lists of names: the built-in commands that `ns` has used and
+  // no longer has, the same for its children, and all the built-in variables
+  // that it has used. Returns no value if `ns` has no built-ins.
   static Value SaveBuiltins(const Namespace& ns) {
     if (ns.builtins() == nullptr) return {};
     const auto used = [&](const BuiltinNamespace::Members& members,
@@ -197,7 +199,8 @@ class StructureWriter final : public Saver {
     }
     Value hidden = SaveCommands(in.hidden_commands);
     List extensions = SaveExtensions(in.extensions, in);
-    // The root's count is in the frame's end, since it is always changing.
+    // The root's command count changes with every evaluation, so it is saved at
+    // the end of the frame instead.
     Put(in,
         Record(kInterpRecord, IdOf(&in.global_namespace()), in.is_safe,
                in.recursion_limit, in.parent == nullptr ? 0 : in.command_count,

@@ -1,5 +1,5 @@
-// Saves a session. Nothing may be running in it but suspended coroutines, and
-// no Tcl code is run.
+// Saves a session. Nothing may be running in it, although coroutines may be
+// suspended. Runs no Tcl code.
 #ifndef INTERP_SNAPSHOT_WRITER_H_
 #define INTERP_SNAPSHOT_WRITER_H_
 
@@ -11,12 +11,13 @@
 
 namespace tcl {
 
-// A frame with all of the session that can be saved. `unsaved` names the rest.
+// Returns a whole frame with everything in the session that can be saved.
+// `*unsaved` is set to descriptions of the rest.
 std::string WriteSnapshot(Interp& root, std::vector<std::string>* unsaved);
 
-// A frame with what has changed since `baseline`, which it brings up to date;
-// or nothing if nothing has. Against a new baseline, that is a whole frame. If
-// it throws, the baseline is of no more use.
+// Returns a frame with the changes since `baseline`, or "" if there are none,
+// and updates `baseline`. For a new baseline, the frame is whole. If this
+// throws, the baseline must be discarded.
 std::string WriteChanges(Interp& root, Baseline& baseline);
 
 }  // namespace tcl
