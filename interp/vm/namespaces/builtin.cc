@@ -84,7 +84,8 @@ Member& BuiltinTable::Add(BuiltinNamespace::Members BuiltinNamespace::*kind,
                           std::string_view name) {
   BuiltinNamespace::Members& members = Ensure(Qualifiers(name)).*kind;
   const std::string_view tail = NameTail(name);
-  // The rows are fixed, so any test at all finds these mistakes.
+  // The rows are fixed at compile time, so every test finds an overflow or a
+  // duplicate name.
   if (member_count_ == kMaxBuiltins ||
       BuiltinNamespace::Find(members, tail) != nullptr) {
     std::abort();

@@ -1,5 +1,5 @@
 // The built-in commands: one immutable table that every interpreter shares. An
-// interpreter makes a Command from a row when a script first names it.
+// interpreter creates a Command from a row when a script first names it.
 #ifndef INTERP_VM_NAMESPACES_BUILTIN_H_
 #define INTERP_VM_NAMESPACES_BUILTIN_H_
 
@@ -20,12 +20,15 @@ class Namespace;
 class Var;
 struct SavedType;
 
-// `args` starts with the command's name, and has a count that the row allows.
+// `args` starts with the command's name. Its size has already been checked
+// against the row's `min_args` and `max_args`.
 using CommandFunction = Code (*)(Interp& in, Args args);
 
+// The `max_args` of a command that takes any number of arguments.
 inline constexpr int kMany = INT32_MAX;
 
-// Names are full ones without the leading "::", such as "tcl::string::length".
+// The row of one built-in command. In every kind of row, a name is fully
+// qualified but has no leading "::", such as "tcl::string::length".
 struct Builtin {
   std::string_view name;
   int min_args;  // Not counting the name.
@@ -36,7 +39,7 @@ struct Builtin {
 
 // An ensemble whose subcommands are all the built-in commands of `ns`.
 struct BuiltinEnsemble {
-  // A further subcommand, whose command lives elsewhere.
+  // An additional subcommand, whose command is outside `ns`.
   struct Extra {
     std::string_view name;    // "configure"
     std::string_view target;  // "::fconfigure"
@@ -55,26 +58,34 @@ struct BuiltinVariable {
   void (*initialize)(Interp& in, Var& var);
 };
 
-// Called when the namespace `ns` is first named. It runs no Tcl code.
+// A function that initialises the namespace `ns` when it is first named. It
+// runs no Tcl code.
 struct BuiltinSetup {
   std::string_view ns;
   void (*set_up)(Interp& in, Namespace& ns);
-  const Builtin* unlisted = nullptr;  // A command that it defines.
+  // A command that `set_up` defines and that is not in the table, if any. The
+  // loader finds it here.
+  const Builtin* unlisted = nullptr;
 };
 
-// What a family's commands can change, besides by running Tcl code.
+// Which saved state a family's commands can change directly, rather than by
+// running Tcl code.
 enum class Reach : uint8_t {
+  // Any state, so every call sets the dirty flag. See dirty_flag.h.
   kAny,
-  kData,  // Variables. For all else, they call NoteStructureChanged.
+  // Only variables. A command that changes other state must call
+  // NoteStructureChanged itself.
+  kData,
 };
 
-// What one file of commands/ contributes. Rows have static storage.
+// The rows that one file under interp/commands/ contributes. They must have
+// static storage duration.
 struct Family {
   std::span<const Builtin> commands;
   std::span<const BuiltinEnsemble> ensembles;
   std::span<const BuiltinVariable> variables;
   std::span<const BuiltinSetup> setups;
-  Reach reach = Reach::kAny;  // From families.h.
+  Reach reach = Reach::kAny;  // Set from the folder's families.h.
 };
 
 // The rows of one namespace, each kind sorted by name.
@@ -82,12 +93,12 @@ struct BuiltinNamespace {
   struct Member {
     std::string_view tail;
     size_t number = 0;  // Unique in the table, and below kMaxBuiltins.
-    // One of these is set.
+    // Exactly one of these four pointers is set.
     const Builtin* command = nullptr;
     const BuiltinEnsemble* ensemble = nullptr;
     const BuiltinVariable* variable = nullptr;
     const BuiltinNamespace* child = nullptr;
-    Reach reach = Reach::kAny;  // Of a command.
+    Reach reach = Reach::kAny;  // Only for a command.
   };
   using Members = std::vector<Member>;
 
@@ -107,7 +118,8 @@ class BuiltinTable {
   explicit BuiltinTable(std::span<const Family> families);
 
   const BuiltinNamespace& global() const { return namespaces_.front(); }
-  // `name` is as in a row. Null if there is none.
+  // `name` is qualified but has no leading "::". Each returns null if there is
+  // no such built-in.
   const BuiltinNamespace* FindNamespace(std::string_view name) const;
   const BuiltinNamespace::Member* FindCommand(std::string_view name) const;
 

@@ -11,7 +11,7 @@
 namespace tcl {
 namespace {
 
-// Takes a command's name away. The caller must hold a reference.
+// Removes a command from its table. The caller must hold a reference.
 void Unname(Command& command) noexcept {
   ++command.version;
   ++command.ns->export_epoch;
@@ -28,7 +28,8 @@ void Name(Command& command, Namespace& ns, CommandTable& table,
   ns.NoteNewCommand(command.name.str());
 }
 
-// A name as tables hold it, with its string made so that erasing cannot fail.
+// Returns `tail` as a table key. Its string is generated now, so that erasing
+// the key later cannot fail to allocate.
 Value Key(std::string_view tail) {
   Value key(tail);
   key.str();
@@ -44,7 +45,8 @@ Command* FindRelative(Interp& in, const Value& name, Namespace& from) {
   return command;
 }
 
-// While the traces of a rename run, the old name still works.
+// The former names of commands whose rename traces are running. Until the
+// traces finish, the old name still works.
 struct OldNames final : Transient {
   Table<Ref<Command>> commands;  // By full name.
 };
@@ -120,7 +122,8 @@ void DefineCommand(Interp& in, Namespace& ns, std::string_view tail,
     importers.assign(old->importers.begin(), old->importers.end());
     old->importers.clear();
     DeleteCommand(in, *old);
-    // A trace may have made another, or this one may be dying already.
+    // A trace may have defined the name again, or `old` may still have the name
+    // because it is already being deleted.
     if (Command* again = ns.FindCommand(name)) {
       NoteCommandChanged(in, *again);
       DiscardCommand(*again);
@@ -143,7 +146,8 @@ void DeleteCommand(Interp& in, Command& command) {
   CheckStack();
   const Ref<Command> keep(&command);
   if (command.is_dying) {
-    // The first deletion finishes the job, but the name is free from now on.
+    // An outer call is already deleting the command, and will finish doing so.
+    // This call only frees the name.
     NoteCommandChanged(in, command);
     return Unname(command);
   }
@@ -169,7 +173,8 @@ void DiscardCommand(Command& command) noexcept {
   const Ref<Command> keep(&command);
   if (!command.is_deleted()) Unname(command);
   command.is_dying = true;
-  // The importers go from the leaves inward, since a chain can be very long.
+  // Discards the tree of importers leaves first and without deep recursion,
+  // since a chain of imports can be very long.
   for (Command* source = &command; !command.importers.empty();) {
     while (!source->importers.empty()) source = source->importers.back();
     Command& leaf = *std::exchange(source, source->imported());

@@ -34,6 +34,7 @@ struct CommandTrace final : RefCounted {
   bool is_running = false;
 };
 
+// The base class of every Tcl command.
 class Command : public RefCounted {
  public:
   // The kinds that the VM calls without going through Invoke.
@@ -45,51 +46,54 @@ class Command : public RefCounted {
   // caller holds a reference, but the command may be deleted meanwhile.
   virtual Code Invoke(Interp& in, Args words) = 0;
 
-  // A script is deleting it; its name still works. May run Tcl code.
+  // Called when a script deletes the command, while its name still works. May
+  // run Tcl code.
   virtual void OnDelete(Interp& /*in*/) {}
-  // Gives an error if it may not be renamed to `tail` in `new_ns`. Runs no Tcl
+  // Fails if the command may not be renamed to `tail` in `new_ns`. Runs no Tcl
   // code.
   virtual Code CheckRename(Interp& /*in*/, Namespace& /*new_ns*/,
                            std::string_view /*tail*/) {
     return kOk;
   }
-  // It has a new name. Runs no Tcl code.
+  // Called after the command has been renamed. Runs no Tcl code.
   virtual void OnRename(Interp& /*in*/) {}
-  // It is gone, after OnDelete or with its whole interpreter: drops every
-  // reference that could form a cycle. Must not throw, allocate or run Tcl.
+  // Drops every reference that could form a cycle. Called after OnDelete, or
+  // without it when the command is discarded, as it is with its interpreter.
+  // Must not throw, allocate or run Tcl code.
   virtual void Clear() noexcept {}
-  // The command that it was imported from, or null.
+  // Returns the command that this one was imported from, or null.
   virtual Command* imported() const { return nullptr; }
-  // What it was imported from has been replaced by `source`.
+  // Called on an import when `source` replaces the command that it imported.
   virtual void Reimport(Command& /*source*/) noexcept {}
-  // What is special to its kind, as in archive.h; or no value if it is not
-  // saved.
+  // Returns the part of the command's record that depends on its class (see
+  // archive.h), or no value if the command is not saved.
   virtual Value Save(Saver& saver) const = 0;
-  // For loading: tells a new import what it stands for.
+  // Tells an import that is being loaded which command it imports. Any other
+  // kind of command throws Damaged.
   virtual void LoadSource(Command& source);
 
   bool is_deleted() const { return table == nullptr; }
-  // What it is in the end, after following imports.
+  // Returns the original command, after following all imports.
   Command& Origin();
   Value FullName() const;
 
   const Kind kind;
   bool is_dying = false;
   bool is_cleared = false;
-  // Compiled code relies on what it does.
+  // Compiled code has inlined this command, and is invalid if it changes.
   bool is_inlined = false;
-  // Changes whenever a call site that remembers it must look again.
+  // Incremented to invalidate every inline cache that holds this command.
   uint32_t version = 0;
 
   Value name;                        // Without qualifiers.
   Namespace* ns = nullptr;           // Null once it is deleted.
   CommandTable* table = nullptr;     // Its namespace's, or the hidden commands.
   Vector<Ref<CommandTrace>> traces;  // The newest last.
-  Vector<Command*> importers;        // They are deleted with it.
+  Vector<Command*> importers;        // They are deleted with this command.
 };
 
-// Takes `command` off a list of importers or dependents, if it is there. They
-// mostly go in the reverse of the order in which they came.
+// Removes `command` from a list of importers or dependents, if it is there. The
+// search starts at the end, since the newest is usually removed first.
 template <typename Pointer>
 void Unlist(Vector<Pointer>* commands, const Command* command) noexcept {
   for (auto at = commands->end(); at != commands->begin();) {
@@ -99,33 +103,35 @@ void Unlist(Vector<Pointer>* commands, const Command* command) noexcept {
   }
 }
 
-// The command that `name` means in `context` (by default, the current
+// Returns the command that `name` means in `context` (by default, the current
 // namespace), or null. Runs no Tcl code.
 Command* FindCommand(Interp& in, const Value& name,
                      Namespace* context = nullptr);
 
-// Gives `command` the name `tail` in `ns`. One that had the name is deleted,
-// which may run Tcl code, and its importers go over to the new one. If that
-// code deletes `ns`, the new command is left deleted too.
+// Gives `command` the name `tail` in `ns`. An existing command of that name is
+// deleted, which may run Tcl code, and its importers are transferred to
+// `command`. If that Tcl code deletes `ns`, `command` is left deleted too.
 void DefineCommand(Interp& in, Namespace& ns, std::string_view tail,
                    const Ref<Command>& command);
 
-// Runs its traces and OnDelete, and deletes its importers.
+// Deletes `command` and its importers. May run Tcl code, through delete traces
+// and OnDelete.
 void DeleteCommand(Interp& in, Command& command);
 
-// As `rename` does to a name that is not empty. May run traces.
+// Does what `rename` does when the new name is not empty. May run traces.
 Code RenameCommand(Interp& in, Command& command, const Value& new_name);
 
-// Moves it to a free name in `table`, which is that of `ns` or the hidden
-// commands. Runs no Tcl code.
+// Moves `command` to the unused name `tail` in `table`, such as the commands of
+// `ns` or the hidden commands. Runs no Tcl code.
 void MoveCommand(Interp& in, Command& command, Namespace& ns,
                  CommandTable& table, std::string_view tail);
 
-// Call after changing a command's traces or what it does: call sites and
-// compiled code that rely on it give that up. Runs no Tcl code.
+// Invalidates the inline caches and compiled code that rely on `command`. Call
+// it after changing the command's traces or behaviour. Runs no Tcl code.
 void NoteCommandChanged(Interp& in, Command& command) noexcept;
 
-// Takes it out of its table and clears it, with no Tcl code run.
+// Removes `command` from its table and clears it, and discards its importers
+// too. Runs no Tcl code.
 void DiscardCommand(Command& command) noexcept;
 
 }  // namespace tcl

@@ -7,6 +7,7 @@
 namespace tcl {
 namespace {
 
+// The result of a command lookup, cached in the value of the name.
 struct CommandName final : RefCounted {
   KnownCommand known;
 };
@@ -42,7 +43,9 @@ Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {
 [[gnu::noinline]] Command* FindAndRemember(Interp& in, const Value& name,
                                            Namespace& context,
                                            CommandName* cached) {
-  // Another parsed form may be worth more, and a temporary is never seen again.
+  // Do not cache in the value if that would replace another parsed form, which
+  // may be worth more, or if the value is a temporary that will not be seen
+  // again.
   if (cached == nullptr && (name.form() != Form::kNone || !name.is_object() ||
                             name.is_sole_owner())) {
     return FindAmongRecent(in, name, context);

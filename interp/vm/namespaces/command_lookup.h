@@ -1,5 +1,5 @@
-// Finding commands by name, beyond what command.h offers. None of this runs Tcl
-// code.
+// Cached lookup of commands, and the errors for a failed lookup. Nothing here
+// runs Tcl code.
 #ifndef INTERP_VM_NAMESPACES_COMMAND_LOOKUP_H_
 #define INTERP_VM_NAMESPACES_COMMAND_LOOKUP_H_
 
@@ -9,8 +9,8 @@
 
 namespace tcl {
 
-// FindCommand, for a name that is likely to be called again: the value
-// remembers the answer.
+// Like FindCommand, but caches the result in `name` or in RecentNames. Use it
+// for a name that is likely to be called again.
 Command* FindCommandCached(Interp& in, const Value& name, Namespace& context);
 
 // The error `invalid command name "NAME"`.
@@ -18,7 +18,7 @@ Code InvalidNameError(Interp& in, const Value& name);
 // The error `unknown command "NAME"`.
 Code UnknownCommandError(Interp& in, const Value& name);
 
-// FindCommand, or an UnknownCommandError.
+// Like FindCommand, but fails with UnknownCommandError if there is no command.
 inline Code GetCommand(Interp& in, const Value& name, Command** command) {
   *command = FindCommand(in, name);
   if (*command != nullptr) return kOk;

@@ -19,7 +19,8 @@ constexpr unsigned kStepEvents =
     CommandTrace::kEnterStep | CommandTrace::kLeaveStep;
 
 struct StepState final : Transient {
-  // An execution trace is running, and its own steps are not traced.
+  // Set while an execution trace runs, so that its own commands fire no step
+  // traces.
   bool is_suspended = false;
 };
 
@@ -32,7 +33,8 @@ class TracedCall {
   TracedCall(const TracedCall&) = delete;
   TracedCall& operator=(const TracedCall&) = delete;
 
-  // Each gives kOk, or else the code with which the call ends instead.
+  // Fire the traces before and after the call. Each returns kOk, or else a code
+  // that replaces the call's own.
   Code Enter(const Command& command);
   Code Leave(const Command& command, Code code);
 
@@ -50,7 +52,7 @@ class TracedCall {
   Interp& in_;
   const Ref<StepState> state_;
   const Args words_;
-  Traces stepping_;  // Those that this call put in force.
+  Traces stepping_;  // The step traces that this call activated.
 };
 
 Traces Reversed(const Traces& traces) {
@@ -88,7 +90,7 @@ Code TracedCall::Enter(const Command& command) {
 Code TracedCall::Leave(const Command& command, Code code) {
   EndSteps();
   if (command.is_deleted()) return kOk;
-  // A tail call comes after the traces, unless one of them fails.
+  // A pending tail call runs after the traces, and is dropped if one fails.
   List tailcall = std::exchange(in_.pending_tailcall, {});
   Code outcome = FireAll(Traces(command.traces), CommandTrace::kLeave, code);
   if (outcome == kOk) {
@@ -103,7 +105,7 @@ Code TracedCall::FireAll(const Traces& traces, CommandTrace::Event event,
   if (traces.empty()) return kOk;
   Value result = in_.result();
   SavedCompletion saved(in_);
-  // As in tclsh, each further trace is shown the result of the one before.
+  // As in tclsh, each trace after the first sees the previous trace's result.
   in_.Ok(std::move(result));
   for (const Ref<CommandTrace>& trace : traces) {
     if ((trace->events & event) == 0 || trace->is_running) continue;
@@ -165,7 +167,8 @@ Code TracedCall::Explain(Code code, std::string_view when) {
 Code EvalTraceScript(Interp& in, const Value& script, Args arguments) {
   const YieldBarrier barrier(in);
   if (in.is_unwinding) {
-    // What is being unwound is the code that set off the trace, not the trace.
+    // Only the code that fired the trace is being unwound, so `catch` must
+    // still work inside the trace.
     const ScopedValue<bool> unwinding(in.is_unwinding, false);
     return in.Eval(ExtendScript(script, arguments));
   }
@@ -195,7 +198,8 @@ void FireCommandTraces(Interp& in, Command& command, const Value& old_name,
 }
 
 Code InvokeTraced(Interp& in, Command& command, Args words) {
-  // Aliases and ensembles look their targets up from elsewhere.
+  // A trace may make it necessary to look the name up again. If the name does
+  // not mean `command` here, an alias or ensemble found it from elsewhere.
   const Ref<Namespace> context = FindCommand(in, words[0]) == &command
                                      ? &in.current_namespace()
                                      : &in.global_namespace();
@@ -206,7 +210,7 @@ Code InvokeTraced(Interp& in, Command& command, Args words) {
   TracedCall call(in, words);
   TCL_TRY(call.Enter(command));
   if (command.table != table || command.name != name) {
-    // A trace took the name away, which may mean another command by now.
+    // A trace renamed or deleted the command, so the name may now mean another.
     callee = FindCommand(in, words[0], context.get());
     if (!callee) return in.InvokeUnlogged(words, context.get());
   }

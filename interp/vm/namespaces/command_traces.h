@@ -1,4 +1,5 @@
-// Runs the traces on commands. All of it runs Tcl code.
+// Runs the traces on commands. Every function here runs Tcl code unless it says
+// otherwise.
 #ifndef INTERP_VM_NAMESPACES_COMMAND_TRACES_H_
 #define INTERP_VM_NAMESPACES_COMMAND_TRACES_H_
 
@@ -8,23 +9,24 @@
 
 namespace tcl {
 
-// Whether it has traces that a call sets off. This runs no Tcl code.
+// Whether `command` has traces that fire on a call. Runs no Tcl code.
 inline bool HasExecutionTraces(const Command& command) {
   unsigned events = 0;
   for (const Ref<CommandTrace>& trace : command.traces) events |= trace->events;
   return events >= CommandTrace::kEnter;
 }
 
-// Evaluates the script of any kind of trace, with `arguments` added to its last
-// command. It cannot yield.
+// Evaluates the script of any kind of trace, with `arguments` appended to its
+// last command. The script cannot yield.
 Code EvalTraceScript(Interp& in, const Value& script, Args arguments);
 
-// `event` is kRename or kDelete. The result and errors are left as they were.
-// After kDelete, none of the command's traces fires again.
+// Fires the traces for `event`, which is kRename or kDelete. Preserves the
+// interpreter's result and error state. After kDelete, none of the command's
+// traces fires again.
 void FireCommandTraces(Interp& in, Command& command, const Value& old_name,
                        const Value& new_name, CommandTrace::Event event);
 
-// Invokes a command that has traces, or any command while steps are traced.
+// Invokes a command and fires its execution traces and any active step traces.
 Code InvokeTraced(Interp& in, Command& command, Args words);
 
 }  // namespace tcl

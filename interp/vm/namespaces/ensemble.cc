@@ -14,6 +14,7 @@
 
 namespace tcl {
 
+// An ensemble's configuration, and what is derived from it.
 struct Ensemble::Details final : RefCounted {
   bool follows_exports() const {
     return parsed.map.empty() && parsed.subcommands.empty();
@@ -28,18 +29,19 @@ struct Ensemble::Details final : RefCounted {
     List unknown_handler;
   } parsed;
 
-  List names;  // Empty until it is needed.
-  // The home's export_epoch that `names` and the targets agree with.
+  List names;  // The sorted subcommands. Empty until first needed.
+  // The home's export_epoch for which `names` and the cached targets are valid.
   uint32_t export_epoch = 0;
 };
 
-// Where a subcommand leads. It never changes, so a call in progress can rely on
-// it whatever becomes of the ensemble.
+// A resolved subcommand. It is immutable once built, so a call in progress can
+// rely on it even if the ensemble is reconfigured or deleted.
 struct Ensemble::Target final : RefCounted {
   List prefix;
   Value spelling;  // The full name, if the caller gave only a prefix of it.
   Ref<Namespace> context;
-  // What the first word of `prefix` meant, and the proof that it still does.
+  // The command that the first word of `prefix` resolved to. It is valid while
+  // its version and the lookup_stamp of `context` match the two fields below.
   Ref<Command> command;
   uint32_t version = 0;
   uint64_t lookup_stamp = 0;
@@ -51,7 +53,8 @@ bool SortsBefore(const Value& a, const Value& b) { return a.str() < b.str(); }
 
 List Sorted(List names) {
   const std::span<Value> all = names.MutableElements();
-  // Making a string can throw, which must not happen halfway through a sort.
+  // Generating a string can throw, which must not happen halfway through a
+  // sort.
   for (const Value& name : all) name.str();
   std::sort(all.begin(), all.end(), SortsBefore);
   const auto kept =
@@ -195,7 +198,7 @@ List Ensemble::Names(Interp& in) {
 }
 
 Value Ensemble::Spell(Interp& in, const Value& word) {
-  // An exact name can mostly be told without listing all of them.
+  // An exact name can usually be recognised without listing all subcommands.
   if (!details_) {
     if (BuiltinNamespace::Find(MembersOf(in, *row_), word.str())) return word;
   } else if (details_->follows_exports()) {
@@ -254,7 +257,8 @@ Ref<Ensemble::Target> Ensemble::FindTarget(Interp& in, const Value& word) {
   if (target->command && !is_deleted()) {
     target->version = target->command->version;
     target->lookup_stamp = target->context->lookup_stamp;
-    // The word itself may hold a cached form that refers to this ensemble.
+    // The key is a copy, because `word` may hold a cached form that refers to
+    // this ensemble, which would make a reference cycle.
     targets_[Value(word.str())] = target;
   }
   return target;

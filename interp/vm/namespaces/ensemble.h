@@ -17,7 +17,7 @@
 
 namespace tcl {
 
-// Only Invoke runs Tcl code.
+// An ensemble command. Of its methods, only Invoke runs Tcl code.
 class Ensemble final : public Command {
  public:
   // What `namespace ensemble configure` shows. Each value has been checked:
@@ -34,26 +34,27 @@ class Ensemble final : public Command {
   explicit Ensemble(const BuiltinEnsemble& row);
   ~Ensemble() override;
 
-  // The ensemble that `command` is or was imported from, or null.
+  // Returns the ensemble that `command` is or imports, or null.
   static Ensemble* Of(Command& command);
 
   Code Invoke(Interp& in, Args words) override;
   void Clear() noexcept override;
   Value Save(Saver& saver) const override;
 
-  // Gives a new ensemble the namespace that it serves and is deleted with.
+  // Sets the home namespace of a new ensemble. Deleting `home` deletes the
+  // ensemble.
   void Attach(Namespace& home);
-  // These make a built-in ensemble spell out what its row implies.
+  // On a built-in ensemble, these three first build the settings from its row.
   Namespace& home(Interp& in);
   const Settings& settings(Interp& in);
   void Configure(Interp& in, Settings settings);
 
-  // The names of all subcommands, sorted.
+  // Returns the names of all subcommands, sorted.
   List Names(Interp& in);
-  // The words that one of those stands for.
+  // Returns the command prefix that implements `subcommand`, one of Names().
   List Implementation(Interp& in, const Value& subcommand) const;
 
-  // Null unless it is built in, and still as its row describes it.
+  // Null unless the ensemble is built in and has not been reconfigured.
   const BuiltinEnsemble* row() const { return row_; }
 
  private:
@@ -61,12 +62,14 @@ class Ensemble final : public Command {
   struct Target;
 
   Details& EnsureDetails(Interp& in);
-  // Where the names of its targets are looked up.
+  // Returns the namespace in which the target commands are looked up.
   Namespace& Context(Interp& in) const;
   size_t ParameterCount() const;
+  // Clears the cached targets and subcommand names.
   void Forget() noexcept;
 
-  // The full name of the subcommand that `word` stands for, or no value.
+  // Returns the full name of the subcommand that `word` names or abbreviates,
+  // or no value.
   Value Spell(Interp& in, const Value& word);
   Ref<Target> FindTarget(Interp& in, const Value& word);
   Ref<Target> Resolve(Interp& in, const Value& word);
@@ -78,14 +81,14 @@ class Ensemble final : public Command {
   Code NoSuchSubcommand(Interp& in, const Value& word);
 
   const BuiltinEnsemble* row_ = nullptr;
-  Ref<Details> details_;  // A built-in one has none until it is inspected.
-  Table<Ref<Target>> targets_;  // By the words that callers have used.
+  Ref<Details> details_;  // Null in a built-in ensemble until it is inspected.
+  Table<Ref<Target>> targets_;  // A cache, keyed by the caller's word.
 };
 
 // Whether one of the export patterns of `ns` matches `tail`.
 bool IsExported(const Namespace& ns, std::string_view tail);
 
-// Makes the command for a row. It is cheap, and runs no Tcl code.
+// Creates the command for a row. It is cheap, and runs no Tcl code.
 Ref<Command> NewBuiltinEnsemble(Interp& in, const BuiltinEnsemble& row);
 
 // For the compiler. If `command` is a built-in ensemble that nobody has

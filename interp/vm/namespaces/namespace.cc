@@ -15,7 +15,8 @@ namespace {
 
 using Member = BuiltinNamespace::Member;
 
-// The built-in member `tail`, if this interpreter has never had it.
+// Returns the built-in member `tail` if this interpreter has never created it,
+// or else null.
 const Member* FindUnused(Interp& in, const BuiltinNamespace* builtins,
                          BuiltinNamespace::Members BuiltinNamespace::*kind,
                          std::string_view tail) {
@@ -25,14 +26,15 @@ const Member* FindUnused(Interp& in, const BuiltinNamespace* builtins,
                                                                  : nullptr;
 }
 
-// Calls `visit` on `ns` and all below it. It must not change the tree.
+// Calls `visit` on `ns` and its descendants. `visit` must not change the tree.
 template <typename Visit>
 void ForEachInTree(Namespace& ns, const Visit& visit) {
   visit(ns);
   for (auto& child : ns.children) ForEachInTree(*child.value, visit);
 }
 
-// What is in a table now, for walking while Tcl code changes it.
+// Returns a copy of a table's members in tclsh's order, which is safe to
+// iterate over while Tcl code changes the table.
 template <typename T>
 Vector<Ref<T>> Snapshot(const Table<Ref<T>>& table, Runtime::Loan& loan) {
   return loan.For([&] {
@@ -61,7 +63,7 @@ void DeleteContents(Interp& in, Namespace& ns) {
     Runtime::Loan loan(in.runtime());
     for (const Ref<Namespace>& child : Snapshot(ns.children, loan)) {
       DeleteNamespace(in, *child);
-      // One that is being deleted further up the stack is still listed.
+      // A child that an outer call is already deleting is still in the table.
       if (child->parent == &ns) {
         child->parent = nullptr;
         ns.children.Erase(child->name);
@@ -174,7 +176,9 @@ void Namespace::SetPath(Vector<Ref<Namespace>> path) {
   const uint64_t stamp = interp.runtime().NewId();
   Value key = Value::SmallInt(static_cast<int64_t>(stamp));
   {
-    // It leaves the old path; or the new one, if memory runs out.
+    // On success, `path` and `key` have been swapped, so this unregisters from
+    // the old path. If memory runs out, it undoes the registration with the new
+    // one.
     const Finally leave([&] {
       for (const Ref<Namespace>& ns : path) ns->path_users_.Erase(key);
     });
@@ -212,13 +216,15 @@ void Namespace::Restamp(bool now_shadows) noexcept {
     ns.lookup_stamp = interp.runtime().NewId();
     if (now_shadows) ns.ChooseInlineScope();
   };
-  // Nothing is searched after the global namespace, but for its own path.
+  // A new global command can hide only commands on the global namespace's own
+  // path, since nothing else is searched after it.
   if (!is_global_ || !path_.empty()) restamp(*this);
   for (const auto& user : path_users_) restamp(*user.value);
 }
 
-// The first shadow parts a namespace's code from that of others. A later one
-// matters only if some code relies on the command that it hides.
+// The first command that shadows a built-in gives the namespace an inline scope
+// of its own, so that it stops sharing compiled code. A later one matters only
+// if some code has inlined the built-in that it hides.
 bool Namespace::OutdatesCode(std::string_view tail) const {
   if (is_global_ ||
       BuiltinNamespace::Find(interp.runtime().builtins().global().commands,
@@ -234,8 +240,9 @@ void Namespace::NoteNewCommand(std::string_view tail) noexcept {
   NoteStructureChanged();
   ++export_epoch;
   Restamp(OutdatesCode(tail));
-  // A relative name with qualifiers may now lead here from any ancestor. One
-  // that leads through "tcl" may be that of a built-in function.
+  // A relative qualified name may now resolve to this command from any
+  // ancestor. If the name passes through a namespace "tcl", it may shadow a
+  // built-in, such as a function in tcl::mathfunc.
   for (Namespace* ns = this; ns->parent != nullptr; ns = ns->parent) {
     Namespace& ancestor = *ns->parent;
     const bool shadows = ns->name == "tcl" && !ancestor.is_global_;
@@ -254,7 +261,8 @@ void Namespace::InvalidateTree() noexcept {
 
 void Namespace::Unlink() noexcept {
   if (parent == nullptr) return;
-  // Names that led through it lead there no more.
+  // Invalidate the cached lookups of names that resolved through this
+  // namespace.
   ++interp.runtime().variable_epoch;
   ForEachInTree(*this, [](Namespace& ns) {
     for (auto& command : ns.commands) ++command.value->version;
@@ -384,7 +392,8 @@ void DeleteNamespace(Interp& in, Namespace& ns) {
     ns.builtins_ = nullptr;
     in.NoteWatchersChanged();
   }
-  // The traces on its commands can still name it, but not those below it.
+  // The traces on the namespace's own commands can still refer to it by name,
+  // but those in its descendants cannot.
   DeleteCommands(in, ns);
   ns.Unlink();
   DeleteContents(in, ns);

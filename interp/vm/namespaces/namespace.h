@@ -18,20 +18,20 @@ namespace tcl {
 
 struct BuiltinNamespace;
 
-// Something whose life is tied to a namespace: an object, say.
+// Something whose lifetime is tied to a namespace, such as a TclOO object.
 class NamespaceOwner {
  public:
-  // The namespace is about to be deleted, and is still whole. Called once. May
-  // run Tcl code.
+  // Called once, before the namespace is deleted and while its contents are
+  // intact. May run Tcl code.
   virtual void OnNamespaceDelete(Interp& in) = 0;
 
  protected:
   ~NamespaceOwner() = default;
 };
 
-// The tables hold only those built-in commands, variables and children that
-// have been used. Look names up with the Find methods, and call LoadBuiltins
-// before walking a table.
+// A Tcl namespace. Built-in commands, variables and children are created
+// lazily, so the tables hold only those that have been used. Look names up with
+// the Find methods, and call LoadBuiltins before iterating over a table.
 class Namespace final : public RefCounted {
  public:
   enum class State : uint8_t {
@@ -47,19 +47,20 @@ class Namespace final : public RefCounted {
   bool is_global() const { return is_global_; }
   bool is_live() const { return state == State::kLive; }
 
-  // These take names without qualifiers, and look nowhere else.
+  // The Find methods take an unqualified name, search only this namespace, and
+  // return null if it has no such member.
   Namespace* FindChild(std::string_view tail);
   Command* FindCommand(std::string_view tail);
   Command* FindCommand(const Value& tail);
   Slot* FindVariable(const Value& tail);
   void LoadBuiltins();
-  // The rows that it draws on, or null.
+  // The built-in rows of this namespace, or null.
   const BuiltinNamespace* builtins() const { return builtins_; }
   void SetBuiltins(const BuiltinNamespace* builtins);
 
-  // Makes a child that does not exist yet.
+  // Creates a child, which must not exist yet.
   Namespace& AddChild(std::string_view tail);
-  // `tail` with this namespace's full name before it.
+  // Returns `tail`, qualified with this namespace's full name.
   Value Qualify(std::string_view tail) const;
 
   // Deleted namespaces stay on the path, and are skipped.
@@ -70,7 +71,7 @@ class Namespace final : public RefCounted {
   const uint64_t id;
   Value name;
   Value full_name;
-  Namespace* parent;  // Null for the global one, and once it is deleted.
+  Namespace* parent;  // Null for the global namespace, and after deletion.
   State state = State::kLive;
   int active_frames = 0;
 
@@ -80,34 +81,44 @@ class Namespace final : public RefCounted {
 
   List export_patterns;
   Value unknown_handler;  // No value for the default.
-  // Changes whenever its commands do. Whoever changes the patterns bumps it.
+  // Changes whenever the set of commands does, to invalidate ensembles' caches.
+  // Code that changes `export_patterns` must increment it too.
   uint32_t export_epoch = 0;
-  // Commands that are deleted with it, wherever they are: its ensembles, and
-  // the coroutines whose suspended frames would keep it alive.
+  // Commands that are deleted with this namespace, wherever they are defined:
+  // its ensembles, and the coroutines whose suspended frames would keep it
+  // alive.
   Vector<Ref<Command>> dependents;
   NamespaceOwner* owner = nullptr;
 
-  // A command that was found from here stays right while this stays the same.
+  // Changes whenever a name may start to resolve to a different command from
+  // this namespace. That invalidates the cached lookups that began here.
   uint64_t lookup_stamp;
-  // A name with qualifiers was sought from here in vain, since the last stamp.
+  // Whether a lookup of a qualified name from here has failed. If so, a new
+  // command in a descendant must change `lookup_stamp`.
   bool has_missed_qualified = false;
-  // Code that was compiled for this scope may run here. All namespaces that see
-  // the built-in commands unshadowed share one.
+  // Identifies which built-ins the compiler may inline here. Bytecode is valid
+  // in this namespace only if its `scope` equals this number. All namespaces in
+  // which no built-in is shadowed share Interp::plain_scope.
   uint64_t inline_scope;
 
-  // For command.cc: `tail` has just been added to `commands`.
+  // Invalidates the caches and code that the new command `tail` may affect.
+  // Call it after adding `tail` to `commands`.
   void NoteNewCommand(std::string_view tail) noexcept;
-  // Gives this namespace and all below it new stamps and scopes.
+  // Renews the `lookup_stamp` and `inline_scope` of this namespace and its
+  // descendants.
   void InvalidateTree() noexcept;
-  // Empties it and all below it, and runs no Tcl code.
+  // Empties this namespace and its descendants. Runs no Tcl code.
   void Discard() noexcept;
 
  private:
   friend void DeleteNamespace(Interp& in, Namespace& ns);
 
+  // Whether this namespace, or one on its path, shadows a built-in.
   bool SeesShadows() const;
-  // Whether a new command of this name calls for a new inline_scope.
+  // Whether a new command named `tail` requires a new inline_scope.
   bool OutdatesCode(std::string_view tail) const;
+  // Renews the `lookup_stamp` of this namespace and of those that have it on
+  // their path. With `now_shadows`, also renews their `inline_scope`.
   void Restamp(bool now_shadows) noexcept;
   void ChooseInlineScope() noexcept;
   void LeavePath() noexcept;
@@ -117,15 +128,18 @@ class Namespace final : public RefCounted {
   bool shadows_builtins_ = false;
   const BuiltinNamespace* builtins_ = nullptr;
   Vector<Ref<Namespace>> path_;
-  Value path_key_;  // Its key among the users of each namespace on its path.
-  // Every object is one, so they come and go in their millions.
+  // This namespace's key in the `path_users_` of each namespace on its path.
+  Value path_key_;
+  // The namespaces that have this one on their path. It is a hash table because
+  // every TclOO object has a path, so millions may be added and removed.
   Table<Namespace*> path_users_;
 };
 
-// Where a name's qualifiers lead.
+// The namespaces that a name's qualifiers resolve to, and the rest of the name.
 struct QualifiedName {
-  Namespace* ns = nullptr;  // From the context, or null if they lead nowhere.
-  // For a relative name, where they lead from the global namespace, or null.
+  Namespace* ns = nullptr;  // Resolved from the context; null if not found.
+  // For a relative name, resolved from the global namespace. Null otherwise, or
+  // if not found.
   Namespace* fallback = nullptr;
   std::string_view tail;  // Empty if the name ends in "::".
 };
@@ -136,23 +150,25 @@ inline bool IsQualified(std::string_view name) {
   }
   return false;
 }
-// What `namespace tail` gives.
+// Returns the last component of `name`, as `namespace tail` does.
 std::string_view NameTail(std::string_view name);
 
-// With `create`, missing namespaces are made on the way from the context; `ns`
-// is then null only if that leads through a dead namespace.
+// Resolves the qualifiers of `name` from `context`. With `create`, missing
+// namespaces are created, and `ns` is null only if that would mean creating one
+// in a dead namespace.
 QualifiedName ResolveName(Interp& in, std::string_view name, Namespace& context,
                           bool create = false);
 
-// The namespace that `name` means from the current one, or null.
+// Returns the namespace that `name` means in the current one, or null.
 Namespace* FindNamespace(Interp& in, std::string_view name);
-// The same, or the error `namespace "x" not found in "::y"`.
+// Like FindNamespace, but fails with `namespace "x" not found in "::y"`.
 Code GetNamespace(Interp& in, const Value& name, Namespace** ns);
-// Finds it or makes it, as `namespace eval` does.
+// Finds or creates a namespace, as `namespace eval` does.
 Code EnsureNamespace(Interp& in, std::string_view name, Namespace** ns);
 
-// Runs traces and destructors. If a frame is running in `ns`, it loses its name
-// now, and its contents when the last such frame ends.
+// Deletes `ns`, which runs Tcl code in traces and destructors. If a frame is
+// running in `ns`, the namespace loses its name now, and its contents when the
+// last such frame ends.
 void DeleteNamespace(Interp& in, Namespace& ns);
 
 }  // namespace tcl

@@ -1,5 +1,6 @@
-// Where qualified names have lately led. Scripts build them afresh each time,
-// as in `variable ${object}::state`, so the name's own value cannot remember.
+// A cache of recent lookups of qualified names. Scripts often build such a name
+// afresh for each use, as in `variable ${object}::state`, so a result that was
+// cached in the name's own value would be lost.
 #ifndef INTERP_VM_NAMESPACES_RECENT_NAMES_H_
 #define INTERP_VM_NAMESPACES_RECENT_NAMES_H_
 
@@ -13,13 +14,15 @@
 
 namespace tcl {
 
-// What a name meant, with the proof that it still does.
+// The cached result of a command lookup. It is valid while `version` matches
+// Command::version and `stamp` matches the context's Namespace::lookup_stamp.
 struct KnownCommand {
   Ref<Command> command;
   uint32_t version = 0;
   uint64_t stamp = 0;  // 0 if the name means the same from every namespace.
 };
 
+// Two direct-mapped caches, indexed by the hash of the name.
 struct RecentNames final : RefCounted {
   static constexpr size_t kSize = 128;
 
@@ -29,8 +32,10 @@ struct RecentNames final : RefCounted {
   };
   struct VariableEntry {
     Value name;
-    uint64_t context = 0;  // Where the search began, and how it went on.
-    uint64_t epoch = 0;    // VmRuntime::variable_epoch.
+    // Twice the id of the namespace where the search began, plus 1 if it could
+    // fall back to the global namespace.
+    uint64_t context = 0;
+    uint64_t epoch = 0;  // VmRuntime::variable_epoch.
     Slot* slot = nullptr;
     Namespace* ns = nullptr;
     Value tail;

@@ -13,7 +13,7 @@ bool Slot::is_defined() const {
 
 bool Slot::is_link() const {
   if (!has_var()) return false;
-  // A register may point straight at a variable that lives elsewhere.
+  // A register can link to a variable by pointing directly at its Var.
   const Var& target = *var();
   return target.link != nullptr ||
          this != (target.table != nullptr

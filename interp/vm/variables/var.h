@@ -1,9 +1,9 @@
 // How variables are stored.
 //
-// A variable's name leads to a Slot: a procedure's register, or an entry in the
-// table of a namespace or an array. Most slots hold their value directly. One
-// that needs more (an array, a link, a trace, or something that points at it)
-// holds a Var instead.
+// A variable's name resolves to a Slot: a procedure's register, or an entry in
+// the table of a namespace or an array. Most slots hold their value directly. A
+// slot holds a Var instead if the variable is an array or a link, has a trace,
+// or is referred to from elsewhere.
 #ifndef INTERP_VM_VARIABLES_VAR_H_
 #define INTERP_VM_VARIABLES_VAR_H_
 
@@ -22,6 +22,7 @@ class Namespace;
 class Var;
 class VarJournal;
 
+// One word, which holds either a Value or a tagged, counted pointer to a Var.
 class Slot {
  public:
   Slot() = default;
@@ -42,15 +43,16 @@ class Slot {
 
   bool has_var() const { return IsVarWord(value_.word()); }
   Var* var() const { return VarOfWord(value_.word()); }
-  // Takes a reference. The slot must be empty.
+  // Stores `var` and adds a reference to it. The slot must be empty.
   void set_var(Var* var);
   // The value of a slot that has no Var; no value if it is unset.
   Value& value() { return value_; }
   const Value& value() const { return value_; }
 
-  // Whether it is a scalar or array that is set, after following links.
+  // Whether the variable is a scalar or array that is set, after following
+  // links.
   bool is_defined() const;
-  // Whether it stands for a variable that lives elsewhere.
+  // Whether the slot is a link to a variable that is stored elsewhere.
   bool is_link() const;
 
  private:
@@ -62,8 +64,9 @@ class Slot {
 };
 
 // The variables of a namespace, or the elements of an array. In a session that
-// saves its changes, it tells its journal of each slot that it hands out. A Var
-// that is found by walking it may only be changed if TakeAll follows.
+// saves its changes, the table records each slot that a lookup returns in its
+// VarJournal. Iteration records nothing, so a Var that is found by iterating
+// may be changed only if TakeAll is called afterwards.
 class VarTable {
  public:
   using Entry = Table<Slot>::Entry;
@@ -75,7 +78,7 @@ class VarTable {
   VarTable(const VarTable&) = delete;
   VarTable& operator=(const VarTable&) = delete;
 
-  // These are as in Table.
+  // These methods behave like those of Table.
   auto begin() const { return slots_.begin(); }
   auto end() const { return slots_.end(); }
   size_t size() const { return slots_.size(); }
@@ -97,7 +100,9 @@ class VarTable {
     return journal_ == nullptr ? slots_.Erase(key) : EraseNoting(key);
   }
 
-  // The Var of `key`, if it has one and stands at `position`; or null.
+  // Returns the Var of `key`, if that entry is at `position` and has one.
+  // Otherwise returns null. This spares a hash lookup if the position is
+  // cached.
   Var* VarAt(size_t position, const Value& key) const {
     if (position >= slots_.entries().size()) return nullptr;
     const Entry& entry = slots_.entries()[position];
@@ -105,9 +110,10 @@ class VarTable {
     if (journal_ != nullptr) NoteUse(key, entry.value);
     return entry.value.var();
   }
+  // Moves all entries out, and marks the whole table as changed.
   Table<Slot> TakeAll() noexcept;
 
-  // For reading alone: it notes nothing.
+  // Read-only access, which bypasses the journal.
   const Table<Slot>& slots() const { return slots_; }
   VarJournal* journal() const { return journal_; }
 
@@ -120,12 +126,12 @@ class VarTable {
   void LeaveJournal() noexcept;
 
   Table<Slot> slots_;
-  mutable VarJournal* journal_ = nullptr;  // Counted.
+  mutable VarJournal* journal_ = nullptr;  // Holds a reference.
 };
 
 struct Array final : RefCounted {
   // A search that `array startsearch` began. Adding or removing an element
-  // ends all of them.
+  // ends all of the array's searches.
   struct Search {
     int id;
     List keys;
@@ -138,30 +144,33 @@ struct Array final : RefCounted {
   Vector<Search> searches;
 };
 
-// Something that watches a variable.
+// A callback that runs when a variable is accessed.
 class VarTrace : public RefCounted {
  public:
   enum Event : uint8_t { kRead = 1, kWrite = 2, kUnset = 4, kArray = 8 };
 
   explicit VarTrace(unsigned events) : events_(events) {}
   unsigned events() const { return events_; }
-  // One that is taken off its variable must be cancelled, since a round of
-  // calls may be under way.
+  // Disables the trace. Call this when removing it from its variable, since
+  // traces that are firing are called from a copy of the list.
   void Cancel() { events_ = 0; }
 
-  // May run Tcl code. The names are those that the access used; `index` is no
-  // value unless it was to an element. The caller saves and restores the
-  // result. Any code but kOk fails the access, with the result as the reason.
+  // Runs the callback, which may run Tcl code. The names are those that the
+  // access used; `index` is no value unless the access was to an element. The
+  // caller saves and restores the result. Any code but kOk fails the access,
+  // with the result as the reason.
   virtual Code Fire(Interp& in, const Value& name, const Value& index,
                     Event event) = 0;
-  // As in archive.h. No value if it only serves a command that is running.
+  // Returns the trace's record (see archive.h), or no value if the trace only
+  // serves a command that is running.
   virtual Value Save() const = 0;
 
  private:
   unsigned events_;
 };
 
-// Hold one with VarRef. A Var is a scalar, an array, a link or unset.
+// A variable that needs more than a plain Slot. It is a scalar, an array, a
+// link or unset. Hold it with a VarRef.
 class Var final : public RefCounted {
  public:
   struct Traces final : RefCounted {
@@ -171,11 +180,13 @@ class Var final : public RefCounted {
   ~Var() override;
 
   bool is_defined() const { return value || array; }
-  // Whether reading and writing `value` is all that there is to an access.
+  // Whether the variable is a set scalar with no traces, so that `value` can be
+  // read and written directly.
   bool is_plain_scalar() const { return value && !traces; }
 
-  // Lets go of a reference that was not its home's. An unset variable that
-  // nothing needs any more leaves its table.
+  // Drops a reference. If the variable is unset and only its own slot will
+  // still refer to it, it is also erased from its table, unless it is traced,
+  // declared or a link.
   void Release() noexcept {
     if (refs() == 2 && !value) [[unlikely]] {
       LeaveTableIfUnused();
@@ -186,18 +197,18 @@ class Var final : public RefCounted {
   Value value;
   Ref<Traces> traces;
   Ref<Array> array;
-  Var* link = nullptr;  // Counted.
+  Var* link = nullptr;  // The target of a link. Holds a reference.
 
-  // Where it lives: in `table` under `name`, or in the register `home`. Both
-  // are null once its array, namespace or frame is gone.
+  // The variable is stored either in `table` under `name`, or in the register
+  // `home`. Both are null once its array, namespace or frame is gone.
   VarTable* table = nullptr;
   const Slot* home = nullptr;
   Value name;
-  Namespace* ns = nullptr;  // If it is a namespace's.
+  Namespace* ns = nullptr;  // Null unless it is a namespace variable.
 
   bool is_element = false;
   bool is_declared = false;  // By `variable`: it stays listed while unset.
-  bool is_tracing = false;   // Its traces are running, and so switched off.
+  bool is_tracing = false;   // Its traces are running, and must not fire again.
 
  private:
   void LeaveTableIfUnused() noexcept;
@@ -240,7 +251,8 @@ class VarRef {
   Var* var_ = nullptr;
 };
 
-// Empties a table without running traces, and cuts its Vars loose.
+// Empties a table without running traces. Its Vars are unset and detached from
+// the table, since links may still refer to them.
 void DiscardVariables(VarTable* table) noexcept;
 
 }  // namespace tcl

@@ -1,4 +1,5 @@
-// What the files behind variables.h share. None of it runs Tcl code.
+// Low-level access to variables, for the implementation of variables.h and for
+// fast paths. Nothing here runs Tcl code.
 #ifndef INTERP_VM_VARIABLES_VAR_ACCESS_H_
 #define INTERP_VM_VARIABLES_VAR_ACCESS_H_
 
@@ -28,25 +29,26 @@ Code VarError(Interp& in, std::string_view verb, const VarName& name,
               std::string_view reason,
               std::initializer_list<std::string_view> code);
 
-// Whether the array or namespace that held it is gone.
+// Whether the array, namespace or frame that held `var` is gone.
 inline bool IsCutLoose(const Var& var) {
   return var.table == nullptr && var.home == nullptr;
 }
 
-// The slot for `name`, leaving its index aside; null if a namespace is missing.
-// A new slot is empty, and the caller must fill it.
+// Finds or creates the slot for `name`, ignoring its index. Returns null if a
+// namespace is missing. A new slot is empty, and the caller must fill it.
 Slot* EnsureSlot(Interp& in, const VarName& name);
 
-// As LookUpVar and ProbeVar, but a missing element is made, unset, since a
-// trace on its array may give it a value.
+// Like LookUpVar and ProbeVar, but a missing element is created unset, since a
+// read trace on its array may give it a value.
 Code LookUpForReading(Interp& in, const VarName& name, FoundVar* found);
 FoundVar ProbeForReading(Interp& in, const VarName& name);
 
-// The Var in a register, which gets one if it has none.
+// Returns the Var in a register, first creating one if there is none.
 Var& PromoteRegister(Slot& slot);
 
-// The value in a slot, if it can be read and changed with no more ado: it is a
-// scalar with no trace. A slot that has no Var may be unset. Otherwise null.
+// Returns the value in `slot` for direct reading and writing, if the variable
+// is a scalar with no traces. Otherwise returns null. If the slot has no Var,
+// the value may be unset.
 inline Value* PlainValue(Slot& slot) {
   if (!slot.has_var()) return &slot.value();
   Var* var = slot.var();
@@ -54,7 +56,7 @@ inline Value* PlainValue(Slot& slot) {
   return var->is_plain_scalar() ? &var->value : nullptr;
 }
 
-// The array in a slot, if it is one and has no trace; or null.
+// Returns the array in `slot`, or null if it is not an array or has traces.
 inline Array* PlainArray(Slot& slot) {
   if (!slot.has_var()) return nullptr;
   Var* var = slot.var();
@@ -62,7 +64,8 @@ inline Array* PlainArray(Slot& slot) {
   return var->traces ? nullptr : var->array.get();
 }
 
-// The same for an element. A missing one is added, unset, if `create`.
+// Like PlainValue, for an element of the array in `slot`. With `create`, a
+// missing element is added unset.
 inline Value* PlainElement(Slot& slot, const Value& index, bool create) {
   Array* array = PlainArray(slot);
   if (array == nullptr) return nullptr;
@@ -72,7 +75,8 @@ inline Value* PlainElement(Slot& slot, const Value& index, bool create) {
   return element == nullptr ? nullptr : PlainValue(*element);
 }
 
-// Unsets an element that is set, if there is no more to it than that.
+// The fast path of unsetting an element. Returns false and does nothing unless
+// the element is set and has no Var, and the array has no traces or searches.
 inline bool ErasePlainElement(Slot& slot, const Value& index) {
   Array* array = PlainArray(slot);
   Slot* element = array == nullptr ? nullptr : array->elements.Find(index);

@@ -1,11 +1,15 @@
-// Notes which variables an evaluation may have changed, so that saving them
-// costs no more than using them did.
+// Records which variables an evaluation may have changed, so that the cost of a
+// save is proportional to the number of variables used.
 //
-// Nothing notes writes. A table notes each slot that it hands out, with what it
-// held, and the two are compared later. That misses nothing, since a slot can
-// only be reached through its table, or else
-//   - by a site that remembers it: these are made to forget at each save;
-//   - by a reference to its Var: such slots are noted again at each save.
+// Writes are not recorded. Instead, a table records each slot that a lookup
+// returns, with the slot's state at that time, and the next save compares that
+// state with the current one. The journal keeps a reference to the old value,
+// so a write must copy the value and cannot change it in place.
+//
+// No change is missed, because there are only two other ways to reach a slot:
+//   - Through an inline cache. Each save invalidates those.
+//   - Through a reference to its Var. Such a slot is called exposed, and is
+//     recorded again after each save.
 #ifndef INTERP_VM_VARIABLES_VAR_JOURNAL_H_
 #define INTERP_VM_VARIABLES_VAR_JOURNAL_H_
 
@@ -23,26 +27,29 @@ namespace tcl {
 // A variable as it is saved. Either part may be no value.
 struct VarState {
   Value value;
-  // 1 if it is merely declared. Otherwise the fields: is it declared, its
-  // array's id or 0, searches, link, traces.
+  // The integer 1 if the variable is declared and has no other details.
+  // Otherwise a list of: whether it is declared, its array's id or 0, its
+  // searches, its link, and its traces.
   Value details;
 };
 
+// Returns the id under which a table is saved.
 using TableNamer = std::function<int64_t(const VarTable&)>;
 
 VarState DescribeVariable(const Slot& slot, const TableNamer& id_of);
 
-// The journals that have something to tell.
+// The journals that have recorded something since the last save.
 class JournalList final : public RefCounted {
  public:
   ~JournalList() override;
 
-  // Null if there is none left.
+  // Removes and returns a journal, or returns null if the list is empty.
   Ref<VarJournal> Take() noexcept;
-  // Its journals note nothing from now on.
+  // Empties the list, and stops its journals from recording anything more.
   void Close() noexcept;
 
-  // While the session holds more bytes than this, no old value is kept.
+  // While the session uses more bytes than this, journals keep no old values.
+  // Keeping one forces a copy on the next write.
   size_t memory_to_spare = SIZE_MAX;
 
  private:
@@ -52,21 +59,22 @@ class JournalList final : public RefCounted {
   bool is_closed_ = false;
 };
 
-// None of the Note methods throws: when in trouble, they note everything.
+// The journal of one VarTable. Its methods for recording never throw: if memory
+// runs out or there are too many entries, they mark the whole table as changed.
 class VarJournal final : public RefCounted {
  public:
   struct Entry {
     enum Fate : uint8_t {
-      kKept,     // It is where it was, and held `before`.
-      kUnknown,  // The same, but what it held is not known.
-      kErased,   // It may have been added again.
+      kKept,     // Neither added nor erased. It held `before`.
+      kUnknown,  // Like kKept, but the old state was not stored.
+      kErased,   // Erased, and perhaps added again.
       kAdded,
     };
     Fate fate = kKept;
     VarState before;
   };
 
-  // Begins to watch `watched`.
+  // Attaches a new journal to `watched`, in place of any earlier one.
   static VarJournal& Start(const VarTable& watched, int64_t table_id,
                            JournalList& list);
   VarJournal(const VarTable& watched, int64_t table_id, JournalList& list)
@@ -78,22 +86,26 @@ class VarJournal final : public RefCounted {
   void NoteAddition(const Value& key) noexcept;
   void NoteErasure(const Value& key) noexcept;
   void NoteEverything() noexcept;
-  // Notes `slot` if it can change with no visit to its table.
+  // Records `slot` if it is exposed: if it can change without a lookup in its
+  // table.
   void NoteIfExposed(const Value& key, const Slot& slot) noexcept;
 
   const int64_t id;
-  const VarTable* table;  // Null once it is gone.
+  const VarTable* table;  // Null once the table is destroyed.
   bool has_noted_everything = false;
   Table<Entry> entries;
-  // With more entries than this, saving the whole table costs little more.
+  // The limit on `entries`. Beyond it, saving the whole table costs little
+  // more.
   size_t capacity = 0;
 
  private:
   friend class JournalList;
 
-  // Calls `note`, unless there is no need.
+  // Calls `note` to update `entries`, unless the list is closed or the whole
+  // table counts as changed.
   template <typename Function>
   void Write(const Function& note) noexcept;
+  // Adds the journal to its JournalList, if it is not there yet.
   void Enlist() noexcept;
 
   const Ref<JournalList> list_;

@@ -19,7 +19,7 @@ struct Place {
   bool is_element = false;
 };
 
-// Gives the slot a Var, if it has none.
+// Returns the slot's Var, first creating one if there is none.
 Var& Promote(const Place& place) {
   Slot& slot = *place.slot;
   if (slot.has_var()) return *slot.var();
@@ -125,7 +125,8 @@ Place FindPlace(Interp& in, Frame& frame, const Value& name, VarScope scope,
       scope == VarScope::kFrame, create);
 }
 
-// Gives why it failed, or "". A missing element is made if `create_element`.
+// Looks up a variable, and returns the reason for failure, or "" on success. A
+// missing element is created if `create_element` is set.
 std::string_view Resolve(Interp& in, Frame& frame, const VarName& name,
                          bool create, bool create_element, FoundVar* found) {
   const Place place = FindPlace(in, frame, name.name, name.scope, create);
@@ -276,7 +277,7 @@ Code LinkVar(Interp& in, const Value& local, Var& target) {
   }
   Place place;
   {
-    // A link takes the place of the variable that the owner would supply.
+    // A link overrides any variable that the FrameOwner would supply.
     const ScopedValue no_owner(frame.owner, nullptr);
     place = FindPlace(in, frame, local,
                       IsLocalName(frame, local, VarScope::kFrame)

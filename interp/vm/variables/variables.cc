@@ -20,7 +20,8 @@ bool IsTraced(const FoundVar& found) {
   return found.var->traces || (found.array && found.array->traces);
 }
 
-// Stops at the first failure, unless the event is an unset.
+// Runs the traces for `event`, the newest first. Stops at the first failure,
+// unless the event is an unset.
 Code RunTraces(Interp& in, const Ref<Var::Traces>& traces, const VarName& name,
                VarTrace::Event event) {
   if (!traces) return kOk;
@@ -45,7 +46,7 @@ Code RunArrayTraces(Interp& in, const FoundVar& found, const VarName& name,
   return RunTraces(in, found.array->traces, name, event);
 }
 
-// The traces of a variable that is unset run once more, and then never again.
+// Runs the unset traces of a variable, and then cancels all of its traces.
 void RunFinalTraces(Interp& in, const Ref<Var::Traces>& traces,
                     const VarName& name) {
   if (!traces) return;
@@ -53,7 +54,7 @@ void RunFinalTraces(Interp& in, const Ref<Var::Traces>& traces,
   for (const Ref<VarTrace>& trace : traces->all) trace->Cancel();
 }
 
-// Whether unsetting it might run a trace.
+// Whether unsetting the variable in `slot` might run a trace.
 bool MayHaveTraces(const Slot& slot) {
   return slot.has_var() && (slot.var()->traces || slot.var()->array);
 }
@@ -71,7 +72,7 @@ Vector<VarRef> ListTraced(const VarTable& table, Runtime::Loan& loan) {
 void UnsetTracedElements(Interp& in, Array& array, const Value& name) {
   Runtime::Loan loan(in.runtime());
   for (const VarRef& element : ListTraced(array.elements, loan)) {
-    array.elements.Find(element->name);  // For its journal.
+    array.elements.Find(element->name);  // Records it in the journal.
     element->value = {};
     RunFinalTraces(in, std::exchange(element->traces, nullptr),
                    VarName(name, element->name));
@@ -105,7 +106,7 @@ Code ReadFound(Interp& in, const FoundVar& found, const VarName& name,
     *value = found.var->value;
     return kOk;
   }
-  // To tclsh, each element of `env` is a variable of the process.
+  // tclsh reports a missing element of `env` as a missing variable.
   const bool lacks_element = found.array && found.array->is_defined() &&
                              FullVarName(*found.array) != "::env";
   return VarError(in, "read", name,
@@ -224,7 +225,7 @@ Code SetVar(Interp& in, const VarName& name, Value value, Value* stored) {
 
 Code UpdateVar(Interp& in, const VarName& name, UpdateRead read,
                UpdateFunction update, Args operands) {
-  in.Ok();  // The last result may be all that shares the value.
+  in.Ok();  // The last result may share the value, which would force a copy.
   if (Value* plain = FindPlainValue(in, name)) {
     TCL_TRY(update(in, *plain, operands));
     return in.Ok(*plain);
@@ -244,7 +245,8 @@ Code UpdateVar(Interp& in, const VarName& name, UpdateRead read,
     const SavedCompletion saved(in);
     is_readable = FireVarTraces(in, found, name, VarTrace::kRead) == kOk;
   }
-  // A trace may have unset the whole array, which the write brings back.
+  // A trace may have unset the whole array, in which case the write recreates
+  // it.
   if (found.array && IsCutLoose(*found.var)) {
     TCL_TRY(LookUpVar(in, name, /*create=*/true, "set", &found));
   }

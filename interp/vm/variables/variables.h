@@ -17,7 +17,7 @@ struct Frame;
 
 // Where the search for a name starts.
 enum class VarScope : uint8_t {
-  kFrame,      // As a script would have it.
+  kFrame,      // In the current frame, as for a name in a script.
   kGlobal,     // In the global namespace.
   kNamespace,  // In the frame's namespace alone.
 };
@@ -46,7 +46,7 @@ inline VarName GlobalVar(std::string_view name) {
 }
 
 Code GetVar(Interp& in, const VarName& name, Value* value);
-// Gives no value, in place of an error.
+// Like GetVar, but returns no value instead of raising an error.
 Value FindVar(Interp& in, const VarName& name);
 // `stored`, if given, gets the value that the variable has after its traces.
 Code SetVar(Interp& in, const VarName& name, Value value,
@@ -54,72 +54,78 @@ Code SetVar(Interp& in, const VarName& name, Value value,
 Code UnsetVar(Interp& in, const VarName& name, bool must_exist = true);
 bool VarExists(Interp& in, const VarName& name);
 
-// The value of a variable that is set and has no trace, which may be changed on
-// the spot; or null. Runs no Tcl code.
+// Returns the value of a variable that is set and has no traces, or else null.
+// The caller may modify the value through the pointer. Runs no Tcl code.
 Value* FindPlainValue(Interp& in, const VarName& name);
 
-// Changes `target`, in place where it is the sole owner, without running Tcl
-// code. `target` is no value if the variable is unset. On an error it must
-// still mean what it meant.
+// Updates `target`, in place if it is unshared, without running Tcl code.
+// `target` is no value if the variable is unset. On an error, its value must be
+// unchanged, although its form may differ.
 using UpdateFunction = Code (*)(Interp& in, Value& target, Args operands);
 
+// How UpdateVar reads the old value.
 enum class UpdateRead {
-  kNone,       // Runs no read trace.
-  kOptional,   // The variable may be unset.
-  kIncrement,  // The same, but a bad name is a failure to read, not to set.
-  kRequired,   // An unset variable is an error.
+  kNone,      // Runs no read trace.
+  kOptional,  // The variable may be unset.
+  // Like kOptional, but a bad name is reported as "can't read", not "can't
+  // set".
+  kIncrement,
+  kRequired,  // An unset variable is an error.
 };
 
 // Reads, changes and writes a variable, and makes its new value the result.
 Code UpdateVar(Interp& in, const VarName& name, UpdateRead read,
                UpdateFunction update, Args operands);
 
-// The slot that a name without an index leads to, or null. It lasts until
-// Frame::variable_key or VmRuntime::variable_epoch changes. Runs no Tcl code.
+// Returns the slot of a name that has no index, or null. The pointer is valid
+// until Frame::variable_key or VmRuntime::variable_epoch changes. Runs no Tcl
+// code.
 Slot* FindSlot(Interp& in, Frame& frame, const Value& name, VarScope scope);
 
-// The Vars behind a name, after following links.
+// The Vars that a name resolves to, after following links.
 struct FoundVar {
-  VarRef array;  // If the name is an element's.
+  VarRef array;  // Null unless the name is that of an element.
   VarRef var;
 };
 
-// Finds a variable, set or not, and runs no Tcl code. If there is none, it is
-// made if `create`. `verb` goes in the error: can't VERB "name": ...
+// Finds a variable, set or not. With `create`, a missing variable is created
+// unset. `verb` goes in the error: can't VERB "name": ... Runs no Tcl code.
 Code LookUpVar(Interp& in, const VarName& name, bool create,
                std::string_view verb, FoundVar* found);
-// The same with no error and no creating; `var` is null if there is none.
+// Like LookUpVar, but never creates a variable or raises an error. `var` is
+// null if there is none.
 FoundVar ProbeVar(Interp& in, const VarName& name);
 
-// The namespace variable that `name` means from `context`, set or not, without
-// following links; or null. Runs no Tcl code.
+// Returns the namespace variable that `name` means in `context`, set or not, or
+// null. Does not follow links. Runs no Tcl code.
 VarRef FindNamespaceVar(Interp& in, std::string_view name, Namespace& context,
                         bool search_global);
-// The variable `name` of `ns` itself, made unset if need be. Links are not
-// followed. Runs no Tcl code.
+// Returns the variable `name` of `ns` itself, creating it unset if it is
+// missing. Does not follow links. Runs no Tcl code.
 VarRef EnsureNamespaceVar(Interp& in, Namespace& ns, const Value& name);
-// Its full name, or no value if it belongs to no namespace.
+// Returns the qualified name of `var`, or no value if it is in no namespace.
 Value FullVarName(const Var& var);
 
-// Makes `local`, in the current frame, stand for `target`. Runs no Tcl code.
+// Links `local`, in the current frame, to `target`. No overload runs Tcl code.
 Code LinkVar(Interp& in, const Value& local, Var& target);
-// The same for `other` as `frame` sees it, as `upvar` does.
+// Links `local` to the variable `other` of `frame`, as `upvar` does.
 Code LinkVar(Interp& in, const Value& local, Frame& frame,
              const VarName& other);
-// The same for `other` in `ns`, as `namespace upvar` does.
+// Links `local` to the variable `other` of `ns`, as `namespace upvar` does.
 Code LinkVar(Interp& in, const Value& local, Namespace& ns, const Value& other);
 
-// Starts or stops watching. They run no Tcl code.
+// Neither of these functions runs Tcl code.
 void AddVarTrace(Var& var, const Ref<VarTrace>& trace);
 void RemoveVarTrace(Var& var, VarTrace& trace);
 
-// Runs the traces of `found` for `event`. On failure the error is that of an
+// Runs the traces of `found` for `event`. A failure is reported as a failed
 // access: can't read "name": ...
 Code FireVarTraces(Interp& in, const FoundVar& found, const VarName& name,
                    VarTrace::Event event);
 
-// Unsets every variable of a namespace, or of a frame that has just been left.
+// Unsets every variable of a namespace.
 void UnsetNamespaceVars(Interp& in, Namespace& ns);
+// Unsets those locals of a frame that may have traces, once it has been left.
 void UnsetTracedLocals(Interp& in, Frame& frame);
 
 }  // namespace tcl
