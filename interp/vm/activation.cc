@@ -14,8 +14,9 @@ namespace {
 
 static_assert(sizeof(Slot) == sizeof(Value) && sizeof(Value) == kOperandSize);
 
-// Takes room for an activation and returns its first byte. `*registers` gets
-// the first local, with the temporaries below it empty.
+// Allocates `header` bytes on the register stack, followed by empty temporaries
+// and locals for `code`. Returns the start of the block, and sets `*registers`
+// to the first local.
 [[gnu::always_inline]] inline char* PushRegisters(Interp& in,
                                                   const Bytecode& code,
                                                   size_t header,
@@ -24,7 +25,9 @@ static_assert(sizeof(Slot) == sizeof(Value) && sizeof(Value) == kOperandSize);
   char* block = static_cast<char*>(
       in.stack.registers.Push(header + count * sizeof(Value)));
   auto* first = reinterpret_cast<Value*>(block + header);
-  // Two at a time, as there is always a temporary, and before it the header.
+  // Clears two registers in each iteration. If `count` is odd, the last write
+  // goes before the array, into the header. That is safe because the caller
+  // constructs the header afterwards.
   for (Value* end = first + count; end > first; end -= 2) {
     new (end - 1) Value();
     new (end - 2) Value();
@@ -48,7 +51,7 @@ static_assert(sizeof(Slot) == sizeof(Value) && sizeof(Value) == kOperandSize);
   if (ns.is_global()) ns.state = Namespace::State::kLive;
 }
 
-// Lets go of a frame's namespace, with no Tcl code run.
+// Releases a frame's hold on its namespace. Runs no Tcl code.
 [[gnu::always_inline]] inline void ReleaseNamespace(Namespace& ns) noexcept {
   --ns.active_frames;
   if (ns.state == Namespace::State::kDying) DiscardIfUnused(ns);
@@ -73,7 +76,8 @@ void FinishDeleting(Interp& in, Namespace& ns) {
   Pop(activation);
 }
 
-// If Stopped is thrown, ends the activations that were begun during its life.
+// If Stopped is thrown, pops the activations that were pushed during the life
+// of this object.
 class DiscardOnStop {
  public:
   explicit DiscardOnStop(Interp& in) : in_(in), kept_(in.stack.activation) {}
@@ -100,7 +104,8 @@ class DiscardOnStop {
   const Activation* const kept_;
 };
 
-// Whether leaving it takes more than dropping what it holds.
+// Whether leaving `frame` may need more than releasing its references: running
+// unset traces, passing on a `tailcall`, or deleting its namespace.
 [[gnu::always_inline]] inline bool NeedsFinishing(const Frame& frame) {
   const size_t count = frame.code->local_names.size();
   for (const Slot& local : std::span(frame.locals, count)) {
@@ -112,11 +117,11 @@ class DiscardOnStop {
   return frame.extras || !frame.ns->is_live();
 }
 
-// How many of the first `words` were put there as the call was forwarded, over
-// any number of steps.
+// Returns how many of the first `words` were inserted by Interp::Forward, over
+// any number of successive rewrites.
 size_t InsertedWords(Interp& in, Args words) {
   ptrdiff_t count = 0;
-  ptrdiff_t growth = 0;  // Of the call, in the later steps.
+  ptrdiff_t growth = 0;  // The net number of words that later rewrites added.
   for (const Rewrite* step = in.stack.rewrite;
        step != nullptr && step->words == words.data(); step = step->previous) {
     const auto inserted = static_cast<ptrdiff_t>(step->inserted);
@@ -147,8 +152,8 @@ size_t InsertedWords(Interp& in, Args words) {
                            : Value(call.usage_name);
     in.WrongArgs({&name, 1}, usage);
   } else {
-    // Arguments that an alias or ensemble supplied are not the caller's to
-    // give.
+    // The usage omits the arguments that an alias or ensemble supplied, since
+    // the caller does not pass those.
     const size_t supplied =
         std::min(inserted - std::min(inserted, call.skip),
                  proc.parameters.size() - (proc.is_variadic ? 1 : 0));
@@ -158,7 +163,8 @@ size_t InsertedWords(Interp& in, Args words) {
   }
 }
 
-// Turns the code with which a body ended into that of the call.
+// Converts the code with which a procedure's body ended to the code of the
+// call.
 [[gnu::noinline]] Code FinishBody(Activation& activation, Code code) {
   Interp& in = activation.in;
   const Frame& frame = *activation.frame;
@@ -206,7 +212,8 @@ size_t InsertedWords(Interp& in, Args words) {
   if (args.size() < proc.min_args || (args.size() > fixed && !proc.is_variadic))
       [[unlikely]] {
     WrongArgumentCount(in, proc,
-                       ProcCall(call));  // A copy keeps it in registers.
+                       // Copied, so that `call` can stay in registers.
+                       ProcCall(call));
     return nullptr;
   }
   Value rest = args.size() > fixed ? List(args.subspan(fixed)).ToValue()
@@ -307,7 +314,7 @@ Code Execute(Interp& in, Bytecode& code, Script& script,
 void DeoptimizeStaleCode(Interp& in) noexcept {
   in.stack.checked_epoch = in.scope_epoch;
   for (Activation* a = in.stack.activation; a != nullptr; a = a->previous) {
-    // A namespace that has lost its name is not kept up to date.
+    // A deleted namespace is not in the tree, so invalidations do not reach it.
     Namespace& ns = *a->frame->ns;
     if (!ns.is_live()) ns.InvalidateTree();
     if (a->code->scope != ns.inline_scope) a->code->Deoptimize();

@@ -1,6 +1,8 @@
-// Running bytecode. An Activation lies on the register stack, followed by its
-// temporaries and then its locals. Procedures that bytecode calls run in the
-// same dispatch loop; a script that a command evaluates gets a loop of its own.
+// Starts and ends the execution of bytecode.
+//
+// An Activation is stored on the register stack, followed by its temporaries
+// and then its locals. A procedure that is called from bytecode runs in its
+// caller's dispatch loop. A script that a command evaluates gets a new loop.
 #ifndef INTERP_VM_ACTIVATION_H_
 #define INTERP_VM_ACTIVATION_H_
 
@@ -20,9 +22,10 @@ namespace tcl {
 struct Script {
   Value text;
   Location location;
-  bool is_located = false;  // Until then, `location` means nothing.
+  bool is_located = false;  // Whether `location` has been computed yet.
 };
 
+// The activation record of one running script, expression or procedure body.
 struct Activation {
   std::string_view source() const {
     return (proc ? proc->body : script->text).str();
@@ -32,55 +35,64 @@ struct Activation {
   Activation* previous;
   Ref<Bytecode> code;
   Value* registers;  // The first local.
-  // The running instruction. It is set before anything that may look at it.
+  // The running instruction. Most fast paths do not update it, so it must be
+  // set before calling anything that may read it.
   const Instruction* pc;
   Frame* frame;
-  // One of these two is set. A procedure's Frame lies just after this struct.
+  // Exactly one of `proc` and `script` is set. A procedure's Frame is stored
+  // directly after this struct.
   Ref<Proc> proc;
   Script* script;
-  Code status = kOk;          // What is being unwound, or how the code ended.
-  bool is_entry = false;      // The dispatch loop ends with it.
-  bool in_tailcall = false;   // Its call has turned into a `tailcall`.
-  bool store_failed = false;  // The error came from writing the result.
+  Code status = kOk;          // The code being unwound, or the final code.
+  bool is_entry = false;      // Dispatch returns when this activation ends.
+  bool in_tailcall = false;   // The call at `pc` has become a `tailcall`.
+  bool store_failed = false;  // The error came from storing the result.
 };
 
-// How a call was rewritten on its way; see Interp::Forward.
+// Records how Interp::Forward replaced the first words of a call, so that
+// `wrong # args` and `info level` can show the original words.
 struct Rewrite {
   const Rewrite* previous;
-  const Value* words;  // The rewritten ones.
+  const Value* words;  // The words after rewriting.
   Args original;
   size_t removed;
   size_t inserted;
   Args shown;
 };
 
-// The code of `text`, compiled for the current namespace and kept in the value.
+// Returns the bytecode of `text`, compiled for the current namespace, and
+// caches it in the value.
 Ref<Bytecode> CodeOf(Interp& in, const Value& text, CodeKind kind);
+// Compiles `source` to run in `ns`, without caching.
 Ref<Bytecode> CompileFor(Interp& in, Namespace& ns, std::string_view source,
                          CodeKind kind, Args parameters = {});
 
-// Runs Tcl code: `code`, in the current frame. If it does not end with kOk,
-// `stopped_at` gets the instruction that it came to.
+// Runs Tcl code: executes `code` in the current frame. If the result is not
+// kOk, `*stopped_at` is set to the instruction at which execution ended.
 Code Execute(Interp& in, Bytecode& code, Script& script,
              const Instruction** stopped_at = nullptr);
 
-// Makes a frame for the call and the top activation of it; or fails with null.
+// Pushes a frame and an activation for a call of `command`, and returns the
+// activation. On failure, sets the error and returns null.
 Activation* EnterProcCommand(Interp& in, const ProcCommand& command,
                              Args words);
-// Ends the top activation, a procedure's whose temporaries are empty, and gives
-// the code of the call. May run traces, and may leave a `tailcall` pending.
+// Pops the top activation, which must be a procedure's and have empty
+// temporaries. Takes the code of the body and returns the code of the call. May
+// run traces, and may leave a `tailcall` pending.
 Code LeaveProc(Activation& activation, Code code);
-// The same after success, if neither can happen. Otherwise it returns false,
-// and does nothing.
+// The fast path of LeaveProc, for a body that has ended with kOk. Returns false
+// and does nothing if leaving might run a trace or leave a `tailcall` pending.
 bool LeavePlainProc(Activation& activation) noexcept;
 
-// Runs Tcl code: `entry`, which is on top, until it ends. It stays on top.
+// Runs Tcl code: executes `entry`, which must be the top activation, until it
+// ends. Does not pop it.
 Code Dispatch(Activation& entry);
 
-// Deoptimizes the running code whose idea of the built-ins is out of date.
+// Deoptimises all code on the current call stack that was compiled for an
+// inline scope which is no longer valid. See Namespace::inline_scope.
 void DeoptimizeStaleCode(Interp& in) noexcept;
 
-// The error for passing the recursion limit.
+// Sets the error for exceeding the recursion limit, and returns kError.
 Code TooDeep(Interp& in);
 
 }  // namespace tcl

@@ -68,13 +68,13 @@ Value Record(Field&&... fields) {
   return std::move(list).ToValue();
 }
 
-// A list of one element, or of none for no value.
+// Returns a list that holds `value`, or an empty list if it is no value.
 inline Value Optional(const Value& value) {
   return value ? Record(value) : Value::Empty();
 }
 
-// A table, with all that decides the order of its keys. `save` gives an entry's
-// field, or no value to leave it out.
+// Returns a table as a list, including the generations that decide the order of
+// its keys. `save` returns an entry's field, or no value to omit the entry.
 template <typename T, typename Save>
 Value SaveTable(const Table<T>& table, const Save& save) {
   List list;
@@ -88,19 +88,22 @@ Value SaveTable(const Table<T>& table, const Save& save) {
   return std::move(list).ToValue();
 }
 
+// The services that the snapshot writer offers to a Save method.
 class Saver {
  public:
-  // 0 for null. Having an id does not get a thing saved.
+  // Returns the id of `thing`, or 0 for null. Assigning an id does not cause
+  // the object to be saved.
   virtual Value IdOf(const RefCounted* thing) = 0;
+  // Saves `record` under the id of `thing`.
   virtual void Put(const RefCounted& thing, Value record) = 0;
-  // Gets it saved, and gives its id.
+  // Queues the interpreter `child` to be saved, and returns its id.
   virtual Value Include(Interp& child) = 0;
-  // Saves a command that is in no namespace just now, as if it were `name` in
-  // `home`.
+  // Saves a command that a client's command has displaced from its namespace,
+  // as if it were still `name` in `home`.
   virtual void IncludeDisplaced(Command& command, Namespace& home,
                                 const Value& name) = 0;
-  // Tells of something that cannot be saved, such as `coroutine "::c"`. Gives
-  // no value.
+  // Reports something that cannot be saved, such as `coroutine "::c"`. Returns
+  // no value, which a Save method can return in turn.
   virtual Value Refuse(Interp& in, std::string_view kind,
                        const Value& name) = 0;
 
@@ -110,7 +113,8 @@ class Saver {
 
 // ---- Loading.
 
-// Ends a load. Whatever has been built by then must be safe to discard.
+// The exception that aborts the load of an invalid snapshot. Whatever has been
+// built by then must be safe to discard.
 struct Damaged {
   const char* reason;
 };
@@ -119,10 +123,12 @@ inline void Require(bool holds, const char* reason) {
   if (!holds) throw Damaged{reason};
 }
 
-// Reads a list's fields in turn. It throws Damaged if one is missing or wrong.
+// Reads a list's fields in order. Throws Damaged if a field is missing or
+// invalid.
 class Fields {
  public:
-  // No count comes near it, so adding to one cannot overflow.
+  // The default upper bound of an integer field. No real count comes near it,
+  // and a count within it can be incremented without overflow.
   static constexpr int64_t kLarge = int64_t{1} << 60;
 
   explicit Fields(const Value& list) : list_(AsList(list)) {}
@@ -151,10 +157,12 @@ class Fields {
   size_t next_ = 0;
 };
 
-// No table that fits in memory has grown more often.
+// The highest valid Table generation. No table that fits in memory has been
+// resized more often.
 inline constexpr int kMaxGeneration = 14;
 
-// Fills an empty table from SaveTable's list. `load` takes a key and a field.
+// Fills an empty table from a list that SaveTable returned. `load` takes a key
+// and its field, and returns the entry's value.
 template <typename T, typename Load>
 void LoadTable(Fields saved, Table<T>* table, const Load& load) {
   const auto generation = static_cast<int>(saved.Int(0, kMaxGeneration));
@@ -168,24 +176,28 @@ void LoadTable(Fields saved, Table<T>* table, const Load& load) {
   }
 }
 
+// The services that the snapshot loader offers to a SavedType's function.
 class Loader {
  public:
-  // Makes a command, which is discarded if the load fails.
+  // Creates a command, which is discarded if the load fails.
   template <typename T, typename... Arguments>
   T& Make(Arguments&&... arguments) {
     const Ref<T> command = New<T>(std::forward<Arguments>(arguments)...);
     Keep(*command);
     return *command;
   }
-  // Makes the interpreter `id`, which is filled in later.
+  // Creates an empty interpreter for the record `id`. It is loaded later.
   virtual Ref<Interp> MakeChild(Interp& parent, const Value& id) = 0;
 
-  // The fields, after the kind, of the record `id`, which `thing` is made from.
+  // Registers `thing` as the object that is built from the record `id`, and
+  // returns the fields after the kind. Throws Damaged if the record is missing,
+  // is of another kind, or has been claimed already.
   virtual Fields Claim(const Value& id, SavedKind kind,
                        const RefCounted& thing) = 0;
 
-  // Each gives null for what was not saved. An interpreter's namespaces are
-  // made before its commands; for the rest, wait until Later.
+  // Each returns null if the object was not saved. An interpreter's namespaces
+  // are created before its commands. Look up anything else from a step that is
+  // passed to Later.
   virtual Interp* FindInterp(const Value& id) = 0;
   virtual Namespace* FindNamespace(Interp& in, const Value& id) = 0;
   virtual Command* FindCommand(Interp& in, const Value& id) = 0;

@@ -17,7 +17,7 @@
 namespace tcl {
 namespace {
 
-// Tcl refuses an exponent from here on, whatever the base.
+// Tcl rejects an exponent of this size or more, unless the base is 0, 1 or -1.
 constexpr int64_t kExponentLimit = int64_t{1} << 28;
 
 // ---- Errors.
@@ -59,7 +59,7 @@ bool TakesDoubles(Operator op) {
          op == Operator::kIdentity;
 }
 
-// The kind of `operand`, or kNone if `op` cannot take it.
+// Returns the kind of `operand`, or kNone if `op` does not accept it.
 NumberKind ClassifyOperand(Operator op, const Value& operand) {
   const NumberKind kind = Classify(operand);
   if (kind == NumberKind::kDouble &&
@@ -106,7 +106,8 @@ bool RaiseWord(int64_t base, int64_t exponent, int64_t* power) {
   }
 }
 
-// False if the result is an error, or may not fit.
+// Applies `op` to 64-bit integers. Returns false if the operation is an error,
+// or if the result may not fit.
 bool ApplyToWords(Operator op, int64_t a, int64_t b, int64_t* result) {
   switch (op) {
     case Operator::kAdd:
@@ -145,7 +146,8 @@ bool ApplyToWords(Operator op, int64_t a, int64_t b, int64_t* result) {
   }
 }
 
-// Takes the result of an operation in big_int.h.
+// Stores the result of an operation from big_int.h, which is no value if it
+// would have been too large.
 Code StoreInteger(Interp& in, Value result, Value* out) {
   if (!result) return IntegerOverflowError(in);
   Poll();
@@ -153,7 +155,7 @@ Code StoreInteger(Interp& in, Value result, Value* out) {
   return kOk;
 }
 
-// An integer that is not negative, or INT64_MAX if it is more.
+// Returns the non-negative integer `n`, clamped to INT64_MAX.
 int64_t Saturate(const Value& n) {
   return n.form() == Form::kBig ? INT64_MAX : IntOf(n);
 }
@@ -243,7 +245,8 @@ Code ApplyArithmetic(Interp& in, Operator op, const Value& left,
 // ---- Comparison.
 
 bool AreNumbers(const Value& a, const Value& b) {
-  // One that has a string may settle it before the other is printed.
+  // Tests an operand that already has a string first. If it is not a number,
+  // the other operand's string need not be generated.
   const bool b_first = b.has_string();
   return Classify(b_first ? b : a) != NumberKind::kNone &&
          Classify(b_first ? a : b) != NumberKind::kNone;

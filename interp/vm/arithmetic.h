@@ -1,6 +1,7 @@
-// The operators of expressions, whole: the VM has fast paths for small numbers
-// and comes here for the rest. Nothing here runs Tcl code. On failure the
-// interpreter holds the error. `out` may be one of the operands.
+// The full implementation of the operators in expressions. The VM has fast
+// paths for small numbers, and calls these functions for every other case.
+// Nothing here runs Tcl code. On failure the interpreter holds the error. `out`
+// may point to one of the operands.
 #ifndef INTERP_VM_ARITHMETIC_H_
 #define INTERP_VM_ARITHMETIC_H_
 
@@ -16,11 +17,12 @@ Code ApplyBinary(Interp& in, Operator op, const Value& left, const Value& right,
                  Value* out);
 Code ApplyUnary(Interp& in, Operator op, const Value& operand, Value* out);
 
-// What an expression does to its last value: one that reads as a number loses
-// its spelling, and NaN is an error.
+// Converts the final value of an expression: a value that parses as a number is
+// put in canonical form ("0x10" becomes 16), and NaN is an error.
 Code NormalizeNumber(Interp& in, const Value& value, Value* out);
 
-// Compares exactly, whatever the kinds. Classify must have found both numbers.
+// Compares two numbers of any kinds, without rounding. Classify must already
+// have found both to be numbers.
 std::partial_ordering CompareNumbers(const Value& a, const Value& b);
 
 // The error `domain error: argument not in valid range`.

@@ -10,6 +10,7 @@
 namespace tcl {
 namespace {
 
+// The words of a callback script, cached in the script's value.
 struct CallbackWords final : RefCounted {
   explicit CallbackWords(std::string_view script) {
     String canonical;
@@ -21,7 +22,7 @@ struct CallbackWords final : RefCounted {
     if (canonical != script) words = {};
   }
 
-  List words;  // Empty unless the script is exactly their list.
+  List words;  // Empty unless the script is a list in canonical form.
 };
 
 List WordsOf(const Value& script) {

@@ -1,4 +1,4 @@
-// Callbacks: scripts that are given more words each time that they are run.
+// Appends arguments to a callback script, such as that of a trace.
 #ifndef INTERP_VM_CALLBACK_H_
 #define INTERP_VM_CALLBACK_H_
 
@@ -6,8 +6,8 @@
 
 namespace tcl {
 
-// `script` with `arguments` added as words of its last command, for
-// Interp::Eval. Where the script is one plain command, as nearly all are, the
+// Returns `script` with `arguments` appended as words of its last command, for
+// Interp::Eval. If the script is one plain command, as nearly all are, the
 // result is a list, which needs no parsing or compiling. Runs no Tcl code.
 Value ExtendScript(const Value& script, Args arguments);
 

@@ -1,4 +1,4 @@
-// How a script or command ended.
+// Tcl's completion codes, which say how a script or command ended.
 #ifndef INTERP_VM_CODE_H_
 #define INTERP_VM_CODE_H_
 
@@ -6,10 +6,11 @@
 
 namespace tcl {
 
-// A script may make up any other integer, too.
+// A script can also return any other integer as its code.
 enum Code : int { kOk, kError, kReturn, kBreak, kContinue };
 
-// Returns from the calling function unless `call` gives kOk.
+// Evaluates `call`, and returns its code from the calling function unless that
+// is kOk.
 #define TCL_TRY(call)                                                        \
   do {                                                                       \
     if (const ::tcl::Code tried = (call); tried != ::tcl::kOk) return tried; \

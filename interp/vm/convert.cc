@@ -39,7 +39,8 @@ Code DictFault(Interp& in, const DictError& error) {
                   {"TCL", "VALUE", "DICTIONARY"});
 }
 
-// tclsh points out a bad octal number only where a fraction would do.
+// Appends the hint about an invalid octal number to the error. tclsh gives the
+// hint only where a floating-point number would have been accepted.
 Code AddOctalHint(Interp& in, const Value& value) {
   if (StartsWithBadOctal(value.str())) {
     in.completion.result.Append(" (looks like invalid octal number)");
@@ -52,7 +53,7 @@ Code NanError(Interp& in) {
                   {"TCL", "VALUE", "DOUBLE", "NAN"});
 }
 
-// An index wraps around at 32 bits, as in tclsh.
+// Reads one integer of an index. It wraps around at 32 bits, as in tclsh.
 bool ToIndexTerm(const Value& value, int64_t* n) {
   if (Classify(value) != NumberKind::kInt) return false;
   *n = static_cast<int32_t>(IntOf(value));
@@ -70,7 +71,8 @@ bool AddOffset(int64_t base, std::string_view text, int64_t* index) {
   return true;
 }
 
-// An empty name is left out, unless it ends the list.
+// Returns "must be a, b, or c". An empty name is omitted, unless it is the
+// last.
 String DescribeChoices(Names names) {
   String choices;
   size_t count = 0;

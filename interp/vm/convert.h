@@ -1,5 +1,5 @@
-// Reading a command's arguments. On failure the interpreter holds Tcl's error.
-// None of this runs Tcl code.
+// Converts a command's arguments to numbers, lists, indices and options. On
+// failure the interpreter holds Tcl's error. Nothing here runs Tcl code.
 #ifndef INTERP_VM_CONVERT_H_
 #define INTERP_VM_CONVERT_H_
 
@@ -15,14 +15,16 @@
 
 namespace tcl {
 
-// As in Tcl 8.6, these two also take what fits the unsigned type, and wrap it.
+// As in Tcl 8.6, GetInt and GetWide also accept a number that fits only the
+// unsigned type, and wrap it around.
 Code GetInt(Interp& in, const Value& value, int* n);
 Code GetWide(Interp& in, const Value& value, int64_t* n);
-// Checks for an integer of any size; Classify then tells which kind.
+// Checks that `value` is an integer of any size. Classify then tells whether it
+// fits in 64 bits.
 Code CheckInteger(Interp& in, const Value& value);
-// Any number but NaN.
+// Accepts any number except NaN.
 Code GetDouble(Interp& in, const Value& value, double* d);
-// A boolean word or any number.
+// Accepts a boolean word, such as "yes", or any number.
 Code GetBool(Interp& in, const Value& value, bool* b);
 
 // The error `expected WHAT but got "VALUE"`, with errorCode TCL VALUE NUMBER.
@@ -37,7 +39,8 @@ inline Code GetList(Interp& in, const Value& value, List* list) {
   return kOk;
 }
 Code GetDict(Interp& in, const Value& value, Dict* dict);
-// See ToMutableList. The pointer lasts until `*value` is next used.
+// Like ToMutableList and ToMutableDict. The pointer is valid until `*value` is
+// next used.
 Code GetMutableList(Interp& in, Value* value, List** list);
 Code GetMutableDict(Interp& in, Value* value, Dict** dict);
 
@@ -49,11 +52,11 @@ Code GetIndex(Interp& in, const Value& value, int64_t end, int64_t* index);
 using Names = std::span<const std::string_view>;
 enum class Match { kPrefix, kExact };
 
-// The place in `names` of `word`, or of the only name that starts with it; or
-// else -1.
+// Returns the index in `names` of `word` or, with Match::kPrefix, of the only
+// name that starts with it. Returns -1 if there is none.
 int FindOption(std::string_view word, Names names,
                Match match = Match::kPrefix);
-// The same, or the error `bad WHAT "word": must be a, b, or c`.
+// Like FindOption, but fails with `bad WHAT "word": must be a, b, or c`.
 Code GetOptionIndex(Interp& in, const Value& word, Names names,
                     std::string_view what, Match match, int* index);
 

@@ -1,6 +1,7 @@
-// The Try instructions: fast paths of the hottest commands. Each takes only
-// values that already have the right form, and leaves all else, every error
-// included, to the command, by going on at the next instruction.
+// The Try instructions, which are the fast paths of the hottest commands. Each
+// handles only operands that already have the right form. In every other case,
+// including every error, it returns pc + 1, where the ordinary call of the
+// command follows. interp/compile/instruction.h describes the operands.
 #ifndef INTERP_VM_DATA_INSTRUCTIONS_H_
 #define INTERP_VM_DATA_INSTRUCTIONS_H_
 
@@ -15,26 +16,29 @@
 
 namespace tcl {
 
-// The fast path has done the command's work, with the result `value`.
+// Ends a fast path that has done the command's work: stores `value` as the
+// result, and skips the call of the command.
 TCL_INLINE Pc Succeed(Machine& m, Pc pc, Value value) {
   return m.Store(pc, pc->a, std::move(value), pc + 1 + pc->n);
 }
 
-// The same, for a command whose result is a variable's new value.
+// Like Succeed, for a command whose result is a variable's new value. Also
+// consumes the operands c and d.
 TCL_INLINE Pc SucceedWith(Machine& m, Pc pc, const Value& variable) {
   m.Consume(pc->c);
   m.Consume(pc->d);
   return pc->a == kNoOperand ? pc + 1 + pc->n : Succeed(m, pc, variable);
 }
 
-// The plain value of the scalar `variable`, which may be unset; or null.
+// Returns the value of the scalar `variable` for direct access, or null if the
+// slow path is needed. The value may be unset. See PlainValue.
 TCL_INLINE Value* Scalar(Machine& m, Operand variable) {
   Slot* slot = m.Variable(variable);
   return slot == nullptr ? nullptr : PlainValue(*slot);
 }
 
-// The same for b, or for its element c. A missing element is added if `create`,
-// and the caller must then set it.
+// Like Scalar, for the variable in operand b, or for its element c if there is
+// one. With `create`, a missing element is added, and the caller must set it.
 TCL_INLINE Value* Target(Machine& m, Pc pc, bool create) {
   if (pc->c == kNoOperand) return Scalar(m, pc->b);
   Slot* slot = m.Variable(pc->b);
@@ -43,7 +47,8 @@ TCL_INLINE Value* Target(Machine& m, Pc pc, bool create) {
                                    : PlainElement(*slot, index, create);
 }
 
-// The place of `index` among `size` elements, if it is inside.
+// Converts `index` to a position among `size` elements. Returns false if it is
+// not an index or is out of range.
 TCL_INLINE bool FindPosition(const Value& index, size_t size,
                              size_t* position) {
   int64_t n = index.small_int();
@@ -56,10 +61,12 @@ TCL_INLINE bool FindPosition(const Value& index, size_t size,
   return *position < size;
 }
 
-// The element of a list that is in list form, or null.
+// Returns the element of `list` at `index`. Returns null if there is none, or
+// if `list` is not already in list form.
 TCL_INLINE const Value* FindElement(const Value& list, const Value& index) {
   size_t position = 0;
-  // A list is no number, so reading the index cannot change the list's form.
+  // Parsing the index may change its form. An index in list form is rejected,
+  // since it could be the same object as `list`.
   if (list.form() != Form::kList || index.form() == Form::kList ||
       !FindPosition(index, List::Of(list).size(), &position)) {
     return nullptr;
@@ -71,7 +78,8 @@ TCL_INLINE const Value* FindEntry(const Value& dict, const Value& key) {
   return dict.form() == Form::kDict && key ? Dict::Of(dict).Find(key) : nullptr;
 }
 
-// Whether `*variable` can change in place. If so, it loses its string.
+// Returns whether `*variable` is an unshared value of this form, which can be
+// modified in place. If so, drops its string, which is about to become stale.
 TCL_INLINE bool Claim(Value* variable, Form form) {
   if (variable == nullptr || !variable->is_sole_owner() ||
       variable->form() != form) {
@@ -81,7 +89,8 @@ TCL_INLINE bool Claim(Value* variable, Form form) {
   return true;
 }
 
-// Adds two unboxed integers, of which the first may be missing.
+// Adds the unboxed integer `amount` to `target`, which counts as 0 if it is
+// unset. Returns false if `target` is not an unboxed integer, or on overflow.
 TCL_INLINE bool AddInPlace(Value& target, const Value& amount) {
   int64_t sum = 0;
   const Word old = target ? target.word() : Value::SmallInt(0).word();
@@ -97,7 +106,8 @@ TCL_INLINE bool AddInPlace(Value& target, const Value& amount) {
 TCL_INLINE Pc DoTrySet(Machine& m, Pc pc) {
   const Value& value = m.Peek(pc->d);
   if (!value) return pc + 1;
-  // Adding an element moves no operand: those are registers or Vars.
+  // Adding an element cannot invalidate `value`, because an operand is never
+  // stored in an array's table: it is in a register, a constant or a Var.
   Value* target = Target(m, pc, /*create=*/true);
   if (target == nullptr) return pc + 1;
   *target = m.Take(pc->d, value);
@@ -155,7 +165,8 @@ TCL_INLINE Pc DoTryExists(Machine& m, Pc pc) {
   return Succeed(m, pc, Value::Bool(exists));
 }
 
-// A variable with no register stays in the command's hands: sites point at it.
+// A variable that has no register is left to the `unset` command, because
+// inline caches may point to its slot.
 TCL_INLINE Pc DoTryUnset(Machine& m, Pc pc) {
   const bool is_element = pc->c != kNoOperand;
   Slot* slot = is_element || IsLocal(pc->b) ? m.Variable(pc->b) : nullptr;
@@ -243,7 +254,8 @@ TCL_INLINE Pc DoTryListLength(Machine& m, Pc pc) {
   return Succeed(m, pc, Value::SmallInt(size));
 }
 
-// One or two steps into nested lists or dicts.
+// Follows the index or key c, and then d if it is present, into the nested
+// lists or dicts in b.
 template <const Value* (*Find)(const Value&, const Value&)>
 TCL_INLINE Pc Descend(Machine& m, Pc pc) {
   const Value* found = Find(m.Peek(pc->b), m.Peek(pc->c));
@@ -277,7 +289,9 @@ TCL_INLINE Pc DoTryDictExists(Machine& m, Pc pc) {
   return Succeed(m, pc, Value::Bool(exists));
 }
 
-// A number would be boxed where it lies, so it is left to the command's copy.
+// Returns whether `value` is set and is not an unboxed number. Reading such a
+// number as text would box it in place and slow down later arithmetic, so it is
+// left to the command, which works on a copy.
 TCL_INLINE bool IsText(const Value& value) {
   return value && (value.word() & 3) == 0;
 }
@@ -290,7 +304,8 @@ TCL_INLINE Pc DoTryStringLength(Machine& m, Pc pc) {
   return Succeed(m, pc, Value::SmallInt(size));
 }
 
-// The characters of b from the index c to the index `last`.
+// Returns the characters of operand b from the index c to the index `last`, as
+// the instruction's result.
 TCL_INLINE Pc Substring(Machine& m, Pc pc, Operand last) {
   const Value& text = m.Peek(pc->b);
   if (!IsText(text)) return pc + 1;

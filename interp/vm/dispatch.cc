@@ -1,10 +1,10 @@
 // The dispatch loop.
 //
 // Each instruction is a function Do<Name> that returns the next one to run.
-// What holds between instructions:
+// These invariants hold between instructions:
 //   - A temporary that is not in use holds no reference.
 //   - The interpreter's result is empty.
-//   - The top activation is the machine's, and the current frame is its frame.
+//   - Machine::act is the top activation, and its frame is the current frame.
 // An instruction that fails returns kUnwind, so the loop itself tests nothing.
 #include "interp/vm/data_instructions.h"
 #include "interp/vm/machine.h"
@@ -40,7 +40,7 @@ TCL_INLINE Pc DoLoadElement(Machine& m, Pc pc) {
   return m.Result(pc, *element);
 }
 
-// The call at `pc` has ended with `code`.
+// Finishes the call at `pc`, which has returned `code`.
 TCL_INLINE Pc EndCall(Machine& m, Pc pc, Code code) {
   Interp& in = m.act->in;
   if (code != kOk || !in.pending_tailcall.empty() || m.act->in_tailcall)
@@ -117,7 +117,8 @@ TCL_INLINE Pc DoUnwind(Machine& m, Pc /*pc*/) {
 
 TCL_INLINE Pc DoJump(Machine& m, Pc pc) { return m.Jump(pc); }
 
-// The next element of the list walk at `walk`, or null. It is not stepped over.
+// Returns the next element of the list iteration whose state is in the
+// temporaries at `walk`, or null at the end. Does not advance.
 TCL_INLINE const Value* Upcoming(Machine& m, Operand walk) {
   const List& list = List::Of(m.Register(walk));
   const auto position =
@@ -148,7 +149,7 @@ TCL_INLINE Pc DoNextElement(Machine& m, Pc pc) {
   return m.Store(pc, pc->a, *element, top);
 }
 
-// These have no fast path.
+// These instructions have no fast path.
 #define TCL_OUT_OF_LINE(name) \
   TCL_INLINE Pc Do##name(Machine& m, Pc pc) { return name(*m.act, pc); }
 TCL_OUT_OF_LINE(Join)
@@ -178,7 +179,8 @@ Code Dispatch(Activation& entry) {
   Machine m(entry);
   Pc pc = entry.pc;
   goto* kLabels[static_cast<int>(pc->op)];
-  // Each has a jump of its own, which the processor predicts better than one.
+  // Threaded dispatch: each instruction ends with its own indirect jump, which
+  // the processor predicts better than a single shared jump.
 #define TCL_RUN(name, fields)                                                 \
   run_##name                                                                  \
       : if constexpr (Opcode::k##name == Opcode::kExit) return m.act->status; \

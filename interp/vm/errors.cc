@@ -15,14 +15,16 @@ Value MakeErrorCode(std::initializer_list<std::string_view> code) {
   return words.empty() ? Value() : std::move(words).ToValue();
 }
 
-// Keeps the line of the last error, as tclsh does.
+// Resets the completion, except for the result and, as in tclsh, the line of
+// the last error.
 void ClearDetails(Completion& completion) {
   completion = {.result = std::move(completion.result),
                 .error_line = completion.error_line};
 }
 
-// The words that `rewrite` removed. One that it passed on as a parameter, and
-// that a later ensemble took for a subcommand, is spelt as in `later`.
+// Returns the words that `rewrite` removed. One of them may be a parameter that
+// was passed on, and that a later ensemble took as an abbreviated subcommand.
+// Such a word is spelt in full, as it is in `later`.
 List OriginalWords(const Rewrite& rewrite, Args later) {
   List words(rewrite.shown.empty() ? rewrite.original.first(rewrite.removed)
                                    : rewrite.shown);
@@ -99,7 +101,7 @@ void Interp::LogCommand(std::string_view command) {
           command.size() > kCommandShown ? "...\"" : "\""));
   List& trail = completion.error_stack;
   if (trail.empty()) trail.AppendAll({{Value("INNER"), Value(command)}});
-  // The innermost procedure's own frame differs from this one under `uplevel`.
+  // Under `uplevel`, the innermost procedure's frame is not the current frame.
   const Activation* inner = stack.activation;
   while (inner != nullptr && !inner->proc && inner->frame == stack.frame) {
     inner = inner->previous;
@@ -117,7 +119,8 @@ void Interp::ForgetDetails() {
     last_error_stack = completion.error_stack;
     NoteStructureChanged();
   }
-  // A `return -code error` that is caught on its way never becomes an error.
+  // A `return -code error` that is caught while it is still a kReturn never
+  // becomes an error, so it is not published.
   if ((completion.error_info || completion.error_code) &&
       completion.return_code != kError) {
     PublishError(*this);

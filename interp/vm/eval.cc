@@ -18,6 +18,9 @@ std::string_view Unrooted(std::string_view name) {
   return name.substr(name.starts_with("::") ? 2 : 0);
 }
 
+// Tells the compiler which names still mean the original built-ins in a
+// namespace. It marks those commands as inlined, so that a later change to one
+// invalidates the code.
 class Resolver final : public CommandResolver {
  public:
   Resolver(Interp& in, Namespace& ns) : in_(in), ns_(ns) {}
@@ -50,7 +53,8 @@ class Resolver final : public CommandResolver {
   bool AllowsInlining() const override { return !in_.is_watched(); }
 
  private:
-  // A command that is found by the same name from the global namespace.
+  // Returns the command that `name` means, or null if the name would mean
+  // something else in the global namespace. Namespaces share compiled code.
   Command* Find(std::string_view name) {
     const Value word(name);
     Command* command = FindCommand(in_, word, &ns_);
@@ -59,6 +63,8 @@ class Resolver final : public CommandResolver {
                                                                       : nullptr;
   }
 
+  // Returns the row of `command` and marks it as inlined, if it is the untraced
+  // built-in `name` and accepts `arg_count` arguments. Otherwise returns null.
   static const Builtin* RelyOn(Command* command, std::string_view name,
                                size_t arg_count) {
     if (command == nullptr || command->kind != Command::Kind::kBuiltin ||
@@ -78,7 +84,8 @@ class Resolver final : public CommandResolver {
   Namespace& ns_;
 };
 
-// Such a script is one command, whose words are ready.
+// Whether `script` is a list with no string, which can run as one command
+// without being parsed.
 bool IsCommandList(const Value& script) {
   return script.form() == Form::kList && !script.has_string();
 }
@@ -89,7 +96,7 @@ Code Run(Interp& in, const Value& text, CodeKind kind) {
   return Execute(in, *code, script);
 }
 
-// Runs a script from the host, and settles the code that it ends with.
+// Runs a script from the host, and applies Interp::SettleTopLevel to its code.
 Code RunTopLevel(Interp& in, Bytecode& code, Script& script, bool is_file) {
   const Instruction* pc = nullptr;
   Code status = Execute(in, code, script, &pc);

@@ -21,7 +21,7 @@ class Namespace;
 struct FrameExtras final : RefCounted {
   ~FrameExtras() override { DiscardVariables(&locals); }
 
-  VarTable locals;  // Those whose names the compiler did not see.
+  VarTable locals;  // Locals that the compiler gave no register.
   List tailcall;    // The command to run in place of returning, if any.
 };
 
@@ -32,15 +32,16 @@ struct Frame {
     if (!extras) extras = New<FrameExtras>();
     return *extras;
   }
-  // The register of the local `name`, or null if the compiler gave it none.
+  // Returns the register of the local `name`, or null if it has none.
   Slot* FindRegister(const Value& name) const;
 
   Frame* caller = nullptr;  // One level up.
   Namespace* ns = nullptr;
   int level = 0;
-  Args words;  // Of the command that made it.
-  // While this stays the same, so do the slots that plain names lead to, unless
-  // VmRuntime::variable_epoch changes. 0 if nothing has relied on it yet.
+  Args words;  // The words of the command that created the frame.
+  // The key of the inline caches for unqualified variable names. Those names
+  // resolve to the same slots until this key or VmRuntime::variable_epoch
+  // changes. It is 0 while no cache relies on it.
   uint64_t variable_key = 0;
 
   // Only in a procedure's frame:
@@ -51,29 +52,31 @@ struct Frame {
   FrameOwner* owner = nullptr;
 };
 
-// What a lambda or a method adds to the frame in which its body runs.
+// The hooks through which a lambda or a method customises the frame in which
+// its body runs.
 class FrameOwner {
  public:
-  // For errorInfo, such as `lambda term "..."`.
+  // Returns the description for errorInfo, such as `lambda term "..."`.
   virtual String Describe() const = 0;
   // Adds the keys that `info frame` shows in place of "proc".
   virtual void AddFrameInfo(Dict* /*info*/) const {}
-  // The arguments are bound, and the body is about to start. It may fill empty
-  // registers with links, and runs no Tcl code.
+  // Called after the arguments are bound and before the body starts. May fill
+  // empty registers with links. Runs no Tcl code.
   virtual void OnEnter(Interp& /*in*/, Frame& /*frame*/) {}
-  // The variable to link to a local that has no register and does not exist,
-  // or null. Runs no Tcl code.
+  // Called for a local that has no register and does not exist. Returns the
+  // variable to link it to, or null. Runs no Tcl code.
   virtual VarRef ResolveVariable(Interp& /*in*/, const Value& /*name*/) {
     return {};
   }
-  // The names that ResolveVariable knows, which `info vars` lists too.
+  // Returns the names that ResolveVariable knows, which `info vars` lists too.
   virtual List ImpliedVariables() const { return {}; }
 
  protected:
   ~FrameOwner() = default;
 };
 
-// A new level whose variables are those of `ns`, for the life of this object.
+// Pushes a frame whose variables are those of `ns`, as `namespace eval` does,
+// for the life of this object.
 class NamespaceFrame {
  public:
   NamespaceFrame(Interp& in, Namespace& ns, Args words,
@@ -82,9 +85,9 @@ class NamespaceFrame {
   NamespaceFrame(const NamespaceFrame&) = delete;
   NamespaceFrame& operator=(const NamespaceFrame&) = delete;
 
-  // Leaves the frame, and returns `code`. If the namespace was deleted in the
-  // meantime, this finishes the job, which may run Tcl code. The destructor
-  // leaves the frame too, but then no trace runs.
+  // Pops the frame, and returns `code`. If the namespace was deleted while the
+  // frame ran, this completes the deletion, which may run Tcl code. If Leave is
+  // not called, the destructor pops the frame without running traces.
   Code Leave(Code code);
 
  private:
@@ -93,8 +96,8 @@ class NamespaceFrame {
   bool has_left_ = false;
 };
 
-// Reads a level such as "2" or "#0". If `word` is not one, `*is_level` is false
-// and the frame is the caller's. Runs no Tcl code.
+// Finds the frame for a level such as "2" or "#0". If `word` is not a level,
+// sets `*is_level` to false and finds the caller's frame. Runs no Tcl code.
 Code GetFrame(Interp& in, const Value& word, Frame** frame, bool* is_level);
 
 }  // namespace tcl

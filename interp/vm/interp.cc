@@ -1,4 +1,4 @@
-// An interpreter's life, and the calling of commands from C++.
+// Creates and deletes interpreters, and invokes commands from C++.
 #include "interp/vm/interp.h"
 
 #include <algorithm>
@@ -38,7 +38,8 @@ void Interp::Delete() {
   for (size_t i = 0; i < extensions.all().size(); ++i) {
     extensions.all()[i]->OnInterpDelete(*this);
   }
-  // Otherwise running code may still need its state, until the destructor.
+  // Running code may still need the state. In that case the destructor discards
+  // it.
   if (stack.activation == nullptr && stack.depth == 0) Discard();
 }
 

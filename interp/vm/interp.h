@@ -32,13 +32,15 @@ struct Activation;
 struct Rewrite;
 class VmRuntime;
 
-// All that a script leaves behind besides its Code. Copying it saves it.
+// The result, return options and error state that a script leaves besides its
+// Code. Copying the struct saves all of that state.
 struct Completion {
   Value result = Value::Empty();
-  // False only if all that follows is as it starts.
+  // If false, the fields below need no resetting.
   bool has_details = false;
 
-  // What kReturn becomes, after how many levels.
+  // The -code and -level of `return`: kReturn turns into `return_code` after it
+  // has left `return_level` procedures.
   Code return_code = kOk;
   int return_level = 1;
   Dict options;  // The other options that `return` was given.
@@ -52,17 +54,18 @@ struct Completion {
 
 struct CallStack;
 
-// The part of an interpreter of which each coroutine has its own.
+// The execution state of an interpreter. Each coroutine has its own.
 struct CallState {
-  Frame* frame = nullptr;            // Whose variables are in use.
+  Frame* frame = nullptr;            // The frame whose variables are in use.
   Activation* activation = nullptr;  // The innermost running bytecode.
-  int depth = 0;                     // Of nested evaluations.
+  int depth = 0;                     // The number of nested evaluations.
   const Rewrite* rewrite = nullptr;
-  Command* coroutine = nullptr;        // The one that this stack belongs to.
-  const CallStack* resumer = nullptr;  // The one that waits for it to yield.
+  Command* coroutine = nullptr;        // The coroutine that owns this stack.
+  const CallStack* resumer = nullptr;  // The stack that resumed the coroutine.
   // While this is not 0, `yield` is an error. See YieldBarrier.
   int yield_barriers = 0;
-  // The Interp::scope_epoch at which its running code was last checked.
+  // The Interp::scope_epoch at which DeoptimizeStaleCode last checked this
+  // stack.
   uint64_t checked_epoch = 0;
 };
 
@@ -70,28 +73,33 @@ struct CallStack : CallState {
   RegisterStack registers;
 };
 
-// A call that goes on as another, for Interp::Forward.
+// The arguments of Interp::Forward, which replaces the first words of a call
+// and invokes the resulting command.
 struct Forwarding {
-  Args words;      // The call as it came.
-  size_t removed;  // How many of its first words to replace,
-  Args prefix;     // and with what.
-  // What `wrong # args` shows for the removed words, if not themselves.
+  Args words;      // The original call.
+  size_t removed;  // How many of its first words to replace.
+  Args prefix;     // The words that replace them.
+  // What `wrong # args` shows for the removed words. If it is empty, the words
+  // themselves are shown.
   Args shown;
-  Namespace* context = nullptr;  // Where to look the command up, if not here.
-  Command* command = nullptr;    // The command, if it is known already.
-  // As in ProcCall.
+  // The namespace in which to look the command up; null for the current one.
+  Namespace* context = nullptr;
+  Command* command = nullptr;  // The command, if it is known already.
+  // See ProcCall::is_tail_position.
   bool is_tail_position = true;
 };
 
-// Lets a child interpreter's limits watch it run.
+// The hook through which resource limits and cancellation check a running
+// interpreter.
 class Watchdog {
  public:
-  // Called before each command and at each turn of a loop, in place of the
-  // fast paths. May run Tcl code in other interpreters.
+  // Called before each command and on each loop iteration. The fast paths are
+  // disabled while a watchdog is set. May run Tcl code in other interpreters.
   virtual Code Check(Interp& in) = 0;
-  // The same for a command that waits. It always looks at the clock.
+  // Like Check, for a command that is waiting. It always reads the clock,
+  // whatever the limit's granularity.
   virtual Code CheckWhileWaiting(Interp& in) = 0;
-  // Whether it would end a wait that nothing else ends.
+  // Whether there is a time limit, which would end an otherwise endless wait.
   virtual bool has_deadline() const = 0;
 
  protected:
@@ -109,7 +117,8 @@ class Interp final : public RefCounted {
   Frame& frame() const { return *stack.frame; }
   Namespace& current_namespace() const { return *stack.frame->ns; }
 
-  // A command family's state for this interpreter, made on first use.
+  // Returns a command family's state for this interpreter, which is created on
+  // first use.
   template <typename T>
   T& State() {
     return extensions.Get<T>(*this);
@@ -136,14 +145,15 @@ class Interp final : public RefCounted {
     return std::exchange(completion.result, Value::Empty());
   }
 
-  // ---- Errors. None of these runs Tcl code, but for ResetResult.
+  // ---- Errors. Of these methods, only ResetResult can run Tcl code.
 
   // Begins a new error, with errorCode `code`, and returns kError.
   [[gnu::cold]] Code Error(std::string_view message,
                            std::initializer_list<std::string_view> code = {});
   [[gnu::cold]] Code Error(Value message, Value code);
-  // `wrong # args: should be "SHOWN USAGE"`. `shown` is the first words of the
-  // command, such as args.first(1), and not a copy of them.
+  // Fails with `wrong # args: should be "SHOWN USAGE"`. `shown` must be a view
+  // of the command's first words, such as args.first(1), and not a copy: a
+  // forwarded call is recognised by the address of its words.
   [[gnu::cold]] Code WrongArgs(Args shown, std::string_view usage);
 
   void SetErrorCode(std::initializer_list<std::string_view> code);
@@ -154,8 +164,9 @@ class Interp final : public RefCounted {
   // Adds "while executing" or "invoked from within", and `command`.
   void LogCommand(std::string_view command);
 
-  // Forgets the result and all details, as whoever handles an error or a
-  // `return` must. An error is first copied to ::errorInfo and ::errorCode.
+  // Clears the result and the rest of the completion. Code that handles an
+  // error or a `return` must call this. An error is first copied to ::errorInfo
+  // and ::errorCode, which may run traces.
   void ResetResult() {
     if (completion.has_details) ForgetDetails();
     completion.result = Value::Empty();
@@ -163,16 +174,18 @@ class Interp final : public RefCounted {
 
   // ---- Running Tcl code, in the current frame. Each leaves a result.
 
-  // A list that has no string runs as one command, and is not parsed. Any other
-  // script keeps its compiled form in the value.
+  // Evaluates a script. A list that has no string runs as one command, without
+  // being parsed. Any other script caches its bytecode in the value.
   Code Eval(const Value& script);
   Code EvalGlobal(const Value& script);
-  // Eval for a word of the running command. An error gains "(WHAT line N)",
-  // unless tclsh would have compiled the word in line and so not show that.
+  // Like Eval, for a script that is a word of the running command. An error
+  // adds "(WHAT line N)" to errorInfo, unless tclsh would have inlined the
+  // script and so would not show that line.
   Code EvalBody(const Value& body, std::string_view what) {
     return EvalBody(body, {what});
   }
-  // The same, with WHAT in pieces, which are joined only if need be.
+  // Like the overload above, with WHAT in pieces that are joined only after an
+  // error.
   Code EvalBody(const Value& body,
                 std::initializer_list<std::string_view> what);
   // Runs the text of the file `path` as `source` does, `info script` included.
@@ -180,11 +193,11 @@ class Interp final : public RefCounted {
   Code EvalFile(const Value& script, const Value& path, const Value& normalized,
                 bool is_top_level = false);
   // Runs a script that comes from the host. As in tclsh, its own commands are
-  // not compiled in line, errorInfo shows each command that encloses the one
-  // that failed, and `top_level` decides what becomes of other codes.
+  // not inlined, and errorInfo shows each command that encloses the one that
+  // failed. `top_level` decides how codes besides kOk and kError are treated.
   Code EvalTopLevel(const Value& script);
-  // Applies `top_level` to the code with which something outermost has ended.
-  // Runs no Tcl code.
+  // Converts the code of an outermost script or command as `top_level`
+  // requires: a code that is not accepted becomes an error. Runs no Tcl code.
   Code SettleTopLevel(Code code);
   Code EvalExpr(const Value& expression);
   Code EvalCondition(const Value& expression, bool* holds);
@@ -195,13 +208,14 @@ class Interp final : public RefCounted {
   Code Invoke(std::initializer_list<Value> words) {
     return Invoke(Args(words.begin(), words.size()));
   }
-  // The same, but an error is not logged, and the command may be given.
+  // Like Invoke, but does not log an error. If `command` is given, it is called
+  // without a lookup.
   Code InvokeUnlogged(Args words, Namespace* context = nullptr,
                       Command* command = nullptr);
-  // For ensembles, aliases and the like: an unlogged call in which
-  // `wrong # args` shows the original words.
+  // Rewrites a call and invokes it, for ensembles, aliases and the like. An
+  // error is not logged, and `wrong # args` shows the original words.
   Code Forward(const Forwarding& forwarding);
-  // InvokeUnlogged, but it may leave a `tailcall` pending.
+  // Like InvokeUnlogged, but may leave a `tailcall` pending.
   Code Dispatch(Args words, Namespace* context, Command* command);
   // Runs the `tailcall` that a command in tail position may have left, and
   // returns the final code.
@@ -209,27 +223,31 @@ class Interp final : public RefCounted {
     return pending_tailcall.empty() ? code : RunTailcalls(code);
   }
 
-  // ---- Life.
+  // ---- Lifetime.
 
   // Deletes all commands, variables and state, running traces and destructors.
   // Code that is still running in it fails at its next command.
   void Delete();
-  // The same with no Tcl code run. One of the two must come before the last
-  // reference goes, and nothing may be running when this one is called.
+  // Like Delete, but runs no Tcl code, and nothing may be running in the
+  // interpreter. Delete or Discard must be called before the last reference is
+  // dropped.
   void Discard() noexcept;
 
   // Exchanges `stack` with a coroutine's, to enter or leave it.
   void SwapStack(CallStack& other) noexcept;
 
-  // Whether commands must go one by one through InvokeUnlogged, with nothing
-  // compiled in line. Call NoteWatchersChanged after changing what it reads.
+  // Whether inlining is disabled, so that every command goes through
+  // Interp::Dispatch. Call NoteWatchersChanged after changing any field that
+  // this reads.
   bool is_watched() const {
     return !step_traces.empty() || watchdog != nullptr || is_deleted;
   }
-  // Drops all compiled code and all that call sites remember.
+  // Invalidates all compiled code and the inline caches of all call sites.
   void NoteWatchersChanged() noexcept;
 
-  // Whether this built-in member is being named for the first time.
+  // Whether this interpreter has never created the built-in with this
+  // BuiltinNamespace::Member::number. A used built-in is not created again, so
+  // one that a script deletes stays deleted.
   bool IsUnusedBuiltin(size_t number) const {
     return (used_builtins_[number / 64] >> (number % 64) & 1) == 0;
   }
@@ -242,12 +260,12 @@ class Interp final : public RefCounted {
   CallStack stack;
   Extensions extensions;
 
-  Interp* parent;  // Null for the session's own, and once it is deleted.
+  Interp* parent;  // Null for the root interpreter, and after deletion.
   bool is_safe = false;
   bool is_deleted = false;
-  // While this is set, `catch` and `try` let every error pass.
+  // While this is set, `catch` and `try` catch no errors.
   bool is_unwinding = false;
-  // What the outermost script may end with, besides kOk and kError.
+  // The codes that the outermost script may end with, besides kOk and kError.
   enum class Accepts : uint8_t { kNothing, kReturn, kAnything };
   Accepts top_level = Accepts::kReturn;
   int recursion_limit = 1000;
@@ -257,12 +275,14 @@ class Interp final : public RefCounted {
 
   CommandTable hidden_commands;
   Vector<Ref<Namespace>> dying_namespaces;
-  Vector<Ref<CommandTrace>> step_traces;  // Those that are in force.
+  Vector<Ref<CommandTrace>> step_traces;  // The active step traces.
   Watchdog* watchdog = nullptr;
 
-  // The namespace's name and the words of a `tailcall` that is due.
+  // The `tailcall` that is waiting to run: the name of its namespace, followed
+  // by its words. Empty if there is none.
   List pending_tailcall;
-  // The Namespace::inline_scope of those that shadow no built-in command.
+  // The Namespace::inline_scope that is shared by all namespaces in which no
+  // built-in command is shadowed.
   uint64_t plain_scope;
   // Changes whenever any Namespace::inline_scope does.
   uint64_t scope_epoch = 0;
@@ -284,15 +304,16 @@ class FrameScope : ScopedValue<Frame*> {
   FrameScope(Interp& in, Frame& frame) : ScopedValue(in.stack.frame, &frame) {}
 };
 
-// Forbids `yield` in Tcl code whose caller cannot be left suspended, because it
-// has changed shared state that it means to put back.
+// Forbids `yield` for the life of this object. It is for C++ code that has
+// temporarily changed shared state, and so must not be left suspended.
 class YieldBarrier : ScopedValue<int> {
  public:
   explicit YieldBarrier(Interp& in)
       : ScopedValue(in.stack.yield_barriers, in.stack.yield_barriers + 1) {}
 };
 
-// Sets the completion aside while other Tcl code runs, and then puts it back.
+// Saves and clears the completion while other Tcl code runs. The destructor
+// restores it.
 class SavedCompletion {
  public:
   explicit SavedCompletion(Interp& in)
@@ -303,7 +324,7 @@ class SavedCompletion {
   SavedCompletion(const SavedCompletion&) = delete;
   SavedCompletion& operator=(const SavedCompletion&) = delete;
 
-  // Keeps the new completion instead.
+  // Cancels the restore, so that the new completion is kept.
   void Dismiss() { in_ = nullptr; }
 
  private:

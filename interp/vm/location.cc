@@ -10,6 +10,8 @@
 namespace tcl {
 namespace {
 
+// Returns where the source of `activation` starts. For a script, this is
+// computed on first use, by finding its text in the calling command.
 const Location& OriginOf(Activation& activation);
 
 int CountJoins(const Location& origin, size_t offset) {
@@ -22,7 +24,8 @@ int CountLines(std::string_view text) {
   return static_cast<int>(std::count(text.begin(), text.end(), '\n'));
 }
 
-// The location of the part of a script that is `size` bytes from `offset`.
+// Returns the location of the `size` bytes at `offset` in a script that starts
+// at `origin`. `lines_before` counts the script's newlines before `offset`.
 Location Narrow(const Location& origin, int lines_before, size_t offset,
                 size_t size) {
   const int joined = CountJoins(origin, offset);
@@ -33,8 +36,8 @@ Location Narrow(const Location& origin, int lines_before, size_t offset,
   return part;
 }
 
-// Where `wanted` is, if it is the literal word or, in braces, a part of it.
-// `start` is the location of the word's own text.
+// Returns the location of `wanted`, if it is the whole of the literal `word` or
+// a braced part of it. `start` is the location of the word's own text.
 std::optional<Location> FindInWord(const Token& word, Location start,
                                    std::string_view wanted) {
   String text;
@@ -60,7 +63,8 @@ Location LocateIn(Activation* activation, std::string_view wanted) {
                             : activation->code->CommandAt(activation->pc);
   if (command == nullptr || command->size < wanted.size()) return {};
   const Location& origin = OriginOf(*activation);
-  // A body that tclsh compiles in line counts its lines with its surroundings.
+  // If tclsh inlines a body, it numbers the body's lines as part of the
+  // enclosing script.
   const Instruction& call = *activation->pc;
   const bool is_in_line = call.op == Opcode::kCall &&
                           activation->code->call_sites[call.b].hides_bodies;

@@ -1,5 +1,5 @@
-// Where running code stands in its source, for `info frame` and traces. None of
-// this runs Tcl code.
+// Finds the file and line of running code, for `info frame` and traces. Nothing
+// here runs Tcl code.
 #ifndef INTERP_VM_LOCATION_H_
 #define INTERP_VM_LOCATION_H_
 
@@ -16,19 +16,19 @@ struct Activation;
 
 // Where a script starts.
 struct Location {
-  Value file;  // No value, if it is in none.
+  Value file;  // No value if the script is not from a file.
   int line = 1;
-  // The offsets in the script at which a backslash joined two of the file's
-  // lines.
+  // The offsets in the script at which a backslash-newline was replaced. Each
+  // stands for a line of the file that has no newline in the script.
   Vector<uint32_t> joins;
 };
 
-// Where `word` starts, if it is a literal word of the running command and that
-// is in a file.
+// Returns where `word` starts, if it is a literal word of the running command
+// and that command is in a file. Otherwise the location has no file.
 Location LocateWord(Interp& in, const Value& word);
 
-// Where the command that `activation` is running stands, as the "type",
-// "line", "file" and "cmd" of `info frame`.
+// Returns the "type", "line", "file" and "cmd" entries of `info frame` for the
+// command that `activation` is running.
 Dict DescribeLocation(Activation& activation);
 
 }  // namespace tcl

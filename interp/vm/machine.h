@@ -1,5 +1,6 @@
-// The dispatch loop's state, and how instructions reach their operands. All of
-// it is inlined into the loop, so that it lives in the processor's registers.
+// The dispatch loop's state, and the functions through which instructions
+// access their operands. All of it is inlined into the loop, so that the state
+// stays in the processor's registers.
 #ifndef INTERP_VM_MACHINE_H_
 #define INTERP_VM_MACHINE_H_
 
@@ -22,7 +23,7 @@ namespace tcl {
 using Pc = const Instruction*;
 using Word = Value::Word;
 
-// What Peek gives for a variable that needs a full access.
+// What Peek returns for a traced variable, which needs a full access.
 inline constinit const Value kNoValue;
 
 class Machine {
@@ -39,26 +40,30 @@ class Machine {
         std::bit_cast<uintptr_t>(activation.code->constants.data()) -
         ConstantOperand(0));
   }
-  // Goes on at `pc`, in whichever activation a slow path has left on top.
+  // Reloads the state from the top activation, which a slow path may have
+  // changed, and returns `pc`.
   TCL_INLINE Pc Resume(Interp& in, Pc pc) {
     Enter(*in.stack.activation);
     return pc;
   }
 
-  // A temporary; or a local, whose word may be a Var's.
+  // Returns the register of a temporary or a local. A local's word may be a
+  // tagged pointer to a Var rather than a value; see Slot.
   TCL_INLINE Value& Register(Operand operand) const {
     return *reinterpret_cast<Value*>(registers_ + operand);
   }
   TCL_INLINE Slot& Local(Operand operand) const {
     return *reinterpret_cast<Slot*>(registers_ + operand);
   }
-  // An operand as it lies, so that it too may be a Var's word.
+  // Returns a constant or a register exactly as it is stored, so a local may
+  // again be a tagged pointer to a Var.
   TCL_INLINE const Value& Raw(Operand operand) const {
     return *reinterpret_cast<Value*>(
         (IsConstant(operand) ? constants_ : registers_) + operand);
   }
-  // An operand's value, with no side effect; no value if reading would have
-  // one.
+  // Returns an operand's value without side effects. Returns no value if the
+  // operand is a variable that needs a full access, such as one that is unset
+  // or traced.
   TCL_INLINE const Value& Peek(Operand operand) const {
     const Value& raw = Raw(operand);
     if (!Slot::IsVarWord(raw.word())) [[likely]] {
@@ -67,16 +72,18 @@ class Machine {
     const Var& var = *Slot::VarOfWord(raw.word());
     return var.traces ? kNoValue : var.value;
   }
-  // Uses up an operand that has been peeked at.
+  // Releases an operand that was read with Peek, if it is a temporary.
   TCL_INLINE void Consume(Operand operand) const {
     if (IsTemporary(operand)) Register(operand) = Value();
   }
-  // The same, keeping `peeked`, its value.
+  // Like Consume, but returns the value. `peeked` is what Peek returned. A
+  // temporary is moved, and any other operand is copied.
   TCL_INLINE Value Take(Operand operand, const Value& peeked) const {
     return IsTemporary(operand) ? std::move(Register(operand)) : Value(peeked);
   }
 
-  // Writes an operand, and goes on at `next`.
+  // Writes `value` to the operand `to`. Returns `next`, or kUnwind if writing a
+  // variable fails.
   TCL_INLINE Pc Store(Pc pc, Operand to, Value value, Pc next) const {
     Value& target = Register(to);
     if ((target.word() & 7) != 0) [[likely]] {
@@ -92,13 +99,15 @@ class Machine {
     return Store(pc, pc->a, std::move(value), pc + 1);
   }
 
-  // The call at `pc` has succeeded: drops its words, and keeps its result.
+  // Finishes the successful call at `pc`: releases its words, and stores its
+  // result.
   TCL_INLINE Pc EndCall(Pc pc, Value result) const {
     for (Value& word : std::span(&Register(pc->c), pc->d)) word = Value();
     return pc->a == kNoOperand ? pc + 1 : Result(pc, std::move(result));
   }
 
-  // The slot of a variable operand, or null if there is none.
+  // Returns the slot of a variable operand, or null if there is none. A
+  // variable that has no register is found through its site's inline cache.
   TCL_INLINE Slot* Variable(Operand operand) const {
     if (!IsNamed(operand)) return &Local(operand);
     VariableSite& site = act->code->variable_sites[IndexOf(operand)];
@@ -111,7 +120,8 @@ class Machine {
     return ResolveSite(*act, site);
   }
 
-  // Every loop passes through here, and so can be paused and stopped.
+  // Returns the target of the jump at `pc`. It also polls, and since every loop
+  // contains a jump, every loop can be paused and stopped.
   TCL_INLINE Pc Jump(Pc pc) const {
     if (runtime.wants_attention()) [[unlikely]] {
       act->pc = pc;

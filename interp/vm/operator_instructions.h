@@ -1,6 +1,7 @@
 // The fast paths of operators and comparisons. Two unboxed integers or two
-// unboxed doubles are dealt with in the loop, and other numbers beside it.
-// Everything else, overflow and errors included, is left to arithmetic.h.
+// unboxed doubles are handled in the dispatch loop, and other small numbers in
+// MixedArithmetic and MixedComparison. Every other case, including overflow and
+// errors, is left to arithmetic.h.
 #ifndef INTERP_VM_OPERATOR_INSTRUCTIONS_H_
 #define INTERP_VM_OPERATOR_INSTRUCTIONS_H_
 
@@ -14,8 +15,9 @@
 
 namespace tcl {
 
-// An operator has a static Int, which works on two tagged words and tells
-// whether the result is one too; and perhaps a static Real.
+// Each operator is a struct with a static function Int, and optionally Real for
+// doubles. Int works on tagged words, in which n is stored as 2n + 1. It
+// returns false if the slow path must compute the result.
 
 struct Addition {
   TCL_INLINE static bool Int(int64_t x, int64_t y, int64_t* out) {
@@ -87,7 +89,8 @@ struct Bitwise {
   }
 };
 
-// Reads an unboxed number, if a double holds it exactly.
+// Converts an unboxed number to a double. Returns false if `word` is not one,
+// or if the conversion might round.
 TCL_INLINE bool ToExactDouble(Word word, double* d) {
   if (Value::IsDoubleWord(word)) [[likely]] {
     *d = Value::UnpackDouble(word);
@@ -124,7 +127,8 @@ TCL_INLINE bool ApplyToReals(double x, double y, Word* out) {
   return false;
 }
 
-// For operands that are linked variables, boxed, or of two kinds.
+// Handles operands that are linked variables or boxed numbers, or of which one
+// is an integer and the other a double.
 template <typename Op>
 [[gnu::noinline]] Pc MixedArithmetic(Activation& act, Pc pc) {
   const Machine m(act);
@@ -219,10 +223,11 @@ TCL_INLINE Pc DoBitXor(Machine& m, Pc pc) {
 }
 TCL_INLINE Pc DoBinary(Machine& m, Pc pc) { return BinarySlow(*m.act, pc); }
 
-// The partial results are never packed. A NaN among them lasts to the end.
+// Evaluates a sum of products in native doubles, without packing the partial
+// results into Values. A NaN propagates, so one check at the end is enough.
 TCL_INLINE Pc DoTryFormula(Machine& m, Pc pc) {
   const FormulaStep* step = &m.act->code->formulas[pc->b];
-  double sum = -0.0;  // Adding it changes nothing, not even a zero's sign.
+  double sum = -0.0;  // The identity: it keeps even the sign of a zero.
   double term = step->number;
   const auto read = [&](double* d) {
     const Word word = m.Register(step->local).word();

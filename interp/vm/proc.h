@@ -22,24 +22,26 @@ class Proc final : public RefCounted {
  public:
   struct Parameter {
     Value name;
-    Value default_value;  // No value, if it is required.
+    Value default_value;  // No value if the argument is required.
   };
 
-  // Checks the parameters, and runs no Tcl code. If `body` is a literal word of
-  // the running command, the Proc remembers where it stands.
+  // Creates a procedure, or fails if `parameters` is malformed. If `body` is a
+  // literal word of the running command, records its location. Runs no Tcl
+  // code.
   static Code Create(Interp& in, const Value& parameters, const Value& body,
                      Ref<Proc>* proc);
 
   Proc();
   ~Proc() override;
 
-  // As in archive.h.
+  // Save and load the procedure as a list of fields; see archive.h.
   Value Save() const;
   static Ref<Proc> Load(Interp& in, Fields saved);
 
-  // The body, compiled to run in `ns`. Runs no Tcl code.
+  // Returns the body's bytecode for `ns`, compiling it if the cached bytecode
+  // is not valid there. Runs no Tcl code.
   Bytecode& CodeFor(Interp& in, Namespace& ns);
-  // What CodeFor last gave, which may be out of date; or null.
+  // The cached bytecode, which may be out of date or null.
   Bytecode* last_code() const { return code_; }
 
   Vector<Parameter> parameters;
@@ -47,25 +49,29 @@ class Proc final : public RefCounted {
   size_t min_args = 0;
   Value body;
   Location location;
-  Command* command = nullptr;  // If it is a plain procedure that still has one.
+  // Null for a lambda or a method, and once the command has been deleted.
+  Command* command = nullptr;
 
  private:
-  Bytecode* code_ = nullptr;  // Counted.
+  Bytecode* code_ = nullptr;  // Holds a reference.
 };
 
+// The arguments of CallProc.
 struct ProcCall {
   Namespace* ns;
   Args words;       // What `info level` shows.
-  size_t skip = 1;  // How many of them are not arguments.
+  size_t skip = 1;  // How many leading words are not arguments.
   FrameOwner* owner = nullptr;
-  // What stands for the skipped words in `wrong # args`, if not themselves.
+  // What `wrong # args` shows for the skipped words. If it is empty, the words
+  // themselves are shown.
   std::string_view usage_name;
-  // Set it if the caller is a Command::Invoke that returns the code at once.
-  // A `tailcall` is then left to that command's caller, and takes no stack.
+  // Set this if the caller is a Command::Invoke that returns the code at once.
+  // A `tailcall` is then left pending for that command's caller to run, so that
+  // it uses no more native stack.
   bool is_tail_position = false;
 };
 
-// Runs Tcl code: the body, in a new frame.
+// Runs Tcl code: executes the body of `proc` in a new frame.
 Code CallProc(Interp& in, Proc& proc, const ProcCall& call);
 
 class ProcCommand final : public Command {

@@ -7,7 +7,8 @@
 
 namespace tcl {
 
-// The header of a chunk, with the state to go back to when it is empty.
+// The header of a chunk. It holds the stack's state from before the chunk was
+// added, which is restored when the chunk becomes empty.
 struct RegisterStack::Chunk {
   char* data() { return reinterpret_cast<char*>(this + 1); }
 

@@ -1,4 +1,5 @@
-// The memory of running bytecode. It grows in chunks, so nothing in it moves.
+// The stack that holds the activations and registers of running bytecode. It
+// grows in chunks, so pointers into it stay valid.
 #ifndef INTERP_VM_REGISTER_STACK_H_
 #define INTERP_VM_REGISTER_STACK_H_
 
@@ -25,14 +26,14 @@ class RegisterStack {
     std::swap(spare_, other.spare_);
   }
 
-  // `bytes` is a multiple of 8, and not 0.
+  // Returns uninitialised memory. `bytes` must be a positive multiple of 8.
   void* Push(size_t bytes) {
     if (static_cast<size_t>(end_ - top_) < bytes) [[unlikely]] {
       AddChunk(bytes);
     }
     return std::exchange(top_, top_ + bytes);
   }
-  // `block` is what the last Push returned.
+  // Frees `block`, which must be the most recent block that is still in use.
   void Pop(void* block) noexcept {
     top_ = static_cast<char*>(block);
     if (top_ == begin_) [[unlikely]] {
@@ -54,11 +55,11 @@ class RegisterStack {
   Chunk* spare_ = nullptr;
 };
 
-// Values that lie on a RegisterStack for the life of this object, which is
-// quicker than a List.
+// An array of Values that is allocated on a RegisterStack for the life of this
+// object. It is cheaper than a List.
 class StackWords {
  public:
-  // Each starts as no value.
+  // Each word starts as no value.
   StackWords(RegisterStack& stack, size_t count)
       : stack_(stack),
         words_(static_cast<Value*>(stack.Push((count + 1) * sizeof(Value))),

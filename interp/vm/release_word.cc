@@ -9,14 +9,16 @@
 namespace tcl {
 namespace {
 
-// The register that `word` is, if it may be emptied.
+// Returns the register that holds `word`, if it may be emptied, or else null.
 Value* FindSpareWord(Interp& in, const Value& word) {
   const Activation* caller = in.stack.activation;
   if (!word.is_sole_owner() || caller == nullptr ||
       caller->pc->op != Opcode::kCall || in.is_watched()) {
     return nullptr;
   }
-  // A trace would see the words afterwards. A site remembers no traced command.
+  // An execution trace would read the words after the call. A traced command is
+  // never put in an inline cache, so a valid cache proves that there is no
+  // trace.
   const Instruction& call = *caller->pc;
   const CallSite& site = caller->code->call_sites[call.b];
   if (site.stamp != caller->frame->ns->lookup_stamp ||

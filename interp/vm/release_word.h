@@ -7,14 +7,15 @@
 
 namespace tcl {
 
-// If `word`, one of the running command's own, is the last reference to its
+// If `word`, an argument of the running command, is the last reference to its
 // value and will not be read again, makes it empty and returns true. A List or
-// Dict that was read from it can then change without being copied, which makes
-// `set l [lreplace $l[set l {}] end end]` take constant time. Call it only once
-// the command can no longer give an error. It runs no Tcl code.
+// Dict that was read from it can then be modified without a copy-on-write, so
+// that `set l [lreplace $l[set l {}] end end]` takes constant time. Call this
+// only once the command can no longer fail. Runs no Tcl code.
 bool ReleaseWord(Interp& in, const Value& word);
 
-// The same, but gives the value: moved if it may be, and otherwise shared.
+// Returns the value of `word`, moved out if ReleaseWord would have released it,
+// and otherwise shared. The rules of ReleaseWord apply.
 Value TakeWord(Interp& in, const Value& word);
 
 }  // namespace tcl

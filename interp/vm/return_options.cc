@@ -21,7 +21,8 @@ Code BadOption(Interp& in, std::string_view expected, const Value& value,
                   {"TCL", "RESULT", kind});
 }
 
-// Later options win, and -options stands for those that it holds.
+// Adds `options` to `merged`. A later option overrides an earlier one, and
+// -options is replaced by the options in its dictionary.
 Code MergeOptions(Interp& in, Args options, Dict* merged) {
   for (size_t i = 0; i + 1 < options.size(); i += 2) {
     if (options[i] != "-options") {
@@ -147,7 +148,7 @@ Code UnwindReturn(Interp& in) {
   Completion& completion = in.completion;
   if (--completion.return_level > 0) return kReturn;
   completion.return_level = 1;
-  // The command that made this level is still to be shown.
+  // The command that called the procedure has yet to be logged in errorInfo.
   completion.is_logged = false;
   return std::exchange(completion.return_code, kOk);
 }

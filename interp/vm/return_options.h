@@ -9,20 +9,22 @@
 
 namespace tcl {
 
-// The options that describe how a script has just ended with `code`.
+// Returns the options that describe how a script has just ended with `code`.
 Dict GetReturnOptions(Interp& in, Code code);
 
-// Acts as `return` with these options and their values, and gives its code.
+// Does what `return` does, and returns its code. `options` alternates names and
+// values.
 Code Return(Interp& in, Args options, Value result);
 
-// Takes one level off a kReturn, and gives the code that goes on from here.
+// Decrements the -level of a kReturn that is leaving a procedure or file.
+// Returns kReturn while levels remain, and then the -code.
 Code UnwindReturn(Interp& in);
 
 // Reads "ok", "error", "return", "break", "continue" or an integer.
 Code GetCompletionCode(Interp& in, const Value& word, Code* code);
 
-// Makes an error of a code that has nowhere to go, such as a `break` outside
-// any loop.
+// Turns a code that nothing handles, such as a `break` outside any loop, into
+// an error.
 Code UnexpectedCode(Interp& in, Code code);
 
 // Copies the current error to ::errorInfo and ::errorCode. May run traces.

@@ -23,7 +23,8 @@ namespace {
     if (const Code raised = (call); raised != kOk) return Raise(act, raised); \
   } while (false)
 
-// The machine, for an instruction that may be looked at from now on.
+// Publishes `pc` as the running instruction, for errors and traces to read, and
+// returns a Machine for `act`.
 TCL_INLINE Machine At(Activation& act, Pc pc) {
   act.pc = pc;
   return Machine(act);
@@ -39,7 +40,7 @@ const Value& NameOf(const Activation& act, Operand variable) {
   return GetVar(act.in, VarName(NameOf(act, local), Value()), value);
 }
 
-// Reads an operand, and uses it up.
+// Reads an operand, with a full variable access if needed, and consumes it.
 TCL_INLINE Code Read(const Machine& m, Operand operand, Value* value) {
   const Value& peeked = m.Peek(operand);
   if (!peeked) return ReadVariable(*m.act, operand, value);
@@ -53,13 +54,16 @@ Code ReadAll(const Machine& m, uint32_t first, std::span<Value> values) {
   return kOk;
 }
 
-// tclsh works out constants while compiling, and raises their errors later.
+// Raises an operator's error. If tclsh would have folded the operation at
+// compile time (d is not 0), errorInfo has already begun when the error is
+// raised, so the command is logged as "invoked from within".
 Pc RaiseFromOperator(Activation& act, Pc pc) {
   if (pc->d != 0) act.in.AddErrorInfo("");
   return Raise(act, kError);
 }
 
-// The procedure that a call to `command` comes to, if nothing watches the way.
+// Returns the procedure that `command` is or imports. Returns null if there is
+// none, or if a trace or a watchdog has to see the call.
 TCL_INLINE ProcCommand* AsPlainProc(const Interp& in, Command* command) {
   if (in.is_watched()) return nullptr;
   while (command != nullptr && !HasExecutionTraces(*command)) {
@@ -72,8 +76,9 @@ TCL_INLINE ProcCommand* AsPlainProc(const Interp& in, Command* command) {
   return nullptr;
 }
 
-// Starts a procedure in this loop and returns its first instruction; or else
-// runs the command, sets `*code`, and returns null.
+// If `command` is a procedure that can run in this dispatch loop, enters it and
+// returns its first instruction. Otherwise runs the command to its end, sets
+// `*code`, and returns null.
 TCL_INLINE Pc StartCall(Interp& in, Args words, Namespace& context,
                         Command* command, Code* code) {
   ProcCommand* callee = AsPlainProc(in, command);
@@ -94,7 +99,7 @@ TCL_INLINE Pc StartCall(Interp& in, Args words, Namespace& context,
   return entered == nullptr ? nullptr : entered->pc;
 }
 
-// The same, for a command that is yet to be found.
+// Like StartCall, but first looks up the command.
 TCL_INLINE Pc FindAndStartCall(Interp& in, Args words, Namespace& context,
                                Code* code) {
   in.runtime().Poll();
@@ -104,6 +109,9 @@ TCL_INLINE Pc FindAndStartCall(Interp& in, Args words, Namespace& context,
       words.empty() ? nullptr : FindCommandCached(in, words[0], context), code);
 }
 
+// Returns the command that the site names, or null, and fills the site's inline
+// cache. A call that is traced or watched is not cached, which keeps it on the
+// slow path.
 Command* ResolveCallSite(Interp& in, CallSite& site, Namespace& ns) {
   auto* command = static_cast<Command*>(site.command.get());
   if (site.stamp == ns.lookup_stamp && command->version == site.version)
@@ -117,14 +125,14 @@ Command* ResolveCallSite(Interp& in, CallSite& site, Namespace& ns) {
   return command;
 }
 
-// FinishCall, with its commonest case in line.
+// FinishCall, with its most common case inlined.
 TCL_INLINE Pc FinishPlainCall(Activation& act, Code code) {
   if (code != kOk || !act.in.pending_tailcall.empty())
     return FinishCall(act, code);
   return Machine(act).EndCall(act.pc, act.in.TakeResult());
 }
 
-// Ends the top activation, and goes on with its caller.
+// Ends the top activation, and returns the next instruction of its caller.
 Pc Leave(Activation& act, Code code) {
   if (act.is_entry) {
     act.status = code;
@@ -185,7 +193,8 @@ Pc LoadSlow(Activation& act, Pc pc) {
 Pc Join(Activation& act, Pc pc) {
   const Machine m = At(act, pc);
   const std::span operands(&act.code->operand_lists[pc->b], pc->c);
-  // `$x[set x {}]` is for JoinValues.
+  // If the last piece is empty, as in `$x[set x {}]`, use JoinValues, which
+  // keeps the parsed form of the first piece.
   if (ShortJoin join;
       m.Raw(operands.back()).word() != Value::kEmptyWord &&
       std::all_of(operands.begin(), operands.end(),
@@ -296,7 +305,8 @@ Pc Switch(Activation& act, Pc pc) {
   return m.Jump(pc);
 }
 
-// A walk holds a value of its own, whose form nothing else can change.
+// The iteration holds an unshared value, so that the loop's body cannot convert
+// it to another form.
 Pc BeginList(Activation& act, Pc pc) {
   const Machine m = At(act, pc);
   Value value;
@@ -442,7 +452,8 @@ Pc FinishCall(Activation& act, Code code) {
     Namespace* ns = nullptr;
     TCL_OR_RAISE(act, GetNamespace(in, call[0], &ns));
     const Ref<Namespace> keep(ns);
-    // The words take the place of those of the call that has ended.
+    // The tail call's words replace those of the finished call in its register,
+    // which keeps them alive.
     const Args words = call.elements().subspan(1);
     m.Register(pc->c) = std::move(call).ToValue();
     act.in_tailcall = true;

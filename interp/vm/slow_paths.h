@@ -1,5 +1,6 @@
-// The instructions' general cases, kept out of the dispatch loop. Each may run
-// Tcl code, and returns where the top activation goes on.
+// The slow paths of the instructions, which are kept out of the dispatch loop.
+// Each may run Tcl code, and returns the next instruction of the top
+// activation.
 #ifndef INTERP_VM_SLOW_PATHS_H_
 #define INTERP_VM_SLOW_PATHS_H_
 
@@ -10,12 +11,13 @@
 
 namespace tcl {
 
-// Writes the local `to`, whose slot has a Var, and goes on at `next`. It takes
-// over the reference in `word`.
+// Writes the local `to`, whose slot holds a Var, and returns `next` unless that
+// fails. Takes ownership of the reference in `word`.
 const Instruction* StoreSlow(Activation& act, const Instruction* pc, Operand to,
                              Value::Word word, const Instruction* next);
 
-// Where a variable with no register is now, or null. Runs no Tcl code.
+// Looks up a variable that has no register, and fills the site's inline cache.
+// Returns its slot, or null if it does not exist. Runs no Tcl code.
 Slot* ResolveSite(Activation& act, VariableSite& site);
 
 const Instruction* MoveSlow(Activation& act, const Instruction* pc);
@@ -38,15 +40,18 @@ const Instruction* UnarySlow(Activation& act, const Instruction* pc);
 const Instruction* NormalizeSlow(Activation& act, const Instruction* pc);
 const Instruction* Interpret(Activation& act, const Instruction* pc);
 
-// These may leave another activation on top.
+// The functions below may push or pop an activation, so the caller must then
+// call Machine::Resume.
 
-// A Call from its start, whatever its operands and its command are.
+// Runs a Call instruction from the start, with any operands and any command.
 const Instruction* CallSlow(Activation& act, const Instruction* pc);
-// The Call at the activation's pc, whose words are in place, of a command that
-// is neither built in nor a procedure, and that nothing watches.
+// Continues the Call at the activation's pc, once its words are in their
+// registers. `command` is neither a built-in nor a procedure, and no trace or
+// watchdog applies to it.
 const Instruction* CallOther(Activation& act, Command& command);
 const Instruction* CallList(Activation& act, const Instruction* pc);
-// The call at the activation's pc has ended with `code`, or left a `tailcall`.
+// Handles the end of the call at the activation's pc, which has returned `code`
+// and may have left a `tailcall` pending.
 const Instruction* FinishCall(Activation& act, Code code);
 const Instruction* ReturnSlow(Activation& act, const Instruction* pc);
 const Instruction* Unwind(Activation& act);

@@ -7,7 +7,7 @@
 namespace tcl {
 namespace {
 
-// The start of `info errorstack`: the call that failed.
+// Starts `info errorstack` with the words of the call that failed.
 void NoteInnerCall(const Activation& activation) {
   List& trail = activation.in.completion.error_stack;
   const Instruction& call = *activation.pc;
@@ -24,7 +24,8 @@ void LogFailure(Activation& activation) {
   Interp& in = activation.in;
   const Bytecode& code = *activation.code;
   const CommandSpan* command = code.CommandAt(activation.pc);
-  // `set x [...]` has the inner command write x, but that is not its fault.
+  // In `set x [...]`, the inner command's instruction writes x. If that write
+  // fails, the error belongs to the enclosing `set`.
   if (std::exchange(activation.store_failed, false)) {
     while (command != nullptr && command->result == activation.pc->a &&
            command->parent >= 0) {
@@ -89,7 +90,7 @@ void LogWords(Interp& in, Args words) {
 
 void AdoptError(Interp& in, int lines) {
   Completion& error = in.completion;
-  // An error that has just been raised again keeps the line that it had.
+  // An error that has just been rethrown with -errorinfo keeps its line.
   const Value* given = error.options.Find("-errorinfo");
   if (given == nullptr || *given != error.error_info) error.error_line += lines;
   error.is_logged = true;

@@ -1,4 +1,5 @@
-// What the VM does with a code other than kOk.
+// Unwinding: how the VM finds the handler for a code other than kOk, and logs
+// errors in errorInfo on the way.
 #ifndef INTERP_VM_UNWIND_H_
 #define INTERP_VM_UNWIND_H_
 
@@ -10,7 +11,8 @@
 
 namespace tcl {
 
-// Where an instruction goes on when it ends with Activation::status.
+// An instruction returns the address of kUnwind to unwind with
+// Activation::status, or that of kExit to leave the dispatch loop.
 inline constexpr Instruction kUnwind = {.op = Opcode::kUnwind};
 inline constexpr Instruction kExit = {.op = Opcode::kExit};
 
@@ -20,19 +22,21 @@ inline const Instruction* Raise(Activation& activation, Code code) {
   return &kUnwind;
 }
 
-// Logs an error, and finds the handler for the activation's status. Returns
-// null if it has none. Temporaries that are no longer in use are emptied.
+// Returns the first instruction of the handler for the activation's status, or
+// null if there is none. Logs the failed command if the status is kError, and
+// clears the temporaries that are no longer in use.
 const Instruction* FindHandler(Activation& activation);
 
-// Logs the failure of a command that has no source text but its words.
+// Logs in errorInfo the failure of a command that has no source text, using the
+// list of its words instead.
 void LogWords(Interp& in, Args words);
 
-// A script has failed that stands `lines` lines into the running code: makes
-// the error read as if that code had run the script's commands itself.
+// Adjusts the error from a script that starts `lines` lines into the running
+// code, so that it reads as if that code had run the script's commands itself.
 void AdoptError(Interp& in, int lines);
 
-// The activation of the running command, if tclsh would have compiled that
-// command's bodies in line; or null.
+// Returns the activation that called the running command, if tclsh would have
+// inlined that command's bodies. Otherwise returns null.
 inline const Activation* CallerThatHidesBodies(const Interp& in) {
   const Activation* caller = in.stack.activation;
   return caller != nullptr && caller->pc->op == Opcode::kCall &&
@@ -41,8 +45,9 @@ inline const Activation* CallerThatHidesBodies(const Interp& in) {
              : nullptr;
 }
 
-// `body`, a word of such a command, has failed. Makes errorInfo come out as it
-// would have in tclsh, and returns whether it could.
+// Makes errorInfo read as if the failed script `body` had been inlined, as it
+// is in tclsh. `caller` comes from CallerThatHidesBodies. Returns false if
+// `body` does not appear in the source text of the command.
 bool HideBodyFromTrail(const Activation& caller, const Value& body);
 
 }  // namespace tcl
