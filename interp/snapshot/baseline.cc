@@ -10,9 +10,9 @@ void Baseline::Watch(const VarTable& table, int64_t id,
       saved_bytes / sizeof(Table<VarJournal::Entry>::Entry);
 }
 
-void Baseline::NoteExposed(const VarTable& table) {
+void Baseline::RecordExposed(const VarTable& table) {
   for (const VarTable::Entry& entry : table)
-    table.journal()->NoteIfExposed(entry.key, entry.value);
+    table.journal()->RecordIfExposed(entry.key, entry.value);
 }
 
 }  // namespace tcl

@@ -43,7 +43,7 @@ class Baseline final : public RefCounted {
   void Watch(const VarTable& table, int64_t id, size_t saved_bytes) const;
   // Records in the table's journal each slot that can change without a lookup.
   // See var_journal.h.
-  static void NoteExposed(const VarTable& table);
+  static void RecordExposed(const VarTable& table);
 
   const Ref<JournalList> journals = New<JournalList>();
   Table<Known> things;  // By KeyOf.

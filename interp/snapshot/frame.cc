@@ -169,7 +169,7 @@ void FrameWriter::PutScalar(const Value& value) {
   PutBytes(bytes);
 }
 
-void FrameWriter::PutValue(const Value& value, bool is_made_up) {
+void FrameWriter::PutValue(const Value& value, bool is_record) {
   if (!IsBareContainer(value)) {
     if (!PutReference(value)) PutScalar(value);
     return;
@@ -201,7 +201,7 @@ void FrameWriter::PutValue(const Value& value, bool is_made_up) {
   };
   for (const Value* at = &value; at != nullptr; at = following()) {
     budget.Poll();
-    if (at->is_object() && !(is_made_up && IsShortTextHeldTwice(*at)) &&
+    if (at->is_object() && !(is_record && IsShortTextHeldTwice(*at)) &&
         PutReference(*at))
       continue;
     if (!IsBareContainer(*at)) {

@@ -45,9 +45,9 @@ class FrameWriter {
     *at++ = static_cast<char>(n);
     size_ = at - bytes_;
   }
-  // Set `is_made_up` if `value` was built only to be saved. Its lists then hold
+  // Set `is_record` if `value` was built only to be saved. Its lists then hold
   // an extra reference to each element, which is not a sign of sharing.
-  void PutValue(const Value& value, bool is_made_up = false);
+  void PutValue(const Value& value, bool is_record = false);
 
   size_t size() const { return size_; }
   size_t charged() const { return capacity_; }

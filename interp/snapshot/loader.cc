@@ -48,7 +48,7 @@ class SessionLoader final : public Loader {
 
   ~SessionLoader() {
     for (const Ref<Command>& command : made_) {
-      if (command->is_deleted() || command->table == &homeless_)
+      if (command->is_deleted() || command->table == &orphans_)
         DiscardCommand(*command);
     }
   }
@@ -73,7 +73,7 @@ class SessionLoader final : public Loader {
       std::exchange(steps_[i], nullptr)();
     }
     root.command_count = document_.command_count;
-    if (baseline != nullptr) Describe(baseline);
+    if (baseline != nullptr) FillBaseline(baseline);
   }
 
   Ref<Interp> MakeChild(Interp& parent, const Value& id) override {
@@ -186,7 +186,7 @@ class SessionLoader final : public Loader {
     command.name = std::move(name);
     command.ns = &ns;
     command.table = &table;
-    ns.NoteNewCommand(command.name.str());
+    ns.OnCommandAdded(command.name.str());
 
     for (Fields traces = saved.Nested(); traces.has_more();) {
       const Ref<CommandTrace> trace = New<CommandTrace>();
@@ -225,8 +225,8 @@ class SessionLoader final : public Loader {
       // A script has taken the name, so the displaced command would not have
       // been restored when the client left.
       const Value id = saved.Next();
-      Require(homeless_.Find(id) == nullptr, "a command has two names");
-      LoadCommand(id, *home, homeless_, id);
+      Require(orphans_.Find(id) == nullptr, "a command has two names");
+      LoadCommand(id, *home, orphans_, id);
     }
   }
 
@@ -284,7 +284,7 @@ class SessionLoader final : public Loader {
                         "an interpreter has state of no known kind");
   }
 
-  void Describe(Baseline* baseline) const {
+  void FillBaseline(Baseline* baseline) const {
     for (const auto& claimed : claimed_) {
       Poll();
       baseline->things[Baseline::KeyOf(claimed.value.address)] = {
@@ -303,7 +303,7 @@ class SessionLoader final : public Loader {
   Vector<Ref<Command>> made_;
   // Displaced commands whose names are taken. They are discarded after the
   // load.
-  CommandTable homeless_;
+  CommandTable orphans_;
   Vector<std::function<void()>> steps_;
 };
 

@@ -117,7 +117,7 @@ void VariableLoader::WatchAll(const Baseline& baseline) const {
     baseline.Watch(*home.value.table, Fields::AsInt(home.key),
                    home.value.saved_bytes);
   }
-  for (const auto& home : homes_) Baseline::NoteExposed(*home.value.table);
+  for (const auto& home : homes_) Baseline::RecordExposed(*home.value.table);
 }
 
 }  // namespace tcl

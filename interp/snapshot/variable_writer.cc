@@ -32,7 +32,7 @@ void VariableWriter::Write() {
     if (journal->table == nullptr) {
       out_.PutTag(FrameOp::kDrop);
       out_.PutNumber(journal->id);
-    } else if (journal->has_noted_everything) {
+    } else if (journal->is_all_dirty) {
       new_tables_.emplace_back(journal->table, journal->id);
     } else {
       WriteChanges(*journal);
@@ -46,9 +46,9 @@ void VariableWriter::Write() {
   for (const auto& [table, key] : exposed_) {
     Poll();
     if (key) {
-      table->journal()->NoteIfExposed(key, *table->slots().Find(key));
+      table->journal()->RecordIfExposed(key, *table->slots().Find(key));
     } else {
-      Baseline::NoteExposed(*table);
+      Baseline::RecordExposed(*table);
     }
   }
 }
@@ -95,17 +95,17 @@ void VariableWriter::WriteChanges(VarJournal& journal) {
   const auto entries = table.slots().entries();
   List erased;
   Vector<Changed> changed;
-  for (const auto& note : std::exchange(journal.entries, {})) {
+  for (const auto& recorded : std::exchange(journal.entries, {})) {
     Poll();
-    if (note.value.fate == Fate::kErased) erased.Append(note.key);
-    const size_t position = table.PositionOf(note.key);
+    if (recorded.value.fate == Fate::kErased) erased.Append(recorded.key);
+    const size_t position = table.PositionOf(recorded.key);
     if (position == entries.size()) continue;
     const VarTable::Entry& entry = entries[position];
     if (entry.value.has_var()) exposed_.emplace_back(&table, entry.key);
     const VarState now = DescribeVariable(entry.value, namer_);
-    const VarState& before = note.value.before;
+    const VarState& before = recorded.value.before;
     const bool has_same_value = differ_.AreSame(before.value, now.value);
-    if (note.value.fate != Fate::kKept || !has_same_value ||
+    if (recorded.value.fate != Fate::kKept || !has_same_value ||
         !differ_.AreSame(before.details, now.details)) {
       changed.push_back(
           {&entry, now.details, has_same_value ? now.value : before.value});

@@ -58,7 +58,7 @@ class StructureWriter final : public Saver {
   }
 
   Value IdOf(const RefCounted* thing) override {
-    return Value::Int(thing == nullptr ? 0 : Look(thing).id);
+    return Value::Int(thing == nullptr ? 0 : EntryFor(thing).id);
   }
 
   void Put(const RefCounted& thing, Value record) override {
@@ -96,7 +96,7 @@ class StructureWriter final : public Saver {
  private:
   using Known = Baseline::Known;
 
-  Known& Look(const void* thing) {
+  Known& EntryFor(const void* thing) {
     const Value key = Baseline::KeyOf(thing);
     Known& known = things_[key];
     if (known.id == 0) {
@@ -107,7 +107,7 @@ class StructureWriter final : public Saver {
   }
 
   void Put(const void* thing, Value record) {
-    Known& known = Look(thing);
+    Known& known = EntryFor(thing);
     const Known* old = baseline_.things.Find(Baseline::KeyOf(thing));
     const Value before = old != nullptr ? old->record : Value();
     if (!differ_.AreSame(before, record)) {
@@ -115,7 +115,7 @@ class StructureWriter final : public Saver {
       out_.PutTag(FrameOp::kRecord);
       out_.PutNumber(known.id);
       out_.PutTag(patch ? Change::kPatch : Change::kValue);
-      out_.PutValue(patch ? patch : record, /*is_made_up=*/true);
+      out_.PutValue(patch ? patch : record, /*is_record=*/true);
     }
     if (watches_) known.record = std::move(record);
   }

@@ -160,7 +160,8 @@ int64_t Saturate(const Value& n) {
   return n.form() == Form::kBig ? INT64_MAX : IntOf(n);
 }
 
-Code Raise(Interp& in, const Value& base, const Value& exponent, Value* out) {
+Code RaiseToPower(Interp& in, const Value& base, const Value& exponent,
+                  Value* out) {
   const int base_sign = IntegerSign(base);
   const int exponent_sign = IntegerSign(exponent);
   if (base_sign == 0 && exponent_sign < 0) return ZeroToNegativePowerError(in);
@@ -209,7 +210,7 @@ Code ApplyToIntegers(Interp& in, Operator op, const Value& a, const Value& b,
           op == Operator::kDivide ? DivideIntegers(a, b) : ModuloIntegers(a, b),
           out);
     case Operator::kPower:
-      return Raise(in, a, b, out);
+      return RaiseToPower(in, a, b, out);
     case Operator::kShiftLeft:
     case Operator::kShiftRight:
       return Shift(in, op, a, b, out);

@@ -80,7 +80,7 @@ TCL_INLINE const Value* FindEntry(const Value& dict, const Value& key) {
 
 // Returns whether `*variable` is an unshared value of this form, which can be
 // modified in place. If so, drops its string, which is about to become stale.
-TCL_INLINE bool Claim(Value* variable, Form form) {
+TCL_INLINE bool PrepareToModify(Value* variable, Form form) {
   if (variable == nullptr || !variable->is_sole_owner() ||
       variable->form() != form) {
     return false;
@@ -137,7 +137,7 @@ TCL_INLINE Pc DoTryListAppend(Machine& m, Pc pc) {
   const Value& element = m.Peek(pc->d);
   Value* target = element ? Target(m, pc, /*create=*/false) : nullptr;
   if (target == nullptr || target == &element) return pc + 1;
-  if (Claim(target, Form::kList)) {
+  if (PrepareToModify(target, Form::kList)) {
     List::Of(*target).Append(m.Take(pc->d, element));
   } else if (!*target || target->word() == Value::kEmptyWord) {
     List list;
@@ -187,7 +187,7 @@ TCL_INLINE Pc DoTryListSet(Machine& m, Pc pc) {
   const Value* old = target == nullptr || target == &element
                          ? nullptr
                          : FindElement(*target, m.Peek(pc->c));
-  if (old == nullptr || !Claim(target, Form::kList)) return pc + 1;
+  if (old == nullptr || !PrepareToModify(target, Form::kList)) return pc + 1;
   List& list = List::Of(*target);
   const size_t position = old - list.begin();
   const std::span<Value> elements = list.MutableElements();
@@ -199,7 +199,8 @@ TCL_INLINE Pc DoTryDictSet(Machine& m, Pc pc) {
   const Value& key = m.Peek(pc->c);
   const Value& value = m.Peek(pc->d);
   Value* target = key && value ? Scalar(m, pc->b) : nullptr;
-  if (target == &key || target == &value || !Claim(target, Form::kDict))
+  if (target == &key || target == &value ||
+      !PrepareToModify(target, Form::kDict))
     return pc + 1;
   Dict::Of(*target).Put(key, m.Take(pc->d, value));
   return SucceedWith(m, pc, *target);

@@ -99,22 +99,24 @@ void Interp::LogCommand(std::string_view command) {
           completion.error_info ? "invoked from within" : "while executing",
           "\n\"", FirstBytes(command, kCommandShown),
           command.size() > kCommandShown ? "...\"" : "\""));
-  List& trail = completion.error_stack;
-  if (trail.empty()) trail.AppendAll({{Value("INNER"), Value(command)}});
+  List& error_stack = completion.error_stack;
+  if (error_stack.empty())
+    error_stack.AppendAll({{Value("INNER"), Value(command)}});
   // Under `uplevel`, the innermost procedure's frame is not the current frame.
   const Activation* inner = stack.activation;
   while (inner != nullptr && !inner->proc && inner->frame == stack.frame) {
     inner = inner->previous;
   }
   if (inner != nullptr && inner->frame->level > stack.frame->level) {
-    trail.AppendAll(
+    error_stack.AppendAll(
         {{Value("UP"), Value::Int(inner->frame->level - stack.frame->level)}});
   } else if (stack.frame->level > 0) {
-    trail.AppendAll({{Value("CALL"), List(stack.frame->words).ToValue()}});
+    error_stack.AppendAll(
+        {{Value("CALL"), List(stack.frame->words).ToValue()}});
   }
 }
 
-void Interp::ForgetDetails() {
+void Interp::FlushDetails() {
   if (!completion.error_stack.empty()) {
     last_error_stack = completion.error_stack;
     NoteStructureChanged();

@@ -161,7 +161,8 @@ Code Interp::EvalBody(const Value& body,
       (caller->proc || caller->code->kind == CodeKind::kBody);
   const Code code =
       is_in_procedure ? Run(*this, body, CodeKind::kBody) : Eval(body);
-  if (code != kError || (caller != nullptr && HideBodyFromTrail(*caller, body)))
+  if (code != kError ||
+      (caller != nullptr && HideBodyFromErrorInfo(*caller, body)))
     return code;
   String text;
   AppendPieces(what, &text);

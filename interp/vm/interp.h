@@ -168,7 +168,7 @@ class Interp final : public RefCounted {
   // error or a `return` must call this. An error is first copied to ::errorInfo
   // and ::errorCode, which may run traces.
   void ResetResult() {
-    if (completion.has_details) ForgetDetails();
+    if (completion.has_details) FlushDetails();
     completion.result = Value::Empty();
   }
 
@@ -288,7 +288,7 @@ class Interp final : public RefCounted {
   uint64_t scope_epoch = 0;
 
  private:
-  void ForgetDetails();
+  void FlushDetails();
   Code RunTailcalls(Code code);
   Code InvokeUnknown(Args words, Namespace& context);
 

@@ -66,9 +66,9 @@ Location LocateIn(Activation* activation, std::string_view wanted) {
   // If tclsh inlines a body, it numbers the body's lines as part of the
   // enclosing script.
   const Instruction& call = *activation->pc;
-  const bool is_in_line = call.op == Opcode::kCall &&
+  const bool is_inlined = call.op == Opcode::kCall &&
                           activation->code->call_sites[call.b].hides_bodies;
-  if (!origin.file && !is_in_line) return {};
+  if (!origin.file && !is_inlined) return {};
   const std::string_view source = activation->source();
   const std::string_view text = command->TextIn(source);
   Tokens tokens;

@@ -8,16 +8,16 @@ namespace tcl {
 namespace {
 
 // Starts `info errorstack` with the words of the call that failed.
-void NoteInnerCall(const Activation& activation) {
-  List& trail = activation.in.completion.error_stack;
+void RecordInnerCall(const Activation& activation) {
+  List& error_stack = activation.in.completion.error_stack;
   const Instruction& call = *activation.pc;
-  if (!trail.empty() || call.op != Opcode::kCall) return;
+  if (!error_stack.empty() || call.op != Opcode::kCall) return;
   List inner{Value("invokeStk1")};
   for (const Value& word :
        Args(activation.registers + IndexOf(call.c), call.d)) {
     if (word) inner.Append(word);
   }
-  trail = {Value("INNER"), std::move(inner).ToValue()};
+  error_stack = {Value("INNER"), std::move(inner).ToValue()};
 }
 
 void LogFailure(Activation& activation) {
@@ -32,7 +32,7 @@ void LogFailure(Activation& activation) {
       command = code.ParentOf(*command);
     }
   }
-  NoteInnerCall(activation);
+  RecordInnerCall(activation);
   const bool is_top_level = code.kind == CodeKind::kTopLevel;
   for (; command != nullptr;
        command = is_top_level ? code.ParentOf(*command) : nullptr) {
@@ -96,7 +96,7 @@ void AdoptError(Interp& in, int lines) {
   error.is_logged = true;
 }
 
-bool HideBodyFromTrail(const Activation& caller, const Value& body) {
+bool HideBodyFromErrorInfo(const Activation& caller, const Value& body) {
   const CommandSpan& command = *caller.code->CommandAt(caller.pc);
   const std::string_view text = command.TextIn(caller.source());
   const size_t at = text.rfind(body.str());

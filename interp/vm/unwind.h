@@ -48,7 +48,7 @@ inline const Activation* CallerThatHidesBodies(const Interp& in) {
 // Makes errorInfo read as if the failed script `body` had been inlined, as it
 // is in tclsh. `caller` comes from CallerThatHidesBodies. Returns false if
 // `body` does not appear in the source text of the command.
-bool HideBodyFromTrail(const Activation& caller, const Value& body);
+bool HideBodyFromErrorInfo(const Activation& caller, const Value& body);
 
 }  // namespace tcl
 

@@ -25,7 +25,7 @@ void Name(Command& command, Namespace& ns, CommandTable& table,
   command.name = std::move(name);
   command.ns = &ns;
   command.table = &table;
-  ns.NoteNewCommand(command.name.str());
+  ns.OnCommandAdded(command.name.str());
 }
 
 // Returns `tail` as a table key. Its string is generated now, so that erasing

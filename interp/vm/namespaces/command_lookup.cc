@@ -9,18 +9,18 @@ namespace {
 
 // The result of a command lookup, cached in the value of the name.
 struct CommandName final : RefCounted {
-  KnownCommand known;
+  CachedCommand known;
 };
 
-bool StillHolds(const KnownCommand& known, const Interp& in,
-                const Namespace& context) {
+bool IsStillValid(const CachedCommand& known, const Interp& in,
+                  const Namespace& context) {
   return known.command->version == known.version &&
          (known.stamp == 0 ? &known.command->ns->interp == &in
                            : known.stamp == context.lookup_stamp);
 }
 
-KnownCommand Learn(Command* command, const Value& name,
-                   const Namespace& context) {
+CachedCommand MakeCacheEntry(Command* command, const Value& name,
+                             const Namespace& context) {
   return {command, command->version,
           name.str().starts_with("::") ? 0 : context.lookup_stamp};
 }
@@ -31,18 +31,18 @@ Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {
   RecentNames::CommandEntry& entry =
       recent->commands[name.hash() % RecentNames::kSize];
   if (entry.name && entry.name == name &&
-      StillHolds(entry.known, in, context)) {
+      IsStillValid(entry.known, in, context)) {
     return entry.known.command.get();
   }
   Command* command = FindCommand(in, name, &context);
   if (command != nullptr)
-    entry = {Value(name.str()), Learn(command, name, context)};
+    entry = {Value(name.str()), MakeCacheEntry(command, name, context)};
   return command;
 }
 
-[[gnu::noinline]] Command* FindAndRemember(Interp& in, const Value& name,
-                                           Namespace& context,
-                                           CommandName* cached) {
+[[gnu::noinline]] Command* FindAndCache(Interp& in, const Value& name,
+                                        Namespace& context,
+                                        CommandName* cached) {
   // Do not cache in the value if that would replace another parsed form, which
   // may be worth more, or if the value is a temporary that will not be seen
   // again.
@@ -57,7 +57,7 @@ Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {
     name.Cache(fresh.get());
     cached = fresh.get();
   }
-  cached->known = Learn(command, name, context);
+  cached->known = MakeCacheEntry(command, name, context);
   return command;
 }
 
@@ -65,10 +65,11 @@ Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {
 
 Command* FindCommandCached(Interp& in, const Value& name, Namespace& context) {
   auto* cached = name.cached<CommandName>();
-  if (cached != nullptr && StillHolds(cached->known, in, context)) [[likely]] {
+  if (cached != nullptr && IsStillValid(cached->known, in, context))
+      [[likely]] {
     return cached->known.command.get();
   }
-  return FindAndRemember(in, name, context, cached);
+  return FindAndCache(in, name, context, cached);
 }
 
 Code InvalidNameError(Interp& in, const Value& name) {

@@ -117,7 +117,7 @@ Ensemble* Ensemble::Of(Command& command) {
 
 void Ensemble::Clear() noexcept {
   const Ref<Ensemble> self = this;
-  Forget();
+  ClearCaches();
   if (!details_) return;
   // The settings can hold compiled code that calls this ensemble.
   details_->parsed = {};
@@ -127,7 +127,7 @@ void Ensemble::Clear() noexcept {
   }
 }
 
-void Ensemble::Forget() noexcept {
+void Ensemble::ClearCaches() noexcept {
   targets_ = {};
   if (details_) details_->names = {};
 }
@@ -171,7 +171,7 @@ void Ensemble::Configure(Interp& in, Settings settings) {
   ToList(settings.unknown_handler, &details->parsed.unknown_handler);
   details->settings = std::move(settings);
   details_ = details;
-  Forget();
+  ClearCaches();
   if (std::exchange(row_, nullptr) != nullptr) NoteCommandChanged(in, *this);
 }
 
@@ -197,7 +197,7 @@ List Ensemble::Names(Interp& in) {
   return details_->names = Sorted(std::move(names));
 }
 
-Value Ensemble::Spell(Interp& in, const Value& word) {
+Value Ensemble::ExpandSubcommand(Interp& in, const Value& word) {
   // An exact name can usually be recognised without listing all subcommands.
   if (!details_) {
     if (BuiltinNamespace::Find(MembersOf(in, *row_), word.str())) return word;
@@ -233,7 +233,7 @@ List Ensemble::Implementation(Interp& in, const Value& subcommand) const {
 Ref<Ensemble::Target> Ensemble::FindTarget(Interp& in, const Value& word) {
   if (details_ && details_->export_epoch != Context(in).export_epoch) {
     details_->export_epoch = Context(in).export_epoch;
-    if (details_->follows_exports()) Forget();
+    if (details_->follows_exports()) ClearCaches();
   }
   if (const Ref<Target>* known = targets_.Find(word)) [[likely]] {
     const Target& target = **known;
@@ -247,7 +247,7 @@ Ref<Ensemble::Target> Ensemble::FindTarget(Interp& in, const Value& word) {
 
 [[gnu::noinline]] Ref<Ensemble::Target> Ensemble::Resolve(Interp& in,
                                                           const Value& word) {
-  const Value subcommand = Spell(in, word);
+  const Value subcommand = ExpandSubcommand(in, word);
   if (!subcommand) return nullptr;
   Ref<Target> target = New<Target>();
   target->prefix = Implementation(in, subcommand);

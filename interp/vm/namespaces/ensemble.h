@@ -66,11 +66,11 @@ class Ensemble final : public Command {
   Namespace& Context(Interp& in) const;
   size_t ParameterCount() const;
   // Clears the cached targets and subcommand names.
-  void Forget() noexcept;
+  void ClearCaches() noexcept;
 
   // Returns the full name of the subcommand that `word` names or abbreviates,
   // or no value.
-  Value Spell(Interp& in, const Value& word);
+  Value ExpandSubcommand(Interp& in, const Value& word);
   Ref<Target> FindTarget(Interp& in, const Value& word);
   Ref<Target> Resolve(Interp& in, const Value& word);
 

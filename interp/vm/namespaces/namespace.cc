@@ -36,7 +36,7 @@ void ForEachInTree(Namespace& ns, const Visit& visit) {
 // Returns a copy of a table's members in tclsh's order, which is safe to
 // iterate over while Tcl code changes the table.
 template <typename T>
-Vector<Ref<T>> Snapshot(const Table<Ref<T>>& table, Runtime::Loan& loan) {
+Vector<Ref<T>> CopyMembers(const Table<Ref<T>>& table, Runtime::Loan& loan) {
   return loan.For([&] {
     Vector<Ref<T>> members;
     members.reserve(table.size());
@@ -49,7 +49,7 @@ Vector<Ref<T>> Snapshot(const Table<Ref<T>>& table, Runtime::Loan& loan) {
 void DeleteCommands(Interp& in, Namespace& ns) {
   while (!ns.commands.empty()) {
     Runtime::Loan loan(in.runtime());
-    for (const Ref<Command>& command : Snapshot(ns.commands, loan)) {
+    for (const Ref<Command>& command : CopyMembers(ns.commands, loan)) {
       Poll();
       DeleteCommand(in, *command);
       DiscardCommand(*command);
@@ -61,7 +61,7 @@ void DeleteContents(Interp& in, Namespace& ns) {
   while (!ns.commands.empty() || !ns.children.empty()) {
     DeleteCommands(in, ns);
     Runtime::Loan loan(in.runtime());
-    for (const Ref<Namespace>& child : Snapshot(ns.children, loan)) {
+    for (const Ref<Namespace>& child : CopyMembers(ns.children, loan)) {
       DeleteNamespace(in, *child);
       // A child that an outer call is already deleting is still in the table.
       if (child->parent == &ns) {
@@ -225,7 +225,7 @@ void Namespace::Restamp(bool now_shadows) noexcept {
 // The first command that shadows a built-in gives the namespace an inline scope
 // of its own, so that it stops sharing compiled code. A later one matters only
 // if some code has inlined the built-in that it hides.
-bool Namespace::OutdatesCode(std::string_view tail) const {
+bool Namespace::InvalidatesCode(std::string_view tail) const {
   if (is_global_ ||
       BuiltinNamespace::Find(interp.runtime().builtins().global().commands,
                              tail) == nullptr) {
@@ -236,10 +236,10 @@ bool Namespace::OutdatesCode(std::string_view tail) const {
   return hidden != nullptr && (*hidden)->is_inlined;
 }
 
-void Namespace::NoteNewCommand(std::string_view tail) noexcept {
+void Namespace::OnCommandAdded(std::string_view tail) noexcept {
   NoteStructureChanged();
   ++export_epoch;
-  Restamp(OutdatesCode(tail));
+  Restamp(InvalidatesCode(tail));
   // A relative qualified name may now resolve to this command from any
   // ancestor. If the name passes through a namespace "tcl", it may shadow a
   // built-in, such as a function in tcl::mathfunc.

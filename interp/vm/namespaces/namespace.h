@@ -103,7 +103,7 @@ class Namespace final : public RefCounted {
 
   // Invalidates the caches and code that the new command `tail` may affect.
   // Call it after adding `tail` to `commands`.
-  void NoteNewCommand(std::string_view tail) noexcept;
+  void OnCommandAdded(std::string_view tail) noexcept;
   // Renews the `lookup_stamp` and `inline_scope` of this namespace and its
   // descendants.
   void InvalidateTree() noexcept;
@@ -116,7 +116,7 @@ class Namespace final : public RefCounted {
   // Whether this namespace, or one on its path, shadows a built-in.
   bool SeesShadows() const;
   // Whether a new command named `tail` requires a new inline_scope.
-  bool OutdatesCode(std::string_view tail) const;
+  bool InvalidatesCode(std::string_view tail) const;
   // Renews the `lookup_stamp` of this namespace and of those that have it on
   // their path. With `now_shadows`, also renews their `inline_scope`.
   void Restamp(bool now_shadows) noexcept;

@@ -16,7 +16,7 @@ namespace tcl {
 
 // The cached result of a command lookup. It is valid while `version` matches
 // Command::version and `stamp` matches the context's Namespace::lookup_stamp.
-struct KnownCommand {
+struct CachedCommand {
   Ref<Command> command;
   uint32_t version = 0;
   uint64_t stamp = 0;  // 0 if the name means the same from every namespace.
@@ -28,7 +28,7 @@ struct RecentNames final : RefCounted {
 
   struct CommandEntry {
     Value name;
-    KnownCommand known;
+    CachedCommand known;
   };
   struct VariableEntry {
     Value name;

@@ -89,15 +89,15 @@ class VarTable {
   Slot* Find(const Value& key) const {
     Slot* slot = slots_.Find(key);
     if (journal_ != nullptr && slot != nullptr) [[unlikely]] {
-      NoteUse(key, *slot);
+      RecordUse(key, *slot);
     }
     return slot;
   }
   Slot& operator[](const Value& key) {
-    return journal_ == nullptr ? slots_[key] : FindOrAddNoting(key);
+    return journal_ == nullptr ? slots_[key] : FindOrAddJournalled(key);
   }
   bool Erase(const Value& key) {
-    return journal_ == nullptr ? slots_.Erase(key) : EraseNoting(key);
+    return journal_ == nullptr ? slots_.Erase(key) : EraseJournalled(key);
   }
 
   // Returns the Var of `key`, if that entry is at `position` and has one.
@@ -107,7 +107,7 @@ class VarTable {
     if (position >= slots_.entries().size()) return nullptr;
     const Entry& entry = slots_.entries()[position];
     if (!entry.value.has_var() || entry.key != key) return nullptr;
-    if (journal_ != nullptr) NoteUse(key, entry.value);
+    if (journal_ != nullptr) RecordUse(key, entry.value);
     return entry.value.var();
   }
   // Moves all entries out, and marks the whole table as changed.
@@ -120,9 +120,10 @@ class VarTable {
  private:
   friend class VarJournal;
 
-  [[gnu::cold]] void NoteUse(const Value& key, const Slot& slot) const noexcept;
-  [[gnu::cold]] Slot& FindOrAddNoting(const Value& key);
-  [[gnu::cold]] bool EraseNoting(const Value& key);
+  [[gnu::cold]] void RecordUse(const Value& key,
+                               const Slot& slot) const noexcept;
+  [[gnu::cold]] Slot& FindOrAddJournalled(const Value& key);
+  [[gnu::cold]] bool EraseJournalled(const Value& key);
   void LeaveJournal() noexcept;
 
   Table<Slot> slots_;

@@ -69,18 +69,18 @@ void VarJournal::Enlist() noexcept {
 }
 
 template <typename Function>
-void VarJournal::Write(const Function& note) noexcept {
-  if (has_noted_everything || list_->is_closed_) return;
-  if (entries.size() > capacity) return NoteEverything();
+void VarJournal::Write(const Function& update) noexcept {
+  if (is_all_dirty || list_->is_closed_) return;
+  if (entries.size() > capacity) return MarkAllDirty();
   Enlist();
   try {
-    note();
+    update();
   } catch (const Stopped&) {
-    NoteEverything();
+    MarkAllDirty();
   }
 }
 
-void VarJournal::NoteUse(const Value& key, const Slot& slot) noexcept {
+void VarJournal::RecordUse(const Value& key, const Slot& slot) noexcept {
   Write([&] {
     if (entries.Find(key) != nullptr) return;
     Entry entry = {.before = DescribeVariable(slot, JournalId)};
@@ -92,13 +92,13 @@ void VarJournal::NoteUse(const Value& key, const Slot& slot) noexcept {
   });
 }
 
-void VarJournal::NoteAddition(const Value& key) noexcept {
+void VarJournal::RecordAddition(const Value& key) noexcept {
   Write([&] {
     if (entries.Find(key) == nullptr) entries[key].fate = Entry::kAdded;
   });
 }
 
-void VarJournal::NoteErasure(const Value& key) noexcept {
+void VarJournal::RecordErasure(const Value& key) noexcept {
   Write([&] {
     Entry& entry = entries[key];
     if (entry.fate == Entry::kAdded) {
@@ -109,44 +109,44 @@ void VarJournal::NoteErasure(const Value& key) noexcept {
   });
 }
 
-void VarJournal::NoteEverything() noexcept {
-  has_noted_everything = true;
+void VarJournal::MarkAllDirty() noexcept {
+  is_all_dirty = true;
   entries = {};
   Enlist();
 }
 
-void VarJournal::NoteIfExposed(const Value& key, const Slot& slot) noexcept {
+void VarJournal::RecordIfExposed(const Value& key, const Slot& slot) noexcept {
   if (slot.has_var() && (slot.var()->refs() > 1 || slot.var()->link != nullptr))
-    NoteUse(key, slot);
+    RecordUse(key, slot);
 }
 
 // ---- The slow paths of VarTable.
 
-void VarTable::NoteUse(const Value& key, const Slot& slot) const noexcept {
-  journal_->NoteUse(key, slot);
+void VarTable::RecordUse(const Value& key, const Slot& slot) const noexcept {
+  journal_->RecordUse(key, slot);
 }
 
-Slot& VarTable::FindOrAddNoting(const Value& key) {
+Slot& VarTable::FindOrAddJournalled(const Value& key) {
   if (Slot* slot = Find(key)) return *slot;
   Slot& slot = slots_[key];
-  journal_->NoteAddition(key);
+  journal_->RecordAddition(key);
   return slot;
 }
 
-bool VarTable::EraseNoting(const Value& key) {
+bool VarTable::EraseJournalled(const Value& key) {
   if (slots_.Find(key) == nullptr) return false;
-  journal_->NoteErasure(key);
+  journal_->RecordErasure(key);
   return slots_.Erase(key);
 }
 
 Table<Slot> VarTable::TakeAll() noexcept {
-  if (journal_ != nullptr) journal_->NoteEverything();
+  if (journal_ != nullptr) journal_->MarkAllDirty();
   return std::move(slots_);
 }
 
 void VarTable::LeaveJournal() noexcept {
   journal_->table = nullptr;
-  journal_->NoteEverything();
+  journal_->MarkAllDirty();
   journal_->DropRef();
 }
 

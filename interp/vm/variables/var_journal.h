@@ -82,17 +82,17 @@ class VarJournal final : public RefCounted {
 
   bool belongs_to(const JournalList& list) const { return list_ == &list; }
 
-  void NoteUse(const Value& key, const Slot& slot) noexcept;
-  void NoteAddition(const Value& key) noexcept;
-  void NoteErasure(const Value& key) noexcept;
-  void NoteEverything() noexcept;
+  void RecordUse(const Value& key, const Slot& slot) noexcept;
+  void RecordAddition(const Value& key) noexcept;
+  void RecordErasure(const Value& key) noexcept;
+  void MarkAllDirty() noexcept;
   // Records `slot` if it is exposed: if it can change without a lookup in its
   // table.
-  void NoteIfExposed(const Value& key, const Slot& slot) noexcept;
+  void RecordIfExposed(const Value& key, const Slot& slot) noexcept;
 
   const int64_t id;
   const VarTable* table;  // Null once the table is destroyed.
-  bool has_noted_everything = false;
+  bool is_all_dirty = false;
   Table<Entry> entries;
   // The limit on `entries`. Beyond it, saving the whole table costs little
   // more.
@@ -101,10 +101,10 @@ class VarJournal final : public RefCounted {
  private:
   friend class JournalList;
 
-  // Calls `note` to update `entries`, unless the list is closed or the whole
+  // Calls `update` to change `entries`, unless the list is closed or the whole
   // table counts as changed.
   template <typename Function>
-  void Write(const Function& note) noexcept;
+  void Write(const Function& update) noexcept;
   // Adds the journal to its JournalList, if it is not there yet.
   void Enlist() noexcept;
 
