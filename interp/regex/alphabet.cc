@@ -5,7 +5,8 @@
 namespace tcl::regex {
 namespace {
 
-// Splits each of `blocks` into what is in `members` and what is not.
+// Partition refinement: splits each of `blocks` into the characters that are in
+// `members` and those that are not.
 void Refine(const Bitmap& members, Vector<Bitmap>* blocks) {
   const Bitmap others = ~members;
   for (size_t i = 0, count = blocks->size(); i < count; ++i) {

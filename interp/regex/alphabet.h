@@ -1,5 +1,6 @@
-// Sorts characters into the columns of a pattern's transition tables. Those
-// that the pattern cannot tell apart share a column, so the tables stay narrow.
+// Maps characters to the columns of a pattern's DFA transition tables. A column
+// is an equivalence class: characters that the pattern cannot tell apart share
+// a column, which keeps the tables small.
 #ifndef INTERP_REGEX_ALPHABET_H_
 #define INTERP_REGEX_ALPHABET_H_
 
@@ -13,7 +14,7 @@ namespace tcl::regex {
 
 using Column = uint32_t;
 
-// All that an assertion needs to know of what lies on one side of it.
+// The context on one side of a position, in as much detail as assertions need.
 enum class Side : uint8_t {
   kEdge,  // The text's start or end.
   kCut,   // The start of a search that begins in the middle of a line.
@@ -27,7 +28,7 @@ bool Holds(Assertion assertion, Side before, Side after);
 
 class Alphabet {
  public:
-  // These stand where there is no character.
+  // Pseudo-characters for Side::kEdge and Side::kCut. Real characters follow.
   static constexpr Column kEdgeColumn = 0;
   static constexpr Column kCutColumn = 1;
   static constexpr Column kFirstCharColumn = 2;
@@ -35,7 +36,8 @@ class Alphabet {
   explicit Alphabet(const Tree& tree);
 
   Column ColumnOf(uint8_t c) { return narrow_[c]; }
-  // Wide characters get their columns as they are met.
+  // Assigns a column to a wide character when it is first seen, so
+  // column_count() can grow during a search.
   Column ColumnOf(char32_t c) {
     if (c < kNarrowCount) return narrow_[c];
     if (!recent_.empty() && recent_[c % kRecentCount].key == c) {
@@ -45,7 +47,7 @@ class Alphabet {
   }
 
   Column column_count() const { return static_cast<Column>(columns_.size()); }
-  // Any one of the column's characters.
+  // Returns a representative character of `column`.
   char32_t example(Column column) const { return columns_[column].example; }
   Side side(Column column) const { return columns_[column].side; }
 
@@ -70,12 +72,12 @@ class Alphabet {
   uint16_t narrow_[kNarrowCount];
   Vector<Description> columns_;
 
-  // A wide character's column depends on which two of `boundaries_` it lies
-  // between, and which of `classes_` it is in.
+  // A wide character's column is determined by the interval of `boundaries_`
+  // that it lies in, and by which of `classes_` it belongs to.
   Vector<char32_t> boundaries_;
   ClassMask classes_ = 0;
-  Vector<Assignment> wide_;    // Sorted by those two facts.
-  Vector<Assignment> recent_;  // A cache, by character.
+  Vector<Assignment> wide_;    // Sorted by key: the interval, then the classes.
+  Vector<Assignment> recent_;  // A direct-mapped cache, keyed by character.
 };
 
 }  // namespace tcl::regex

@@ -14,8 +14,8 @@ constexpr std::string_view kClassNames[] = {
     "alnum", "alpha", "ascii", "blank", "cntrl", "digit", "graph",
     "lower", "print", "punct", "space", "upper", "xdigit"};
 
-// POSIX's names for characters, a run of consecutive ones to a row. A slash
-// parts two names for the same character.
+// POSIX's names for characters. Each row names consecutive characters, starting
+// at `first`. A slash separates two names for the same character.
 struct NameRun {
   char32_t first;
   std::string_view names;
@@ -56,6 +56,7 @@ bool FindCharacter(std::string_view name, char32_t* c) {
 
 }  // namespace
 
+// Parses a bracket expression, from after its `[` or `[^`, into a CharSet.
 class BracketReader {
  public:
   explicit BracketReader(Lexer& lexer) : lexer_(lexer) {}
@@ -91,7 +92,9 @@ class BracketReader {
     return {};
   }
 
-  // Reading only the start of the next item puts errors in tclsh's order.
+  // Returns the current item and advances. The name in an item such as [:name:]
+  // is read only when the item is taken, so that a pattern with several errors
+  // reports the same one as in tclsh.
   Item TakeItem() {
     Item item = std::move(next_);
     if (item.kind >= Item::kClass) ReadName(&item);
@@ -196,7 +199,8 @@ class BracketReader {
     const auto named = static_cast<NamedClass>(found - kClassNames);
     const bool is_case =
         named == NamedClass::kLower || named == NamedClass::kUpper;
-    // As in tclsh, this lets digits in too.
+    // When case is ignored, [:lower:] and [:upper:] also match digits, as in
+    // tclsh.
     set_.AddClass(is_case && lexer_.options().ignores_case ? NamedClass::kAlnum
                                                            : named);
   }

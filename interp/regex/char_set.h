@@ -1,4 +1,5 @@
-// Sets of characters: what one step of a pattern may match.
+// Character sets. A literal character, `.`, a class escape such as \d and a
+// bracket expression each compile to a set.
 #ifndef INTERP_REGEX_CHAR_SET_H_
 #define INTERP_REGEX_CHAR_SET_H_
 
@@ -9,7 +10,7 @@
 
 namespace tcl::regex {
 
-// Characters below this are narrow, and the rest are wide.
+// Code points below this value are called narrow, and the rest wide.
 inline constexpr char32_t kNarrowCount = 256;
 
 // A set of narrow characters.
@@ -66,16 +67,18 @@ enum class NamedClass : uint8_t {
   kWord,
 };
 
-// Has bit N for the NamedClass N.
+// A set of classes, in which bit N stands for the NamedClass with value N.
 using ClassMask = uint16_t;
 inline ClassMask MaskOf(NamedClass named) {
   return static_cast<ClassMask>(1 << static_cast<int>(named));
 }
 
-// Those of `candidates` that `c` belongs to.
+// Returns the classes in `candidates` that `c` belongs to.
 ClassMask ClassesOf(char32_t c, ClassMask candidates);
 const Bitmap& NarrowMembers(NamedClass named);
 
+// A set of any characters: a bitmap for the narrow ones, and ranges and named
+// classes for the wide ones.
 class CharSet {
  public:
   struct Range {
@@ -88,7 +91,8 @@ class CharSet {
   // Adds the range's characters in each of their cases.
   void AddRangeInAnyCase(char32_t first, char32_t last);
   void AddClass(NamedClass named);
-  // Ends the adding. It must come before Has.
+  // Completes the set, and inverts it if `complement`. Call it after the last
+  // Add and before Has.
   void Finish(bool complement = false);
 
   bool Has(char32_t c) const {
@@ -96,7 +100,7 @@ class CharSet {
   }
 
   const Bitmap& narrow() const { return narrow_; }
-  // All that decides about a wide character.
+  // The ranges and classes that determine whether a wide character is a member.
   const Vector<Range>& wide_ranges() const { return wide_ranges_; }
   ClassMask classes() const { return classes_; }
 
@@ -104,9 +108,9 @@ class CharSet {
   bool HasWide(char32_t c) const;
 
   Bitmap narrow_;
-  Vector<Range> wide_ranges_;  // Once finished, in order and apart.
+  Vector<Range> wide_ranges_;  // Sorted and disjoint after Finish.
   ClassMask classes_ = 0;
-  bool is_complement_ = false;  // Of the two above.
+  bool is_complement_ = false;  // Inverts `wide_ranges_` and `classes_`.
 };
 
 }  // namespace tcl::regex

@@ -7,14 +7,19 @@ namespace {
 
 using Instruction = Nfa::Instruction;
 
-// Once a pattern's states take this much, any of its automata that has more
-// than a little starts afresh.
+// Once the states of all a pattern's DFAs exceed kMaxStateBytes, any DFA that
+// holds more than kFewStateBytes clears its cache before it adds a transition.
 constexpr size_t kMaxStateBytes = 1 << 20;
 constexpr size_t kFewStateBytes = 4 << 10;
 
-// A key has these fields, and then its cohorts, each ended by kCohortEnd. A
-// cohort is the instructions of the attempts that began at one place, sorted.
-// The earliest comes first, and only kSearching has more than one.
+// A key identifies a DFA state. It consists of these fields and then a list of
+// cohorts, each terminated by kCohortEnd. A cohort is the sorted list of NFA
+// instructions reached by the match attempt that began at one position. The
+// earliest attempt comes first. Only a kSearching DFA has more than one cohort.
+//
+//   kMarksField      the marks reached on entering the state, and kDead
+//   kSideField       the Side of the character just read
+//   kIsSeekingField  1 if a new attempt still starts at each position
 enum KeyField { kMarksField, kSideField, kIsSeekingField, kFieldCount };
 constexpr int32_t kCohortEnd = -1;
 
@@ -31,6 +36,7 @@ void Release(Vector<T>* vector) {
 
 }  // namespace
 
+// The context of the transition that is being computed.
 struct Dfa::Step {
   Subject& subject;
   Position position;
@@ -78,6 +84,8 @@ Dfa::State Dfa::StepSlowly(State state, Column column, Subject& subject,
   return next;
 }
 
+// Sets `key_` to the key of the state that `step` leads to from the state whose
+// key is `from`.
 void Dfa::ComputeKey(std::span<const int32_t> from, Step& step) {
   const Side ahead = alphabet_.side(step.column);
   step.before = static_cast<Side>(from[kSideField]);
@@ -111,8 +119,8 @@ void Dfa::ComputeKey(std::span<const int32_t> from, Step& step) {
   key_[kIsSeekingField] = is_seeking ? 1 : 0;
 }
 
-// Adds to `key_` what follows each instruction that can be reached from `first`
-// and that reads the step's character.
+// Walks the epsilon closure of the instruction `first`. For each instruction in
+// it that consumes the step's character, appends the successor to `key_`.
 void Dfa::Follow(int32_t first, Step& step) {
   const Vector<CharSet>& sets = owner_.tree().sets();
   pending_.assign(1, first);
@@ -150,8 +158,9 @@ void Dfa::Follow(int32_t first, Step& step) {
   }
 }
 
-// Ends the cohort that `key_` has from `start`. Returns whether later ones
-// still matter, which they do not once an earlier one has matched.
+// Terminates the cohort that begins at index `start` of `key_`. Returns false
+// if the cohort has matched in a search: later cohorts can then be dropped,
+// because the leftmost match wins.
 bool Dfa::EndCohort(size_t start, Step& step) {
   const bool has_won = kind_ == kSearching && step.marks != 0;
   if (has_won && prefers_shortest_) key_.resize(start);
@@ -164,8 +173,9 @@ bool Dfa::EndCohort(size_t start, Step& step) {
   return !has_won;
 }
 
-// Records a step, under the answers that it got. Those decide what is asked
-// next, so they retrace any questions that are there.
+// Caches a transition under the lookahead results in `answers_`. Each result
+// determines which lookahead is evaluated next, so the results follow an
+// existing path of the decision tree until they extend it.
 void Dfa::Link(State from, Column column, State to) {
   if (questions_.capacity() - questions_.size() < answers_.size()) {
     questions_.reserve(2 * questions_.size() + answers_.size());

@@ -1,12 +1,16 @@
-// Deterministic automata, whose states are made as texts come to need them.
+// Lazy DFAs: states and transitions are built and cached as the text needs
+// them.
 //
-// A state is a set of NFA instructions that wait for the next character. Since
-// assertions depend on that character, a step first follows what reads nothing,
-// and then reads; so the state after a character tells which marks were reached
-// just before it. A step that asks a lookahead is kept as a tree of questions.
+// A state is a set of NFA instructions that wait for the next character.
+// Assertions depend on that character, so a transition first follows the
+// epsilon edges and then consumes the character. The state after a character
+// therefore reports the marks (see nfa.h) that were reached just before it. A
+// transition that depends on lookaheads is cached as a decision tree over their
+// results.
 //
-// A step costs at most the size of the NFA, and states are forgotten when they
-// take too much room: time is linear in the text, and memory is bounded.
+// Computing a transition costs at most the size of the NFA, and the cache is
+// cleared when it grows too large. Time is therefore linear in the text, not
+// counting lookaheads, and memory is bounded.
 #ifndef INTERP_REGEX_DFA_H_
 #define INTERP_REGEX_DFA_H_
 
@@ -31,16 +35,17 @@ class Dfa final : public RefCounted {
     kForward,   // Nfa::Forward.
     kTails,     // Nfa::Tails.
     kBackward,  // Nfa::Backward.
-    // Forward, from any start. The last match that it reports is the end of the
-    // leftmost one, by the node's preference.
+    // An unanchored forward search. The last position that it reports is the
+    // end of the leftmost match, longest or shortest as the node prefers.
     kSearching,
   };
 
   Dfa(Automata& owner, NodeId node, Kind kind);
 
-  // Reads from `from` to `limit`, and calls `visit(position, marks)` wherever
-  // marks are reached, until it returns false or none can be. Returns where it
-  // stopped. `visit` must not use this Dfa.
+  // Scans from `from` to `limit`, and calls `visit(position, marks)` at each
+  // position where marks are reached. Ends early if `visit` returns false or no
+  // more marks can be reached. Returns the position where the scan ended.
+  // `visit` must not use this Dfa.
   template <typename Visitor>
   Position ReadForward(Subject& subject, Position from, Position limit,
                        Visitor visit) {
@@ -57,9 +62,14 @@ class Dfa final : public RefCounted {
   }
 
  private:
-  // A state is the place of its row in `table_`. A row has a State for each
-  // column, or kUnknown, or the complement of a question's index. Before it
-  // come the state's Marks, with kDead, and the place of its key.
+  // A State is the offset of the state's row in `table_`:
+  //
+  //   table_[state + kKeySlot]    the offset of the state's key in `keys_`
+  //   table_[state + kMarksSlot]  its Marks, with kDead if no more can follow
+  //   table_[state + column]      its transition on that column
+  //
+  // A transition is the next State, or kUnknown if it is not yet computed, or
+  // `~i` if it depends on the lookahead in `questions_[i]`.
   using State = int32_t;
   static constexpr State kUnknown = 0;
   static constexpr int kMarksSlot = -1;
@@ -67,9 +77,12 @@ class Dfa final : public RefCounted {
   static constexpr Marks kDead = 1U << Tree::kMaxParts;
   static constexpr Position kCharsPerPoll = 1 << 14;
 
+  // A node of the decision tree for a transition that depends on lookaheads.
   struct Question {
     NodeId lookahead;
-    State outcomes[2];  // If it fails, and if it holds; as in a row.
+    // The transitions if the lookahead fails and if it holds, encoded as in a
+    // row of `table_`.
+    State outcomes[2];
   };
   struct Answer {
     NodeId lookahead;
@@ -77,7 +90,8 @@ class Dfa final : public RefCounted {
   };
   struct Step;
 
-  // The column of what lies next to `position` in `direction`.
+  // Returns the column of the character next to `position` in `direction`, or a
+  // pseudo-character's column at either end of the subject.
   template <typename Char>
   Column ColumnBeside(const Char* chars, const Subject& subject,
                       Position position, int direction) {
@@ -99,7 +113,9 @@ class Dfa final : public RefCounted {
     return known != kUnknown ? known : AddStart(behind);
   }
   State AddStart(Side behind);
-  // The step from `state`, whatever its row holds. Other States become invalid.
+  // The slow path of a transition: evaluates lookaheads, and computes the next
+  // state if it is not cached. May clear the cache, which invalidates every
+  // State but the one returned.
   State StepSlowly(State state, Column column, Subject& subject,
                    Position position);
   void ComputeKey(std::span<const int32_t> from, Step& step);
@@ -109,9 +125,9 @@ class Dfa final : public RefCounted {
 
   std::span<const int32_t> KeyOf(State state) const;
   State& BucketFor(std::span<const int32_t> key);
-  // The state whose key is `key_`.
+  // Returns the state whose key is `key_`, and creates it if it is new.
   State Intern();
-  // Forgets all states but one, and returns that one's new place.
+  // Clears the cache of all states except `state`, and returns its new offset.
   State ForgetAllBut(State state);
 
   Automata& owner_;
@@ -122,22 +138,23 @@ class Dfa final : public RefCounted {
 
   Column width_;
   Vector<State> table_;
-  Vector<int32_t> keys_;   // Each is its size, and then what it holds.
+  Vector<int32_t> keys_;   // The states' keys, each preceded by its length.
   Vector<State> buckets_;  // A hash table of states, by key.
   Vector<Question> questions_;
   State starts_[kSideCount] = {};
   size_t state_count_ = 0;
   size_t bytes_ = 0;
 
-  // For use within a step.
+  // Scratch space for computing a transition.
   Vector<int32_t> key_;
   Vector<int32_t> pending_;
   Vector<Answer> answers_;
-  Vector<uint64_t> last_visits_;  // By instruction, the number of a step.
+  // For each instruction, the `step_count_` at its last visit.
+  Vector<uint64_t> last_visits_;
   uint64_t step_count_ = 0;
 };
 
-// A pattern's automata, each made on first use.
+// Owns a pattern's tree and its DFAs, each of which is built on first use.
 class Automata {
  public:
   explicit Automata(Tree tree);

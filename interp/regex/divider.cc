@@ -7,15 +7,15 @@
 namespace tcl::regex {
 namespace {
 
-// The longest span that is read without polling.
+// The longest span given to FindEndOfRun, which does not poll.
 constexpr Position kMaxRunSpan = 1 << 16;
 
 bool WantsShortestShare(const Node& node) {
   return node.share == Preference::kShortest;
 }
 
-// The rounds of a repeat that have been placed so far. Dead ends are
-// remembered, which keeps the search for a division polynomial.
+// The backtracking stack for dividing a repeat: the end of each iteration
+// chosen so far. Dead ends are memoised, which keeps the search polynomial.
 class Rounds {
  public:
   Rounds(Quantifier quantifier, Position begin, Position end)
@@ -23,13 +23,15 @@ class Rounds {
 
   Position position() const { return ends_.empty() ? begin_ : ends_.back(); }
 
-  // Whether the next round is worth ending at `end`.
+  // Returns whether ending the next iteration at `end` could lead to a
+  // division.
   bool MayEndAt(Position end) const {
     const Position count = placed() + 1;
     const Position missing = quantifier_.min - count;
     if (end == end_) return missing <= 0;
     if (Spent(count) == quantifier_.max) return false;
-    // A round is empty only if the minimum cannot be reached otherwise.
+    // An iteration may be empty only if the minimum cannot be reached
+    // otherwise.
     if (end == position()) return missing >= end_ - end;
     return missing > 0 || dead_ends_.empty() ||
            Spent(count) < dead_ends_[end - begin_];
@@ -37,7 +39,7 @@ class Rounds {
 
   void Advance(Position end) { ends_.push_back(end); }
 
-  // Takes back the last round, if there is one.
+  // Removes the last iteration. Returns false if there is none.
   bool BackUp() {
     if (ends_.empty()) return false;
     if (placed() >= quantifier_.min) {
@@ -50,7 +52,8 @@ class Rounds {
 
  private:
   Position placed() const { return static_cast<Position>(ends_.size()); }
-  // How much of the maximum `count` rounds use up.
+  // Returns how much of the quantifier's maximum `count` iterations use up:
+  // none, if it is unbounded.
   int16_t Spent(Position count) const {
     return static_cast<int16_t>(
         quantifier_.max == Quantifier::kUnbounded ? 0 : count);
@@ -60,7 +63,8 @@ class Rounds {
   Position begin_;
   Position end_;
   Vector<Position> ends_;
-  // By position, the least that had been spent when it led nowhere.
+  // For each position, the lowest Spent() with which it proved to be a dead
+  // end.
   Vector<int16_t> dead_ends_;
 };
 
@@ -79,7 +83,8 @@ Position Divider::FindEnd(NodeId id, Position begin, Ends ends, Filter allows) {
   return found;
 }
 
-// Most parts of most patterns are a set, perhaps repeated, and need no DFA.
+// Has a fast path for a character set, possibly repeated. That covers most
+// parts of most patterns, and needs no DFA.
 Position Divider::FindEnd(NodeId id, Position begin, Ends ends) {
   const Node& node = tree_[tree_.Unwrap(id)];
   const Node& atom =
@@ -185,10 +190,12 @@ bool Divider::DivideSequence(NodeId id, Position begin, Position end) {
   return DivideParts(parts, 0, begin, tails);
 }
 
-// Lets each part take what it likes best, with no thought for the rest. If that
-// uses up the match exactly, as it mostly does, no division can be better.
-// `cuts` comes with the two ends, and gets the places between the parts.
-// Unless `may_choose`, this succeeds only where there is no other division.
+// The fast path for a sequence: gives each part its preferred length without
+// checking that the later parts can still match. If the parts then cover the
+// match exactly, as they usually do, no division is better, and this returns
+// true. The caller sets the first and last of `cuts`, and this function fills
+// in the boundaries between the parts. Unless `may_choose`, it succeeds only if
+// fixed lengths force the division.
 bool Divider::GuessCuts(std::span<const NodeId> parts, bool may_choose,
                         std::span<Position> cuts) {
   // Parts of a fixed length at either end have no choice.
@@ -211,7 +218,9 @@ bool Divider::GuessCuts(std::span<const NodeId> parts, bool may_choose,
   return Matches(parts[last], cuts[last], end);
 }
 
-// Without back references, the first end that is tried for a part is right.
+// Divides the text from `begin` among `parts[index]` and the later parts. Only
+// back references cause backtracking: without them, the first end that is tried
+// for a part is the right one.
 bool Divider::DivideParts(std::span<const NodeId> parts, size_t index,
                           Position begin, const Tails& tails) {
   const NodeId id = parts[index];
@@ -252,8 +261,8 @@ bool Divider::DivideRepeat(const Node& node, Position begin, Position end) {
   return DivideRounds(node, begin, end);
 }
 
-// Gives each round in turn the share that the body prefers, and backs up at a
-// dead end. The groups keep what the last round gave them.
+// Gives each iteration the length that the body prefers, and backtracks at a
+// dead end. The groups keep what they captured in the last iteration.
 bool Divider::DivideRounds(const Node& node, Position begin, Position end) {
   const NodeId body = tree_.child(node);
   const Ends all = {begin, end,

@@ -1,4 +1,5 @@
-// Divides a match among its groups, as Tcl does, and checks back references.
+// Submatch extraction: divides a match among its capturing groups by Tcl's
+// rules (see tree.h), and checks back references.
 #ifndef INTERP_REGEX_DIVIDER_H_
 #define INTERP_REGEX_DIVIDER_H_
 
@@ -14,23 +15,25 @@ namespace tcl::regex {
 
 class Divider {
  public:
-  // `groups` has a place for each group's number, and all are unset.
+  // `groups` is indexed by group number. All its elements must start unset.
   Divider(Automata& automata, Subject& subject, std::span<MatchRange> groups)
       : automata_(automata),
         tree_(automata.tree()),
         subject_(subject),
         groups_(groups) {}
 
-  // Sets the groups in `id`, whose automaton matches from `begin` to `end`.
-  // Fails, leaving them unset, only if a back reference rules the match out.
+  // Sets the groups inside the node `id`, whose automaton must match from
+  // `begin` to `end`. Returns false, leaving those groups unset, only if a back
+  // reference rules the match out.
   bool Divide(NodeId id, Position begin, Position end);
 
-  // Divides the preferred match of the whole pattern from `begin` that its back
-  // references allow. Returns its end, or kNowhere.
+  // Finds and divides the preferred match of the whole pattern that starts at
+  // `begin` and satisfies the back references. Returns the match's end, or
+  // kNowhere.
   Position DivideBestMatch(Position begin);
 
  private:
-  // The ends that are still to be tried for a node, and in which order.
+  // The range of end positions still to be tried for a node, and their order.
   struct Ends {
     void Exclude(Position tried) {
       (shortest_first ? lowest : highest) = tried + (shortest_first ? 1 : -1);
@@ -39,15 +42,16 @@ class Divider {
     Position highest;
     bool shortest_first;
   };
-  // Where the tails of a sequence match, up to its end.
+  // Records where each suffix of a sequence's parts can start, if it is to
+  // match up to `end`. Bit N of the marks is for the parts from index N on.
   struct Tails {
     Position begin;
     Position end;
-    Vector<Marks> marks;  // By position from `begin`.
+    Vector<Marks> marks;  // Indexed by position minus `begin`.
   };
 
-  // The first of `ends` at which a match of `id` from `begin` can end and that
-  // `allows` accepts, or kNowhere.
+  // Returns the first of `ends` at which a match of `id` from `begin` can end
+  // and which `allows` accepts, or kNowhere.
   template <typename Filter>
   Position FindEnd(NodeId id, Position begin, Ends ends, Filter allows);
   Position FindEnd(NodeId id, Position begin, Ends ends);

@@ -19,7 +19,8 @@ bool IsAlnum(char32_t c) {
   return ClassesOf(c, MaskOf(NamedClass::kAlnum)) != 0;
 }
 
-// The value of an ASCII digit or letter, or else 36.
+// Returns the value of an ASCII digit or letter in base 36, or 36 for any other
+// character.
 int ValueAsDigit(char32_t c) {
   return DigitValue(c < 0x80 ? static_cast<char>(c) : ' ');
 }
@@ -347,8 +348,8 @@ Token Lexer::ReadLetterEscape(char32_t letter) {
   // clang-format on
 }
 
-// One digit is a back reference. More are one only if there is such a group,
-// and otherwise a character in octal.
+// A single non-zero digit is a back reference. Several digits are a back
+// reference only if that group exists, and otherwise an octal character code.
 Token Lexer::ReadNumericEscape() {
   size_t digits = 0;
   int64_t number = 0;

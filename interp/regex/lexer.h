@@ -1,5 +1,5 @@
-// Splits a pattern into tokens. The differences among advanced, extended, basic
-// and literal patterns end here.
+// Splits a pattern into tokens. The lexer hides the differences between
+// advanced, extended, basic and literal patterns from the parser.
 #ifndef INTERP_REGEX_LEXER_H_
 #define INTERP_REGEX_LEXER_H_
 
@@ -35,7 +35,7 @@ struct Token {
 
   Kind kind = kStart;
   char32_t value = 0;       // A character, or a back reference's number.
-  bool is_negated = false;  // Of a class, bracket or lookahead.
+  bool is_negated = false;  // For a class, bracket or lookahead.
   NamedClass named = NamedClass::kWord;
   Assertion assertion = Assertion::kSearchStart;
   Quantifier quantifier;
@@ -43,16 +43,18 @@ struct Token {
 
 class Lexer {
  public:
-  // Reads any director and embedded options. `pattern` must outlive this.
+  // Reads any director (such as `***=`) and embedded options. `pattern` must
+  // outlive the lexer.
   Lexer(const Chars& pattern, Options options);
 
   const Token& token() const { return token_; }
   void Advance();
-  // These read what the current token began. Advance comes next.
+  // These read the rest of a kBound or kBracket token. Call Advance afterwards.
   Quantifier ReadBound();
-  CharSet ReadBracket();  // The set is not finished.
+  CharSet ReadBracket();  // The caller must Finish the set.
 
-  // How many groups have begun decides what \12 means.
+  // Returns the number of a new group. The lexer counts groups because the
+  // count decides whether \12 is a back reference or an octal escape.
   int BeginGroup() { return ++group_count_; }
   int group_count() const { return group_count_; }
 
@@ -61,7 +63,7 @@ class Lexer {
   Traits traits() const { return traits_; }
   void Note(Trait trait) { traits_.Add(trait); }
 
-  // Only the first error counts. It ends the tokens.
+  // Records `error` unless there is an earlier one. All later tokens are kEnd.
   Token Fail(Error error);
   Error error() const { return error_; }
 
@@ -101,7 +103,7 @@ class Lexer {
   Preference ReadPreference();
   int ReadCount();
 
-  // What follows a backslash in an advanced pattern.
+  // These read what follows a backslash in an advanced pattern.
   Token ReadEscape();
   Token ReadLetterEscape(char32_t letter);
   Token ReadNumericEscape();

@@ -7,8 +7,8 @@ namespace {
 
 using Instruction = Nfa::Instruction;
 
-// Builds from the end to the start: each method takes where to go afterwards,
-// and returns where to begin.
+// Builds an NFA from its end to its start. Each Build method takes `next`, the
+// instruction that follows the fragment, and returns the fragment's entry.
 class Builder {
  public:
   Builder(const Tree& tree, bool is_backward)
@@ -92,7 +92,7 @@ class Builder {
   Nfa nfa_;
 };
 
-// Whether some character of `set` is seen as `side`.
+// Returns whether some character of `set` is classified as `side`.
 bool Offers(const CharSet& set, Side side) {
   if (side == Side::kNewline) return set.Has('\n');
   if (side != Side::kWord && side != Side::kOther) return false;
@@ -101,12 +101,13 @@ bool Offers(const CharSet& set, Side side) {
     candidates.Add('\n');
     candidates = ~candidates;
   }
-  // A set with no narrow member is not looked into.
+  // Wide members are not examined: a set with no narrow member is assumed to
+  // qualify.
   return set.narrow().empty() || !(set.narrow() & candidates).empty();
 }
 
-// Whether any text at all takes `nfa` to its match; if `must_be_empty`, with no
-// character read and no lookahead passed.
+// Returns whether `nfa` matches some text. If `must_be_empty`, the match must
+// consume no character and pass through no lookahead.
 bool CanMatch(const Tree& tree, const Nfa& nfa, bool must_be_empty) {
   struct Place {
     int32_t instruction;

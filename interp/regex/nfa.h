@@ -1,5 +1,5 @@
-// Nondeterministic automata, by Thompson's construction. They know nothing of
-// groups or preferences, and take a back reference for its group's pattern.
+// NFAs, built by Thompson's construction. They ignore groups and greediness,
+// and approximate a back reference by its group's pattern.
 #ifndef INTERP_REGEX_NFA_H_
 #define INTERP_REGEX_NFA_H_
 
@@ -10,7 +10,8 @@
 
 namespace tcl::regex {
 
-// Has bit N if the mark N was reached.
+// A mark is a numbered accepting point of an NFA. In a set of Marks, bit N is
+// set if mark N was reached.
 using Marks = uint32_t;
 inline constexpr Marks kMatchMark = 1;
 
@@ -20,9 +21,9 @@ struct Nfa {
   struct Instruction {
     enum Operation : uint8_t {
       kConsume,    // Reads a character of the set numbered `operand`.
-      kFork,       // Goes on at `operand` too.
-      kAssert,     // Goes on if the Assertion `operand` holds.
-      kLookAhead,  // Goes on if the lookahead node `operand` holds.
+      kFork,       // Continues at both `operand` and `next`.
+      kAssert,     // Continues if the Assertion `operand` holds.
+      kLookAhead,  // Continues if the lookahead node `operand` holds.
       kMark,       // Reaches the mark `operand`.
     };
     Operation operation;
@@ -30,11 +31,12 @@ struct Nfa {
     int32_t next;  // Or kStop.
   };
 
-  // Each reaches kMatchMark when it has read a match of `node`.
+  // These build an NFA that reaches kMatchMark when it has read a match of
+  // `node`, forward or backward.
   static Nfa Forward(const Tree& tree, NodeId node);
   static Nfa Backward(const Tree& tree, NodeId node);
-  // Reads backward, and reaches the mark N when it has read all the parts of
-  // `sequence` from the Nth on, for N above 0.
+  // Builds an NFA that reads backward, and reaches mark N when it has read all
+  // the parts of `sequence` from index N on. There is no mark 0.
   static Nfa Tails(const Tree& tree, NodeId sequence);
 
   Vector<Instruction> program;
@@ -42,7 +44,8 @@ struct Nfa {
   bool has_assertions = false;
 };
 
-// Adds kMatchesEmpty and kImpossible where they hold of the whole pattern.
+// Adds kMatchesEmpty or kImpossible to `traits` if it is true of the whole
+// pattern.
 void AddMatchTraits(const Tree& tree, Traits* traits);
 
 }  // namespace tcl::regex

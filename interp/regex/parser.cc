@@ -6,10 +6,12 @@
 namespace tcl::regex {
 namespace {
 
-// About where tclsh, too, has "too many colors".
+// Roughly the count at which tclsh also fails with "too many colors".
 constexpr size_t kMaxDistinctChars = 32'760;
 constexpr int kMaxNesting = 2'000;
 
+// A recursive-descent parser. After an error the lexer returns only kEnd, so
+// the recursion ends without further checks.
 class Parser {
  public:
   Parser(const Chars& pattern, Options options, Tree* tree)
@@ -33,7 +35,8 @@ class Parser {
     return tree_.AddBranch({});
   }
 
-  // `is_lookahead` holds only right inside one, and not in deeper parentheses.
+  // `is_lookahead` is true directly inside a lookahead, but not inside
+  // parentheses nested in it.
   NodeId ParseAlternation(bool is_lookahead) {
     CheckStack();
     Vector<NodeId> branches = {ParseBranch(is_lookahead)};
@@ -151,7 +154,8 @@ class Parser {
   Lexer lexer_;
   Tree& tree_;
   int nesting_ = 0;
-  Vector<NodeId> groups_;  // By number, those that can be referred to.
+  // The groups that a back reference may name, by number; otherwise kNoNode.
+  Vector<NodeId> groups_;
   Table<NodeId> chars_;
 };
 

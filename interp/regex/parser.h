@@ -1,4 +1,4 @@
-// Patterns, as `man re_syntax` defines them, to trees.
+// Parses a pattern, in the syntax of `man re_syntax`, into a Tree.
 #ifndef INTERP_REGEX_PARSER_H_
 #define INTERP_REGEX_PARSER_H_
 
@@ -8,7 +8,7 @@
 
 namespace tcl::regex {
 
-// Fills in `tree`, which must be new. After an error it is of no use.
+// Fills in `tree`, which must be empty. After an error the tree is unusable.
 Error Parse(const Chars& pattern, Options options, Tree* tree);
 
 }  // namespace tcl::regex

@@ -8,8 +8,9 @@
 namespace tcl::regex {
 namespace {
 
-// What a failed attempt costs besides the characters that it read, and how far
-// such costs may exceed the progress made; both in characters.
+// These decide when Find switches to FindInOnePass. A failed match attempt
+// costs the characters that it read plus kAttemptCost. Find switches once the
+// total exceeds the distance advanced by more than kWasteAllowance.
 constexpr Position kAttemptCost = 4;
 constexpr Position kWasteAllowance = 24;
 
@@ -54,7 +55,9 @@ bool Regex::Search(const Chars& text, Position start, bool begins_line,
   return true;
 }
 
-// Trying each likely start is fastest while few of the attempts fail.
+// Tries an anchored match at each candidate start, which is fastest while few
+// attempts fail. That can take quadratic time, so it falls back to
+// FindInOnePass when failures cost too much.
 MatchRange Regex::Find(Subject& subject, Position from, bool is_exact) {
   const bool wants_longest =
       is_exact && tree()[tree().root].preference != Preference::kShortest;

@@ -1,14 +1,16 @@
-// Tcl's regular expressions: all of `man re_syntax`.
+// The engine for Tcl's regular expressions. It implements all of `man
+// re_syntax`.
 //
 // A pattern is parsed to a tree (lexer.h, parser.h, tree.h). A search skips to
-// where a match may begin (start_finder.h), finds the match with automata that
-// grow as they are used (nfa.h, alphabet.h, dfa.h), and only then, if asked,
-// divides it among the groups (divider.h).
+// where a match may begin (start_finder.h) and finds the match with lazily
+// built DFAs (nfa.h, alphabet.h, dfa.h). Only then, if the caller wants
+// submatches, does it divide the match among the groups (divider.h).
 //
 // Finding a match takes time linear in the text, unless the pattern has
-// lookahead. Only back references can make any of it worse than polynomial.
-// Everything is metered and polls, so any call may throw Stopped; the Regex
-// stays usable. Nothing here runs Tcl code.
+// lookahead. Only back references can make a search or a division worse than
+// polynomial. All allocation is charged to the Budget and all long loops poll,
+// so any call may throw Stopped; the Regex stays usable afterwards. Nothing
+// here runs Tcl code.
 #ifndef INTERP_REGEX_REGEX_H_
 #define INTERP_REGEX_REGEX_H_
 
@@ -34,18 +36,21 @@ class Regex final : public RefCounted {
   int group_count() const { return tree().group_count; }
   Traits ComputeTraits() const;
 
-  // Looks for the leftmost match in `text` from `start`, which `\A` matches and
-  // before which the pattern sees nothing. `^` matches there if `begins_line`.
-  // `ranges` gets the match and then each group. It has room for none of these,
-  // for the first, or for all; the fewer, the faster.
+  // Looks for the leftmost match in `text` at or after `start`, and returns
+  // whether there is one. The pattern cannot see the text before `start`. `\A`
+  // matches at `start`, and so does `^` if `begins_line`.
+  //
+  // `ranges` receives the whole match and then each group. Its size must be 0,
+  // 1 or group_count() + 1; a smaller size makes the search faster.
   bool Search(const Chars& text, Position start, bool begins_line,
               std::span<MatchRange> ranges);
 
  private:
   const Tree& tree() const { return automata_.tree(); }
 
-  // The leftmost match from `from` on, as far as the automata can tell. Unless
-  // `is_exact`, only whether its end is kNowhere means anything.
+  // Returns the leftmost match at or after `from`, without checking back
+  // references. Unless `is_exact`, the result tells only whether there is a
+  // match: its end is kNowhere if not.
   MatchRange Find(Subject& subject, Position from, bool is_exact);
   MatchRange FindInOnePass(Subject& subject, Position from, bool is_exact);
   bool SearchWithBackReferences(Subject& subject, std::span<MatchRange> ranges);

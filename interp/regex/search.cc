@@ -39,8 +39,9 @@ constexpr ErrorText kErrorTexts[] = {
     {"REG_ECOLORS", "too many colors"},
 };
 
-// Serves patterns that are built afresh for each use, or whose values are also
-// put to other uses.
+// An LRU cache of compiled patterns, keyed by text and options. It serves
+// patterns that are rebuilt for each use, and those whose Value has lost its
+// compiled form by being used as another type.
 class RecentPatterns final : public Transient {
  public:
   Regex* Find(const Value& pattern, regex::Options options) {

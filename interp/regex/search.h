@@ -1,6 +1,6 @@
-// Regular expressions, for commands. A pattern keeps its compiled form in its
-// value, and the session keeps the latest few by their text. None of this runs
-// Tcl code.
+// The interface through which commands use regular expressions. A compiled
+// pattern is cached in its Value, and the session also caches the most recently
+// used patterns by their text. Nothing here runs Tcl code.
 #ifndef INTERP_REGEX_SEARCH_H_
 #define INTERP_REGEX_SEARCH_H_
 
@@ -15,12 +15,13 @@ namespace regex {
 class Regex;
 }
 
-// A bad pattern is an error.
+// Compiles `pattern`, or finds it in a cache. An invalid pattern is an error.
 Code GetRegex(Interp& in, const Value& pattern, regex::Options options,
               Ref<regex::Regex>* compiled);
 
-// Tells whether `pattern` matches anywhere in `text`. If so, `groups`, where
-// given, gets the whole match and then each group. A bad pattern is an error.
+// Sets `*found` to whether `pattern` matches anywhere in `text`. If it does and
+// `groups` is not null, `groups` receives the whole match and then each group.
+// An invalid pattern is an error.
 Code RegexSearch(Interp& in, const Value& pattern, const Value& text,
                  bool ignore_case, bool* found,
                  Vector<MatchRange>* groups = nullptr);

@@ -8,7 +8,7 @@ namespace {
 
 // Longer needles gain nothing, and memmem is slower with them.
 constexpr size_t kMaxLiteralSize = 256;
-// Below this, looking for a literal first saves nothing.
+// In a shorter text, searching for a required literal first saves no time.
 constexpr Position kLongText = 64;
 constexpr Position kCharsPerPoll = 1 << 16;
 
@@ -31,8 +31,8 @@ bool IsAnchored(const Tree& tree, NodeId id) {
   }
 }
 
-// Adds the narrow characters that a match of `id` may begin with. Returns
-// whether a match may be empty.
+// Adds to `first` the narrow characters that a match of `id` may begin with.
+// Returns whether a match may be empty.
 bool AddFirstChars(const Tree& tree, NodeId id, Bitmap* first) {
   CheckStack();
   const Node& node = tree[id];
@@ -58,7 +58,7 @@ bool AddFirstChars(const Tree& tree, NodeId id, Bitmap* first) {
   }
 }
 
-// The only member of `bitmap`, or -1 if it has more or none.
+// Returns the only member of `bitmap`, or -1 unless it has exactly one.
 int OnlyMember(const Bitmap& bitmap) {
   int count = 0;
   int member = -1;
@@ -69,7 +69,7 @@ int OnlyMember(const Bitmap& bitmap) {
   return count == 1 ? member : -1;
 }
 
-// The runs of single characters that a match must have.
+// Extracts the literal strings that every match in narrow text must contain.
 class Literals {
  public:
   explicit Literals(const Tree& tree) : tree_(tree) {
@@ -77,7 +77,7 @@ class Literals {
     EndRun();
   }
 
-  String first;  // If the match begins with one.
+  String first;  // The literal that begins every match, if any.
   String longest_other;
   bool is_all = true;  // Whether the pattern is nothing but `first`.
 
@@ -143,7 +143,8 @@ StartFinder::StartFinder(const Tree& tree)
   }
 }
 
-// This reads no further than the search would, since that is not anchored.
+// `infix_` is set only for an unanchored pattern, so this check reads no
+// further than the search itself would.
 bool StartFinder::MayMatch(const Subject& subject) const {
   return infix_.empty() || subject.text.is_wide() ||
          subject.end() - subject.begin < kLongText ||

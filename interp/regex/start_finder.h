@@ -1,4 +1,4 @@
-// Skips quickly over text in which no match can begin.
+// A prefilter, which skips quickly over text in which no match can begin.
 #ifndef INTERP_REGEX_START_FINDER_H_
 #define INTERP_REGEX_START_FINDER_H_
 
@@ -15,13 +15,16 @@ class StartFinder {
  public:
   explicit StartFinder(const Tree& tree);
 
-  // The first place from `from` on where a match might begin, or kNowhere.
+  // Returns the first position at or after `from` where a match might begin, or
+  // kNowhere.
   Position Find(const Subject& subject, Position from) const;
 
-  // A quick test, at the speed of memmem: if false, `subject` has no match.
+  // Returns false if memmem shows that `subject` lacks a literal that every
+  // match contains. True does not guarantee a match.
   bool MayMatch(const Subject& subject) const;
 
-  // If all that Find finds in `subject` is a match, its length; otherwise 0.
+  // If every position that Find returns for `subject` is certain to start a
+  // match of one fixed length, returns that length. Otherwise returns 0.
   Position sure_length(const Subject& subject) const {
     return subject.text.is_wide() ? 0 : sure_length_;
   }
@@ -33,7 +36,7 @@ class StartFinder {
   bool is_anchored_;
   bool may_be_empty_;
   bool may_begin_with_[kNarrowCount] = {};
-  // In narrow text, every match begins with the one and holds the other.
+  // In narrow text, every match begins with `prefix_` and contains `infix_`.
   String prefix_;
   String infix_;
   Position sure_length_ = 0;

@@ -1,4 +1,4 @@
-// The text that one search looks at.
+// The text that a search runs over, with the state that lasts for that search.
 #ifndef INTERP_REGEX_SUBJECT_H_
 #define INTERP_REGEX_SUBJECT_H_
 
@@ -12,7 +12,8 @@
 namespace tcl::regex {
 
 struct Subject {
-  // Calls `function` with a pointer to the array of characters.
+  // Calls `function` with a pointer to the characters: uint8_t for narrow text,
+  // and char32_t for wide.
   template <typename Function>
   auto WithChars(Function function) const {
     if (text.is_wide()) return function(text.wide().data());
@@ -22,9 +23,10 @@ struct Subject {
   Position end() const { return static_cast<Position>(text.size()); }
 
   const Chars& text;
-  Position begin;    // The pattern sees nothing before this,
-  bool begins_line;  // but for whether `^` matches here.
-  // For each lookahead, its answers so far, by position from `begin`.
+  Position begin;    // The pattern cannot see the text before this position.
+  bool begins_line;  // Whether `^` matches at `begin`.
+  // Memoised results, indexed by lookahead number and then by position minus
+  // `begin`. Used only if lookaheads are nested.
   Vector<Vector<std::optional<bool>>> lookahead_answers;
 };
 

@@ -9,14 +9,14 @@ namespace {
 constexpr int32_t kMaxSize = 1 << 20;
 constexpr int32_t kMaxPathLength = 1 << 15;
 
-// Keeps a measure of a pattern that is too big from overflowing.
+// Saturates a size or length, so that an oversized pattern cannot overflow it.
 int32_t Capped(int32_t measure) { return std::min(measure, kMaxSize + 1); }
 
 bool Clash(Preference a, Preference b) {
   return a != b && a != Preference::kNone && b != Preference::kNone;
 }
 
-// Gives `parent` what it takes from any child. The first preference wins.
+// Merges the attributes of `child` into `parent`. The first preference wins.
 void Inherit(const Node& child, Node* parent) {
   parent->has_clash |=
       child.has_clash || Clash(parent->preference, child.preference);
@@ -109,7 +109,7 @@ Node Tree::Repeat(NodeId atom, Quantifier quantifier) const {
   return node;
 }
 
-// A repeat that leaves the groups inside it alone.
+// Adds a repeat that does not capture the groups inside it.
 NodeId Tree::AddPlainRepeat(NodeId atom, Quantifier quantifier) {
   Node node = Repeat(atom, quantifier);
   node.end_group = node.first_group;
@@ -141,8 +141,8 @@ NodeId Tree::AddSequence(std::span<const NodeId> parts) {
                       ? Node::kVaries
                       : Capped(node.length + part.length);
   }
-  // A lone part stands for the sequence, unless it would then be treated
-  // differently when quantified.
+  // A single part replaces the sequence, unless that would change how a
+  // quantifier treats it.
   if (parts.size() == 1 && nodes_[parts[0]].share == node.share &&
       nodes_[parts[0]].kind != Node::kBackReference) {
     return parts[0];

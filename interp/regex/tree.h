@@ -1,9 +1,10 @@
-// A parsed pattern.
+// The syntax tree of a pattern.
 //
-// The tree's shape also says how a match is divided among groups. A node with
-// no group, no back reference and no clash of preferences is plain. In a
-// sequence that is not, neighbouring plain pieces make one part, and the parts
-// take their longest or shortest share from left to right.
+// The tree's shape also determines how a match is divided among groups. A node
+// is "plain" if it contains no group, no back reference and no clash between
+// greedy and non-greedy preferences. In a sequence that is not plain, adjacent
+// plain pieces are merged into one child, or "part". From left to right, each
+// part then takes the longest or shortest share of the match, as it prefers.
 #ifndef INTERP_REGEX_TREE_H_
 #define INTERP_REGEX_TREE_H_
 
@@ -55,31 +56,36 @@ struct Node {
   static constexpr int32_t kVaries = -1;
 
   bool has_groups() const { return first_group < end_group; }
-  // Whether a match must be followed into this node.
+  // Whether the Divider must descend into this node.
   bool needs_dividing() const { return has_groups() || has_back_references; }
   bool is_plain() const { return !needs_dividing() && !has_clash; }
 
   Kind kind = kSequence;
   Assertion assertion = Assertion::kSearchStart;
-  bool is_negated = false;  // Of a lookahead.
-  Quantifier quantifier;    // Of a repeat.
-  // Of a set, lookahead or group, or of the group that is referred to.
+  bool is_negated = false;  // For a lookahead.
+  Quantifier quantifier;    // For a repeat.
+  // The number of a set, lookahead or group; for a back reference, its group's.
   int32_t number = 0;
-  // For some repeats, the sequence of all rounds but the last, and the last.
+  // For some repeats that contain groups, the equivalent sequence: `x{m,n}` as
+  // `x{m-1,n-1}x`, where only the last `x` captures.
   NodeId unrolled = kNoNode;
 
   Preference preference = Preference::kNone;
-  // What it asks for as a part of a sequence. Only {1,1} makes that differ.
+  // The node's preference as a part of a sequence. It differs from `preference`
+  // only for a {1,1} repeat.
   Preference share = Preference::kNone;
+  // Whether the subtree mixes greedy and non-greedy preferences.
   bool has_clash = false;
   bool has_back_references = false;
   bool has_lookahead = false;
+  // The half-open range of the group numbers in the subtree.
   int32_t first_group = 0;
   int32_t end_group = 0;
 
-  int32_t length = 0;       // Of every match, or kVaries.
-  int32_t size = 1;         // At least its automaton's count of instructions.
-  int32_t path_length = 0;  // The most sets on one way through that automaton.
+  int32_t length = 0;  // The length of every match, or kVaries.
+  int32_t size = 1;    // An upper bound on the number of its NFA instructions.
+  // The most kConsume instructions on one path through its NFA.
+  int32_t path_length = 0;
 
   int32_t first_child = 0;
   int32_t child_count = 0;
@@ -97,7 +103,7 @@ class Tree {
             static_cast<size_t>(node.child_count)};
   }
   NodeId child(const Node& node) const { return children_[node.first_child]; }
-  // What `id` is, inside any parentheses.
+  // Returns the node inside any groups that wrap `id`.
   NodeId Unwrap(NodeId id) const {
     while (nodes_[id].kind == Node::kGroup) id = child(nodes_[id]);
     return id;
@@ -108,10 +114,11 @@ class Tree {
   bool looks_for_words() const { return looks_for_words_; }
   bool looks_for_lines() const { return looks_for_lines_; }
   bool has_nested_lookahead() const { return has_nested_lookahead_; }
-  // Whether any node is past what may be compiled.
+  // Whether any node exceeds the limits on an automaton's size.
   bool is_too_big() const { return is_too_big_; }
 
-  // Each of these adds a node. A node may have many parents.
+  // Each of these adds a node and returns its id. Nodes may be shared, so a
+  // node can have several parents.
   NodeId AddSet(CharSet set);
   NodeId AddAssertion(Assertion assertion);
   NodeId AddLookahead(NodeId body, bool is_negated);
@@ -124,7 +131,7 @@ class Tree {
   NodeId root = kNoNode;
   int group_count = 0;
   bool ignores_case = false;
-  Traits traits;  // Those that the syntax shows.
+  Traits traits;  // The traits that the syntax alone reveals.
 
  private:
   NodeId Add(Node node, std::span<const NodeId> children);

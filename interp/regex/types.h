@@ -1,4 +1,5 @@
-// What goes into the regular expression engine, and what comes out.
+// The types in the regular expression engine's interface: options, errors and
+// match positions.
 #ifndef INTERP_REGEX_TYPES_H_
 #define INTERP_REGEX_TYPES_H_
 
@@ -6,7 +7,8 @@
 
 namespace tcl {
 
-// In characters. Both are -1 for a group that took no part in the match.
+// A half-open range of character indexes. Both are -1 for a group that took no
+// part in the match.
 struct MatchRange {
   int64_t begin = -1;
   int64_t end = -1;
@@ -14,7 +16,7 @@ struct MatchRange {
 
 namespace regex {
 
-// A place between two characters of a text: the index of the second.
+// A position between two characters, given as the index of the second.
 using Position = int64_t;
 inline constexpr Position kNowhere = -1;
 
@@ -48,7 +50,8 @@ enum class Error : uint8_t {
   kTooManySets,
 };
 
-// What `regexp -about` reports of a pattern, in its order.
+// The properties of a pattern that `regexp -about` reports, in the order in
+// which it lists them.
 enum class Trait : uint8_t {
   kBackReference,
   kLookahead,
