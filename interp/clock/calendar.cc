@@ -24,7 +24,7 @@ Day LastDayBefore(int64_t year, bool is_gregorian) {
          FloorDivide(years, 400);
 }
 
-// Brings `month` between 1 and 12.
+// Returns `month` normalised to 1 to 12, and carries the excess into `*year`.
 int CarryMonths(int64_t month, int64_t* year) {
   *year += FloorDivide(month - 1, 12);
   return static_cast<int>(FloorModulo(month - 1, 12)) + 1;
@@ -38,7 +38,8 @@ bool IsLeapYear(int64_t year, bool is_gregorian) {
 
 Date Calendar::DateOf(Day day) const {
   const bool is_gregorian = day >= changeover_;
-  // The mean length of a year gives the right one, or a neighbour.
+  // Estimates the year from a year's mean length, erring high, and then steps
+  // back to the right one.
   const int64_t days_in_400_years = is_gregorian ? 146'097 : 146'100;
   int64_t year =
       FloorDivide((day - kJulianOrigin) * 400, days_in_400_years) + 2;

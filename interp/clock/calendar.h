@@ -1,5 +1,5 @@
-// The Julian and Gregorian calendars. A day is its Julian Day Number. Years run
-// through 0, which is 1 BCE.
+// Date arithmetic in the Julian and Gregorian calendars. A Day is a Julian Day
+// Number. Years are numbered astronomically, so year 0 is 1 BCE.
 #ifndef INTERP_CLOCK_CALENDAR_H_
 #define INTERP_CLOCK_CALENDAR_H_
 
@@ -18,7 +18,8 @@ inline constexpr Day kEpochDay = 2'440'588;  // 1970-01-01
 inline constexpr Day kRomanChangeover = 2'299'161;
 inline constexpr Day kBritishChangeover = 2'361'222;
 
-// These round down. `divisor` is positive.
+// Division that rounds toward negative infinity, and its remainder. `divisor`
+// must be positive.
 inline int64_t FloorDivide(int64_t n, int64_t divisor) {
   return n / divisor - (n % divisor < 0 ? 1 : 0);
 }
@@ -31,7 +32,8 @@ inline int64_t AddSeconds(int64_t time, int64_t seconds) {
   return static_cast<int64_t>(static_cast<uint64_t>(time) +
                               static_cast<uint64_t>(seconds));
 }
-// Between days and seconds from the start of kEpochDay.
+// These convert between a Day and a time in seconds from the start of
+// kEpochDay.
 inline Day DayOfTime(int64_t time) {
   return kEpochDay + FloorDivide(time, kSecondsPerDay);
 }
@@ -59,13 +61,14 @@ struct Date {
   bool is_gregorian;
 };
 
-// In ISO 8601's calendar of weeks.
+// A week of the ISO 8601 week calendar.
 struct Week {
   int64_t year;
   int number;
 };
 
-// Julian before some day, and Gregorian from then on.
+// A calendar that is Julian before the day `changeover`, and Gregorian from
+// then on.
 class Calendar {
  public:
   explicit Calendar(Day changeover) : changeover_(changeover) {}
@@ -73,11 +76,12 @@ class Calendar {
   Date DateOf(Day day) const;
   Week WeekOf(Day day) const;
 
-  // In these, what is out of range carries over: month 13 is next January.
+  // In these two, a field that is out of range carries over: month 13 is
+  // January of the next year.
   Day FromDate(int64_t year, int64_t month, int64_t day_of_month) const;
   Day FromWeek(int64_t year, int64_t week, int64_t weekday) const;
 
-  // Gives the month's last day, if it is too short.
+  // Keeps the day of the month, but clamps it to the new month's last day.
   Day AddMonths(Day day, int64_t months) const;
 
  private:

@@ -9,10 +9,11 @@ namespace tcl::clock {
 struct FormatGroup {
   std::string_view text;  // As it was written.
   char modifier = 0;      // 'E', 'O' or none.
-  char letter = 0;        // None for plain text, and for an unfinished group.
+  char letter = 0;        // 0 for plain text, and for an incomplete group.
 };
 
-// Takes the first piece off `format`, which must not be empty.
+// Removes and returns the first group or run of plain text in `format`, which
+// must not be empty.
 inline FormatGroup TakeFormatGroup(std::string_view* format) {
   const std::string_view rest = *format;
   FormatGroup group;

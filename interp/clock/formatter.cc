@@ -13,6 +13,8 @@ namespace {
 
 int64_t YearOfEra(int64_t year) { return year > 0 ? year : 1 - year; }
 
+// Formats one time. The Write...Group methods return false for an unknown
+// group.
 class Formatter {
  public:
   Formatter(int64_t time, const TimeZone& zone, const Locale& locale)
@@ -131,7 +133,8 @@ class Formatter {
 
   Week week() const { return locale_.calendar.WeekOf(day_); }
 
-  // Each of these returns true, for a group that is done.
+  // The methods below always return true, so that a caller can write a group
+  // and report it as handled in one statement.
 
   bool Write(std::string_view text) {
     out_.append(text);
@@ -186,7 +189,7 @@ class Formatter {
   const Day day_;
   const int64_t second_of_day_;
   const Date date_;
-  const int64_t year_;  // Of its era.
+  const int64_t year_;  // Counted within BCE or CE, so always positive.
   String out_;
 };
 

@@ -1,4 +1,4 @@
-// Times as text, for `clock format`.
+// Formats times as text, for `clock format`.
 #ifndef INTERP_CLOCK_FORMATTER_H_
 #define INTERP_CLOCK_FORMATTER_H_
 
@@ -14,7 +14,7 @@ namespace tcl::clock {
 // A stardate counts years from this one, in thousandths.
 inline constexpr int kFirstStardateYear = 1946;
 
-// A group that means nothing stays as it is.
+// Returns `time` in the given format. An unknown group is copied unchanged.
 String FormatTime(int64_t time, std::string_view format, const TimeZone& zone,
                   const Locale& locale);
 

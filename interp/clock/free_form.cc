@@ -12,10 +12,11 @@ namespace {
 
 using enum DateToken::Kind;
 
-// What the text says. Each count tells how many times it said so.
+// The items parsed from the text. `dates`, `times`, `zones`, `weekdays` and
+// `ordinal_months` count the items of each kind, since a repeat is an error.
 struct Description {
   int64_t year;
-  int64_t month;  // Of the date, and of "next June".
+  int64_t month;  // Set by a date, and also by "next June".
   int64_t day_of_month;
   int dates = 0;
 
@@ -38,7 +39,8 @@ struct Description {
   bool is_relative = false;
 };
 
-// As in tclsh, a time that no clock shows is the second before midnight.
+// Returns -1 for an invalid time of day, which therefore means the last second
+// of the previous day, as in tclsh.
 int64_t SecondOfDay(int64_t hour, int64_t minute, int64_t second,
                     std::optional<int64_t> meridian) {
   const bool is_hour = meridian ? hour >= 1 && hour <= 12 : hour < 24;
@@ -50,8 +52,8 @@ int64_t SecondOfDay(int64_t hour, int64_t minute, int64_t second,
   return hour * kSecondsPerHour + minute * kSecondsPerMinute + second;
 }
 
-// Takes as much as it can for each item, and never goes back. Each Read method
-// is called when its first token has been taken, and returns false on an error.
+// A greedy parser that never backtracks. Each Read method is called after its
+// first token has been consumed, and returns false on an error.
 class Parser {
  public:
   Parser(std::string_view text, Description* description)
@@ -70,7 +72,8 @@ class Parser {
   }
 
  private:
-  // Takes the next token if it is of this kind. `value` may be null.
+  // Consumes the next token if it is of this kind, and returns whether it did.
+  // `value` may be null.
   bool Take(DateToken::Kind kind, int64_t* value = nullptr) {
     if (next_.kind != kind) return false;
     if (value != nullptr) *value = next_.value;
@@ -223,7 +226,8 @@ class Parser {
     return true;
   }
 
-  // "ago" turns round all that has been added so far.
+  // Consumes a unit such as "days", if one is next, and adds `count` of it. A
+  // following "ago" negates all the relative amounts so far.
   bool TakeUnit(int64_t count) {
     int64_t size = 0;
     if (Take(kMonthsUnit, &size)) {
@@ -244,7 +248,8 @@ class Parser {
     return true;
   }
 
-  // Each of these returns true, for an item that is done.
+  // The Set methods always return true, so that a caller can record an item and
+  // report success in one statement.
 
   bool SetDate(int64_t year, int64_t month, int64_t day_of_month) {
     said_.year = year;
@@ -269,7 +274,8 @@ class Parser {
   DateLexer lexer_;
   DateToken next_;
   Description& said_;
-  bool has_bad_separator_ = false;  // For which tclsh gives no reason.
+  // An error for which tclsh's message has no reason.
+  bool has_bad_separator_ = false;
 };
 
 std::string_view WhatIsRepeated(const Description& said) {
@@ -280,7 +286,8 @@ std::string_view WhatIsRepeated(const Description& said) {
   return said.ordinal_months > 1 ? "ordinal month" : "";
 }
 
-// Adds years and then months, to reach the nth coming or past such month.
+// Resolves an item such as "next June": adds years and then months to `time`,
+// to reach the nth future or past occurrence of that month.
 int64_t GoToMonth(int64_t time, const Description& said, int64_t from_month,
                   const TimeZone& zone) {
   const bool is_forward = said.month_ordinal > 0;

@@ -12,8 +12,9 @@
 
 namespace tcl::clock {
 
-// What `text` leaves open is as at the time `base`. If it cannot be read,
-// `problem` gets the reason.
+// Returns the time that `text` describes, taking any missing fields from the
+// time `base`. On failure, returns nullopt and puts the reason, if any, in
+// `problem`.
 std::optional<int64_t> ScanFreeForm(std::string_view text, int64_t base,
                                     const TimeZone& zone, String* problem);
 

@@ -26,7 +26,7 @@ constexpr Word kExactWords[] = {
     {"p.m.", kMeridian, 12},
 };
 
-// The first three letters will do for these.
+// These names may be abbreviated to their first three letters.
 constexpr Word kNames[] = {
     {"january", kMonth, 1},     {"february", kMonth, 2},
     {"march", kMonth, 3},       {"april", kMonth, 4},
@@ -42,7 +42,7 @@ constexpr Word kNames[] = {
     {"saturday", kWeekday, 6},  {"sunday", kWeekday, 7},
 };
 
-// These may be in the plural.
+// These words may take a plural "s".
 constexpr Word kNouns[] = {
     {"year", kMonthsUnit, 12},
     {"month", kMonthsUnit, 1},
@@ -76,7 +76,7 @@ std::optional<DateToken> Find(std::span<const Word> words,
   return std::nullopt;
 }
 
-// Without a format, tclsh knows each zone only to the whole hour.
+// In a free-form date, tclsh truncates a zone's offset to whole hours.
 std::optional<DateToken> ZoneToken(std::optional<ZoneAbbreviation> zone) {
   if (!zone || zone->name == "eest") return std::nullopt;
   const int minutes = zone->name == "eadt" ? 660 : zone->minutes_east / 60 * 60;

@@ -1,4 +1,4 @@
-// The words and numbers of a date that `clock scan` is given with no format.
+// Splits a free-form date into tokens, for `clock scan` with no format.
 #ifndef INTERP_CLOCK_FREE_FORM_LEXER_H_
 #define INTERP_CLOCK_FREE_FORM_LEXER_H_
 
@@ -13,7 +13,7 @@ struct DateToken {
     kEnd,
     kUnknown,
     kSymbol,      // `value` is the character.
-    kNumber,      // "last" is one too: -1.
+    kNumber,      // Also the word "last", whose `value` is -1.
     kLongNumber,  // Six digits or more.
     kMeridian,    // `value` is the hours that it adds.
     kMonth,
@@ -21,7 +21,7 @@ struct DateToken {
     kZone,  // `value` is in minutes east.
     kSummerZone,
     kDst,
-    kMonthsUnit,  // `value` is how many make the unit.
+    kMonthsUnit,  // `value` is the unit's size in months, days or seconds.
     kDaysUnit,
     kSecondsUnit,
     kAgo,
@@ -32,22 +32,25 @@ struct DateToken {
 
   Kind kind = kEnd;
   int64_t value = 0;
-  // The zone "T", which also parts ISO 8601's date and time.
+  // Whether this is the military zone "T", which is also ISO 8601's separator
+  // between date and time.
   bool is_t = false;
-  // In bytes: where the token before it ended, and its own last one.
+  // Byte offsets, for error messages. `first` is just after the previous token,
+  // and `last` is this token's last byte.
   size_t first = 0;
   size_t last = 0;
 };
 
 class DateLexer {
  public:
-  // Larger numbers are read as this, which keeps all arithmetic in range.
+  // Larger numbers are clamped to this, so that date arithmetic cannot
+  // overflow.
   static constexpr int64_t kMaxNumber = 999'999'999'999;
 
   explicit DateLexer(std::string_view text) : text_(text) {}
 
   DateToken Next();
-  // Of the latest number.
+  // The count of digits in the most recent number.
   size_t digit_count() const { return digit_count_; }
 
  private:

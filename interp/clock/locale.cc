@@ -8,10 +8,12 @@
 namespace tcl::clock {
 namespace {
 
-// A format group that stands for others. It may use only the rows before it.
+// A format group that expands to other groups. An expansion may use only the
+// earlier rows of kLayouts, which rules out cycles.
 struct Layout {
   std::string_view group;
-  std::string_view message;  // That replaces it, if any.
+  // The catalogue key that overrides `format`, if any.
+  std::string_view message;
   std::string_view format;
 };
 constexpr Layout kLayouts[] = {
@@ -29,7 +31,7 @@ constexpr Layout kLayouts[] = {
     {"%Ec", "LOCALE_DATE_TIME_FORMAT", "%a %b %e %H:%M:%S %Y"},
 };
 
-// The first Gregorian day, where it was later than in Rome.
+// The first Gregorian day, for locales that changed calendar later than Rome.
 struct Changeover {
   std::string_view locale;
   Day day;
@@ -56,8 +58,8 @@ List Abbreviated(const List& words) {
   return abbreviations;
 }
 
-// Takes integers that are small enough to be safe in date arithmetic, unless
-// `is_time`.
+// Reads an integer, or returns false. Unless `is_time`, it must fit in 32 bits,
+// so that date arithmetic cannot overflow.
 bool ReadInteger(const Value& value, bool is_time, int64_t* number) {
   if (Classify(value) != NumberKind::kInt) return false;
   *number = IntOf(value);

@@ -13,10 +13,11 @@
 
 namespace tcl::clock {
 
-// What a locale inherits from, and itself last: "", "en" and "en_us".
+// Returns the locales that `name` inherits from, and then `name` itself. For
+// "en_us" these are "", "en" and "en_us".
 Vector<std::string_view> LocaleLineage(std::string_view name);
 
-// It never changes once made.
+// A locale's names, formats and calendar. Immutable once constructed.
 class Locale final : public RefCounted {
  public:
   struct Era {
@@ -25,11 +26,12 @@ class Locale final : public RefCounted {
     int64_t year_zero;
   };
 
-  // `name` is in lower case. `catalogues` maps such names to their messages, as
-  // TIP 173 defines them. What these lack, or get wrong, is as in English.
+  // `name` is in lower case. `catalogues` maps lower-case locale names to dicts
+  // of messages, with the keys that TIP 173 defines. A missing or malformed
+  // message falls back to English.
   Locale(std::string_view name, const Dict& catalogues);
 
-  // Replaces the groups that stand for several, such as %c and %T.
+  // Returns `format` with its composite groups, such as %c and %T, expanded.
   String Expand(std::string_view format) const;
 
   Calendar calendar{kRomanChangeover};

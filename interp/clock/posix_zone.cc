@@ -10,7 +10,7 @@ namespace {
 // The year in which summer time was first kept anywhere.
 constexpr int kFirstYear = 1916;
 
-// When in a year the clocks change.
+// A rule for the day and time in each year at which the clocks change.
 struct Rule {
   enum Kind {
     kWeekOfMonth,    // Mm.w.d
@@ -36,10 +36,11 @@ struct Rule {
   Kind kind = kWeekOfMonth;
   int64_t month = 0;
   int64_t week = 0;
-  int64_t day = 0;  // Of the week or year.
+  int64_t day = 0;  // The day of the week or of the year, depending on `kind`.
   int64_t time_of_day = 2 * kSecondsPerHour;
 };
 
+// Standard (winter) time or daylight saving (summer) time.
 struct Season {
   String abbreviation;
   int64_t offset = 0;
@@ -51,7 +52,7 @@ class SeasonalZone final : public TimeZone {
   SeasonalZone(Season winter, Season summer)
       : winter_(std::move(winter)), summer_(std::move(summer)) {}
 
-  // The season that holds is the one that did not end last.
+  // The season in effect is the opposite of the one that ended most recently.
   Period At(int64_t time) const override {
     const Season& season =
         LastEnd(winter_, time) > LastEnd(summer_, time) ? summer_ : winter_;
@@ -73,8 +74,8 @@ class SeasonalZone final : public TimeZone {
   Season summer_;
 };
 
-// Gives zones from Greenwich to New Zealand Europe's rules, and others those of
-// the United States.
+// Sets the rules for a TZ string that has none: Europe's for offsets from UTC+0
+// to UTC+12, and those of the United States for other offsets.
 void SetDefaultRules(Season* winter, Season* summer) {
   const int64_t hours = winter->offset / kSecondsPerHour;
   if (winter->offset < 0 || hours > 12) {
@@ -154,7 +155,7 @@ class Reader {
     }
   }
 
-  // POSIX counts westward.
+  // POSIX offsets are positive west of Greenwich, and ours are positive east.
   bool ReadOffset(Season* season) {
     const bool is_east = !Skip('+') && Skip('-');
     if (!ReadDuration(&season->offset)) return false;

@@ -1,4 +1,5 @@
-// Time zones in the form of POSIX's TZ, such as "CET-1CEST,M3.5.0,M10.5.0/3".
+// Parses time zones in the form of POSIX's TZ variable, such as
+// "CET-1CEST,M3.5.0,M10.5.0/3".
 #ifndef INTERP_CLOCK_POSIX_ZONE_H_
 #define INTERP_CLOCK_POSIX_ZONE_H_
 
@@ -9,7 +10,7 @@
 
 namespace tcl::clock {
 
-// Null if `text` has another form.
+// Returns null if `text` is not in that form.
 Ref<TimeZone> ParsePosixZone(std::string_view text);
 
 }  // namespace tcl::clock

@@ -17,7 +17,8 @@ using Meanings = Table<int64_t>;
 constexpr std::string_view kOneOrTwoDigits = "[0-9][0-9]?";
 constexpr std::string_view kTwoDigits = "[0-9][0-9]";
 
-// The field of a group that takes one or two digits, or a numeral.
+// Returns the field set by a group that matches one or two digits or a locale's
+// numeral. Returns kIgnored for any other group.
 Field FieldOfSmallNumber(char letter) {
   // clang-format off
   switch (letter) {
@@ -47,7 +48,7 @@ void AddWords(const List& words, int64_t first, Meanings* meanings) {
   }
 }
 
-// The words, and each start of one that starts no other.
+// Returns `words` together with every prefix that belongs to only one word.
 Meanings WithUniquePrefixes(const Meanings& words) {
   constexpr int64_t kAmbiguous = -1;
   Meanings prefixes;
@@ -70,7 +71,7 @@ Meanings WithUniquePrefixes(const Meanings& words) {
   return all;
 }
 
-// Gives INT64_MAX, and returns false, if the number is too large.
+// If the number is too large, sets `*number` to INT64_MAX and returns false.
 bool ParseDecimal(std::string_view text, int64_t* number) {
   if (text.starts_with('+')) text.remove_prefix(1);
   *number = INT64_MAX;
@@ -79,6 +80,8 @@ bool ParseDecimal(std::string_view text, int64_t* number) {
 
 }  // namespace
 
+// Translates a format to a regular expression, and appends a Capture for each
+// capturing group that it writes.
 class PatternWriter {
  public:
   PatternWriter(const Locale& locale, Vector<ScanFormat::Capture>* captures)
@@ -132,7 +135,8 @@ class PatternWriter {
     // clang-format on
   }
 
-  // Of these, only which side of year 1 it is counts for the date.
+  // Of the %E groups, only %EE (BCE or CE) affects the date. The others are
+  // matched and ignored.
   bool WriteEraGroup(char letter) {
     if (letter == 'y') return WriteNumeral(kIgnored);
     if (letter == 'E') {
@@ -148,7 +152,8 @@ class PatternWriter {
     return WriteNames(kIgnored, names, {}, 0);
   }
 
-  // Any run of white space matches any other.
+  // Writes literal text. A run of white space in it matches any run of white
+  // space.
   void WriteText(std::string_view text) {
     bool follows_space = false;
     for (const char* next = text.data(); next != text.data() + text.size();) {
@@ -160,7 +165,8 @@ class PatternWriter {
     }
   }
 
-  // Each of these returns true, for a group that is done.
+  // The methods below always return true, so that a caller can write a group
+  // and report it as handled in one statement.
 
   bool WriteLiteral(std::string_view text) {
     for (const char c : text) {

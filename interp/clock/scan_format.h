@@ -29,15 +29,15 @@ class ScanFormat final : public RefCounted {
  private:
   friend class PatternWriter;
 
-  // What one group of the expression holds.
+  // Describes one capturing group of the regular expression.
   struct Capture {
     Field field;
-    bool is_word = false;     // Otherwise it is in digits.
-    Table<int64_t> meanings;  // Of its words, in lower case.
+    bool is_word = false;     // If false, the group matches digits or a zone.
+    Table<int64_t> meanings;  // Maps each word, in lower case, to its value.
   };
 
   Vector<Capture> captures_;
-  Ref<regex::Regex> pattern_;  // Null if the format is too big to match.
+  Ref<regex::Regex> pattern_;  // Null if the format is too big to compile.
 };
 
 }  // namespace tcl::clock

@@ -16,10 +16,12 @@ struct ScannedTime::Recipe {
   }
 
   int rank;                              // The lowest wins.
-  std::array<Field, kMaxFields> fields;  // Filled up with kIgnored.
+  std::array<Field, kMaxFields> fields;  // Padded with kIgnored.
 };
 
-// Of the complete recipes with the best rank, the one whose fields come last.
+// Returns the best-ranked recipe whose fields are all present, or null. A tie
+// goes to the recipe whose fields come last in the text. `recipes` must be
+// sorted by rank.
 const ScannedTime::Recipe* ScannedTime::Choose(
     std::span<const Recipe> recipes) const {
   const Recipe* best = nullptr;

@@ -1,4 +1,5 @@
-// The fields that a format found in a text, and the time that they add up to.
+// Holds the fields that `clock scan` matched in a text, and resolves them to a
+// date and a time of day.
 #ifndef INTERP_CLOCK_SCANNED_TIME_H_
 #define INTERP_CLOCK_SCANNED_TIME_H_
 
@@ -35,7 +36,8 @@ enum class Field : uint8_t {
 
 class ScannedTime {
  public:
-  // Fields must be set in the text's order: the later ones count for more.
+  // Fields must be set in the text's order, because later fields take
+  // precedence.
   void Set(Field field, int64_t value) {
     fields_[static_cast<size_t>(field)] = {value, ++count_};
   }
@@ -44,15 +46,15 @@ class ScannedTime {
     return fields_[static_cast<size_t>(field)].value;
   }
 
-  // These follow the orders of preference in `man clock`, and ignore kTime.
-  // What the fields leave open is as on the day `base`.
+  // These choose among the fields by the precedence rules in `man clock`, and
+  // ignore kTime. Missing parts of the date come from the day `base`.
   Day ResolveDay(Calendar calendar, Day base) const;
   int64_t ResolveSecondOfDay() const;
 
   String zone;  // As it was written, if there is a kZone.
 
  private:
-  // Fields that together give a date or a time of day.
+  // A combination of fields that determines a date or a time of day.
   struct Recipe;
 
   size_t position(Field field) const {
@@ -64,7 +66,7 @@ class ScannedTime {
 
   struct {
     int64_t value = 0;
-    size_t position = 0;  // From 1.
+    size_t position = 0;  // The order of setting, from 1; 0 if unset.
   } fields_[static_cast<size_t>(Field::kSecond) + 1];
   size_t count_ = 0;
 };

@@ -26,9 +26,9 @@ struct CompiledFormat {
 
 struct ClockCaches final : Transient {
   Ref<TimeZone> host_zone;
-  Table<Ref<TimeZone>> zones;  // Null for a name that is none.
+  Table<Ref<TimeZone>> zones;  // Null for a name that is not a zone.
   Table<CompiledFormat> scan_formats;
-  // The locales were made from these catalogues.
+  // The catalogues from which `locales` were built.
   Value catalogues;
   Table<Ref<Locale>> locales;
   Table<bool> loaded_files;
@@ -52,14 +52,15 @@ Ref<TimeZone> HostZone(Interp& in) {
   return zone;
 }
 
-// No value if the variable is unset or empty.
+// Returns env(`name`), or no value if it is unset or empty.
 Value Environment(Interp& in, std::string_view name) {
   const Value value =
       FindVar(in, VarName(Value("env"), Value(name), VarScope::kGlobal));
   return value && !value.empty() ? value : Value();
 }
 
-// ":localtime", which is what the C library would make of env(TZ).
+// Returns the zone ":localtime", which imitates how the C library interprets
+// env(TZ).
 Ref<TimeZone> LibraryZone(Interp& in) {
   const Value name = Environment(in, "TZ");
   const Ref<TimeZone> zone = name ? FindZone(in, name) : HostZone(in);
@@ -74,7 +75,8 @@ Ref<TimeZone> DefaultZone(Interp& in) {
   return zone ? zone : LibraryZone(in);
 }
 
-// What msgcat holds for ::tcl::clock, by locale; or the empty string.
+// Returns msgcat's messages for ::tcl::clock, as a dict keyed by locale, or the
+// empty string if there are none.
 Value Catalogues(Interp& in) {
   if (in.global_namespace().FindChild("msgcat") == nullptr) {
     return Value::Empty();
@@ -106,11 +108,13 @@ void LoadCatalogueFiles(Interp& in, std::string_view locale) {
   }
 }
 
-// The cache of locales, emptied if the catalogues have changed.
+// Returns the caches, after invalidating the cached locales if the catalogues
+// have changed.
 ClockCaches& CurrentCaches(Interp& in) {
   Value catalogues = Catalogues(in);
   ClockCaches& caches = in.State<ClockCaches>();
-  // While we hold the old value, any change makes a new one.
+  // The cache keeps a reference to the old value. A write must therefore copy
+  // it, so comparing pointers detects any change.
   if (catalogues.word() != caches.catalogues.word()) {
     caches.locales = {};
     caches.catalogues = std::move(catalogues);

@@ -1,4 +1,5 @@
-// The time zones and locales of `clock`, as one interpreter sees them.
+// Looks up and caches the time zones, locales and scan formats that `clock`
+// uses in an interpreter.
 #ifndef INTERP_CLOCK_SETTINGS_H_
 #define INTERP_CLOCK_SETTINGS_H_
 
@@ -11,20 +12,21 @@
 
 namespace tcl {
 
-// The zone that -timezone names. With no value, it is that of env(TCL_TZ), of
-// env(TZ), or of the host. May run traces on `env`.
+// Finds the zone for the -timezone option `name`. If `name` has no value, uses
+// env(TCL_TZ), then env(TZ), then the host's zone. May run traces on `env`.
 Code GetTimeZone(Interp& in, const Value& name, Ref<clock::TimeZone>* zone);
 
-// The locale that -locale names, or with no value the default. Its messages are
-// those of msgcat for ::tcl::clock. Runs Tcl code, to load the catalogues of
-// Tcl's library if the interpreter can read them.
+// Returns the locale for the -locale option `name`, or the default locale if
+// `name` has no value. The locale's messages are msgcat's for ::tcl::clock.
+// Runs Tcl code, to load the catalogues in Tcl's library if the interpreter can
+// read them.
 Ref<clock::Locale> GetLocale(Interp& in, const Value& name);
 
 // Runs no Tcl code.
 Ref<clock::ScanFormat> GetScanFormat(Interp& in, const Value& format,
                                      const Ref<clock::Locale>& locale);
 
-// Drops what the three above remember.
+// Clears the caches of zones, locales and scan formats.
 void ClearClockCaches(Interp& in);
 
 }  // namespace tcl

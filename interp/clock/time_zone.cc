@@ -39,7 +39,8 @@ class UnnamedZone final : public TimeZone {
   Ref<TimeZone> zone_;
 };
 
-// Abseil loads each file once for the whole process, and never changes it.
+// A zone from the tz database. Abseil loads each file once for the whole
+// process, and never changes the loaded data.
 class DatabaseZone final : public TimeZone {
  public:
   explicit DatabaseZone(absl::TimeZone zone)
@@ -62,8 +63,9 @@ std::string RealPath(const std::string& path) {
   return realpath(path.c_str(), real) == nullptr ? "" : real;
 }
 
-// Abseil remembers every name that it is asked for. It is given only the real
-// paths of the database's own files, of which there are few.
+// Loads a zone file, or returns null. Abseil caches every name that it is asked
+// for until the process ends. To bound that cache, it is given only the
+// resolved paths of files in the tz database.
 Ref<TimeZone> LoadZone(const std::string& path) {
   const std::string real = RealPath(path);
   const std::string folder = RealPath(std::string(kDatabaseFolder));
@@ -114,7 +116,8 @@ Ref<TimeZone> FindOffset(std::string_view name) {
 
 }  // namespace
 
-// Applies the offset that holds at each guess, until one comes up again.
+// A fixed-point iteration: applies the offset in effect at each guess to get
+// the next guess, until an offset repeats.
 int64_t TimeZone::FromLocal(int64_t local) const {
   constexpr size_t kMaxGuesses = 8;
   int64_t tried[kMaxGuesses];

@@ -20,7 +20,7 @@ class TimeZone : public RefCounted {
 
   struct Period {
     int64_t offset;                 // Seconds east of UTC.
-    std::string_view abbreviation;  // It lasts as long as the zone.
+    std::string_view abbreviation;  // Valid for the zone's lifetime.
   };
 
   virtual Period At(int64_t time) const = 0;
@@ -28,18 +28,20 @@ class TimeZone : public RefCounted {
   int64_t ToLocal(int64_t time) const {
     return AddSeconds(time, At(time).offset);
   }
-  // Picks as tclsh does, where the clocks skip or repeat `local`.
+  // Converts a local time to a time. If a change of the clocks skips or repeats
+  // `local`, returns the same time as tclsh.
   int64_t FromLocal(int64_t local) const;
 };
 
-// The zone for what -timezone takes, such as "+0530", "EST5EDT" or
-// ":Asia/Tokyo"; or null. It opens no file outside the tz database.
+// Returns the zone for a -timezone value such as "+0530", "EST5EDT" or
+// ":Asia/Tokyo", or null if there is none. Opens no file outside the tz
+// database.
 Ref<TimeZone> FindTimeZone(std::string_view name);
 
 Ref<TimeZone> FixedTimeZone(int64_t offset, std::string_view abbreviation);
-// The host's own, or UTC if that is not in the tz database.
+// Returns the host's zone, or UTC if that zone is not in the tz database.
 Ref<TimeZone> HostTimeZone();
-// The same offsets as `zone`, with no abbreviations.
+// Returns a zone with the offsets of `zone` but no abbreviations.
 Ref<TimeZone> UnnamedTimeZone(Ref<TimeZone> zone);
 
 // These add a count of calendar days or months, and keep the time of day.

@@ -13,7 +13,8 @@ struct ZoneAbbreviation {
   bool is_summer;
 };
 
-// These take lower case: "est", and single letters such as "z".
+// These look up an abbreviation such as "est", and a military zone's letter
+// such as "z". `name` must be in lower case.
 std::optional<ZoneAbbreviation> FindZoneAbbreviation(std::string_view name);
 std::optional<ZoneAbbreviation> FindMilitaryZone(std::string_view name);
 

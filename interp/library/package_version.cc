@@ -12,15 +12,17 @@ namespace {
 
 constexpr size_t kNowhere = std::string_view::npos;
 
-// One number of a version, of any size. "a" counts as -2 and "b" as -1.
+// One component of a version: a number of any size, or "a" or "b", which
+// compare as -2 and -1.
 struct Field {
   auto operator<=>(const Field&) const = default;
 
-  int64_t rank;  // That negative number, or else the count of digits.
+  int64_t rank;  // -2 for "a", -1 for "b", or else the count of digits.
   std::string_view digits;
 };
 
-// Takes the first field off `version`. Past its end, every field is 0.
+// Removes and returns the first field of `version`. Returns the field 0 once
+// `version` is empty.
 Field TakeField(std::string_view& version) {
   if (version.starts_with('a') || version.starts_with('b')) {
     const int64_t rank = version[0] == 'a' ? -2 : -1;
@@ -35,7 +37,8 @@ Field TakeField(std::string_view& version) {
   return {static_cast<int64_t>(digits.size()), digits};
 }
 
-// A bound takes in the alphas and betas that lead up to it.
+// Returns whether `version` is at least `bound`. The alphas and betas of
+// `bound` itself count as reaching it.
 bool Reaches(std::string_view version, std::string_view bound) {
   return CompareVersions(version, Cat(bound, "a0")) >= 0;
 }

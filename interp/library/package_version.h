@@ -12,21 +12,21 @@
 namespace tcl {
 
 bool IsVersion(std::string_view text);
-// Each leaves Tcl's error if the text is malformed.
+// These raise Tcl's error if a version or requirement is malformed.
 Code CheckVersion(Interp& in, std::string_view text);
 Code CheckRequirements(Interp& in, Args requirements);
 
-// The rest take only what has passed those checks.
+// The functions below require arguments that have passed those checks.
 
-// Whether it is neither an alpha nor a beta.
+// Returns whether `version` is neither an alpha nor a beta.
 inline bool IsStableVersion(std::string_view version) {
   return version.find_first_of("ab") == std::string_view::npos;
 }
-// -1, 0 or 1.
+// Returns -1, 0 or 1 if `a` is older than, equal to or newer than `b`.
 int CompareVersions(std::string_view a, std::string_view b);
 // Whether `version` meets one of the requirements, or there are none.
 bool Satisfies(std::string_view version, Args requirements);
-// As error messages list them: each after a space.
+// Formats the requirements for an error message, with a space before each.
 String DescribeRequirements(Args requirements);
 
 }  // namespace tcl

@@ -12,6 +12,7 @@
 namespace tcl {
 namespace {
 
+// Links the globals that an index script expects into the script's frame.
 class IndexFrame final : public FrameOwner {
  public:
   String Describe() const override { return "index file"; }

@@ -1,6 +1,7 @@
-// Helpers for the commands that tclsh gets from its script library. Like their
-// namesakes, these reach files through `file`, `glob` and `source`, so that an
-// interpreter sees no more through them than it does through those.
+// Helpers for the built-ins that replace the procedures of tclsh's script
+// library. Like those procedures, the built-ins reach files only by invoking
+// `file`, `glob` and `source`, so they give an interpreter no access that those
+// commands deny it.
 #ifndef INTERP_LIBRARY_SUPPORT_H_
 #define INTERP_LIBRARY_SUPPORT_H_
 
@@ -27,19 +28,20 @@ struct CommandWord {
 };
 using CommandWords = std::initializer_list<CommandWord>;
 
-// All of these run Tcl code.
+// The functions from here to RunIndexScript run Tcl code.
 
-// Invokes a command, and does not log its error.
+// Invokes a command. If it fails, the call is not added to errorInfo.
 Code RunWords(Interp& in, CommandWords words);
 
-// The result of a command, or the empty string if it fails. The interpreter's
-// result and error state stay as they were.
+// Invokes a command and returns its result, or the empty string if it fails.
+// Preserves the interpreter's result and error state.
 Value Query(Interp& in, CommandWords words);
-// The same, for a command that gives a list or a boolean.
+// Like Query, for a command that returns a list or a boolean.
 List QueryList(Interp& in, CommandWords words);
 bool QueryTruth(Interp& in, CommandWords words);
 
-// A global variable as a list: empty if it is unset, an error if it is no list.
+// Reads a global variable as a list. An unset variable yields an empty list,
+// and a malformed list is an error.
 Code GetGlobalList(Interp& in, std::string_view name, List* list);
 
 // Runs the script of a pkgIndex.tcl or tclIndex in a procedure's frame, where
@@ -47,15 +49,17 @@ Code GetGlobalList(Interp& in, std::string_view name, List* list);
 Code RunIndexScript(Interp& in, const Value& script, const Value& folder,
                     Args words);
 
-// These run no Tcl code.
+// The remaining functions run no Tcl code.
 
-// Where Tcl's script library is, or would be if it were installed.
+// Returns the folder where Tcl's script library is, or would be if it were
+// installed.
 Value LibraryFolder(Interp& in);
-// What the environment held when the session began, or no value.
+// Returns the value that an environment variable had when the session began, or
+// no value if it was unset.
 Value InitialEnvironment(Interp& in, std::string_view name);
-// The folders that the host offers packages in.
+// Returns the folders in which the host provides packages.
 List PackageFolders(Interp& in);
-// The parts of a search path such as "/bin:/usr/bin".
+// Splits a search path such as "/bin:/usr/bin" at its colons.
 List SplitSearchPath(std::string_view path);
 
 }  // namespace tcl
