@@ -1,5 +1,5 @@
-# What needs several of the folders below this one: each interpreter's table of
-# channels, channels that are implemented in Tcl, and reading script files.
+# The I/O code that depends on several of the subfolders: per-interpreter channel
+# tables, channels that are implemented in Tcl, and reading script files.
 cc_library(
     name = "io",
     srcs = glob(["*.cc"]),

@@ -1,4 +1,5 @@
-// The Tcl command behind a channel or a transformation that a script made.
+// Calls the Tcl command that implements a reflected channel (`chan create`) or
+// transformation (`chan push`).
 #ifndef INTERP_IO_CHANNEL_HANDLER_H_
 #define INTERP_IO_CHANNEL_HANDLER_H_
 
@@ -11,15 +12,17 @@
 
 namespace tcl {
 
-// Such as {read write}.
+// Returns `directions` as a list, such as {read write}.
 Value DirectionNames(Directions directions);
-// The reverse. `what` is "mode" or "event", for the error.
+// Parses a list such as {read write}. `what` is "mode" or "event", for the
+// error message.
 Code GetDirections(Interp& in, const Value& names, std::string_view what,
                    Directions* directions);
 
 class ChannelHandler {
  public:
-  // `methods` are all that it could have, and have static storage.
+  // `methods` lists every method that a handler may support, and must have
+  // static storage.
   ChannelHandler(Interp& in, Value prefix, Value handle, Names methods)
       : interp_(&in),
         prefix_(std::move(prefix)),
@@ -29,22 +32,23 @@ class ChannelHandler {
   Interp& interp() const { return *interp_; }
   const Value& handle() const { return handle_; }
 
-  // Runs Tcl code: asks which methods it has. An error is left in `interp`.
+  // Calls the handler's `initialize` method to learn which methods it supports.
+  // Runs Tcl code. An error is left in interp().
   Code Initialize(Directions directions);
   bool Has(std::string_view method) const;
-  // The error `chan handler "PREFIX" COMPLAINT`.
+  // Raises the error `chan handler "PREFIX" COMPLAINT`.
   Code Reject(std::string_view complaint) const;
-  // The error, if it has the one method and not the other.
+  // Raises an error if the handler supports `method` but not `needed`.
   Code RequireBoth(std::string_view method, std::string_view needed) const;
 
-  // Runs Tcl code: a method, at global level, where it cannot yield. The
-  // interpreter's result stays as it was.
+  // Calls a method of the handler at global level, where it cannot yield. Runs
+  // Tcl code, but preserves the interpreter's result.
   IoStatus Call(std::string_view method,
                 std::initializer_list<Value> arguments = {},
                 Value* result = nullptr) const;
 
-  // Gives as a status the error, if any, of `check`, a function that reads what
-  // a method has returned.
+  // Runs `check`, a function that parses a method's result, and returns any Tcl
+  // error that it raises as an IoStatus. Preserves the interpreter's result.
   template <typename Check>
   IoStatus Convert(Check check) const {
     const SavedCompletion saved(*interp_);

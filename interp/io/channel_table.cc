@@ -19,7 +19,7 @@ class ScriptListener final : public ChannelListener {
       : ChannelListener(event), interp(&in) {}
 
   void OnReady(Channel& channel) override {
-    // One that fails would fail for ever.
+    // A script that fails is removed, or it would fail again on every event.
     if (RunHandler(*interp, Value(script)) != kOk) {
       channel.RemoveListener(*this);
     }
@@ -40,11 +40,13 @@ ScriptListener* FindScript(const Interp& in, const Channel& channel,
   return nullptr;
 }
 
+// An interpreter's channels, by name. Each entry counts once in its channel's
+// `user_count`.
 class ChannelTable final : public Extension {
  public:
   explicit ChannelTable(Interp& in) {
-    // The session's own interpreter has the standard channels first, so that a
-    // child cannot close them for it.
+    // The root interpreter takes its references to the standard channels first,
+    // so that a child is never their last user and cannot close them.
     Interp* root = &in;
     while (root->parent != nullptr) root = root->parent;
     if (root != &in) root->State<ChannelTable>();

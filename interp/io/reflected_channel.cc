@@ -16,8 +16,8 @@ constexpr std::string_view kMethods[] = {
     "blocking",   "cget", "cgetall", "configure", "finalize",
     "initialize", "read", "seek",    "watch",     "write"};
 
-// A handler tells of a system error by failing with "EAGAIN", or with the
-// error's number, negated.
+// Converts a handler's error to an errno value if its message is "EAGAIN" or a
+// negated error number, which is how a handler reports a system error.
 IoStatus AsSystemError(IoStatus status) {
   constexpr int kLastErrorNumber = 4095;
   const Value& message = status.message;
@@ -29,6 +29,7 @@ IoStatus AsSystemError(IoStatus status) {
   return status;
 }
 
+// The driver of `chan create`, which forwards each operation to a Tcl handler.
 class ReflectedDriver final : public ChannelDriver {
  public:
   ReflectedDriver(Interp& in, const Value& prefix)
@@ -145,7 +146,8 @@ class ReflectedDriver final : public ChannelDriver {
   Directions watched_events_ = 0;
 };
 
-// What lies at the bottom of `channel`, if `in` made it.
+// Returns the bottom driver of `channel` if `in` created it with `chan create`,
+// and otherwise null.
 const ReflectedDriver* OwnDriver(const Interp& in, const Channel& channel) {
   const ChannelDriver* bottom = channel.driver().get();
   while (bottom->below() != nullptr) bottom = bottom->below();

@@ -1,4 +1,5 @@
-// Channels and transformations that scripts make. Each function runs Tcl code.
+// Reflected channels and transformations, which scripts implement in Tcl. Each
+// function runs Tcl code.
 #ifndef INTERP_IO_REFLECTED_CHANNEL_H_
 #define INTERP_IO_REFLECTED_CHANNEL_H_
 
@@ -7,13 +8,13 @@
 
 namespace tcl {
 
-// As `chan create`.
+// Implements `chan create`.
 Code CreateReflectedChannel(Interp& in, const Value& mode, const Value& prefix);
 
-// As `chan postevent`.
+// Implements `chan postevent`.
 Code PostChannelEvents(Interp& in, const Value& name, const Value& events);
 
-// As `chan push`.
+// Implements `chan push`.
 Code PushReflectedTransform(Interp& in, Channel& channel, const Value& prefix);
 
 }  // namespace tcl

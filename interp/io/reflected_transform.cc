@@ -1,4 +1,5 @@
-// The transformations of `chan push`.
+// Implements `chan push`: a transformation that passes its data through a Tcl
+// handler.
 #include <algorithm>
 #include <cstdio>
 
@@ -36,7 +37,8 @@ class ReflectedTransform final : public TransformDriver {
 
   IoStatus Read(size_t limit, String* out) override {
     while (ready_start_ == ready_.size()) {
-      // The end is told once: what lies below may yet have more.
+      // End of file is reported only once, since the driver below may have more
+      // input later.
       if (std::exchange(is_at_end_, false) || is_closed_) return {};
       TCL_TRY_IO(Refill(limit));
     }
@@ -97,7 +99,8 @@ class ReflectedTransform final : public TransformDriver {
     return handler_.Call("flush", {}, rest);
   }
 
-  // Passes one piece from below through the handler.
+  // Reads one chunk from the driver below, and passes it through the handler
+  // into `ready_`.
   IoStatus Refill(size_t limit) {
     if (Value answer; handler_.Has("limit?")) {
       int64_t most = 0;

@@ -51,7 +51,8 @@ Code LoadScript(Interp& in, const Value& path,
     content = bytes;
   } else if (FileStatus status;
              FileTree::Of(in).Stat(path.str(), &status) == 0) {
-    // Otherwise the name is the client's own, and means nothing in this tree.
+    // The path is normalised only if it exists in the session. Otherwise it is
+    // the client's own name for the file, which means nothing here.
     *normalized = Value(FileTree::Of(in).Normalize(path.str()));
   }
   const Encoding* encoding = &BinaryEncoding();
@@ -100,7 +101,8 @@ Code PutSessionFile(Interp& in, const Value& path, std::string_view content,
           native, O_WRONLY | O_CREAT | (append ? O_APPEND : 0), 0666, &file)) {
     return PathError(in, "couldn't open", path, error);
   }
-  // The old content goes last, so that it survives if the new does not fit.
+  // Truncates after writing, so that the old content survives if the new
+  // content does not fit.
   int error = file->Write(content);
   if (error == 0 && !append)
     error = file->Truncate(static_cast<int64_t>(content.size()));

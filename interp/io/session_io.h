@@ -1,4 +1,4 @@
-// Reading and writing whole files: for `source`, and for the host.
+// Reads and writes whole files, for `source` and for the host.
 #ifndef INTERP_IO_SESSION_IO_H_
 #define INTERP_IO_SESSION_IO_H_
 
@@ -13,17 +13,20 @@
 
 namespace tcl {
 
-// Runs Tcl code: the script file `path`, or `content` under that name, through
-// Interp::EvalFile. An empty `encoding` decodes as DecodeScript does.
+// Evaluates the script file `path` through Interp::EvalFile, and so runs Tcl
+// code. If `content` is given, it is used in place of the file's bytes. An
+// empty `encoding` means the system encoding; if that is UTF-8, the script is
+// decoded by DecodeScript.
 Code SourceFile(Interp& in, const Value& path,
                 std::optional<std::string_view> content,
                 std::string_view encoding, bool is_top_level);
 
-// A script file's text: UTF-8, or UTF-16 by its mark, with stray bytes read as
-// Windows-1252. CRLF and CR become LF, and Ctrl-Z ends it.
+// Decodes a script file as UTF-8, reading invalid bytes as Windows-1252, or as
+// UTF-16 if it starts with that byte-order mark. CRLF and CR become LF, and
+// Ctrl-Z ends the script.
 String DecodeScript(std::string_view bytes);
 
-// As Evaluator::PutFile and Evaluator::GetFile.
+// These implement Evaluator::PutFile and Evaluator::GetFile.
 Code PutSessionFile(Interp& in, const Value& path, std::string_view content,
                     bool append);
 Code GetSessionFile(Interp& in, const Value& path, size_t max_bytes,

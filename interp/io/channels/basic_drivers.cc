@@ -30,8 +30,9 @@ class FileDriver final : public ChannelDriver {
   const Ref<OpenFile> file_;
 };
 
-// Standard output is flushed before the other two are used, so that all three
-// keep their order even when it is fully buffered.
+// The driver of stdin, stdout and stderr. It flushes stdout before reading
+// stdin or writing stderr, so that the three stay in order even when stdout is
+// fully buffered.
 class StandardDriver final : public ChannelDriver {
  public:
   StandardDriver(Host& host, ChannelRegistry& registry, Stream stream)
@@ -40,7 +41,9 @@ class StandardDriver final : public ChannelDriver {
   IoStatus Read(size_t limit, String* out) override {
     registry_.FlushQuietly("stdout");
     String bytes(limit, '\0');
-    out->reserve(out->size() + limit);  // What is read must not be lost.
+    // Reserves first, so that a failed allocation cannot lose bytes already
+    // read.
+    out->reserve(out->size() + limit);
     const std::ptrdiff_t size = host_.Read(bytes.data(), limit);
     if (size < 0) return {static_cast<int>(-size)};
     out->append(bytes, 0, size);
@@ -56,7 +59,7 @@ class StandardDriver final : public ChannelDriver {
 
  private:
   Host& host_;
-  ChannelRegistry& registry_;  // The channel keeps it alive.
+  ChannelRegistry& registry_;  // Kept alive by the channel's reference.
   const Stream stream_;
 };
 
@@ -105,7 +108,8 @@ class PipeDriver final : public ChannelDriver {
   }
 
  private:
-  // With this much unread, it stops calling itself writable.
+  // With this many unread bytes, the pipe stops reporting writable events.
+  // Writes still succeed.
   static constexpr size_t kCapacity = 64 << 10;
 
   const Ref<Pipe> pipe_;

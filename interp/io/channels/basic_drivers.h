@@ -16,9 +16,10 @@ Ref<ChannelDriver> NewFileDriver(Ref<OpenFile> file);
 Ref<ChannelDriver> NewStandardDriver(Host& host, ChannelRegistry& registry,
                                      Stream stream);
 
-// A pipe in metered memory. Since nothing else in the session can run while a
-// call blocks, a write always fits, and a blocking read of an empty pipe whose
-// other end is open fails with EDEADLK.
+// The ends of a pipe whose buffer is charged to the Budget. Nothing else in the
+// session can run while a call blocks, so the pipe never blocks: its buffer
+// grows to fit any write, and a blocking read of an empty pipe whose other end
+// is open fails with EDEADLK.
 struct PipeEnds {
   Ref<ChannelDriver> reader;
   Ref<ChannelDriver> writer;

@@ -11,7 +11,7 @@
 namespace tcl {
 namespace {
 
-// What a closed channel is left with.
+// Replaces the driver of a closed channel, so that later calls fail safely.
 class ClosedDriver final : public ChannelDriver {
  public:
   IoStatus Read(size_t /*limit*/, String* /*out*/) override { return {EBADF}; }
@@ -143,7 +143,7 @@ void Channel::RemoveListener(ChannelListener& listener) {
 }
 
 void Channel::UpdateWatch() {
-  // A handler may have closed it for good in the middle of a write.
+  // A handler may have closed and discarded the channel during a write.
   if (driver_ == registry_->closed_driver().get()) {
     is_flushing_later_ = false;
     return;
@@ -184,7 +184,7 @@ void Channel::Notify(Directions events) {
 IoStatus Channel::Close() {
   if (is_closed_) return {};
   is_closed_ = true;
-  // Whatever stops the job, the channel ends up closed.
+  // Closes the channel even if a stop unwinds through this function.
   const Finally discard([&] {
     if (!is_flushing_later_) Discard();
   });

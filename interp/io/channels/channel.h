@@ -1,8 +1,9 @@
-// A channel: buffering, encoding, line ends and events, over a driver.
+// A Tcl channel, which adds buffering, encoding, end-of-line translation and
+// events to a ChannelDriver.
 //
-// Unless it says otherwise, a method that is not const may call the driver and
-// so run Tcl code, which may even close the channel. Hold a Ref across it. A
-// closed channel stays safe to use, and fails.
+// Unless its comment says otherwise, a non-const method may call the driver and
+// so run Tcl code, which may even close the channel. Hold a Ref across such a
+// call. A closed channel stays safe to use, but its operations fail.
 #ifndef INTERP_IO_CHANNELS_CHANNEL_H_
 #define INTERP_IO_CHANNELS_CHANNEL_H_
 
@@ -31,17 +32,18 @@ struct Translation {
   char eof_char = 0;  // 0 for none.
 };
 
-// Something that waits for a channel's events.
+// An observer of a channel's events, such as a `fileevent` script or `fcopy`.
 class ChannelListener : public RefCounted {
  public:
   explicit ChannelListener(Directions wanted) : events(wanted) {}
 
   // May run Tcl code.
   virtual void OnReady(Channel& channel) = 0;
-  // A script is closing the channel, which has dropped it. May run Tcl code.
+  // Called when a script closes the channel, after this listener has been
+  // removed. May run Tcl code.
   virtual void OnClose() {}
 
-  Directions events;  // None, once it is removed.
+  Directions events;  // The events wanted; 0 once the listener is removed.
 };
 
 class Channel final : public RefCounted {
@@ -55,16 +57,17 @@ class Channel final : public RefCounted {
 
   const Value& name() const { return name_; }
   Directions directions() const { return directions_; }
-  // The topmost one.
+  // Returns the top of the driver stack: the latest transformation, if any.
   Ref<ChannelDriver> driver() const { return driver_; }
 
   // ---- Input, in channel_input.cc.
 
-  // Gives no value if there is no whole line, or nothing before the end.
+  // Sets `*line` to no value if a complete line is not yet available, or if no
+  // text remains before the end of the input.
   IoStatus ReadLine(Value* line);
   IoStatus ReadChars(size_t count, Value* text);
-  // For copying: at most `count` characters of `encoding`, and no more than one
-  // read of the driver yields.
+  // For `fcopy`: reads at most `count` characters, decoded with `encoding`.
+  // Returns as soon as it has any text, without reading the driver again.
   IoStatus ReadSome(size_t count, const Encoding& encoding, Value* text);
 
   // How the last read ended.
@@ -75,18 +78,18 @@ class Channel final : public RefCounted {
   // ---- Output, in channel_output.cc.
 
   IoStatus Write(const Value& text, bool add_newline = false);
-  // Line ends are still translated.
+  // Writes bytes without encoding them. Line ends are still translated.
   IoStatus WriteBytes(std::string_view bytes);
   IoStatus Flush();
 
   size_t buffered_output() const { return output_.size() - output_start_; }
-  // Whether output waits for the driver to become writable.
+  // Whether a background flush is waiting for the driver to become writable.
   bool is_flushing_later() const { return is_flushing_later_; }
 
   // ---- Position.
 
   IoStatus Seek(int64_t offset, int origin);
-  // -1 if it cannot seek.
+  // Sets `*position` to -1 if the channel cannot seek.
   IoStatus Tell(int64_t* position);
   IoStatus Truncate(int64_t size);
 
@@ -99,21 +102,23 @@ class Channel final : public RefCounted {
   // These three run no Tcl code.
   void SetEncoding(const Encoding& encoding);
   void MakeBinary();
-  // Lets reading go on, after a change to `input`.
+  // Clears the end-of-file and blocked flags, so that reading can resume after
+  // a change to `input`.
   void ForgetEndOfInput();
 
   Translation input = {LineEnd::kAuto};
   Translation output = {LineEnd::kLf};
   Buffering buffering = Buffering::kFull;
   size_t buffer_size = 4096;
-  // The directions that a background copy has taken.
+  // The directions that an `fcopy` in progress has reserved.
   Directions busy = 0;
 
   // ---- Transformations.
 
-  // The channel keeps only those of its directions that are in `directions`.
+  // Stacks `transform` on the driver. The channel stays open only in those of
+  // its directions that are also in `directions`.
   IoStatus Push(const Ref<TransformDriver>& transform, Directions directions);
-  // There must be one.
+  // Removes and closes the top transformation, which must exist.
   IoStatus Pop();
 
   // ---- Events.
@@ -121,34 +126,39 @@ class Channel final : public RefCounted {
   void AddListener(const Ref<ChannelListener>& listener);
   void RemoveListener(ChannelListener& listener);
   const Vector<Ref<ChannelListener>>& listeners() const { return listeners_; }
-  // The events that someone waits for, and those of them that hold now.
+  // The events that a listener or a background flush waits for, and the subset
+  // that is ready now.
   Directions watched_events() const { return watched_events_; }
   Directions ready_events() const;
-  // Runs whatever waits for `events`.
+  // Continues any background flush, and calls the listeners that wait for
+  // `events`.
   void Notify(Directions events);
 
-  // ---- Life.
+  // ---- Lifetime.
 
-  // If output is waiting for the driver, it closes once that is written.
+  // Flushes and closes the channel. If the driver would block, it is closed
+  // later, when the background flush ends.
   IoStatus Close();
   // Frees the buffers that are empty. Runs no Tcl code.
   void Shrink() noexcept;
-  // Closes it with no Tcl code run.
+  // Closes the channel without running Tcl code. Buffered output goes only to
+  // ChannelDriver::Salvage.
   void Discard() noexcept;
 
-  // The settings and unread input of a standard channel, as in archive.h.
+  // These save and load a standard channel's settings and unread input; see
+  // vm/archive.h.
   Value Save() const;
   void Load(Fields saved);
 
-  // How many interpreters have it.
+  // The number of interpreters whose tables hold this channel.
   int user_count = 0;
 
  private:
-  // A place in the input.
+  // A position in `input_`, with the decoder's state there.
   struct Cursor {
     size_t offset = 0;
     Encoding::State state = 0;
-    bool skips_lf = false;  // A CR has just ended a line.
+    bool skips_lf = false;  // A CR ended the last line, so skip an LF after it.
   };
   class Reader;
 
@@ -160,7 +170,8 @@ class Channel final : public RefCounted {
   IoStatus BeginWrite();
   void Buffer(std::string_view text, bool is_encoded);
   IoStatus WriteText(std::string_view text, bool is_encoded, bool add_newline);
-  // Writes all that is buffered, or all but a part of a buffer.
+  // Writes the buffered output to the driver. Unless `all`, writes only whole
+  // multiples of `buffer_size`.
   IoStatus Drain(bool all);
   void DropOutput(size_t size) noexcept;
   void FlushLater(bool later);
@@ -177,19 +188,23 @@ class Channel final : public RefCounted {
   bool is_blocking_ = true;
   bool is_closed_ = false;
 
-  String input_;  // Bytes as the driver gave them, used up to the cursor.
+  String input_;  // Raw bytes from the driver, consumed up to `cursor_`.
   Cursor cursor_;
-  uint32_t input_version_ = 0;  // Changes whenever input is used or dropped.
+  // Changes whenever input is consumed or dropped, so that a read can detect
+  // that a handler did either during a call to the driver.
+  uint32_t input_version_ = 0;
   bool at_eof_ = false;
   bool at_eof_char_ = false;
   bool is_blocked_ = false;
-  bool needs_more_input_ = false;  // What is buffered makes no line.
+  // The last read blocked, so the buffered input alone is no readable event.
+  bool needs_more_input_ = false;
 
   String output_;  // Bytes for the driver, written up to `output_start_`.
   size_t output_start_ = 0;
   Encoding::State output_state_ = 0;
   bool is_flushing_later_ = false;
-  IoStatus late_failure_;  // Of a flush that no command asked for.
+  // A background flush's error, which the next operation reports.
+  IoStatus late_failure_;
 
   Vector<Ref<ChannelListener>> listeners_;  // The newest last.
   Directions watched_events_ = 0;

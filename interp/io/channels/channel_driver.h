@@ -1,4 +1,4 @@
-// What lies under a channel: a source and sink of bytes.
+// The interface to the source and sink of bytes beneath a Channel.
 #ifndef INTERP_IO_CHANNELS_CHANNEL_DRIVER_H_
 #define INTERP_IO_CHANNELS_CHANNEL_DRIVER_H_
 
@@ -20,25 +20,28 @@ inline constexpr Directions kReadable = 1;
 inline constexpr Directions kWritable = 2;
 inline constexpr Directions kBothWays = kReadable | kWritable;
 
-// How an operation on a channel went. It is apart from any interpreter, since
-// the one that asked need not be the one whose handler failed.
+// The outcome of an operation on a channel. It is independent of any
+// interpreter, because the caller's interpreter need not be the one whose
+// handler failed.
 struct [[nodiscard]] IoStatus {
-  // A failure in its own words, and with an errorCode if that is not NONE.
+  // Returns a failure with a custom message. `code` is its errorCode, which
+  // defaults to NONE.
   static IoStatus Failure(std::string_view message, const Value& code = {});
-  // Takes the error that `in` holds.
+  // Returns a failure that carries the current error of `in`.
   static IoStatus FromError(Interp& in);
 
   bool ok() const { return number == 0; }
-  // Nothing can be done just now; it is no failure.
+  // Whether a non-blocking operation should be retried later. That is not an
+  // error to report, although ok() is false.
   bool would_block() const { return number == EAGAIN; }
 
-  // Makes it the error of `in`. If it has no message, that is "WHAT: " and the
-  // words for its number.
+  // Raises this status as an error in `in`. If `message` has no value, the
+  // message is "WHAT: " followed by the text for `number`.
   Code Raise(Interp& in, std::string_view what) const;
 
   int number = 0;  // An errno value.
   Value message;
-  List options;  // For `return`.
+  List options;  // The error's return options, such as -errorcode.
 };
 
 #define TCL_TRY_IO(call)                                           \
@@ -46,16 +49,17 @@ struct [[nodiscard]] IoStatus {
     if (::tcl::IoStatus tried = (call); !tried.ok()) return tried; \
   } while (false)
 
-// If runs_scripts, any call but those marked otherwise may run Tcl code, which
-// can do anything to the channel. The caller holds a reference meanwhile.
+// If runs_scripts() is true, any method not marked otherwise may run Tcl code,
+// which can do anything to the channel. The caller must hold a reference to the
+// driver during the call.
 class ChannelDriver : public RefCounted {
  public:
-  // Appends at most `limit` bytes to `out`; none at the end of the input. It
-  // touches `out` only after any Tcl code has run.
+  // Appends at most `limit` bytes to `out`, and none at the end of the input.
+  // Touches `out` only after any Tcl code has run.
   virtual IoStatus Read(size_t limit, String* out) = 0;
-  // Takes some of `bytes`, and removes those from the view.
+  // Writes a prefix of `*bytes`, and removes that prefix from the view.
   virtual IoStatus Write(std::string_view* bytes) = 0;
-  // Closes it, but not what is below it. No other call follows.
+  // Closes this driver, but not those below it. No other call follows.
   virtual IoStatus Close() { return {}; }
 
   virtual bool can_seek() const { return false; }
@@ -67,7 +71,8 @@ class ChannelDriver : public RefCounted {
   virtual IoStatus Truncate(int64_t /*size*/) { return {EINVAL}; }
   virtual IoStatus SetBlocking(bool /*blocking*/) { return {}; }
 
-  // The options beyond those that all channels have. An unknown one is ENOENT.
+  // These handle the driver's own `fconfigure` options. An unknown option fails
+  // with ENOENT.
   virtual IoStatus SetOption(const Value& /*name*/, const Value& /*value*/) {
     return {ENOENT};
   }
@@ -75,24 +80,28 @@ class ChannelDriver : public RefCounted {
     return {ENOENT};
   }
   virtual IoStatus AppendOptions(List* /*names_and_values*/) { return {}; }
-  // For the message about an unknown one. Runs no Tcl code.
+  // Returns the driver's option names, for the error about an unknown option.
+  // Runs no Tcl code.
   virtual List OptionNames(bool /*for_setting*/) const { return {}; }
 
-  // Tells it which events someone waits for.
+  // Tells the driver which events the channel is waiting for.
   virtual void Watch(Directions /*events*/) {}
 
-  // The rest run no Tcl code.
+  // The remaining methods run no Tcl code.
 
-  // The events that hold now. One that posts its events says none.
+  // Returns the events that are ready now. A driver that reports events through
+  // `chan postevent` returns none.
   virtual Directions ready_events() const { return kBothWays; }
   virtual bool runs_scripts() const { return false; }
-  // Whether it leads to the host's standard streams.
+  // Whether this driver uses the host's standard streams.
   virtual bool is_standard() const { return false; }
-  // What a transformation is stacked on, or null.
+  // Returns the driver that this transformation is stacked on, or null if this
+  // is no transformation.
   virtual ChannelDriver* below() const { return nullptr; }
-  // Whether it is a transformation that has been taken off its channel.
+  // Whether this is a transformation that has been popped off its channel.
   virtual bool is_popped() const { return false; }
-  // The session is ending with these bytes unwritten.
+  // A last chance to write `bytes`, which were still buffered when the channel
+  // was discarded, as happens when the session ends.
   virtual void Salvage(std::string_view /*bytes*/) noexcept {}
 };
 

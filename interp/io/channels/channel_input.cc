@@ -1,5 +1,5 @@
-// Reading from a channel. The buffer holds bytes as they came, and they are
-// decoded only when asked for, since the encoding may change at any byte.
+// The input side of Channel. The buffer holds raw bytes, which are decoded only
+// when a script reads them, because the encoding may change at any byte.
 #include <algorithm>
 #include <cstring>
 
@@ -10,10 +10,12 @@
 namespace tcl {
 namespace {
 
-// How much a long read asks of a driver whose calls no script can see.
+// The request size for a long read. It replaces -buffersize only if no script
+// can observe the calls to the driver.
 constexpr size_t kBulkSize = 64 << 10;
 
-// Whether all eight bytes are ASCII, and come after CR.
+// Returns whether the eight bytes at `bytes` are all ASCII and greater than CR,
+// so that none is a line end. Tests them in parallel as one word.
 bool IsPlainWord(const char* bytes) {
   constexpr uint64_t kEachByte = 0x0101010101010101;
   uint64_t word = 0;
@@ -21,8 +23,8 @@ bool IsPlainWord(const char* bytes) {
   return ((word | (word - kEachByte * ('\r' + 1))) & kEachByte * 0x80) == 0;
 }
 
-// The size of the UTF-8 character that `bytes` starts with, if it has two or
-// three bytes and plainly needs no decoding; or else 0.
+// Returns the size of the UTF-8 character at the start of `bytes`, if it has
+// two or three bytes and can be copied without decoding. Returns 0 if in doubt.
 size_t PlainCharSize(std::string_view bytes) {
   const auto lead = static_cast<uint8_t>(bytes[0]);
   if (bytes.size() < 3 || !IsContinuationByte(bytes[1])) return 0;
@@ -33,7 +35,8 @@ size_t PlainCharSize(std::string_view bytes) {
 
 }  // namespace
 
-// One read, which turns bytes into text until it has enough.
+// The state of one read operation, which decodes bytes and translates line ends
+// until its goal is met.
 class Channel::Reader {
  public:
   enum Goal { kLine, kCount, kSome };
@@ -48,7 +51,8 @@ class Channel::Reader {
         is_binary_(&encoding == &BinaryEncoding()),
         is_utf8_(&encoding == &Utf8Encoding()) {}
 
-  // Goes on from `cursor`, and moves it.
+  // Decodes `buffer` from `cursor`, advances `cursor`, and returns why it
+  // halted.
   Halt Consume(std::string_view buffer, bool at_end) {
     while (room_ > 0) {
       if (encoding_.keeps_ascii() && !cursor.skips_lf) {
@@ -108,7 +112,8 @@ class Channel::Reader {
     }
   }
 
-  // Takes the bytes that stand for themselves, up to the first that may not.
+  // The fast path: copies the leading bytes that need neither decoding nor
+  // translation.
   void TakePlainRun(std::string_view bytes) {
     const int cr = translation_.line_end == LineEnd::kLf ? -1 : '\r';
     const int lf = goal == kLine ? '\n' : -1;
@@ -147,7 +152,8 @@ class Channel::Reader {
     --room_;
   }
 
-  // Steps `at` over the next character, if all of it is there.
+  // Decodes the next character into `*c` and advances `at` past it. Returns
+  // false if `buffer` holds no complete character.
   bool Peek(std::string_view buffer, bool at_end, Cursor* at,
             char32_t* c) const {
     while (at->offset < buffer.size()) {
@@ -161,8 +167,8 @@ class Channel::Reader {
     return false;
   }
 
-  // Decides whether the CR before `at` ends a line, and steps over an LF that
-  // belongs to it. False if only more input can tell.
+  // Decides whether the CR before `at` ends a line, and skips the LF of a CRLF.
+  // Returns false if that cannot be decided without more input.
   bool PassCr(std::string_view buffer, bool at_end, Cursor* at,
               bool* ends_line) const {
     const LineEnd line_end = translation_.line_end;
@@ -181,13 +187,13 @@ class Channel::Reader {
     return true;
   }
 
-  size_t room_;  // In characters.
+  size_t room_;  // How many more characters may be read.
   const Encoding& encoding_;
   const Translation translation_;
   const bool is_binary_;
   const bool is_utf8_;
   Value head_;   // The start of the text, if it is long.
-  String text_;  // The rest: plain bytes, if the encoding is binary.
+  String text_;  // The rest of the text; raw bytes if the encoding is binary.
 };
 
 IoStatus Channel::ReadLine(Value* line) {
@@ -266,7 +272,8 @@ IoStatus Channel::Fill(size_t limit) {
   if (driver->runs_scripts()) {
     String bytes;
     status = driver->Read(limit, &bytes);
-    // What a transformation yields as it is popped goes with it.
+    // If a handler popped the transformation during this read, its output is
+    // discarded.
     if (!is_closed_ && driver->is_popped()) return status;
     input_.append(bytes);
     size = bytes.size();
@@ -275,7 +282,8 @@ IoStatus Channel::Fill(size_t limit) {
     status = driver->Read(limit, &input_);
     size = input_.size() - old_size;
   }
-  // Without blocking, a short read is taken to mean that no more is there yet.
+  // In non-blocking mode, a short read is taken to mean that no more input is
+  // available yet.
   is_blocked_ =
       status.would_block() || (!is_blocking_ && size > 0 && size < limit);
   at_eof_ = is_closed_ || (status.ok() && size == 0);

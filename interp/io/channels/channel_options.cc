@@ -35,7 +35,8 @@ Value EofCharText(Translation translation) {
                                    : Value::Char(translation.eof_char);
 }
 
-// One element for each direction in which the channel is open.
+// Returns a list with one element for each direction in which the channel is
+// open.
 List ForEachDirection(const Channel& channel, Value (*describe)(Translation)) {
   List values;
   if (channel.directions() & kReadable) values.Append(describe(channel.input));
@@ -43,7 +44,8 @@ List ForEachDirection(const Channel& channel, Value (*describe)(Translation)) {
   return values;
 }
 
-// In the list of all options, a lone element stands for itself.
+// Returns an option's value. If `is_among_all`, the value is for the list of
+// all options, where a one-element list is replaced by its element.
 Value OptionValue(const Channel& channel, Option option, bool is_among_all) {
   switch (option) {
     case kBlocking:

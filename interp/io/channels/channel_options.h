@@ -1,4 +1,4 @@
-// The options of `fconfigure`. Each of these may run Tcl code.
+// Gets and sets the options of `fconfigure`. Each function may run Tcl code.
 #ifndef INTERP_IO_CHANNELS_CHANNEL_OPTIONS_H_
 #define INTERP_IO_CHANNELS_CHANNEL_OPTIONS_H_
 
@@ -7,7 +7,8 @@
 
 namespace tcl {
 
-// Makes the result an option's value, or the list of all options and values.
+// These set the interpreter's result to one option's value, or to the list of
+// all options and their values.
 Code GetChannelOption(Interp& in, Channel& channel, const Value& name);
 Code GetChannelOptions(Interp& in, Channel& channel);
 

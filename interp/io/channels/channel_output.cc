@@ -1,4 +1,5 @@
-// Writing to a channel. The buffer holds bytes that are ready for the driver.
+// The output side of Channel. The buffer holds bytes that are already encoded
+// and translated for the driver.
 #include <algorithm>
 #include <cstdio>
 
@@ -29,7 +30,8 @@ IoStatus Channel::WriteBytes(std::string_view bytes) {
 IoStatus Channel::BeginWrite() {
   if (is_closed_) return {EBADF};
   if (!late_failure_.ok()) return std::exchange(late_failure_, {});
-  // In a file, writing goes on from where the script has read to.
+  // In a file, writing starts where the script stopped reading, so the
+  // read-ahead must be undone.
   if (buffered_input() > 0 && driver_->can_seek()) return Seek(0, SEEK_CUR);
   return {};
 }
@@ -89,7 +91,8 @@ IoStatus Channel::Drain(bool all) {
     }
     IoStatus status;
     {
-      // If the job is stopped in there, nothing is later written twice.
+      // If a stop unwinds through Write, all the bytes count as written, so
+      // that none is written twice.
       size_t done = bytes.size();
       const Finally advance([&] { DropOutput(done); });
       status = driver->Write(&bytes);

@@ -92,7 +92,8 @@ void ChannelRegistry::Forget(Channel& channel) noexcept {
   all_.Erase(name);
 }
 
-// The channels that cannot be saved are for their interpreters to name.
+// Saves only the standard channels. Any other channel is refused by the
+// ChannelTable of an interpreter that holds it.
 Value ChannelRegistry::Save(Saver& /*saver*/, Interp& /*in*/) const {
   if (!has_made_standard_channels_) return {};
   List standard;

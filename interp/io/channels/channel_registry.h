@@ -1,4 +1,4 @@
-// All the open channels of a session, whichever interpreters have them.
+// The registry of all a session's open channels, across its interpreters.
 #ifndef INTERP_IO_CHANNELS_CHANNEL_REGISTRY_H_
 #define INTERP_IO_CHANNELS_CHANNEL_REGISTRY_H_
 
@@ -17,7 +17,7 @@ namespace tcl {
 inline constexpr std::string_view kStandardChannelNames[] = {"stdin", "stdout",
                                                              "stderr"};
 
-// A driver that fails at everything.
+// Returns the driver for closed channels, on which reads and writes fail.
 Ref<ChannelDriver> NewClosedDriver();
 
 // No method runs Tcl code.
@@ -25,31 +25,33 @@ class ChannelRegistry final : public Extension {
  public:
   static ChannelRegistry& Of(Interp& in);
 
-  // Makes a channel, which no interpreter has yet. With no `name`, it is the
-  // first free "fileN", or a standard channel that a script has closed.
+  // Creates a channel that is not yet in any interpreter's table. If `name` has
+  // no value, the channel takes the name of a standard channel that a script
+  // has closed, or else the first free "fileN".
   Ref<Channel> Open(Ref<ChannelDriver> driver, Directions directions,
                     const Encoding& encoding, Value name = {});
   // Opens stdin, stdout and stderr, the first time that it is called.
   void EnsureStandardChannels(Host& host);
-  // Null if there is none.
+  // Returns null if no channel has that name.
   Channel* Find(std::string_view name) const;
   const Table<Ref<Channel>>& all() const { return all_; }
-  // Those on which someone waits for an event.
+  // The channels that are waiting for an event.
   const Table<Ref<Channel>>& watched() const { return watched_; }
 
-  // A name such as "rc0" that the session has not used before.
+  // Returns a name, such as "rc0", that the session has not used before.
   Value NewName(std::string_view prefix);
 
-  // Hands the host what a standard channel holds, unless that would take Tcl
-  // code. A failure is dropped, since there is nobody to tell.
+  // Flushes the named standard channel to the host, unless that would run Tcl
+  // code. Errors are ignored, since there is no command to report them.
   void FlushQuietly(std::string_view name) const;
 
   void Clear() noexcept override;
   Value Save(Saver& saver, Interp& in) const override;
-  // The standard channels have just been made.
+  // Restores the saved state. EnsureStandardChannels must just have created the
+  // standard channels.
   void Load(Fields& saved);
 
-  // For Channel.
+  // Only Channel uses these.
   void SetWatched(Channel& channel, bool is_watched);
   void Forget(Channel& channel) noexcept;
   const Ref<ChannelDriver>& closed_driver() const { return closed_driver_; }
@@ -65,14 +67,14 @@ class ChannelRegistry final : public Extension {
   int64_t first_free_number_ = 3;  // No "fileN" below it is free.
 };
 
-// Hands the host what standard output and error still hold. It runs no Tcl
-// code, and costs next to nothing if they were never used.
+// Flushes standard output and standard error to the host. Runs no Tcl code, and
+// costs almost nothing if the session has used no channel.
 void FlushStandardChannels(Interp& in);
-// What `exit` does first: writes out what every open channel holds. May run Tcl
+// Flushes every open channel, which is the first step of `exit`. May run Tcl
 // code.
 void FlushAllChannels(Interp& in);
 
-// How this state is saved and loaded; see archive.h.
+// Describes how the registry is saved and loaded; see vm/archive.h.
 extern const SavedType kSavedChannels;
 
 }  // namespace tcl

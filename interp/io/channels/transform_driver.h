@@ -1,4 +1,5 @@
-// The base of drivers that change the bytes on their way to and from another.
+// The base class of transformations: drivers that are stacked on another
+// driver, and change the bytes that pass to and from it.
 #ifndef INTERP_IO_CHANNELS_TRANSFORM_DRIVER_H_
 #define INTERP_IO_CHANNELS_TRANSFORM_DRIVER_H_
 
@@ -10,15 +11,17 @@
 
 namespace tcl {
 
-// Whatever a subclass leaves alone goes to the driver below.
+// By default, options, the blocking mode and event watching are forwarded to
+// the driver below.
 class TransformDriver : public ChannelDriver {
  public:
-  // `unread` is what the channel had read from `below` and not yet used.
+  // Stacks this driver on `below`. `unread` is the input that the channel had
+  // read from `below` but not yet consumed.
   void StackOn(Ref<ChannelDriver> below, Directions directions,
                std::string_view unread);
   Directions directions_below() const { return directions_below_; }
   void MarkPopped() { is_popped_ = true; }
-  // What it took from below and has not used.
+  // The bytes read from the driver below but not yet consumed.
   std::string_view unread() const { return unread_; }
 
   IoStatus SetBlocking(bool blocking) override;
@@ -35,9 +38,11 @@ class TransformDriver : public ChannelDriver {
  protected:
   bool below_can_seek() const { return below_can_seek_; }
   IoStatus ReadBelow(size_t limit, String* out);
-  // Puts bytes back for ReadBelow, or for the channel if it is popped.
+  // Pushes bytes back, for the next ReadBelow, or for the channel if this
+  // transformation is popped.
   void Unread(std::string_view bytes) { unread_.insert(0, bytes); }
-  // What the driver below cannot take now goes before the next bytes.
+  // Writes to the driver below. If that would block, the remaining bytes are
+  // kept and sent first by the next call.
   IoStatus WriteBelow(std::string_view bytes);
   IoStatus SeekBelow(int64_t offset, int origin, int64_t* position);
 

@@ -11,13 +11,15 @@
 namespace tcl {
 namespace {
 
-// How much goes in or comes out between two checks for pausing.
+// The most bytes that zlib consumes or produces between two calls to Poll.
 constexpr size_t kStepSize = 16 << 10;
-// Each block starts with its size, which zlib does not tell when it frees one.
+// Each allocation starts with its size, because Deallocate needs the size and
+// zlib's free callback does not pass it.
 constexpr size_t kBlockHeader = 16;
 constexpr int kUnknownSystem = 255;
 
-// No exception may pass through zlib, which tells of the failure by its code.
+// An exception must not unwind through zlib. A stop therefore becomes a null
+// result, which zlib reports as Z_MEM_ERROR.
 void* AllocateForZlib(void* /*opaque*/, uInt count, uInt size) noexcept {
   const size_t bytes = size_t{count} * size + kBlockHeader;
   try {
@@ -70,7 +72,7 @@ ZlibStream::ZlibStream(ZlibMode mode, int level) : mode_(mode) {
   if (mode.format == ZlibFormat::kGzip && !mode.compresses) {
     header_ = New<GzipHeader>();
   }
-  stream_.adler = 1;  // The raw format leaves it alone.
+  stream_.adler = 1;  // zlib does not set this for the raw format.
   stream_.zalloc = AllocateForZlib;
   stream_.zfree = FreeForZlib;
   const int bits = WindowBits(mode.format);
@@ -150,7 +152,8 @@ int ZlibStream::ApplyDictionary() {
 
 IoStatus ZlibStream::SetDictionary(const Value& dictionary) {
   dictionary_ = dictionary;
-  // The zlib format asks for its dictionary when it is needed.
+  // When decompressing the zlib format, Step applies the dictionary once
+  // inflate asks for it.
   const bool is_wanted_now =
       mode_.compresses || mode_.format == ZlibFormat::kRaw;
   if (dictionary_.empty() || !is_wanted_now) return {};

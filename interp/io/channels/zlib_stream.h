@@ -1,5 +1,5 @@
-// A zlib compressor or decompressor whose memory is metered and whose work can
-// pause. Nothing here runs Tcl code.
+// A zlib compressor or decompressor that charges its memory to the Budget and
+// polls as it works. Nothing here runs Tcl code.
 #ifndef INTERP_IO_CHANNELS_ZLIB_STREAM_H_
 #define INTERP_IO_CHANNELS_ZLIB_STREAM_H_
 
@@ -35,24 +35,26 @@ class ZlibStream final : public RefCounted {
   bool has_ended() const { return has_ended_; }
   int64_t checksum() const { return static_cast<int64_t>(stream_.adler); }
 
-  // Takes what it can off `*input`, and appends at most `limit` bytes to `out`.
-  // `flush` is one of zlib's, for compressing. Zlib's Z_BUF_ERROR, which only
-  // says that nothing could be done, is no failure.
+  // Consumes as much of `*input` as it can, and appends at most `limit` bytes
+  // to `out`. `flush` is a zlib flush mode, used only when compressing.
+  // Z_BUF_ERROR only means that no progress was possible, so it is not a
+  // failure.
   IoStatus Process(std::string_view* input, int flush, size_t limit,
                    String* out);
   // Starts again, with the same settings.
   void Reset();
 
-  // The empty string, if there is none.
+  // Returns the empty string if no dictionary is set.
   const Value& dictionary() const { return dictionary_; }
   IoStatus SetDictionary(const Value& dictionary);
 
-  // For compressing to the gzip format, before any data. `fields` is a dict.
+  // Sets the gzip header from the dict `fields`. Call it before compressing any
+  // data.
   Code SetHeader(Interp& in, const Value& fields);
-  // For decompressing the gzip format: the header that has been read.
+  // Returns the gzip header that has been read. Only for decompressing gzip.
   Dict Header() const;
 
-  // Tcl's error for one of zlib's codes.
+  // Converts a zlib error code to Tcl's error. Throws Stopped for Z_MEM_ERROR.
   IoStatus Failure(int code) const;
 
  private:

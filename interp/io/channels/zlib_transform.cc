@@ -81,7 +81,8 @@ class ZlibTransform final : public TransformDriver {
   bool compresses() const { return stream_->mode().compresses; }
   bool is_gzip() const { return stream_->mode().format == ZlibFormat::kGzip; }
 
-  // No value, if it has none of that name.
+  // Returns the value of one of this transformation's own options, or no value
+  // if `name` is not among them.
   Value OwnOption(const Value& name) const {
     if (name == "-checksum") return Value::Int(stream_->checksum());
     if (name == "-dictionary" && !is_gzip()) return stream_->dictionary();
@@ -121,7 +122,8 @@ class ZlibTransform final : public TransformDriver {
 
   const Ref<ZlibStream> stream_;
   size_t read_ahead_;
-  bool may_hold_output_ = false;  // The last read filled all its room.
+  // The last read reached its limit, so zlib may have more output pending.
+  bool may_hold_output_ = false;
 };
 
 }  // namespace

@@ -11,8 +11,10 @@ namespace tcl {
 
 inline constexpr int kMaxZlibBufferSize = 64 << 10;
 
-// The direction that `stream` does not work in passes through unchanged. It
-// reads at most `read_ahead` bytes at a time from below.
+// Returns a transformation that compresses writes or decompresses reads, as
+// `stream` does. Data in the other direction passes through unchanged. The
+// decompressor reads at most `read_ahead` bytes at a time from the driver
+// below.
 Ref<TransformDriver> NewZlibTransform(Ref<ZlibStream> stream,
                                       size_t read_ahead);
 

@@ -15,7 +15,7 @@ namespace {
 
 constexpr size_t kLongestCharacter = 4;
 
-// Moves the ASCII that `*from` starts with to `out`.
+// Moves the leading ASCII bytes of `*from` to `out`.
 void CopyAscii(std::string_view* from, String* out) {
   size_t size = 0;
   while (size < from->size() && ((*from)[size] & 0x80) == 0) ++size;
@@ -23,10 +23,12 @@ void CopyAscii(std::string_view* from, String* out) {
   from->remove_prefix(size);
 }
 
-// A byte that is no part of a character stands for itself.
+// UTF-8. A byte that is not part of a valid sequence decodes as the character
+// with that number.
 class Utf8 final : public Encoding {
  public:
-  // `identity` shows Tcl's inner form, in which NUL takes two bytes.
+  // `widens_nul` is for the `identity` encoding, which exposes tclsh's modified
+  // UTF-8, where NUL takes two bytes.
   constexpr Utf8(std::string_view name, bool widens_nul)
       : Encoding(name, !widens_nul) {}
 
@@ -104,7 +106,7 @@ class Utf16 final : public Encoding {
   size_t high_;  // Which byte of a unit is the high one.
 };
 
-// Each byte is the character of that number.
+// An encoding in which each byte decodes as the character with that number.
 class Latin1 final : public Encoding {
  public:
   constexpr Latin1(std::string_view name, char32_t last)
@@ -119,7 +121,7 @@ class Latin1 final : public Encoding {
   }
 
  private:
-  char32_t last_;  // Later characters have no byte.
+  char32_t last_;  // Characters above this are encoded as "?".
 };
 
 constexpr Utf8 kUtf8("utf-8", false);

@@ -1,5 +1,5 @@
-// Character encodings. An Encoding never changes and never dies, so any thread
-// may use it. Nothing here runs Tcl code.
+// Character encodings. An Encoding is immutable and is never destroyed, so any
+// thread may use it. Nothing here runs Tcl code.
 #ifndef INTERP_IO_ENCODINGS_ENCODING_H_
 #define INTERP_IO_ENCODINGS_ENCODING_H_
 
@@ -17,14 +17,16 @@ namespace tcl {
 
 class Encoding {
  public:
-  // Which character set an escape sequence has chosen. A stream starts at 0.
+  // The shift state: which character set an escape sequence has selected. A
+  // stream starts at 0.
   using State = uint8_t;
 
-  // Stands for bytes that make no character, such as an escape sequence.
+  // The result of decoding bytes that yield no character, such as an escape
+  // sequence.
   static constexpr char32_t kNoCharacter = UINT32_MAX;
 
   struct Decoded {
-    size_t size = 0;  // Of the bytes used; 0 if more are needed.
+    size_t size = 0;  // The bytes consumed, or 0 if more are needed.
     char32_t c = kNoCharacter;
   };
 
@@ -32,17 +34,19 @@ class Encoding {
       : name_(name), keeps_ascii_(keeps_ascii) {}
 
   std::string_view name() const { return name_; }
-  // Whether an ASCII character is always the same single byte, and the reverse
-  // holds wherever a character starts.
+  // Whether every ASCII character encodes as its own single byte, and every
+  // ASCII byte at a character boundary decodes as itself.
   bool keeps_ascii() const { return keeps_ascii_; }
 
-  // Reads the first character of `bytes`, which is not empty. If `at_end`, no
-  // more bytes will come, and it uses at least one.
+  // Decodes the first character of `bytes`, which must not be empty. `at_end`
+  // means that no more bytes will come, and then at least one byte is consumed.
   virtual Decoded DecodeChar(std::string_view bytes, bool at_end,
                              State* state) const = 0;
-  // Appends a character's bytes, or a stand-in if the encoding has none.
+  // Appends the bytes for `c`, or for a replacement character if the encoding
+  // cannot represent `c`.
   virtual void EncodeChar(char32_t c, State* state, String* out) const = 0;
-  // Appends what must end a stream.
+  // Appends any bytes needed to end a stream, such as a return to the initial
+  // shift state.
   virtual void Finish(State* /*state*/, String* /*out*/) const {}
 
   String Decode(std::string_view bytes) const;
@@ -57,30 +61,33 @@ class Encoding {
 };
 
 const Encoding& Utf8Encoding();
-// A channel's `-encoding binary`: each character's low byte. It has no name
-// that FindEncoding knows.
+// Returns the encoding for a channel's `-encoding binary`, which keeps each
+// character's low byte. FindEncoding does not find it.
 const Encoding& BinaryEncoding();
 const Encoding& Utf16Encoding(bool is_big_endian);
 
-// Null if there is none of that name.
+// Returns null if no encoding has that name.
 const Encoding* FindEncoding(std::string_view name);
-// The same, or Tcl's error. An empty name means the system encoding.
+// Like FindEncoding, but an unknown name raises Tcl's error, and an empty name
+// means the system encoding.
 Code GetEncoding(Interp& in, const Value& name, const Encoding** encoding);
 List EncodingNames();
 
-// What a session has chosen with the `encoding` command.
+// A session's settings from the `encoding` command.
 struct EncodingSettings final : Extension {
   Value Save(Saver& saver, Interp& in) const override;
   const Encoding* system = &Utf8Encoding();
-  Value folders = Value::Empty();  // `encoding dirs`, which is only remembered.
+  // The value of `encoding dirs`, which is stored but never searched.
+  Value folders = Value::Empty();
 };
 
 const Encoding& SystemEncoding(Interp& in);
 
-// For loading: the one of that name, BinaryEncoding included.
+// Finds an encoding named in saved state, including BinaryEncoding. An unknown
+// name fails the load.
 const Encoding& LoadEncoding(const Value& name);
 
-// How this state is saved and loaded; see archive.h.
+// Describes how EncodingSettings is saved and loaded; see vm/archive.h.
 extern const SavedType kSavedEncodings;
 
 }  // namespace tcl

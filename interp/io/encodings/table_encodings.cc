@@ -16,14 +16,16 @@ namespace {
 
 enum class Shape {
   kMixed,  // A character takes one byte, or a lead byte and one more.
-  kPairs,  // It takes two bytes: those of an EUC code, less their top bits.
+  kPairs,  // A character takes two bytes: its EUC code without the top bits.
 };
 
+// Describes how to build the table for one of Tcl's encodings.
 struct Source {
   std::string_view name;
   const char* iconv_name;  // Null for cp1252, which needs no iconv.
   Shape shape = Shape::kMixed;
-  std::string_view euc_prefix;  // For kPairs: what selects the set.
+  // For kPairs: the EUC bytes that select the character set.
+  std::string_view euc_prefix;
 };
 
 constexpr Source kSources[] = {
@@ -94,7 +96,7 @@ constexpr Source kSources[] = {
     {"tis-620", "TIS-620"},
 };
 
-// Asks iconv what character some bytes make.
+// Asks iconv which character a byte sequence decodes to.
 class Probe {
  public:
   static constexpr int kInvalid = -1;
@@ -130,14 +132,15 @@ class Probe {
   iconv_t converter_;
 };
 
-// A map between 16-bit numbers, in which 0 means none.
+// A two-level table from 16-bit keys to 16-bit values. The value 0 means
+// absent.
 class SparseMap {
  public:
   uint16_t Find(uint32_t key) const {
     if (key > UINT16_MAX || !pages_[key >> 8]) return 0;
     return (*pages_[key >> 8])[key & 0xFF];
   }
-  // The first value for a key stays.
+  // Does nothing if `key` already has a value.
   void Add(uint16_t key, uint16_t value) {
     std::unique_ptr<Page>& page = pages_[key >> 8];
     if (!page) page = std::make_unique<Page>();
@@ -150,9 +153,12 @@ class SparseMap {
   std::unique_ptr<Page> pages_[256];
 };
 
+// A single-byte or double-byte encoding, with a lookup table for each
+// direction.
 class TableEncoding final : public Encoding {
  public:
-  // Null if the system lacks it.
+  // Builds the tables, or returns null if iconv lacks the encoding. The result
+  // is never freed.
   static const TableEncoding* Make(const Source& source);
 
   Decoded DecodeChar(std::string_view bytes, bool at_end,
@@ -208,8 +214,8 @@ void TableEncoding::AddWindows1252() {
   }
 }
 
-// Windows and the standard read six codes as different characters. Either can
-// be written.
+// Windows and the JIS standard map six codes to different Unicode characters.
+// This lets either character of each pair be encoded.
 void TableEncoding::AddJapaneseVariants() {
   constexpr std::pair<char16_t, char16_t> kVariants[] = {
       {0xFF5E, 0x301C}, {0x2225, 0x2016}, {0xFF0D, 0x2212},
@@ -252,8 +258,8 @@ const TableEncoding* TableEncoding::Make(const Source& source) {
   Probe probe(source.iconv_name);
   if (!probe.works()) return nullptr;
   bool keeps_ascii = source.shape == Shape::kMixed;
-  // Tcl's Shift JIS has the backslash and the tilde, where the standard has
-  // not.
+  // Tcl's Shift JIS keeps ASCII's backslash and tilde, which the standard
+  // replaces, so it is exempt from this test.
   for (char c = 1; c < 0x7F && source.name != "shiftjis"; ++c) {
     keeps_ascii = keeps_ascii && probe.Read({c}) == c;
   }
@@ -287,16 +293,18 @@ const TableEncoding* FindTable(std::string_view name) {
   return nullptr;
 }
 
-// A sequence that switches to a character set. No table means ASCII.
+// An escape sequence that selects a character set. An empty `table` means
+// ASCII.
 struct Escape {
   std::string_view sequence;
   std::string_view table;
 };
 
-// ISO 2022. The State is the place of the Escape in force.
+// An ISO 2022 encoding. The State is the index of the Escape in effect.
 class EscapeEncoding final : public Encoding {
  public:
-  // `header` starts each stream. Of two sets, the earlier is preferred.
+  // `header` starts each stream. When the encoder must switch sets, it picks
+  // the first of `escapes` that has the character.
   constexpr EscapeEncoding(std::string_view name,
                            std::span<const Escape> escapes,
                            std::string_view header = "")
@@ -350,7 +358,7 @@ class EscapeEncoding final : public Encoding {
   }
 
  private:
-  // In the State of an output stream, once it has its header.
+  // A flag in an output stream's State, set once the header has been written.
   static constexpr State kStarted = 0x80;
 
   const TableEncoding* SetAt(size_t place) const {

@@ -1,6 +1,7 @@
-// The encodings that need tables. The system's iconv fills each table once, on
-// first use. It is then a constant that all sessions share, so a conversion
-// holds no memory of iconv's, which could not be metered.
+// The encodings that need lookup tables. Each table is built once, on first
+// use, from the system's iconv. It is then immutable and shared by all
+// sessions, so a conversion uses none of iconv's memory, which could not be
+// charged to a Budget.
 #ifndef INTERP_IO_ENCODINGS_TABLE_ENCODINGS_H_
 #define INTERP_IO_ENCODINGS_TABLE_ENCODINGS_H_
 
@@ -11,7 +12,7 @@
 
 namespace tcl {
 
-// Null if there is none of that name, or the system cannot supply it.
+// Returns null if no encoding has that name, or if iconv cannot supply it.
 const Encoding* FindTableEncoding(std::string_view name);
 
 void AppendTableEncodingNames(List* names);

@@ -21,11 +21,13 @@ struct BackgroundErrors final : Extension {
   }
 
   Value handler{"::tcl::Bgerror"};
-  List waiting;  // Messages and their options, in turn.
+  // A queue of errors: each is a message and then its return options.
+  List waiting;
   size_t next = 0;
 };
 
-// Even a safe interpreter's last resort is the session's standard error.
+// Writes a line to the session's standard error, as a last resort. It uses the
+// registry, so it works even if `in` has no stderr in its own table.
 void Complain(Interp& in, std::string_view text) {
   ChannelRegistry& registry = ChannelRegistry::Of(in);
   registry.EnsureStandardChannels(in.runtime().host());
@@ -42,7 +44,7 @@ Code GetIntOption(Interp& in, const Dict& options, std::string_view key,
                   {"TCL", "ARGUMENT", "MISSING"});
 }
 
-// Sets the variables in which `bgerror` finds the details.
+// Sets errorInfo and errorCode, where `bgerror` looks for the details.
 void ShowError(Interp& in, const Value& info, const Value* code) {
   in.ResetResult();
   SetVar(in, GlobalVar("errorInfo"), info);
@@ -89,7 +91,8 @@ Code RunHandler(Interp& in, const Value& script, std::string_view context) {
   const YieldBarrier barrier(in);
   const bool is_outermost = in.stack.activation == nullptr;
   const Code code = in.EvalGlobal(script);
-  // A cancelled script has nothing further to unwind.
+  // Once the outermost script has ended, a cancellation has nothing left to
+  // unwind.
   if (is_outermost && in.watchdog == nullptr) in.is_unwinding = false;
   if (code != kOk) {
     if (!context.empty()) in.AddErrorInfo(context);

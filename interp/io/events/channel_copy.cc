@@ -11,8 +11,9 @@
 namespace tcl {
 namespace {
 
-// One copy. It has its two channels' directions to itself until it stops. In
-// the background, its listeners on both channels keep it alive.
+// One `fcopy` operation. Until it ends, it reserves `from` for reading and `to`
+// for writing. A background copy is kept alive by its listeners on the two
+// channels.
 class Copy final : public RefCounted {
  public:
   Copy(Interp& in, Channel& from, Channel& to, size_t limit, Value callback)
@@ -54,8 +55,8 @@ class Copy final : public RefCounted {
 
   bool IsDone() const { return left_ == 0 || is_at_end_ || !failure_.ok(); }
 
-  // Between channels of one encoding, bytes pass as they are. A binary channel
-  // facing another kind is taken to hold UTF-8.
+  // Copies one chunk. If the channels have the same encoding, the bytes are not
+  // converted. If only one channel is binary, its bytes are treated as UTF-8.
   void Step() {
     constexpr size_t kMostAtOnce = 64 << 10;
     if (left_ == 0) return;
@@ -113,7 +114,9 @@ class Copy final : public RefCounted {
   void WaitFor(Directions event) {
     if (std::exchange(awaited_, event) == event) return;
     StopListening();
-    // The one that waits comes last, since its event may come at once.
+    // One listener wants no events, and only detects that its channel is
+    // closed. The listener for `event` is added last, because the event may
+    // fire at once.
     (event == kReadable ? to_ : from_)->AddListener(New<Listener>(this, 0));
     (event == kReadable ? from_ : to_)->AddListener(New<Listener>(this, event));
   }

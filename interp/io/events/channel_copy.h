@@ -1,4 +1,4 @@
-// Copying from one channel to another, as `fcopy` does.
+// Copies from one channel to another, for `fcopy`.
 #ifndef INTERP_IO_EVENTS_CHANNEL_COPY_H_
 #define INTERP_IO_EVENTS_CHANNEL_COPY_H_
 
@@ -9,9 +9,9 @@
 
 namespace tcl {
 
-// Copies at most `limit` characters, and makes their count the result. With a
-// `callback`, it returns at once and the event loop does the work. May run Tcl
-// code.
+// Copies at most `limit` characters, and sets the interpreter's result to their
+// count. If `callback` has a value, returns at once instead, and the event loop
+// does the copying. May run Tcl code.
 Code CopyChannel(Interp& in, Channel& from, Channel& to, size_t limit,
                  const Value& callback);
 

@@ -12,10 +12,10 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-// How often a waiting interpreter's own limits are looked at.
+// How often a waiting interpreter's `interp limit` limits are checked.
 constexpr std::chrono::milliseconds kWatchdogInterval(10);
 
-// Cancels an interpreter's scripts when it goes.
+// Cancels an interpreter's `after` scripts when the interpreter goes away.
 class Canceller final : public Transient {
  public:
   explicit Canceller(Interp& in) : interp_(&in), loop_(&EventLoop::Of(in)) {}
@@ -47,7 +47,8 @@ EventLoop::Id EventLoop::Schedule(Interp& in, Value script,
                                   std::optional<Time> due) {
   in.State<Canceller>();
   const Id id = next_id_++;
-  // If the second step fails, Run passes over what the first has left.
+  // If the insertion into `scripts_` throws, the id stays in `timers_` or
+  // `idle_`. That is harmless, because Run ignores an id that has no script.
   if (due) {
     timers_.emplace(*due, id);
   } else {
@@ -86,13 +87,13 @@ void EventLoop::Run(Id id) {
 bool EventLoop::RunOne() {
   Poll();
   if (RunChannelEvent()) return true;
-  // Timers and channels take turns, so that neither starves the other.
+  // Timers and channel events alternate, so that neither starves the other.
   FindReadyChannels();
   return RunTimers() || RunChannelEvent() || RunIdleCallbacks();
 }
 
-// Here and in RunIdleCallbacks, what a handler schedules waits for a later
-// turn.
+// Runs the timers that are due. Here and in RunIdleCallbacks, a script that a
+// handler schedules waits for a later iteration of the event loop.
 bool EventLoop::RunTimers() {
   if (timers_.empty()) return false;
   const Time now = Clock::now();

@@ -1,6 +1,7 @@
-// A session's event loop: timers, idle callbacks and channel events. All of its
-// interpreters share it, and what is pending lasts from one evaluation to the
-// next. Handlers run only inside RunOne.
+// A session's event loop: timers, idle callbacks and channel events. All the
+// session's interpreters share it, and pending events persist from one
+// evaluation to the next. The loop runs handlers only inside RunOne and
+// RunIdleCallbacks.
 #ifndef INTERP_IO_EVENTS_EVENT_LOOP_H_
 #define INTERP_IO_EVENTS_EVENT_LOOP_H_
 
@@ -26,13 +27,13 @@ class EventLoop final : public Extension {
   using Time = std::chrono::steady_clock::time_point;
   using Id = int64_t;
 
-  // Something that is to run later.
+  // A script scheduled by `after`.
   struct Callback {
     Ref<Interp> interp;
     Value script;
-    std::optional<Time> due;  // None: when the loop is idle.
+    std::optional<Time> due;  // Empty for an idle callback.
   };
-  // The oldest first.
+  // Ordered by Id, so the oldest comes first.
   using Callbacks = std::map<Id, Callback, std::less<>,
                              Allocator<std::pair<const Id, Callback>>>;
 
@@ -45,11 +46,12 @@ class EventLoop final : public Extension {
   // The scripts of all interpreters, by the N of "after#N".
   const Callbacks& scripts() const { return scripts_; }
 
-  // Runs what is next due, and returns whether there was anything.
+  // Runs one channel event, or the timers that are due, or else the idle
+  // callbacks. Returns whether anything ran.
   bool RunOne();
   bool RunIdleCallbacks();
-  // When the next timer is due. If there is none and RunOne has found nothing,
-  // no event can ever come.
+  // Returns when the next timer is due. If there is no timer and RunOne has
+  // returned false, no event can ever arrive.
   std::optional<Time> next_due() const;
 
   void Clear() noexcept override;
@@ -69,29 +71,32 @@ class EventLoop final : public Extension {
   void Run(Id id);
 
   Runtime& runtime_;
-  // The time of day less the Time. A timer is saved as the first.
+  // Wall-clock time minus steady-clock Time. Timers are saved as wall-clock
+  // times, since a Time may mean nothing to the process that loads them.
   const std::chrono::microseconds clock_offset_;
   Callbacks scripts_;
   Id next_id_ = 0;
   Set<std::pair<Time, Id>> timers_;
   Set<Id> idle_;
-  // The interpreters that have background errors, each with the Id of the first
-  // script that was scheduled after them.
+  // The interpreters that have queued background errors. Each is paired with
+  // the Id of the next script to be scheduled after its error, which orders the
+  // error among the idle callbacks.
   Vector<std::pair<Id, Ref<Interp>>> failed_;
-  // Those that were ready at the last look and have not had their turn.
+  // The channels that FindReadyChannels found and that have not yet been
+  // notified.
   Vector<Ref<Channel>> ready_;
 };
 
-// Waits until `until`, holding no thread, and may return sooner. It flushes the
-// standard channels first. Fails if the interpreter's limits say so, and to ask
-// them may run Tcl code.
+// Flushes the standard channels, and then pauses the job until `until` without
+// holding a thread. May return sooner. Ends by calling CheckMayGoOn, so it may
+// fail and may run Tcl code.
 Code WaitUntil(Interp& in, EventLoop::Time until);
 
-// The error, if `in` has been deleted, cancelled or is past its limits. May run
-// Tcl code.
+// Raises an error if `in` has been deleted or cancelled, or has exceeded its
+// limits. May run Tcl code.
 Code CheckMayGoOn(Interp& in);
 
-// How this state is saved and loaded; see archive.h.
+// Describes how the event loop is saved and loaded; see vm/archive.h.
 extern const SavedType kSavedEvents;
 
 }  // namespace tcl

@@ -31,7 +31,8 @@ void StepUp(String* path) {
 
 bool HasNul(std::string_view path) { return path.find('\0') != path.npos; }
 
-// Adds the parts of `path` to `real`, unless one is "." or "..".
+// Appends the components of `path` to `real`. Returns false on reaching "." or
+// "..".
 bool AppendPlainParts(std::string_view path, String* real) {
   for (std::string_view part; !(part = NextPathPart(&path)).empty();) {
     if (part == "." || part == "..") return false;
@@ -104,7 +105,7 @@ int FileTree::Resolve(std::string_view path, LastLink last, String* real) {
 int FileTree::Walk(std::string_view path, LastLink last, Missing missing,
                    String* real) {
   *real = path.starts_with('/') ? "/" : working_folder_;
-  String rewritten;  // What `path` views, once a link has been followed.
+  String rewritten;  // Owns the text of `path` once a link has been followed.
   int links = 0;
   for (std::string_view part; !(part = NextPathPart(&path)).empty();) {
     Poll();
@@ -237,7 +238,8 @@ int FileTree::Rename(std::string_view from, std::string_view to) {
   if (error != 0 && error != EXDEV) return error;
   if (PathIsWithin(target, source) && target != source) return EINVAL;
   if (HoldsMount(source) || HoldsMount(target)) return EBUSY;
-  // Moving by copying could not remove the source either.
+  // EXDEV would make the caller copy and then delete, but a read-only source
+  // cannot be deleted either.
   const Mount* mount = FindMount(host_.world(), source);
   if (mount != nullptr && !mount->writable) return EROFS;
   return error != 0 ? error : VolumeOf(source).Rename(source, target);

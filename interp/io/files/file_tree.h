@@ -1,11 +1,12 @@
-// The files that a session sees: the host's mounted folders, and its own memory
-// for every other path. Symbolic links and ".." are followed here, by the
-// tree's own names, so one that leaves a mount leads to another mount or to
-// memory, and never to the rest of the host.
+// A session's virtual file system: the host's mounted folders, and an in-memory
+// volume for every other path. Symbolic links and ".." are resolved here,
+// within the virtual tree, and not by the kernel. A path that leaves a mount
+// therefore leads to another mount or to memory, and never to the rest of the
+// host.
 //
-// A path may be relative to the working folder; "~" means nothing here (see
-// ExpandPath). A call that gives an int gives 0 or an errno value. None runs
-// Tcl code.
+// A path may be relative to the working folder. "~" is not special here (see
+// ExpandPath). A method that returns int returns 0 or an errno value. No method
+// runs Tcl code.
 #ifndef INTERP_IO_FILES_FILE_TREE_H_
 #define INTERP_IO_FILES_FILE_TREE_H_
 
@@ -40,10 +41,10 @@ class FileTree final : public Extension {
   const String& working_folder() const { return working_folder_; }
   int ChangeFolder(std::string_view path);
 
-  // As `file normalize`: the path need not exist.
+  // Implements `file normalize`. The path need not exist.
   String Normalize(std::string_view path);
 
-  // These are as in Volume.
+  // These resolve `path`, and then call the Volume method of the same name.
   int Stat(std::string_view path, FileStatus* status,
            LastLink last = LastLink::kFollow);
   int Access(std::string_view path, int mode);
@@ -54,28 +55,31 @@ class FileTree final : public Extension {
   int MakeFolder(std::string_view path);
   int MakeSymbolicLink(std::string_view path, const String& target);
   int Change(std::string_view path, const FileChange& change);
-  // These two are EXDEV unless both paths are in memory or in the same mount.
+  // These two fail with EXDEV unless both paths are in memory or in the same
+  // mount.
   int MakeHardLink(std::string_view path, std::string_view existing);
   int Rename(std::string_view from, std::string_view to);
-  // A mount, or a folder above one, is EBUSY, here and in Rename.
+  // Remove and Rename fail with EBUSY on a mount point or any folder above one.
   int Remove(std::string_view path);
 
   bool IsFolder(std::string_view path);
-  // Makes a folder and those above it. On failure, `*culprit` is the start of
-  // `path` that could not be made.
+  // Creates a folder and any missing parents. On failure, `*culprit` is the
+  // prefix of `path` that could not be created.
   int MakeFolders(std::string_view path, std::string_view* culprit);
-  // Appends a whole file to `content`. More than `limit` bytes is EFBIG.
+  // Appends a whole file to `content`. Fails with EFBIG beyond `limit` bytes.
   int ReadFile(std::string_view path, size_t limit, String* content);
 
  private:
-  // Whether a folder on the way must exist.
+  // Whether Walk fails or continues when an intermediate folder is missing.
   enum class Missing { kFail, kPass };
 
-  // Most paths hold no link and no dots, and one look tells that. For those,
-  // this does the work of both Resolve and Stat; for others, it gives nothing.
+  // The fast path for a path with no symbolic link, "." or "..": does the work
+  // of both Resolve and Stat with one call to Volume::Stat. Returns nullopt for
+  // any other path.
   std::optional<int> StatDirectly(std::string_view path, LastLink last,
                                   String* real, FileStatus* status);
-  // The path as a Volume takes it. Its last part need not exist.
+  // Sets `*real` to the canonical form of `path`, which a Volume requires. The
+  // last component need not exist.
   int Resolve(std::string_view path, LastLink last, String* real);
   int Walk(std::string_view path, LastLink last, Missing missing, String* real);
   int ResolvePair(std::string_view first, std::string_view second,
@@ -85,12 +89,12 @@ class FileTree final : public Extension {
 
   const Host& host_;
   String working_folder_;
-  // Each is made on first use.
+  // Each volume is created on first use.
   Ref<Volume> memory_;
   Ref<Volume> mounted_;
 };
 
-// How this state is saved and loaded; see archive.h.
+// Describes how the file tree is saved and loaded; see vm/archive.h.
 extern const SavedType kSavedFiles;
 
 }  // namespace tcl

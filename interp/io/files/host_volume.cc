@@ -17,9 +17,12 @@
 namespace tcl {
 namespace {
 
-// Never inlined, since errno's address changes when a job changes threads.
+// Returns errno if `result` is negative, and otherwise 0. Never inlined,
+// because the compiler may cache errno's address, which changes when a job
+// moves to another thread.
 [[gnu::noinline]] int ErrorOf(int64_t result) { return result < 0 ? errno : 0; }
 
+// Owns a file descriptor.
 class Descriptor {
  public:
   Descriptor() = default;
@@ -29,7 +32,8 @@ class Descriptor {
     if (number_ >= 0) close(number_);
   }
 
-  // Opens `path` in `folder`, meeting no symbolic link. It must not be open.
+  // Opens `path` relative to `folder`, and fails on any symbolic link. This
+  // Descriptor must not already be open.
   int Open(int folder, const char* path, int flags, mode_t permissions = 0) {
     open_how how = {};
     how.flags = flags | O_CLOEXEC | O_NOFOLLOW;
@@ -48,7 +52,8 @@ class Descriptor {
   int number_ = -1;
 };
 
-// The count of a session's open files, which may outlive its Volume.
+// The count of a session's open host files. It is reference-counted because a
+// file may outlive its Volume.
 struct OpenCount final : RefCounted {
   int files = 0;
 };
@@ -129,8 +134,9 @@ class HostVolume final : public Volume {
     TCL_TRY_POSIX(Find(path, changes ? kToChange : kToRead, &place));
     if (open_count_->files >= kMaxOpenHostFiles) return EMFILE;
 
-    // Merely opening a device can act on it, so look first. Look again after,
-    // in case the name has come to mean something else.
+    // Merely opening a device can have side effects, so check the file's type
+    // first. Check it again after opening, in case the file was replaced in
+    // between.
     FileStatus status;
     if (place.Stat(&status) == 0 && !IsOffered(status) &&
         !S_ISLNK(status.st_mode)) {
@@ -217,7 +223,8 @@ class HostVolume final : public Volume {
     Place place;
     TCL_TRY_POSIX(Find(path, kToChange, &place));
     if (change.permissions) {
-      // A script makes no program that runs with the daemon's rights.
+      // Drops the setuid and setgid bits, so that a script cannot create a
+      // program that runs with the daemon's privileges.
       const mode_t mode = *change.permissions & (ACCESSPERMS | S_ISVTX);
       TCL_TRY_POSIX(ErrorOf(
           fchmodat(place.folder.get(), place.name, mode, AT_SYMLINK_NOFOLLOW)));
@@ -231,7 +238,7 @@ class HostVolume final : public Volume {
  private:
   enum Purpose { kToRead, kToChange };
 
-  // One name in an open folder of a mount.
+  // A folder's descriptor and a name in that folder, for the *at system calls.
   struct Place {
     int Stat(FileStatus* status) const {
       return ErrorOf(fstatat(folder.get(), name, status, AT_SYMLINK_NOFOLLOW));
@@ -251,7 +258,8 @@ class HostVolume final : public Volume {
     }
     Descriptor root;
     TCL_TRY_POSIX(root.Open(AT_FDCWD, mount.path.c_str(), O_PATH));
-    // The last slash stays, so that a link in the folder's place is ELOOP.
+    // Keeps the trailing slash, so that the open fails with ELOOP if the folder
+    // is itself a symbolic link.
     const size_t start = mount.path == "/" ? 1 : mount.path.size() + 1;
     const String inside = path.substr(start, slash + 1 - start);
     return place->folder.Open(root.get(), inside.c_str(), O_PATH);

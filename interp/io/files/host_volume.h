@@ -1,9 +1,10 @@
-// The host's folders that the operator mounted.
+// The Volume for the host folders that the operator has mounted.
 //
-// Each call opens the mount's folder afresh and goes on from there by openat2,
-// with RESOLVE_BENEATH and RESOLVE_NO_SYMLINKS. So the kernel keeps it inside,
-// however the folders change meanwhile, and only an open file holds a
-// descriptor. Devices, pipes and sockets cannot be opened.
+// Each call reopens the mount's folder, and resolves the rest of the path from
+// there by openat2 with RESOLVE_BENEATH and RESOLVE_NO_SYMLINKS. The kernel
+// therefore confines the call to the mount, even if the folders change
+// concurrently. Between calls, only open files hold descriptors. Devices, pipes
+// and sockets cannot be opened.
 #ifndef INTERP_IO_FILES_HOST_VOLUME_H_
 #define INTERP_IO_FILES_HOST_VOLUME_H_
 
@@ -14,13 +15,15 @@
 
 namespace tcl {
 
-// How many host files a session may have open; one more is EMFILE.
+// How many host files a session may have open. Opening more fails with EMFILE.
 inline constexpr int kMaxOpenHostFiles = 256;
 
-// The mount that holds `path`, which is as a Volume takes it; or null.
+// Returns the innermost mount that contains `path`, or null. `path` must be
+// canonical; see volume.h.
 const Mount* FindMount(const World& world, std::string_view path);
 
-// It takes only paths that lie in a mount. `world` must outlive it.
+// Returns a volume that accepts only paths inside a mount. `world` must outlive
+// the volume.
 Ref<Volume> NewHostVolume(const World& world);
 
 }  // namespace tcl

@@ -16,7 +16,8 @@ bool IsFileName(std::string_view name) {
 
 }  // namespace
 
-// Renaming can nest folders too deeply for recursion.
+// Frees descendants iteratively, through a list linked by `next_to_free_`,
+// because renaming can nest folders deeply enough to overflow the stack.
 MemoryNode::~MemoryNode() {
   Ref<MemoryNode> waiting;
   const auto take_folders = [&](MemoryNode& folder) {
@@ -45,7 +46,7 @@ String& MemoryNode::MutableContent() {
 }
 
 Value MemoryNode::SaveTree(Saver& saver) const {
-  Table<bool> seen;  // Of the files that have several names.
+  Table<bool> seen;  // The visited files that have several hard links.
   for (Vector<const MemoryNode*> waiting = {this}; !waiting.empty();) {
     const MemoryNode& node = *waiting.back();
     waiting.pop_back();

@@ -1,4 +1,4 @@
-// A file, a folder, a symbolic link or a device, in the session's memory.
+// An inode of the in-memory volume: a file, folder, symbolic link or device.
 #ifndef INTERP_IO_FILES_MEMORY_NODE_H_
 #define INTERP_IO_FILES_MEMORY_NODE_H_
 
@@ -24,18 +24,20 @@ class MemoryNode final : public RefCounted {
     return (static_cast<int>(mode >> 6) & access) == access;
   }
 
-  // For a link, its target.
+  // Returns a file's bytes, or a symbolic link's target.
   std::string_view content() const {
     return content_ ? std::string_view(content_->narrow) : "";
   }
   String& MutableContent();
 
-  // It and all below it, as in archive.h. The first gives its id.
+  // These save and load a node and all its descendants; see vm/archive.h.
+  // SaveTree returns the id that LoadTree takes.
   Value SaveTree(Saver& saver) const;
   static Ref<MemoryNode> LoadTree(Loader& loader, const Value& id);
 
   mode_t mode = 0;
-  bool is_random = false;  // A device that never ends; the other is empty.
+  // For a device: true for /dev/random and /dev/urandom, false for /dev/null.
+  bool is_random = false;
   uint32_t link_count = 0;
   uint64_t number = 0;
   int64_t access_time = 0;
@@ -44,10 +46,10 @@ class MemoryNode final : public RefCounted {
   Table<Ref<MemoryNode>> children;
 
  private:
-  // Gives the names and ids of its children.
+  // Loads this node's own fields, and returns its children's names and ids.
   Fields Load(Fields saved);
 
-  Ref<CharArray> content_;  // What was last saved may share it.
+  Ref<CharArray> content_;  // Copy-on-write, since the last save may share it.
   Ref<MemoryNode> next_to_free_;
 };
 

@@ -77,7 +77,7 @@ class MemoryFile final : public OpenFile {
 
  private:
   static int ReadRandom(size_t limit, String* out) {
-    char bytes[256];  // The most that getentropy gives.
+    char bytes[256];  // getentropy's limit for one call.
     const size_t size = std::min(limit, sizeof bytes);
     if (getentropy(bytes, size) != 0) return EIO;
     out->append(bytes, size);
@@ -246,7 +246,7 @@ class MemoryVolume final : public Volume {
   }
 
  private:
-  // A name in a folder, and what has that name, if anything does.
+  // A folder entry. `node` is null if nothing has that name.
   struct Place {
     Node* folder = nullptr;  // Null for the root.
     std::string_view name;
@@ -323,7 +323,9 @@ class MemoryVolume final : public Volume {
     for (const Mount& mount : host_.world().mounts) EnsureFolder(mount.path);
   }
 
-  // It stops at whatever else a loaded session has in the way.
+  // Creates the folder `path` and any missing parents. A loaded session may
+  // have something other than a folder along the path; that node is then
+  // returned.
   Node& EnsureFolder(std::string_view path) {
     Node* folder = root_.get();
     for (std::string_view name;

@@ -1,4 +1,5 @@
-// Files that live in the session's metered memory.
+// The Volume for files that are held in memory and charged to the session's
+// Budget.
 #ifndef INTERP_IO_FILES_MEMORY_VOLUME_H_
 #define INTERP_IO_FILES_MEMORY_VOLUME_H_
 
@@ -8,11 +9,13 @@
 
 namespace tcl {
 
-// It starts with /tmp, /dev/null, the working folder, and a folder for each
-// mount to cover. `host` must outlive it.
+// Returns a volume that holds /tmp, /dev/null, /dev/random, /dev/urandom, the
+// working folder, and a mount point for each mount. `host` must outlive the
+// volume.
 Ref<Volume> NewMemoryVolume(const Host& host);
 
-// As in archive.h. `volume` came from this file.
+// These save and load a volume; see vm/archive.h. `volume` must come from
+// NewMemoryVolume or LoadMemoryVolume.
 Value SaveMemoryVolume(const Volume& volume, Saver& saver);
 Ref<Volume> LoadMemoryVolume(const Host& host, Loader& loader, Fields saved);
 

@@ -35,7 +35,8 @@ Code FindHome(Interp& in, std::string_view user, Value* home) {
                   {"TCL", "VALUE", "PATH", "HOMELESS"});
 }
 
-// A home folder that stands alone has the parts of what it stands for.
+// Splits `path` like SplitPath, but first expands a path that is only "~" or
+// "~user".
 Code SplitExpanded(Interp& in, const Value& path, List* parts) {
   *parts = SplitPath(path.str());
   if (parts->size() != 1 || !path.str().starts_with('~')) return kOk;

@@ -1,9 +1,10 @@
-// A place that holds files: the session's memory, or the host's mounted
-// folders.
+// The interface to a file system backend: either the session's memory or the
+// host's mounted folders.
 //
-// Every path given to a Volume is absolute, and has no ".", ".." or needless
-// slash. A Volume follows no symbolic link: one on the way is ELOOP, and one at
-// the end is itself what is acted on. FileTree is what follows them.
+// Every path given to a Volume is canonical: it is absolute, and has no ".",
+// ".." or redundant slash. A Volume follows no symbolic link; FileTree does
+// that. A link in the middle of a path fails with ELOOP, and a link at the end
+// is itself the object of the call.
 //
 // Each call returns 0 or an errno value, and runs no Tcl code.
 #ifndef INTERP_IO_FILES_VOLUME_H_
@@ -22,7 +23,7 @@ namespace tcl {
 
 using FileStatus = struct stat;
 
-// It is closed when the last reference goes.
+// An open file, which is closed when its last reference is released.
 class OpenFile : public RefCounted {
  public:
   // Appends at most `limit` bytes to `out`; none at the end of the file.
@@ -32,11 +33,13 @@ class OpenFile : public RefCounted {
   // As lseek.
   virtual int Seek(int64_t offset, int origin, int64_t* position) = 0;
   virtual int Truncate(int64_t size) = 0;
-  // Whether it outlasts the session. If so, Write neither allocates nor throws.
+  // Whether the file is on the host, and so outlasts the session. If so, Write
+  // neither allocates nor throws.
   virtual bool is_on_host() const = 0;
 };
 
-// What to change about a file. The rest stays as it is.
+// The attributes to change on a file. An empty field leaves its attribute
+// alone.
 struct FileChange {
   std::optional<mode_t> permissions;
   std::optional<int64_t> access_time;
@@ -51,7 +54,7 @@ class Volume : public RefCounted {
   // `flags` are those of open(2).
   virtual int Open(const String& path, int flags, mode_t permissions,
                    Ref<OpenFile>* file) = 0;
-  // The names in a folder, but for "." and "..".
+  // Appends the names in a folder, except "." and "..".
   virtual int ListFolder(const String& path, Vector<String>* names) = 0;
   virtual int ReadLink(const String& path, String* target) = 0;
 
