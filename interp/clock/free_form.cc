@@ -14,7 +14,7 @@ using enum DateToken::Kind;
 
 // The items parsed from the text. `dates`, `times`, `zones`, `weekdays` and
 // `ordinal_months` count the items of each kind, since a repeat is an error.
-struct Description {
+struct ParsedDate {
   int64_t year;
   int64_t month;  // Set by a date, and also by "next June".
   int64_t day_of_month;
@@ -54,10 +54,10 @@ int64_t SecondOfDay(int64_t hour, int64_t minute, int64_t second,
 
 // A greedy parser that never backtracks. Each Read method is called after its
 // first token has been consumed, and returns false on an error.
-class Parser {
+class DateParser {
  public:
-  Parser(std::string_view text, Description* description)
-      : lexer_(text), next_(lexer_.Next()), said_(*description) {}
+  DateParser(std::string_view text, ParsedDate* parsed)
+      : lexer_(text), next_(lexer_.Next()), parsed_(*parsed) {}
 
   bool Read(String* problem) {
     while (next_.kind != kEnd) {
@@ -89,7 +89,7 @@ class Parser {
     int64_t value = 0;
     if (Take(kNumber, &value)) return ReadAfterNumber(value);
     if (Take(kLongNumber, &value)) return ReadCompactDate(value);
-    if (Take(kMonth, &said_.month)) return ReadAfterMonth();
+    if (Take(kMonth, &parsed_.month)) return ReadAfterMonth();
     if (Take(kNext)) return ReadAfterNext();
     if (Take(kStardate)) return ReadStardate();
     if (Skip('+')) return ReadAfterSign(1);
@@ -111,13 +111,13 @@ class Parser {
     if (Skip(':')) return ReadTime(number);
     if (Skip('/')) return ReadSlashedDate(number);
     if (Skip('-')) return ReadDashedDate(number);
-    if (Take(kMonth, &said_.month)) {
-      Take(kNumber, &said_.year);
-      return SetDate(said_.year, said_.month, number);
+    if (Take(kMonth, &parsed_.month)) {
+      Take(kNumber, &parsed_.year);
+      return SetDate(parsed_.year, parsed_.month, number);
     }
     if (TakeWeekday(number) || TakeUnit(number)) return true;
-    if (said_.times > 0 && said_.dates > 0 && !said_.is_relative) {
-      said_.year = number;
+    if (parsed_.times > 0 && parsed_.dates > 0 && !parsed_.is_relative) {
+      parsed_.year = number;
       return true;
     }
     return SetTime(lexer_.digit_count() <= 2
@@ -138,8 +138,9 @@ class Parser {
 
   bool ReadSlashedDate(int64_t month) {
     int64_t day = 0;
-    return Take(kNumber, &day) && (!Skip('/') || Take(kNumber, &said_.year)) &&
-           SetDate(said_.year, month, day);
+    return Take(kNumber, &day) &&
+           (!Skip('/') || Take(kNumber, &parsed_.year)) &&
+           SetDate(parsed_.year, month, day);
   }
 
   bool ReadDashedDate(int64_t first) {
@@ -184,17 +185,18 @@ class Parser {
 
   bool ReadAfterMonth() {
     int64_t day = 0;
-    return Take(kNumber, &day) && (!Skip(',') || Take(kNumber, &said_.year)) &&
-           SetDate(said_.year, said_.month, day);
+    return Take(kNumber, &day) &&
+           (!Skip(',') || Take(kNumber, &parsed_.year)) &&
+           SetDate(parsed_.year, parsed_.month, day);
   }
 
   bool ReadAfterNext() {
     if (TakeWeekday(2)) return true;
     int64_t count = 1;
     Take(kNumber, &count);
-    if (!Take(kMonth, &said_.month)) return TakeUnit(count);
-    said_.month_ordinal = count;
-    ++said_.ordinal_months;
+    if (!Take(kMonth, &parsed_.month)) return TakeUnit(count);
+    parsed_.month_ordinal = count;
+    ++parsed_.ordinal_months;
     return true;
   }
 
@@ -213,16 +215,16 @@ class Parser {
     }
     const int64_t year = kFirstStardateYear + whole / 1000;
     const int days = IsLeapYear(year, /*is_gregorian=*/true) ? 366 : 365;
-    said_.added_days += whole % 1000 * days / 1000;
-    said_.added_seconds += tenths * kSecondsPerDay / 10;
-    said_.is_relative = true;
+    parsed_.added_days += whole % 1000 * days / 1000;
+    parsed_.added_seconds += tenths * kSecondsPerDay / 10;
+    parsed_.is_relative = true;
     return SetDate(year, 1, 1) && SetTime(0);
   }
 
   bool TakeWeekday(int64_t ordinal) {
-    if (!Take(kWeekday, &said_.weekday)) return false;
-    said_.weekday_ordinal = ordinal;
-    ++said_.weekdays;
+    if (!Take(kWeekday, &parsed_.weekday)) return false;
+    parsed_.weekday_ordinal = ordinal;
+    ++parsed_.weekdays;
     return true;
   }
 
@@ -231,19 +233,19 @@ class Parser {
   bool TakeUnit(int64_t count) {
     int64_t size = 0;
     if (Take(kMonthsUnit, &size)) {
-      said_.added_months += count * size;
+      parsed_.added_months += count * size;
     } else if (Take(kDaysUnit, &size)) {
-      said_.added_days += count * size;
+      parsed_.added_days += count * size;
     } else if (Take(kSecondsUnit, &size)) {
-      said_.added_seconds += count * size;
+      parsed_.added_seconds += count * size;
     } else {
       return false;
     }
-    said_.is_relative = true;
+    parsed_.is_relative = true;
     if (Take(kAgo)) {
-      said_.added_months = -said_.added_months;
-      said_.added_days = -said_.added_days;
-      said_.added_seconds = -said_.added_seconds;
+      parsed_.added_months = -parsed_.added_months;
+      parsed_.added_days = -parsed_.added_days;
+      parsed_.added_seconds = -parsed_.added_seconds;
     }
     return true;
   }
@@ -252,88 +254,92 @@ class Parser {
   // report success in one statement.
 
   bool SetDate(int64_t year, int64_t month, int64_t day_of_month) {
-    said_.year = year;
-    said_.month = month;
-    said_.day_of_month = day_of_month;
-    ++said_.dates;
+    parsed_.year = year;
+    parsed_.month = month;
+    parsed_.day_of_month = day_of_month;
+    ++parsed_.dates;
     return true;
   }
 
   bool SetTime(int64_t second_of_day) {
-    said_.second_of_day = second_of_day;
-    ++said_.times;
+    parsed_.second_of_day = second_of_day;
+    ++parsed_.times;
     return true;
   }
 
   bool SetZone(int64_t minutes_east) {
-    said_.zone_minutes = minutes_east;
-    ++said_.zones;
+    parsed_.zone_minutes = minutes_east;
+    ++parsed_.zones;
     return true;
   }
 
   DateLexer lexer_;
   DateToken next_;
-  Description& said_;
+  ParsedDate& parsed_;
   // An error for which tclsh's message has no reason.
   bool has_bad_separator_ = false;
 };
 
-std::string_view WhatIsRepeated(const Description& said) {
-  if (said.dates > 1) return "date";
-  if (said.times > 1) return "time of day";
-  if (said.zones > 1) return "time zone";
-  if (said.weekdays > 1) return "weekday";
-  return said.ordinal_months > 1 ? "ordinal month" : "";
+std::string_view WhatIsRepeated(const ParsedDate& parsed) {
+  if (parsed.dates > 1) return "date";
+  if (parsed.times > 1) return "time of day";
+  if (parsed.zones > 1) return "time zone";
+  if (parsed.weekdays > 1) return "weekday";
+  return parsed.ordinal_months > 1 ? "ordinal month" : "";
 }
 
 // Resolves an item such as "next June": adds years and then months to `time`,
 // to reach the nth future or past occurrence of that month.
-int64_t GoToMonth(int64_t time, const Description& said, int64_t from_month,
+int64_t GoToMonth(int64_t time, const ParsedDate& parsed, int64_t from_month,
                   const TimeZone& zone) {
-  const bool is_forward = said.month_ordinal > 0;
-  int64_t months = said.month - from_month;
+  const bool is_forward = parsed.month_ordinal > 0;
+  int64_t months = parsed.month - from_month;
   if (is_forward) {
     if (months <= 0) months += 12;
   } else {
     months = -months - (months <= 0 ? 12 : 0);
   }
-  const int64_t years = said.month_ordinal + (is_forward ? -1 : 1);
+  const int64_t years = parsed.month_ordinal + (is_forward ? -1 : 1);
   const Calendar calendar(kRomanChangeover);
   return AddMonths(AddMonths(time, 12 * years, zone, calendar), months, zone,
                    calendar);
 }
 
-int64_t Resolve(const Description& said, int64_t local_base,
+int64_t Resolve(const ParsedDate& parsed, int64_t local_base,
                 const TimeZone& zone) {
   const Calendar calendar(kBritishChangeover);
   Day day = DayOfTime(local_base);
   int64_t month = calendar.DateOf(day).month;
-  if (said.dates > 0) {
-    const int64_t century = said.year >= 100  ? 0
-                            : said.year >= 39 ? 1900
-                                              : 2000;
-    day = calendar.FromDate(century + said.year, said.month, said.day_of_month);
-    month = said.month;
+  if (parsed.dates > 0) {
+    const int64_t century = parsed.year >= 100  ? 0
+                            : parsed.year >= 39 ? 1900
+                                                : 2000;
+    day = calendar.FromDate(century + parsed.year, parsed.month,
+                            parsed.day_of_month);
+    month = parsed.month;
   }
-  const bool names_a_day = said.dates > 0 || said.weekdays > 0 ||
-                           said.ordinal_months > 0 || said.added_months != 0 ||
-                           said.added_days != 0;
-  const int64_t second_of_day = said.times > 0 || names_a_day
-                                    ? said.second_of_day
+  const bool names_a_day = parsed.dates > 0 || parsed.weekdays > 0 ||
+                           parsed.ordinal_months > 0 ||
+                           parsed.added_months != 0 || parsed.added_days != 0;
+  const int64_t second_of_day = parsed.times > 0 || names_a_day
+                                    ? parsed.second_of_day
                                     : FloorModulo(local_base, kSecondsPerDay);
 
   int64_t time = zone.FromLocal(TimeOf(day, second_of_day));
-  if (said.is_relative) {
-    time = AddMonths(time, said.added_months, zone, Calendar(kRomanChangeover));
-    time = AddSeconds(AddDays(time, said.added_days, zone), said.added_seconds);
+  if (parsed.is_relative) {
+    time =
+        AddMonths(time, parsed.added_months, zone, Calendar(kRomanChangeover));
+    time = AddSeconds(AddDays(time, parsed.added_days, zone),
+                      parsed.added_seconds);
   }
-  if (said.weekdays > 0 && said.dates == 0) {
+  if (parsed.weekdays > 0 && parsed.dates == 0) {
     const int64_t weeks =
-        said.weekday_ordinal - (said.weekday_ordinal > 0 ? 1 : 0);
-    day = WeekdayOnOrBefore(said.weekday, DayOfTime(zone.ToLocal(time)) + 6);
+        parsed.weekday_ordinal - (parsed.weekday_ordinal > 0 ? 1 : 0);
+    day = WeekdayOnOrBefore(parsed.weekday, DayOfTime(zone.ToLocal(time)) + 6);
     time = zone.FromLocal(TimeOf(day + 7 * weeks, second_of_day));
   }
-  return said.ordinal_months > 0 ? GoToMonth(time, said, month, zone) : time;
+  return parsed.ordinal_months > 0 ? GoToMonth(time, parsed, month, zone)
+                                   : time;
 }
 
 }  // namespace
@@ -342,15 +348,15 @@ std::optional<int64_t> ScanFreeForm(std::string_view text, int64_t base,
                                     const TimeZone& zone, String* problem) {
   const int64_t local_base = zone.ToLocal(base);
   const Date today = Calendar(kBritishChangeover).DateOf(DayOfTime(local_base));
-  Description said = {today.year, today.month, today.day_of_month};
-  if (!Parser(text, &said).Read(problem)) return std::nullopt;
-  if (const std::string_view what = WhatIsRepeated(said); !what.empty()) {
+  ParsedDate parsed = {today.year, today.month, today.day_of_month};
+  if (!DateParser(text, &parsed).Read(problem)) return std::nullopt;
+  if (const std::string_view what = WhatIsRepeated(parsed); !what.empty()) {
     *problem = Cat("more than one ", what, " in string");
     return std::nullopt;
   }
-  if (said.zones == 0) return Resolve(said, local_base, zone);
-  return Resolve(said, local_base,
-                 *FixedTimeZone(said.zone_minutes * kSecondsPerMinute, ""));
+  if (parsed.zones == 0) return Resolve(parsed, local_base, zone);
+  return Resolve(parsed, local_base,
+                 *FixedTimeZone(parsed.zone_minutes * kSecondsPerMinute, ""));
 }
 
 }  // namespace tcl::clock

@@ -13,9 +13,9 @@ constexpr int kFirstYear = 1916;
 // A rule for the day and time in each year at which the clocks change.
 struct Rule {
   enum Kind {
-    kWeekOfMonth,    // Mm.w.d
-    kDayOfYear,      // n, which tclsh counts from 1
-    kDayOfFlatYear,  // Jn, which never counts February 29
+    kWeekOfMonth,      // Mm.w.d
+    kDayOfYear,        // n, which tclsh counts from 1
+    kDayOfCommonYear,  // Jn, which never counts February 29
   };
   static constexpr int kLastWeek = 5;
 
@@ -27,7 +27,7 @@ struct Rule {
                            : calendar.FromDate(year, month, 7 * week);
       return TimeOf(WeekdayOnOrBefore(day, last), time_of_day);
     }
-    const bool skips_a_day = kind == kDayOfFlatYear && day >= 60 &&
+    const bool skips_a_day = kind == kDayOfCommonYear && day >= 60 &&
                              IsLeapYear(year, /*is_gregorian=*/true);
     return TimeOf(calendar.FromDate(year, 1, day + (skips_a_day ? 1 : 0)),
                   time_of_day);
@@ -172,7 +172,7 @@ class Reader {
         return false;
       }
     } else {
-      rule->kind = Skip('J') ? Rule::kDayOfFlatYear : Rule::kDayOfYear;
+      rule->kind = Skip('J') ? Rule::kDayOfCommonYear : Rule::kDayOfYear;
       if (!ReadNumber(3, &rule->day)) return false;
     }
     return !Skip('/') || ReadDuration(&rule->time_of_day);

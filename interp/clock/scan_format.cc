@@ -25,7 +25,7 @@ Field FieldOfSmallNumber(char letter) {
     case 'C': return kCentury;
     case 'd': case 'e': return kDayOfMonth;
     case 'H': case 'k': return kHour;
-    case 'I': case 'l': return kHourOfHalf;
+    case 'I': case 'l': return kHour12;
     case 'm': case 'N': return kMonth;
     case 'M': return kMinute;
     case 'S': return kSecond;

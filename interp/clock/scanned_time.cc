@@ -94,20 +94,20 @@ Day ScannedTime::ResolveDay(Calendar calendar, Day base) const {
 
 int64_t ScannedTime::ResolveSecondOfDay() const {
   static constexpr Recipe kRecipes[] = {
-      {1, {kHourOfHalf, kIsAfternoon, kMinute, kSecond}},
+      {1, {kHour12, kIsAfternoon, kMinute, kSecond}},
       {1, {kHour, kMinute, kSecond}},
-      {2, {kHourOfHalf, kIsAfternoon, kMinute}},
+      {2, {kHour12, kIsAfternoon, kMinute}},
       {2, {kHour, kMinute}},
-      {3, {kHourOfHalf, kIsAfternoon}},
+      {3, {kHour12, kIsAfternoon}},
       {3, {kHour}},
   };
   const ScannedTime& field = *this;
   const Recipe* recipe = Choose(kRecipes);
   if (recipe == nullptr) return 0;
   int64_t hour = field[kHour];
-  if (recipe->Uses(kHourOfHalf)) {
-    hour = (field[kHourOfHalf] == 12 ? 0 : field[kHourOfHalf]) +
-           12 * field[kIsAfternoon];
+  if (recipe->Uses(kHour12)) {
+    hour =
+        (field[kHour12] == 12 ? 0 : field[kHour12]) + 12 * field[kIsAfternoon];
   }
   return hour * kSecondsPerHour +
          (recipe->Uses(kMinute) ? field[kMinute] * kSecondsPerMinute : 0) +

@@ -28,7 +28,7 @@ enum class Field : uint8_t {
   kWeek,
   kWeekday,
   kHour,
-  kHourOfHalf,
+  kHour12,
   kIsAfternoon,
   kMinute,
   kSecond,

@@ -35,7 +35,7 @@ struct ClockCaches final : Transient {
 };
 
 template <typename T>
-T& Remember(Table<T>& cache, const Value& key, T item) {
+T& AddToCache(Table<T>& cache, const Value& key, T item) {
   if (cache.size() >= kMaxCachedItems) cache = {};
   return cache[key] = std::move(item);
 }
@@ -43,7 +43,7 @@ T& Remember(Table<T>& cache, const Value& key, T item) {
 Ref<TimeZone> FindZone(Interp& in, const Value& name) {
   Table<Ref<TimeZone>>& zones = in.State<ClockCaches>().zones;
   if (const Ref<TimeZone>* known = zones.Find(name)) return *known;
-  return Remember(zones, name, clock::FindTimeZone(name.str()));
+  return AddToCache(zones, name, clock::FindTimeZone(name.str()));
 }
 
 Ref<TimeZone> HostZone(Interp& in) {
@@ -148,7 +148,7 @@ Ref<Locale> GetLocale(Interp& in, const Value& name) {
   ClockCaches& caches = CurrentCaches(in);
   Dict catalogues;
   ToDict(caches.catalogues, &catalogues);
-  return Remember(caches.locales, key, New<Locale>(key.str(), catalogues));
+  return AddToCache(caches.locales, key, New<Locale>(key.str(), catalogues));
 }
 
 Ref<clock::ScanFormat> GetScanFormat(Interp& in, const Value& format,
@@ -156,8 +156,8 @@ Ref<clock::ScanFormat> GetScanFormat(Interp& in, const Value& format,
   Table<CompiledFormat>& cache = in.State<ClockCaches>().scan_formats;
   const CompiledFormat* known = cache.Find(format);
   if (known != nullptr && known->locale == locale.get()) return known->format;
-  return Remember(cache, format,
-                  {locale, New<clock::ScanFormat>(format.str(), *locale)})
+  return AddToCache(cache, format,
+                    {locale, New<clock::ScanFormat>(format.str(), *locale)})
       .format;
 }
 

@@ -82,8 +82,8 @@ class ReflectedTransform final : public TransformDriver {
   }
 
   Directions ready_events() const override {
-    const bool has_news = ready_start_ < ready_.size() || is_at_end_;
-    return TransformDriver::ready_events() | (has_news ? kReadable : 0);
+    const bool is_readable = ready_start_ < ready_.size() || is_at_end_;
+    return TransformDriver::ready_events() | (is_readable ? kReadable : 0);
   }
 
   bool runs_scripts() const override { return true; }

@@ -119,9 +119,9 @@ class BracketReader {
   }
 
   Item ReadEscape() {
-    lexer_.Note(Trait::kBackslashInBracket);
+    lexer_.AddTrait(Trait::kBackslashInBracket);
     if (lexer_.flavor_ != Lexer::Flavor::kAdvanced) return {Item::kChar, '\\'};
-    lexer_.Note(Trait::kNonPosix);
+    lexer_.AddTrait(Trait::kNonPosix);
     if (lexer_.at_end()) return Fail(Error::kBadEscape);
     const Token token = lexer_.ReadEscape();
     if (token.kind == Token::kChar) return {Item::kChar, token.value};
@@ -142,7 +142,7 @@ class BracketReader {
       item->c = lexer_.Take();
       AppendChar(item->c, &item->name);
     }
-    if (item->kind != Item::kCollating) lexer_.Note(Trait::kLocale);
+    if (item->kind != Item::kCollating) lexer_.AddTrait(Trait::kLocale);
   }
 
   char32_t CharacterOf(const Item& item) {
@@ -150,7 +150,7 @@ class BracketReader {
         CountChars(item.name) == 1) {
       return item.c;
     }
-    lexer_.Note(Trait::kLocale);
+    lexer_.AddTrait(Trait::kLocale);
     char32_t c = 0;
     if (!FindCharacter(item.name, &c)) Fail(Error::kBadCollatingElement);
     return c;
@@ -179,7 +179,7 @@ class BracketReader {
   }
 
   void AddRange(char32_t first, char32_t last) {
-    if (first != last) lexer_.Note(Trait::kUnportable);
+    if (first != last) lexer_.AddTrait(Trait::kUnportable);
     if (first > last) {
       Fail(Error::kBadRange);
     } else if (lexer_.options().ignores_case) {

@@ -65,17 +65,17 @@ Dfa::State Dfa::StepSlowly(State state, Column column, Subject& subject,
                            Position position) {
   State next = column < width_ ? table_[state + column] : kUnknown;
   while (next < kUnknown) {
-    const Question& question = questions_[~next];
+    const DecisionNode& decision = decisions_[~next];
     const bool holds =
-        owner_.LookaheadHolds(question.lookahead, subject, position);
-    next = question.outcomes[holds ? 1 : 0];
+        owner_.LookaheadHolds(decision.lookahead, subject, position);
+    next = decision.outcomes[holds ? 1 : 0];
   }
   if (next != kUnknown) return next;
 
   Poll();
   if (column >= width_ ||
       (owner_.state_bytes_ > kMaxStateBytes && bytes_ > kFewStateBytes)) {
-    state = ForgetAllBut(state);
+    state = ClearCacheExcept(state);
   }
   Step step = {subject, position, column};
   ComputeKey(KeyOf(state), step);
@@ -177,18 +177,18 @@ bool Dfa::EndCohort(size_t start, Step& step) {
 // determines which lookahead is evaluated next, so the results follow an
 // existing path of the decision tree until they extend it.
 void Dfa::Link(State from, Column column, State to) {
-  if (questions_.capacity() - questions_.size() < answers_.size()) {
-    questions_.reserve(2 * questions_.size() + answers_.size());
+  if (decisions_.capacity() - decisions_.size() < answers_.size()) {
+    decisions_.reserve(2 * decisions_.size() + answers_.size());
   }
   State* slot = &table_[from + column];
   for (const Answer answer : answers_) {
     if (*slot == kUnknown) {
-      *slot = ~static_cast<State>(questions_.size());
-      questions_.push_back({answer.lookahead, {kUnknown, kUnknown}});
-      bytes_ += sizeof(Question);
-      owner_.state_bytes_ += sizeof(Question);
+      *slot = ~static_cast<State>(decisions_.size());
+      decisions_.push_back({answer.lookahead, {kUnknown, kUnknown}});
+      bytes_ += sizeof(DecisionNode);
+      owner_.state_bytes_ += sizeof(DecisionNode);
     }
-    slot = &questions_[~*slot].outcomes[answer.holds ? 1 : 0];
+    slot = &decisions_[~*slot].outcomes[answer.holds ? 1 : 0];
   }
   *slot = to;
 }
@@ -239,13 +239,13 @@ Dfa::State Dfa::Intern() {
   return bucket = state;
 }
 
-Dfa::State Dfa::ForgetAllBut(State state) {
+Dfa::State Dfa::ClearCacheExcept(State state) {
   const std::span<const int32_t> key = KeyOf(state);
   key_.assign(key.begin(), key.end());
   Release(&table_);
   Release(&keys_);
   Release(&buckets_);
-  Release(&questions_);
+  Release(&decisions_);
   std::fill(std::begin(starts_), std::end(starts_), kUnknown);
   state_count_ = 0;
   owner_.state_bytes_ -= std::exchange(bytes_, 0);

@@ -69,7 +69,7 @@ class Dfa final : public RefCounted {
   //   table_[state + column]      its transition on that column
   //
   // A transition is the next State, or kUnknown if it is not yet computed, or
-  // `~i` if it depends on the lookahead in `questions_[i]`.
+  // `~i` if it depends on the lookahead in `decisions_[i]`.
   using State = int32_t;
   static constexpr State kUnknown = 0;
   static constexpr int kMarksSlot = -1;
@@ -78,7 +78,7 @@ class Dfa final : public RefCounted {
   static constexpr Position kCharsPerPoll = 1 << 14;
 
   // A node of the decision tree for a transition that depends on lookaheads.
-  struct Question {
+  struct DecisionNode {
     NodeId lookahead;
     // The transitions if the lookahead fails and if it holds, encoded as in a
     // row of `table_`.
@@ -128,7 +128,7 @@ class Dfa final : public RefCounted {
   // Returns the state whose key is `key_`, and creates it if it is new.
   State Intern();
   // Clears the cache of all states except `state`, and returns its new offset.
-  State ForgetAllBut(State state);
+  State ClearCacheExcept(State state);
 
   Automata& owner_;
   Alphabet& alphabet_;
@@ -140,7 +140,7 @@ class Dfa final : public RefCounted {
   Vector<State> table_;
   Vector<int32_t> keys_;   // The states' keys, each preceded by its length.
   Vector<State> buckets_;  // A hash table of states, by key.
-  Vector<Question> questions_;
+  Vector<DecisionNode> decisions_;
   State starts_[kSideCount] = {};
   size_t state_count_ = 0;
   size_t bytes_ = 0;

@@ -16,9 +16,9 @@ bool WantsShortestShare(const Node& node) {
 
 // The backtracking stack for dividing a repeat: the end of each iteration
 // chosen so far. Dead ends are memoised, which keeps the search polynomial.
-class Rounds {
+class Iterations {
  public:
-  Rounds(Quantifier quantifier, Position begin, Position end)
+  Iterations(Quantifier quantifier, Position begin, Position end)
       : quantifier_(quantifier), begin_(begin), end_(end) {}
 
   Position position() const { return ends_.empty() ? begin_ : ends_.back(); }
@@ -258,24 +258,24 @@ bool Divider::DivideRepeat(const Node& node, Position begin, Position end) {
     return Divide(tree_.child(node), end - body.length, end);
   }
   if (node.unrolled != kNoNode) return Divide(node.unrolled, begin, end);
-  return DivideRounds(node, begin, end);
+  return DivideIterations(node, begin, end);
 }
 
 // Gives each iteration the length that the body prefers, and backtracks at a
 // dead end. The groups keep what they captured in the last iteration.
-bool Divider::DivideRounds(const Node& node, Position begin, Position end) {
+bool Divider::DivideIterations(const Node& node, Position begin, Position end) {
   const NodeId body = tree_.child(node);
   const Ends all = {begin, end,
                     tree_[body].preference == Preference::kShortest};
-  Rounds rounds(node.quantifier, begin, end);
+  Iterations iterations(node.quantifier, begin, end);
   Ends ends = all;
   while (true) {
-    const Position from = rounds.position();
+    const Position from = iterations.position();
     const Position to = FindEnd(body, from, ends, [&](Position candidate) {
-      return rounds.MayEndAt(candidate);
+      return iterations.MayEndAt(candidate);
     });
     if (to == kNowhere) {
-      if (!rounds.BackUp()) return false;
+      if (!iterations.BackUp()) return false;
       ends = all;
       ends.Exclude(from);
       continue;
@@ -288,7 +288,7 @@ bool Divider::DivideRounds(const Node& node, Position begin, Position end) {
       }
     }
     if (to == end) return true;
-    rounds.Advance(to);
+    iterations.Advance(to);
     ends = all;
   }
 }

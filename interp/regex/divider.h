@@ -67,7 +67,7 @@ class Divider {
   bool DivideParts(std::span<const NodeId> parts, size_t index, Position begin,
                    const Tails& tails);
   bool DivideRepeat(const Node& node, Position begin, Position end);
-  bool DivideRounds(const Node& node, Position begin, Position end);
+  bool DivideIterations(const Node& node, Position begin, Position end);
   bool RepeatsGroup(int number, Quantifier quantifier, Position begin,
                     Position end) const;
   void Unset(const Node& node);

@@ -64,13 +64,13 @@ void Lexer::SkipBlanks() {
     Poll();
     const char32_t c = Take();
     is_in_comment = c == '#' || (is_in_comment && c != '\n');
-    Note(Trait::kNonPosix);
+    AddTrait(Trait::kNonPosix);
   }
 }
 
 bool Lexer::SkipComment() {
   if (flavor_ != Flavor::kAdvanced || !Skip("(?#")) return false;
-  Note(Trait::kNonPosix);
+  AddTrait(Trait::kNonPosix);
   while (!at_end() && Take() != ')') Poll();
   return true;
 }
@@ -79,10 +79,10 @@ void Lexer::ReadDirector() {
   if (Sees("***?")) {
     Fail(Error::kBadPattern);
   } else if (Skip("***=")) {
-    Note(Trait::kNonPosix);
+    AddTrait(Trait::kNonPosix);
     options_.is_literal = true;
   } else if (Skip("***:")) {
-    Note(Trait::kNonPosix);
+    AddTrait(Trait::kNonPosix);
   }
 }
 
@@ -92,7 +92,7 @@ void Lexer::ReadEmbeddedOptions() {
     position_ = start;
     return;
   }
-  Note(Trait::kNonPosix);
+  AddTrait(Trait::kNonPosix);
   while (ApplyOption(Peek())) ++position_;
   if (!Skip(")")) Fail(Error::kBadOption);
 }
@@ -182,11 +182,11 @@ Token Lexer::ReadBasic(char32_t c) {
       if (is_first || is_first_in_group || follows_caret) return Char(c);
       return Quantify(0, Quantifier::kUnbounded);
     case '^':
-      if (is_first_in_group) Note(Trait::kUnspecified);
+      if (is_first_in_group) AddTrait(Trait::kUnspecified);
       return is_first || is_first_in_group ? Anchor(c) : Char(c);
     case '$':
       SkipBlanks();
-      if (Sees("\\)")) Note(Trait::kUnspecified);
+      if (Sees("\\)")) AddTrait(Trait::kUnspecified);
       return at_end() || Sees("\\)") ? Anchor(c) : Char(c);
     case '\\':
       return ReadBasicEscape();
@@ -199,7 +199,7 @@ Token Lexer::ReadBasicEscape() {
   const char32_t c = Take();
   switch (c) {
     case '{':
-      Note(Trait::kBounds);
+      AddTrait(Trait::kBounds);
       return {.kind = Token::kBound};
     case '(':
       return {.kind = Token::kOpenGroup};
@@ -211,7 +211,7 @@ Token Lexer::ReadBasicEscape() {
       return Assert(Assertion::kWordEnd);
     default:
       if (c < '1' || c > '9') return PlainEscape(c);
-      Note(Trait::kBackReference);
+      AddTrait(Trait::kBackReference);
       return {.kind = Token::kBackReference, .value = c - '0'};
   }
 }
@@ -226,28 +226,28 @@ Token Lexer::ReadCommon(char32_t c) {
 
 Token Lexer::ReadOpening() {
   if (is_extended() || !Skip("?")) return {.kind = Token::kOpenGroup};
-  Note(Trait::kNonPosix);
+  AddTrait(Trait::kNonPosix);
   if (Skip(":")) return {.kind = Token::kOpenPlain};
   const bool is_negated = Skip("!");
   if (!is_negated && !Skip("=")) return Fail(Error::kBadQuantifier);
-  Note(Trait::kLookahead);
+  AddTrait(Trait::kLookahead);
   return {.kind = Token::kOpenLookahead, .is_negated = is_negated};
 }
 
 Token Lexer::ReadBrace() {
   SkipBlanks();
   if (SeesClass(NamedClass::kDigit)) {
-    Note(Trait::kBounds);
+    AddTrait(Trait::kBounds);
     return {.kind = Token::kBound};
   }
-  Note(Trait::kPlainBrace);
-  Note(Trait::kUnspecified);
+  AddTrait(Trait::kPlainBrace);
+  AddTrait(Trait::kUnspecified);
   return Char('{');
 }
 
 Preference Lexer::ReadPreference() {
   if (flavor_ != Flavor::kAdvanced || !Skip("?")) return Preference::kLongest;
-  Note(Trait::kNonPosix);
+  AddTrait(Trait::kNonPosix);
   return Preference::kShortest;
 }
 
@@ -258,8 +258,8 @@ Token Lexer::Quantify(int min, int max) {
 }
 
 Token Lexer::Assert(Assertion assertion) {
-  Note(Trait::kNonPosix);
-  if (assertion >= Assertion::kWordStart) Note(Trait::kLocale);
+  AddTrait(Trait::kNonPosix);
+  if (assertion >= Assertion::kWordStart) AddTrait(Trait::kLocale);
   return {.kind = Token::kAssertion, .assertion = assertion};
 }
 
@@ -272,8 +272,8 @@ Token Lexer::Anchor(char32_t c) {
 
 Token Lexer::PlainEscape(char32_t c) {
   if (IsAlnum(c)) {
-    Note(Trait::kEscapedAlnum);
-    Note(Trait::kUnspecified);
+    AddTrait(Trait::kEscapedAlnum);
+    AddTrait(Trait::kUnspecified);
   }
   return Char(c);
 }
@@ -309,16 +309,17 @@ Quantifier Lexer::ReadBound() {
 
 Token Lexer::ReadEscape() {
   if (!IsAlnum(Peek())) return Char(Take());
-  Note(Trait::kNonPosix);
+  AddTrait(Trait::kNonPosix);
   return ValueAsDigit(Peek()) < 10 ? ReadNumericEscape()
                                    : ReadLetterEscape(Take());
 }
 
 Token Lexer::ReadLetterEscape(char32_t letter) {
   if (std::u32string_view(U"adDesSwW").find(letter) != std::string::npos) {
-    Note(Trait::kLocale);
+    AddTrait(Trait::kLocale);
   }
-  if (letter == 'c' || letter == 'e' || letter == 'x') Note(Trait::kUnportable);
+  if (letter == 'c' || letter == 'e' || letter == 'x')
+    AddTrait(Trait::kUnportable);
   // clang-format off
   switch (letter) {
     case 'a': return Char('\a');
@@ -360,11 +361,11 @@ Token Lexer::ReadNumericEscape() {
   const bool is_whole = ValueAsDigit(Peek(digits)) >= 10;
   if (number > 0 && is_whole && (digits == 1 || number <= group_count_)) {
     position_ += digits;
-    Note(Trait::kBackReference);
+    AddTrait(Trait::kBackReference);
     return {.kind = Token::kBackReference,
             .value = static_cast<char32_t>(number)};
   }
-  Note(Trait::kUnportable);
+  AddTrait(Trait::kUnportable);
   return ReadDigits(8, 3, 0xFF);
 }
 

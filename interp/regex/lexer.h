@@ -61,7 +61,7 @@ class Lexer {
   const Options& options() const { return options_; }
   bool is_extended() const { return flavor_ == Flavor::kExtended; }
   Traits traits() const { return traits_; }
-  void Note(Trait trait) { traits_.Add(trait); }
+  void AddTrait(Trait trait) { traits_.Add(trait); }
 
   // Records `error` unless there is an earlier one. All later tokens are kEnd.
   Token Fail(Error error);

@@ -9,9 +9,9 @@ using Instruction = Nfa::Instruction;
 
 // Builds an NFA from its end to its start. Each Build method takes `next`, the
 // instruction that follows the fragment, and returns the fragment's entry.
-class Builder {
+class NfaBuilder {
  public:
-  Builder(const Tree& tree, bool is_backward)
+  NfaBuilder(const Tree& tree, bool is_backward)
       : tree_(tree), is_backward_(is_backward) {}
 
   int32_t Emit(Instruction::Operation operation, int32_t operand,
@@ -60,9 +60,9 @@ class Builder {
     int required = quantifier.min;
     if (quantifier.max == Quantifier::kUnbounded) {
       const int32_t loop = Emit(Instruction::kFork, Nfa::kStop, next);
-      const int32_t round = Build(body, loop);
-      nfa_.program[loop].operand = round;
-      entry = required-- > 0 ? round : loop;
+      const int32_t iteration = Build(body, loop);
+      nfa_.program[loop].operand = iteration;
+      entry = required-- > 0 ? iteration : loop;
     } else {
       for (int i = quantifier.min; i < quantifier.max; ++i) {
         entry = Emit(Instruction::kFork, Build(body, entry), next);
@@ -93,7 +93,7 @@ class Builder {
 };
 
 // Returns whether some character of `set` is classified as `side`.
-bool Offers(const CharSet& set, Side side) {
+bool HasCharOfSide(const CharSet& set, Side side) {
   if (side == Side::kNewline) return set.Has('\n');
   if (side != Side::kWord && side != Side::kOther) return false;
   Bitmap candidates = NarrowMembers(NamedClass::kWord);
@@ -148,7 +148,7 @@ bool CanMatch(const Tree& tree, const Nfa& nfa, bool must_be_empty) {
       continue;
     } else if (operation == Instruction::kLookAhead) {
       reach({next, before, after});
-    } else if (Offers(tree.sets()[operand], after)) {
+    } else if (HasCharOfSide(tree.sets()[operand], after)) {
       reach_after(next, after);
     }
   }
@@ -158,15 +158,15 @@ bool CanMatch(const Tree& tree, const Nfa& nfa, bool must_be_empty) {
 }  // namespace
 
 Nfa Nfa::Forward(const Tree& tree, NodeId node) {
-  return Builder(tree, /*is_backward=*/false).BuildWhole(node);
+  return NfaBuilder(tree, /*is_backward=*/false).BuildWhole(node);
 }
 
 Nfa Nfa::Backward(const Tree& tree, NodeId node) {
-  return Builder(tree, /*is_backward=*/true).BuildWhole(node);
+  return NfaBuilder(tree, /*is_backward=*/true).BuildWhole(node);
 }
 
 Nfa Nfa::Tails(const Tree& tree, NodeId sequence) {
-  Builder builder(tree, /*is_backward=*/true);
+  NfaBuilder builder(tree, /*is_backward=*/true);
   const std::span<const NodeId> parts = tree.children(tree[sequence]);
   int32_t next = kStop;
   for (size_t i = 1; i < parts.size(); ++i) {

@@ -53,7 +53,7 @@ class Parser {
            (next() != Token::kClose || nesting_ == 0)) {
       pieces.push_back(ParsePiece(is_lookahead));
     }
-    if (pieces.empty()) lexer_.Note(Trait::kUnspecified);
+    if (pieces.empty()) lexer_.AddTrait(Trait::kUnspecified);
     return tree_.AddBranch(pieces);
   }
 
@@ -109,7 +109,7 @@ class Parser {
                                   token.is_negated);
       case Token::kClose:
         if (!lexer_.is_extended()) return Fail(Error::kUnbalancedParenthesis);
-        lexer_.Note(Trait::kPlainParenthesis);
+        lexer_.AddTrait(Trait::kPlainParenthesis);
         return CharNode(')');
       default:
         return Fail(Error::kBadQuantifier);

@@ -239,7 +239,7 @@ void Channel::Discard() noexcept {
   for (const Ref<ChannelListener>& listener : std::exchange(listeners_, {})) {
     listener->events = 0;
   }
-  registry_->Forget(*this);
+  registry_->Unregister(*this);
 }
 
 }  // namespace tcl

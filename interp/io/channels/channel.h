@@ -104,7 +104,7 @@ class Channel final : public RefCounted {
   void MakeBinary();
   // Clears the end-of-file and blocked flags, so that reading can resume after
   // a change to `input`.
-  void ForgetEndOfInput();
+  void ClearEndOfInput();
 
   Translation input = {LineEnd::kAuto};
   Translation output = {LineEnd::kLf};

@@ -40,7 +40,7 @@ size_t PlainCharSize(std::string_view bytes) {
 class Channel::Reader {
  public:
   enum Goal { kLine, kCount, kSome };
-  enum Halt { kSatisfied, kStarved, kEofChar };
+  enum Halt { kSatisfied, kNeedsInput, kEofChar };
 
   Reader(Goal wanted, size_t count, const Encoding& encoding,
          Translation translation)
@@ -63,7 +63,7 @@ class Channel::Reader {
       char32_t c = 0;
       if (!Peek(buffer, at_end, &next, &c)) {
         cursor = next;
-        return kStarved;
+        return kNeedsInput;
       }
       if (c != 0 && c == static_cast<char32_t>(translation_.eof_char)) {
         return kEofChar;
@@ -72,7 +72,7 @@ class Channel::Reader {
       bool ends_line = c == '\n' && (translation_.line_end == LineEnd::kAuto ||
                                      translation_.line_end == LineEnd::kLf);
       if (c == '\r' && !PassCr(buffer, at_end, &next, &ends_line)) {
-        return kStarved;
+        return kNeedsInput;
       }
       cursor = next;
       if (is_skipped) continue;
@@ -234,7 +234,7 @@ IoStatus Channel::Read(Reader& reader, Value* text) {
       cursor_ = reader.cursor;
       ++input_version_;
     }
-    if (halt != Reader::kStarved || at_eof_ || is_blocked_) break;
+    if (halt != Reader::kNeedsInput || at_eof_ || is_blocked_) break;
     if (reader.goal == Reader::kSome && reader.has_text()) break;
 
     Poll();
@@ -294,10 +294,10 @@ void Channel::DropInput() {
   input_.clear();
   cursor_ = {};
   ++input_version_;
-  ForgetEndOfInput();
+  ClearEndOfInput();
 }
 
-void Channel::ForgetEndOfInput() {
+void Channel::ClearEndOfInput() {
   at_eof_ = at_eof_char_ = is_blocked_ = needs_more_input_ = false;
 }
 

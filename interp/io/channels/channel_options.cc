@@ -130,7 +130,7 @@ Code SetEofChar(Interp& in, Channel& channel, const Value& value) {
   }
   channel.input.eof_char = input.empty() ? '\0' : input[0];
   channel.output.eof_char = output.empty() ? '\0' : output[0];
-  channel.ForgetEndOfInput();
+  channel.ClearEndOfInput();
   return kOk;
 }
 
@@ -163,7 +163,7 @@ Code SetTranslation(Interp& in, Channel& channel, const Value& value) {
   if (channel.directions() & kReadable) {
     const Translation old = channel.input;
     TCL_TRY(SetLineEnd(in, channel, names[0], &channel.input));
-    if (channel.input.eof_char != old.eof_char) channel.ForgetEndOfInput();
+    if (channel.input.eof_char != old.eof_char) channel.ClearEndOfInput();
   }
   if (channel.directions() & kWritable) {
     TCL_TRY(SetLineEnd(in, channel,

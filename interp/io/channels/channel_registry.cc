@@ -81,7 +81,7 @@ void ChannelRegistry::SetWatched(Channel& channel, bool is_watched) {
   }
 }
 
-void ChannelRegistry::Forget(Channel& channel) noexcept {
+void ChannelRegistry::Unregister(Channel& channel) noexcept {
   const std::string_view name = channel.name().str();
   if (name.starts_with(kFilePrefix)) {
     int64_t number = 0;

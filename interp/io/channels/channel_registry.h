@@ -53,7 +53,7 @@ class ChannelRegistry final : public Extension {
 
   // Only Channel uses these.
   void SetWatched(Channel& channel, bool is_watched);
-  void Forget(Channel& channel) noexcept;
+  void Unregister(Channel& channel) noexcept;
   const Ref<ChannelDriver>& closed_driver() const { return closed_driver_; }
 
  private:

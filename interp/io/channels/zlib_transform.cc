@@ -72,9 +72,9 @@ class ZlibTransform final : public TransformDriver {
   }
 
   Directions ready_events() const override {
-    const bool has_news =
+    const bool is_readable =
         !compresses() && (may_hold_output_ || stream_->has_ended());
-    return TransformDriver::ready_events() | (has_news ? kReadable : 0);
+    return TransformDriver::ready_events() | (is_readable ? kReadable : 0);
   }
 
  private:

@@ -28,7 +28,7 @@ struct BackgroundErrors final : Extension {
 
 // Writes a line to the session's standard error, as a last resort. It uses the
 // registry, so it works even if `in` has no stderr in its own table.
-void Complain(Interp& in, std::string_view text) {
+void WriteToStderr(Interp& in, std::string_view text) {
   ChannelRegistry& registry = ChannelRegistry::Of(in);
   registry.EnsureStandardChannels(in.runtime().host());
   const Ref<Channel> channel = registry.Find("stderr");
@@ -116,8 +116,8 @@ void HandleBackgroundErrors(Interp& in) {
     const Code code = in.Invoke(words.elements());
     if (code == kBreak) break;
     if (code == kError && !in.is_safe && !in.is_deleted) {
-      Complain(in, Cat("error in background error handler:\n",
-                       *GetReturnOptions(in, code).Find("-errorinfo")));
+      WriteToStderr(in, Cat("error in background error handler:\n",
+                            *GetReturnOptions(in, code).Find("-errorinfo")));
     }
     in.ResetResult();
   }
@@ -153,11 +153,12 @@ Code DefaultBackgroundErrorHandler(Interp& in, Args args) {
       in.InvokeUnlogged(List{name, message}.elements(), nullptr, command.get());
     }
   } else if (outcome == kError && !in.is_deleted) {
-    Complain(in, FindCommand(in, name) == nullptr
-                     ? Cat(info)
-                     : Cat("bgerror failed to handle background error.\n"
-                           "    Original error: ",
-                           message, "\n    Error in bgerror: ", in.result()));
+    WriteToStderr(in,
+                  FindCommand(in, name) == nullptr
+                      ? Cat(info)
+                      : Cat("bgerror failed to handle background error.\n"
+                            "    Original error: ",
+                            message, "\n    Error in bgerror: ", in.result()));
   }
   in.ResetResult();
   return outcome == kError ? kOk : outcome;

@@ -47,7 +47,7 @@ class Copy final : public RefCounted {
   class Listener final : public ChannelListener {
    public:
     Listener(Copy* of, Directions wanted) : ChannelListener(wanted), copy(of) {}
-    void OnReady(Channel& /*channel*/) override { copy->GoOn(); }
+    void OnReady(Channel& /*channel*/) override { copy->Continue(); }
     void OnClose() override { copy->Stop(); }
 
     const Ref<Copy> copy;
@@ -79,7 +79,7 @@ class Copy final : public RefCounted {
     left_ -= characters.size();
   }
 
-  void GoOn() {
+  void Continue() {
     if (is_stepping_) return;  // A handler has posted an event in mid-step.
     {
       const ScopedValue<bool> stepping(is_stepping_, true);

@@ -99,7 +99,7 @@ class HostFile final : public OpenFile {
   const Ref<OpenCount> count_;
 };
 
-bool IsOffered(const FileStatus& status) {
+bool IsFileOrFolder(const FileStatus& status) {
   return S_ISREG(status.st_mode) || S_ISDIR(status.st_mode);
 }
 
@@ -122,7 +122,7 @@ class HostVolume final : public Volume {
     TCL_TRY_POSIX(Find(path, (mode & W_OK) != 0 ? kToChange : kToRead, &place));
     FileStatus status;
     TCL_TRY_POSIX(place.Stat(&status));
-    if (!IsOffered(status)) return EACCES;
+    if (!IsFileOrFolder(status)) return EACCES;
     return ErrorOf(faccessat(place.folder.get(), place.name, mode,
                              AT_EACCESS | AT_SYMLINK_NOFOLLOW));
   }
@@ -138,7 +138,7 @@ class HostVolume final : public Volume {
     // first. Check it again after opening, in case the file was replaced in
     // between.
     FileStatus status;
-    if (place.Stat(&status) == 0 && !IsOffered(status) &&
+    if (place.Stat(&status) == 0 && !IsFileOrFolder(status) &&
         !S_ISLNK(status.st_mode)) {
       return EACCES;
     }
@@ -146,7 +146,7 @@ class HostVolume final : public Volume {
     TCL_TRY_POSIX(opened.Open(place.folder.get(), place.name,
                               flags | O_NONBLOCK | O_NOCTTY, permissions));
     TCL_TRY_POSIX(ErrorOf(fstat(opened.get(), &status)));
-    if (!IsOffered(status)) return EACCES;
+    if (!IsFileOrFolder(status)) return EACCES;
     *file = New<HostFile>(std::move(opened), open_count_);
     return 0;
   }
