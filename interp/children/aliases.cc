@@ -18,7 +18,8 @@ namespace {
 
 class Alias;
 
-// The aliases that an interpreter has, and those that lead to it.
+// An interpreter's own aliases (`by_token`), and the aliases in any interpreter
+// whose target it is (`incoming`).
 struct Aliases final : Extension {
   void OnInterpDelete(Interp& in) override;
   void Clear() noexcept override;
@@ -28,6 +29,8 @@ struct Aliases final : Extension {
   Vector<Alias*> incoming;
 };
 
+// A command that runs `prefix_`, followed by its own arguments, in the target
+// interpreter.
 class Alias final : public Command {
  public:
   explicit Alias(Args prefix) : prefix_(prefix) {}
@@ -43,25 +46,27 @@ class Alias final : public Command {
   }
 
   void SetTarget(Interp& target);
-  // It is being listed in `aliases`.
+  // Records that the loader is entering this alias in `aliases` under `token`.
   void LoadToken(Aliases& aliases, const Value& token) {
     Require(!source_aliases_, "an alias has two names");
     token_ = token;
     source_aliases_ = &aliases;
   }
-  // Lists it in `source` under `name`, with "::" before it until it is unique.
+  // Enters the alias in the table of `source`, and returns its token: `wanted`,
+  // with "::" prepended as often as it takes to make it unique.
   const Value& Register(Interp& source, const Value& wanted);
-  // The target is going away.
+  // Unlinks the alias from its target interpreter.
   void LeaveTarget() noexcept;
-  // Whether it would end up calling itself, if it were `tail` in `home`.
+  // Whether the alias would end up calling itself, if it were named `tail` in
+  // `home`.
   bool WouldLoop(Namespace& home, std::string_view tail) const;
 
   AliasTarget target() const { return {target_, prefix_}; }
 
  private:
-  // Whether its target's name would find a command `tail` in `home`.
+  // Whether the name of the target command resolves to `tail` in `home`.
   bool Names(Namespace& home, std::string_view tail) const;
-  // The alias that it calls, if any.
+  // Returns the target command if that is an alias too, or else null.
   const Alias* Next() const;
 
   List prefix_;
@@ -124,7 +129,9 @@ void Alias::LeaveTarget() noexcept {
 
 void Alias::Clear() noexcept {
   LeaveTarget();
-  prefix_ = {};  // Its words may hold compiled code that calls this alias.
+  // The prefix's words may cache compiled code that refers to this alias, which
+  // would be a reference cycle.
+  prefix_ = {};
   if (source_aliases_) source_aliases_->by_token.Erase(token_);
   source_aliases_ = nullptr;
 }
@@ -166,8 +173,9 @@ const Alias* Alias::Next() const {
 }
 
 bool Alias::WouldLoop(Namespace& home, std::string_view tail) const {
-  // The chain may run into a loop of other aliases, which `interp expose` can
-  // close. A marker that moves up at each power of two finds that.
+  // The chain may run into a cycle that this alias is not part of, since
+  // `interp expose` can create one. Brent's algorithm detects that: `marker`
+  // moves up to the current link at each power of two.
   const Alias* marker = this;
   const Alias* link = this;
   for (size_t steps = 1; !link->Names(home, tail); ++steps) {
@@ -205,7 +213,8 @@ Code CreateAlias(Interp& in, Interp& source, const Value& name, Interp& target,
   const Ref<Alias> alias = New<Alias>(prefix);
   alias->SetTarget(target);
   DefineGlobalCommand(source, name, alias);
-  // What it replaced may have been the target's own command.
+  // The alias may have replaced, and so deleted, the command that owns the
+  // target interpreter.
   if (target.is_deleted || alias->is_deleted()) {
     DeleteCommand(source, *alias);
     return in.Error(Cat("cannot define or rename alias \"",

@@ -1,5 +1,6 @@
-// Aliases: commands that stand for the start of a command in this or another
-// interpreter. An alias is known by a token, which renaming does not change.
+// Aliases: commands that forward to a command prefix, in the same interpreter
+// or in another. An alias is identified by a token, which does not change when
+// its command is renamed.
 #ifndef INTERP_CHILDREN_ALIASES_H_
 #define INTERP_CHILDREN_ALIASES_H_
 
@@ -12,12 +13,13 @@
 
 namespace tcl {
 
-// Defines a command under a name that is global unless it has qualifiers, and
-// makes its namespace if need be. Runs Tcl code as DefineCommand does.
+// Defines a command, in the global namespace unless `name` has qualifiers, and
+// creates its namespace if need be. Runs Tcl code as DefineCommand does.
 void DefineGlobalCommand(Interp& in, const Value& name,
                          const Ref<Command>& command);
 
-// These two leave their result or error in `in`, and may run Tcl code.
+// Create and delete an alias in `source`. Both leave their result or error in
+// `in`, and may run Tcl code.
 Code CreateAlias(Interp& in, Interp& source, const Value& name, Interp& target,
                  Args prefix);
 Code DeleteAlias(Interp& in, Interp& source, const Value& token);
@@ -27,11 +29,11 @@ struct AliasTarget {
   List prefix;
 };
 
-// These run no Tcl code.
+// Look up one alias of `source`, and list them all. Neither runs Tcl code.
 AliasTarget FindAlias(Interp& source, const Value& token);
 List AliasTokens(Interp& source);
 
-// How this state is saved and loaded; see archive.h.
+// How aliases are saved and loaded; see vm/archive.h.
 extern const SavedType kSavedAlias;
 extern const SavedType kSavedAliases;
 

@@ -23,13 +23,15 @@ enum class Kind { kCommands, kTime };
 
 constexpr int64_t kMillisecondsPerSecond = 1000;
 
-// A script that an ancestor runs when the limit is passed.
+// The `-command` script of a limit, which runs in the ancestor that set it when
+// the limit is exceeded.
 struct Callback final : RefCounted {
-  Ref<Interp> owner;  // Null once it is removed.
+  Ref<Interp> owner;  // Null once the callback is removed.
   Value script;
   bool is_running = false;
 };
 
+// The command limit or the time limit of one interpreter.
 struct Limit {
   Callback* CallbackOf(const Interp& owner) const {
     for (const Ref<Callback>& callback : callbacks) {
@@ -39,10 +41,10 @@ struct Limit {
   }
   void SetCallback(Interp& owner, const Value& script);
 
-  // A count of commands, or milliseconds since the epoch.
+  // A count of commands, or milliseconds since the epoch. Unset for no limit.
   std::optional<int64_t> bound;
   int granularity = 1;
-  int ticks = 0;  // Since it was last looked at.
+  int ticks = 0;  // Checks skipped since `bound` was last tested.
   bool is_exceeded = false;
   Vector<Ref<Callback>> callbacks;
 };
@@ -59,7 +61,8 @@ void Limit::SetCallback(Interp& owner, const Value& script) {
   callbacks.push_back(std::move(callback));
 }
 
-// How much of what the limit bounds is used up, with the coming command.
+// Returns the number to compare with Limit::bound: the command count, including
+// the command that is about to run, or the current time.
 int64_t Spent(Interp& in, Kind kind) {
   if (kind == Kind::kCommands) return in.command_count + 1;
   const auto now = in.runtime().host().Now().time_since_epoch();
@@ -75,6 +78,9 @@ void RunCallback(Interp& limited, Callback& callback) {
   visit.End();
 }
 
+// An interpreter's `interp limit` settings and any pending `interp cancel`. It
+// is installed as the interpreter's Watchdog only while there is something to
+// check, since a Watchdog turns off the VM's fast paths.
 class Limits final : public Extension, public Watchdog {
  public:
   explicit Limits(Interp& in) : in_(in) { of(Kind::kTime).granularity = 10; }
@@ -116,7 +122,7 @@ Code CancelError(Interp& in, bool unwinds, Value message) {
 
 Code Limits::Check(Interp& /*in*/) {
   if (is_canceled_) return DeliverCancel();
-  // A callback may delete the interpreter, and so its hold on this.
+  // A callback may delete the interpreter, which drops its reference to `this`.
   const Ref<Limits> self = this;
   for (const Kind kind : {Kind::kCommands, Kind::kTime}) {
     Limit& limit = of(kind);
@@ -258,12 +264,14 @@ Value ShowOption(Interp& in, const Limit& limit, Option option) {
                         : *limit.bound % kMillisecondsPerSecond);
 }
 
-// A numeric option. It may be left out, or given as "" to lift the limit.
+// The value of a numeric option. An option that is given as "" removes the
+// limit, and has `is_given` set but no `value`.
 struct Amount {
   bool is_given = false;
   std::optional<int> value;
 };
 
+// The options of one `interp limit` call.
 struct Changes {
   Value script;
   Amount granularity;

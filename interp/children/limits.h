@@ -1,5 +1,7 @@
-// The ways in which one interpreter stops another: `interp limit` and `interp
-// cancel`. Both end in Tcl errors, unlike the limits of the session's Budget.
+// The ways in which one interpreter can halt another: `interp limit` and
+// `interp cancel`. Both end in Tcl errors, unlike the limits of the session's
+// Budget. No function here runs Tcl code, except that CheckCanceled calls
+// Interp::ResetResult, which may run traces.
 #ifndef INTERP_CHILDREN_LIMITS_H_
 #define INTERP_CHILDREN_LIMITS_H_
 
@@ -20,16 +22,16 @@ Code ConfigureLimit(Interp& in, Interp& target, Args words, size_t type);
 // Gives a new child limits that are at least as strict as its parent's.
 void InheritLimits(Interp& child);
 
-// Makes `target` fail at its next command, along with all that is running below
-// it. `message` is no value for the default.
+// Makes `target` fail at its next command, and likewise each of its descendants
+// that is running. Pass no value as `message` for the default message.
 void Cancel(Interp& target, bool unwinds, const Value& message);
 
-// For a command that has just let other code run, and would end with `code`:
-// gives an error in its place if `in` was canceled meanwhile, or has begun to
-// unwind.
+// For a command that has just let other code run, and is about to return
+// `code`. Returns an error instead if `in` was cancelled meanwhile, or has
+// begun to unwind. Otherwise returns `code`.
 Code CheckCanceled(Interp& in, Code code, bool began_to_unwind = false);
 
-// How this state is saved and loaded; see archive.h.
+// How limits are saved and loaded; see vm/archive.h.
 extern const SavedType kSavedLimits;
 
 }  // namespace tcl

@@ -21,8 +21,9 @@ constexpr std::string_view kUnsafeCommands[] = {
 constexpr std::string_view kSafeFileSubcommands[] = {
     "channels", "join", "pathtype", "separator", "split", "system"};
 
-// All that a safe interpreter keeps in :: and ::tcl, besides what is hidden.
-// The rest is the script library, which reads files.
+// The built-ins that a safe interpreter keeps in :: and ::tcl, besides its
+// hidden commands. Those left out belong to the script library, which reads
+// files. Each list is sorted.
 constexpr std::string_view kSafeCommands =
     "after append apply array binary break case catch chan clock close concat "
     "continue coroutine dict eof error eval expr fblocked fcopy fileevent "
@@ -41,7 +42,7 @@ constexpr std::string_view kSafeTclNamespaces =
 constexpr std::string_view kSafeVariables =
     "errorCode errorInfo tcl_patchLevel tcl_platform tcl_precision tcl_version";
 
-// A safe interpreter has these through aliases to its parent.
+// In a safe interpreter, these commands are aliases to the parent's.
 constexpr std::string_view kBorrowedCommands[] = {
     "clock", "::tcl::mathfunc::min", "::tcl::mathfunc::max"};
 
@@ -71,8 +72,8 @@ void Hide(Interp& in, Command& command, std::string_view hidden_name) {
               hidden_name);
 }
 
-// Keeps a new interpreter from ever getting the members that `kept` does not
-// list. Both are sorted.
+// Marks as used each of the built-in `members` that `kept` does not list, so
+// that a new interpreter never creates it. Both lists must be sorted.
 void KeepOnly(Interp& in, const BuiltinNamespace::Members& members,
               std::string_view kept) {
   ListScanner names(kept);

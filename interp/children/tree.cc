@@ -24,8 +24,8 @@ ChildCommand* NewestChild(const Interp& in) {
 
 bool IsRunning(const Interp& in) { return in.stack.depth > 0; }
 
-// Goes from the leaves up, since a chain of children can be too long for
-// recursion.
+// Discards `root` and its descendants, and runs no Tcl code. Works from the
+// leaves up in a loop, since a chain of children can be too deep for recursion.
 void DiscardTree(Interp& root) noexcept {
   Interp* parent = &root;
   while (true) {
@@ -39,10 +39,13 @@ void DiscardTree(Interp& root) noexcept {
       command->Clear();
     }
   }
-  // Otherwise whoever runs it holds a reference, and the destructor does this.
+  // If `root` is running, its caller holds a reference, and its destructor will
+  // discard it.
   if (!IsRunning(root)) root.Discard();
 }
 
+// Deletes `child`, running its traces and destructors. If a stop cuts that
+// short, whatever is left of the tree is discarded.
 void Demolish(Interp& child) {
   const Finally in_any_case([&child] { DiscardTree(child); });
   CheckStack();
@@ -115,7 +118,7 @@ void ChildCommand::Load(Loader& loader, Interp& parent, Fields& saved) {
   parent_relations_ = &siblings;
 }
 
-// The children are their commands' to save. This keeps their order.
+// Each child is saved by its ChildCommand. This record adds only their order.
 Value Relations::Save(Saver& /*saver*/, Interp& in) const {
   return Record(
       kSavedRelations.kind,

@@ -1,6 +1,6 @@
 // The tree of a session's interpreters, and calls from one into another.
 //
-// A child belongs to its command in the parent: deleting either deletes both.
+// A child is owned by its command in the parent: deleting either deletes both.
 #ifndef INTERP_CHILDREN_TREE_H_
 #define INTERP_CHILDREN_TREE_H_
 
@@ -20,10 +20,12 @@ class ChildCommand;
 // An interpreter's place in the tree.
 struct Relations final : Extension {
   Value Save(Saver& saver, Interp& in) const override;
-  Value name;  // In its parent.
+  Value name;  // The interpreter's name in its parent.
   Table<ChildCommand*> children;
-  int visits = 0;  // Those that are under way in it.
-  // It was deleted during a visit, and goes when the last one ends.
+  // How many Visit objects have this interpreter as their target.
+  int visits = 0;
+  // The interpreter was deleted while `visits` was not 0. The last Visit to end
+  // completes the deletion.
   bool is_doomed = false;
   bool debugs_frames = false;  // `interp debug -frame`.
 };
@@ -50,8 +52,9 @@ class ChildCommand : public Command {
   Value SaveAs(SavedKind kind, Saver& saver) const;
 
  private:
-  // Takes the child out of the tree, and returns it unless a visit is under
-  // way, which then has to finish it off.
+  // Takes the child out of the tree, and returns it for the caller to delete.
+  // Returns null if there is no child, or if a Visit is running in the child,
+  // in which case the last Visit to end deletes it.
   Ref<Interp> Detach() noexcept;
 
   Ref<Interp> child_;
@@ -59,16 +62,18 @@ class ChildCommand : public Command {
   Ref<Relations> parent_relations_;
 };
 
-// The descendant of `in` that the list `path` leads to. Runs no Tcl code.
+// Finds the descendant of `in` that the list `path` names. Runs no Tcl code.
 Code GetInterp(Interp& in, const Value& path, Ref<Interp>* found);
-// The reverse. False if `descendant` is neither `in` nor below it.
+// The inverse of GetInterp: builds the path from `in` to `descendant`. Returns
+// false if `descendant` is neither `in` nor below it.
 bool FindPath(Interp& in, Interp& descendant, List* path);
 
 // Deletes an interpreter that has a parent. May run Tcl code.
 void DeleteChild(Interp& child);
 
-// The scope in which `guest` runs Tcl code in `host`, which may be itself.
-// Neither can yield meanwhile, and both stay whole even if they are deleted.
+// The scope in which the interpreter `guest` runs Tcl code in `host`. The two
+// may be the same. Meanwhile neither can yield, and both remain valid even if a
+// script deletes them.
 class Visit {
  public:
   Visit(Interp& guest, Interp& host);
@@ -76,29 +81,31 @@ class Visit {
   Visit(const Visit&) = delete;
   Visit& operator=(const Visit&) = delete;
 
-  // Whether nothing else was running in the host.
+  // Whether nothing else was running in `host` when the call began.
   bool is_outermost() const { return is_outermost_; }
 
-  // A visit ends with one of these two, which may run Tcl code. Finish moves
-  // the result and return options over to the guest, and gives its code.
+  // The caller must finish with one of these two, which complete any pending
+  // deletion of `host` and so may run Tcl code. Finish also moves the result
+  // and return options to `guest`, and returns the code that `guest` continues
+  // with.
   Code Finish(Code code);
   void End();
 
  private:
   const Ref<Interp> guest_;
   const Ref<Interp> host_;
-  const Ref<Relations> relations_;  // The host's.
+  const Ref<Relations> relations_;  // Those of `host_`.
   const YieldBarrier guest_barrier_;
   const YieldBarrier host_barrier_;
   const bool is_outermost_;
-  const bool was_unwinding_;  // The guest.
+  const bool was_unwinding_;  // Whether `guest_` was already unwinding.
 };
 
 // Moves the result and return options from one interpreter to another, and
-// gives the code with which the second goes on. May run traces.
+// returns the code that `to` continues with. May run traces.
 Code TransferResult(Interp& from, Code code, Interp& to);
 
-// How this state is saved and loaded; see archive.h.
+// How Relations is saved and loaded; see vm/archive.h.
 extern const SavedType kSavedRelations;
 
 }  // namespace tcl

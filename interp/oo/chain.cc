@@ -7,15 +7,16 @@
 namespace tcl::oo {
 namespace {
 
-// How many names that lead to `unknown` a cache remembers. Scripts can make up
-// any number of them.
+// How many chains for undefined method names a ChainCache holds. Scripts can
+// make up any number of such names.
 constexpr size_t kMaxUnknownNames = 64;
 
 // Builds a chain for an object that has the definitions `own` and the class
 // `cls`. Either may be null.
 //
-// Each search walks the classes twice: first for what it reaches through a
-// mixin, then for the rest. A method that is met again moves to the end.
+// Each search walks the class graph twice: first for the methods that it
+// reaches through a mixin, then for the rest. A method that is found again
+// moves to the end of the chain.
 class ChainBuilder {
  public:
   ChainBuilder(Definitions* own, Class* cls)
@@ -41,13 +42,14 @@ class ChainBuilder {
   }
 
  private:
-  // What one walk looks for, and where it has got to.
+  // The parameters and state of one walk of the class graph.
   struct Search {
     const Value& name;
     Definitions* filter_source;
     bool wants_mixins;
     bool is_in_mixin;
-    // Holds until an entry for the name is met: the first decides.
+    // Cleared at the first entry for `name`, since only that entry decides
+    // whether the method is exported.
     bool must_be_exported;
   };
 
@@ -126,6 +128,7 @@ class ChainBuilder {
     }
   }
 
+  // With no `name`, finds the constructor or destructor. Null if there is none.
   Method* Find(const Definitions& definitions, const Value& name) const {
     if (!name) {
       const auto& cls = static_cast<const Class&>(definitions);
@@ -153,9 +156,11 @@ class ChainBuilder {
   Definitions* const own_;
   Class* const class_;
   const Ref<Chain> chain_;
-  Table<bool> class_filters_;  // The names that a class has given already.
+  // The filter names that some class has already contributed.
+  Table<bool> class_filters_;
 };
 
+// Returns the cache of `definitions`, emptied first if it is out of date.
 ChainCache& FreshCache(Definitions& definitions, uint64_t epoch) {
   if (definitions.chains.epoch != epoch) [[unlikely]] {
     definitions.chains = {.epoch = epoch};

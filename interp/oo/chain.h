@@ -17,55 +17,58 @@ namespace tcl::oo {
 
 class Class;
 
-// It never changes once built, so a call keeps its course whatever is
-// redefined.
+// A chain is immutable once built, so redefining methods does not affect a call
+// that is in progress.
 class Chain final : public RefCounted {
  public:
   enum class Kind : uint8_t { kMethod, kUnknown, kConstructor, kDestructor };
   struct Step {
     Ref<Method> method;
-    // For a filter, the class or object that named it as one.
+    // If the step is a filter, the class or object that declared the filter.
     Ref<Definitions> filter_source;
   };
 
   Chain();
   ~Chain() override;
 
-  // Whether there is more to it than filters.
+  // Whether the chain has any step besides its filters.
   bool has_target() const { return steps.size() > filter_count; }
-  // "method", "constructor" or "destructor".
+  // Returns "method", "constructor" or "destructor", for use in messages.
   std::string_view Noun() const;
-  // As `info object call` shows it.
+  // Returns the chain as `info object call` shows it.
   List Describe() const;
 
   Vector<Step> steps;
-  size_t filter_count = 0;  // They come first.
+  size_t filter_count = 0;  // Filters come first in `steps`.
   Kind kind = Kind::kMethod;
   bool is_public = false;
   bool is_inside_filter = false;
 };
 
-// The chains that were built for one object, or for a class's plain instances.
+// The cached chains of one object, or those shared by all of a class's
+// instances that have no definitions of their own.
 struct ChainCache {
-  uint64_t epoch = 0;  // Foundation::epoch when it was last emptied.
-  // By whether the call is public, and whether a filter makes it.
+  uint64_t epoch = 0;  // Foundation::epoch when the cache was last emptied.
+  // Indexed by [is_public][is_inside_filter].
   Table<Ref<Chain>> by_name[2][2];
   size_t unknown_count = 0;
   Ref<Chain> constructors;
   Ref<Chain> destructors;
 };
 
-// The chain for the method `name`, or else for `unknown`.
+// Returns the chain for the method `name`, or for `unknown` if there is no such
+// method.
 Ref<Chain> MethodChain(Object& object, const Value& name, bool is_public);
-// The chain for a call that names no method.
+// Returns the chain for a call that names no method.
 Ref<Chain> NamelessChain(Object& object, bool is_public);
-// The chain that a public call of a plain instance would have.
+// Returns the chain for a public call on an instance of `cls` that has no
+// definitions of its own.
 Ref<Chain> InstanceChain(Class& cls, const Value& name);
-// `kind` is kConstructor or kDestructor.
+// Returns the chain of constructors or of destructors, as `kind` says.
 Ref<Chain> LifeChain(Class& cls, Chain::Kind kind);
 
-// The sorted names of the methods of an object that has the definitions `own`
-// and the class `cls`. Either may be null.
+// Returns the sorted names of the methods of an object that has the definitions
+// `own` and the class `cls`. Either may be null.
 List MethodNames(const Definitions* own, const Class* cls, bool only_public);
 
 }  // namespace tcl::oo

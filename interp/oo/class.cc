@@ -1,4 +1,5 @@
-// Classes and definitions: what refers to what, and how that is undone.
+// The parts of object.h that maintain the links between classes, objects and
+// mixins, and that break those links on deletion.
 #include <algorithm>
 
 #include "interp/oo/object.h"
@@ -10,7 +11,8 @@ Value KeyOf(const Object& object) {
   return Value::SmallInt(static_cast<int64_t>(object.scope->id));
 }
 
-// Takes `member` out of a roster of each class in `before` but not in `after`.
+// Removes `member` from the `roster` of each class, other than `kept`, that is
+// in `before` but not in `after`.
 void Leave(const Object& member, Roster Class::*roster, const Classes& before,
            const Classes& after, const Class* kept = nullptr) noexcept {
   for (const Ref<Class>& cls : before) {
@@ -55,7 +57,8 @@ Method& Definitions::AddMethod(const Value& name) {
 void Definitions::SetMixins(Classes classes) {
   Roster Class::*roster = is_class ? &Class::mixed_into : &Class::instances;
   const Class* kept = is_class ? nullptr : owner->of_class.get();
-  // Afterwards `classes` has the old ones; or the new, if memory runs out.
+  // When `leave` runs, `classes` holds the old mixins, which are unlinked. If
+  // memory ran out before the swap, it holds the new ones, which rolls back.
   const Finally leave([&] { Leave(*owner, roster, classes, mixins, kept); });
   for (const Ref<Class>& cls : classes) (*cls.*roster).Add(*owner);
   mixins.swap(classes);

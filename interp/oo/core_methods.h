@@ -16,11 +16,12 @@ NativeMethods ClassMethods();   // Of oo::class.
 const NativeMethod& ClassConstructor();
 NativeMethods SlotMethods();  // Of oo::Slot.
 
-// One of the instances of oo::Slot that `oo::define` and `oo::objdefine` use.
+// Describes one of the instances of oo::Slot that `oo::define` and
+// `oo::objdefine` use.
 struct SlotRow {
   bool is_for_classes;
   std::string_view name;
-  bool sets_by_default;  // Otherwise it appends.
+  bool sets_by_default;  // If not, the default operation is -append.
   NativeMethod get;
   NativeMethod set;
 };

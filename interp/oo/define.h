@@ -14,26 +14,29 @@ namespace tcl::oo {
 Code RunDefinition(Interp& in, Object& object, Namespace* definers, Args args,
                    size_t first, std::string_view subject);
 
-// `oo::define`, which a class's constructor also calls. Runs Tcl code.
+// Implements `oo::define`, which the constructor of oo::class also calls. Runs
+// Tcl code.
 Code DefineClassCommand(Interp& in, Args args);
 
 // The functions below run no Tcl code.
 
-// The command of `ns` whose name is `word` or, failing that, the only one whose
-// name starts with `word`. Null if there is none.
+// Returns the command of `ns` whose name is `word` or, failing that, the only
+// one whose name starts with `word`. Null if there is none.
 Command* FindDefiner(Namespace& ns, std::string_view word);
 
-// The object that the current frame is defining.
+// Finds the object that the current frame is defining.
 Code GetDefinedObject(Interp& in, Ref<Object>* object);
-// Its definitions as a class if `for_class`, or else its own.
+// Finds the definitions that the current frame is changing: the object's as a
+// class if `for_class`, or else its own.
 Code GetDefinitions(Interp& in, bool for_class, Ref<Definitions>* definitions);
 
-// The class that `name` means to the caller of the definition. If it is an
-// object but no class, the error is `complaint`.
+// Finds the class `name`, resolved in the namespace from which the definition
+// was called. If it is an object but not a class, the error message is
+// `complaint`.
 Code GetClassForDefinition(Interp& in, const Value& name,
                            std::string_view complaint, Ref<Class>* cls);
 
-// The error for a definition that makes no sense where it is.
+// Raises the error for a definition that is not valid in its context.
 Code MisuseError(Interp& in, std::string_view message);
 
 // Whether a variable's name has the form "array(index)".

@@ -26,7 +26,8 @@ Ref<Object> MakeNameless(Interp& in, Foundation& foundation) {
   return Object::Make(in, foundation, *NewObjectScope(foundation));
 }
 
-// Each of the two is an instance of oo::class, which is a kind of oo::object.
+// Creates oo::object and oo::class. Both are instances of oo::class, which is a
+// subclass of oo::object.
 void MakeFirstClasses(Interp& in, Foundation& foundation) {
   const Ref<Object> root = MakeNameless(in, foundation);
   const Ref<Object> meta = MakeNameless(in, foundation);

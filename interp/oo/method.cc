@@ -15,7 +15,8 @@ namespace {
 
 constexpr size_t kMaxShownName = 60;
 
-// What a method's body finds in its frame.
+// Attaches a Call to the frame of a method's body, and resolves the variables
+// that were declared with `variable`.
 class MethodFrame final : public FrameOwner {
  public:
   explicit MethodFrame(const Call& running) : call(running) {}
@@ -122,7 +123,8 @@ void Method::PlanLinks(const Frame& frame) const {
   Links plan = {.code = frame.code, .declared = declarer->variables};
   for (const Value& variable : plan.declared) {
     Slot* slot = frame.FindRegister(variable);
-    // A parameter, which has its value already, hides the variable.
+    // A slot that already has a value is a parameter, which shadows the
+    // declared variable.
     if (slot != nullptr && !slot->value()) {
       plan.all.push_back({static_cast<size_t>(slot - frame.locals), variable});
     }
@@ -157,7 +159,8 @@ Code RunCall(Interp& in, const Call& call) {
   if (method.native != nullptr) return RunNative(in, call, *method.native);
   if (!method.proc) return RunForward(in, call, method.forward);
   if (!call.object.of_class) [[unlikely]] {
-    // It has no variables or commands left for a body to use.
+    // The object has been deleted, and has no variables or commands left for a
+    // body to use. Skip to the next step.
     return ContinueCall(in, call, call.index + 1, call.words, call.skip);
   }
   return RunBody(in, call, *method.proc);

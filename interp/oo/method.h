@@ -20,11 +20,12 @@ class Definitions;
 class Method;
 class Object;
 
-// One step of a call: the method at `index` in `chain` runs for `object`. It
-// lives on the native stack, and its maker keeps all that it refers to alive.
+// One step of a call: the method at `index` in `chain` runs for `object`. A
+// Call lives on the native stack, and its creator keeps alive everything that
+// it refers to.
 struct Call {
   const Method& method() const;
-  // The words that are the method's arguments, and those before them.
+  // The method's arguments, and the words of the command that precede them.
   Args arguments() const { return words.subspan(skip); }
   Args prefix() const { return words.first(skip); }
 
@@ -36,7 +37,7 @@ struct Call {
   bool is_tail_position = false;  // As in ProcCall.
 };
 
-// A method that is written in C++. Rows have static storage.
+// A method that is written in C++. Instances must have static storage.
 struct NativeMethod {
   std::string_view name;
   bool is_exported;
@@ -48,20 +49,23 @@ struct NativeMethod {
   std::string_view type;
 };
 
+// An entry in the method table of a class or object.
 class Method final : public RefCounted {
  public:
   Method(Definitions& of_declarer, Value method_name);
   ~Method() override;
 
-  // If not, it only records that the name was exported or unexported.
+  // False for an entry that only records that its name was exported or
+  // unexported.
   bool is_implemented() const {
     return proc || native != nullptr || !forward.empty();
   }
   Value TypeName() const;
-  // Takes the implementation and visibility of `other`.
+  // Copies the implementation and visibility of `other`.
   void CopyFrom(const Method& other);
 
-  // Links the declared variables that the body has registers for.
+  // For each declared variable that has a register in `frame`, links that
+  // register to the variable of `object`.
   void LinkVariables(Interp& in, Object& object, Frame& frame) const;
 
   const Ref<Definitions> declarer;
@@ -74,12 +78,14 @@ class Method final : public RefCounted {
   const NativeMethod* native = nullptr;
 
  private:
-  // Which registers of `code` hold which of the variables `declared`.
+  // Caches which registers of `code` hold which of the variables in `declared`.
   struct Links {
     struct Link {
       size_t index;
       Value name;
-      // Where the last object had it. A class's instances mostly agree.
+      // An inline cache: the variable's position in the table of the last
+      // object that ran the method. Instances of one class mostly have the same
+      // layout.
       size_t position = 0;
     };
 
@@ -93,22 +99,24 @@ class Method final : public RefCounted {
   mutable Links links_;
 };
 
-// These run Tcl code.
+// CallMethod, RunCall and ContinueCall run Tcl code.
 
-// Calls the method that `words[1]` names; `is_public` is false through `my`.
+// Calls the method that `words[1]` names. `is_public` is false for a call
+// through `my`.
 Code CallMethod(Interp& in, Object& object, Args words, bool is_public,
                 bool is_tail_position = false);
-// Runs one step.
+// Runs the method at `call.index` in the chain.
 Code RunCall(Interp& in, const Call& call);
-// Runs the step at `index` of the same chain with other words, or fails if the
-// chain has ended.
+// Runs the step at `index` in the chain of `call`, with new words. Fails if
+// `index` is past the end of the chain.
 Code ContinueCall(Interp& in, const Call& call, size_t index, Args words,
                   size_t skip);
 
-// The call that made `frame`, or null if it is not a method's.
+// Returns the call that created `frame`, or null if it is not a method's frame.
 const Call* CallOf(const Frame& frame);
 
-// The variable `name` of `object`, after following links.
+// Returns the variable `name` of `object`, created if need be, after following
+// links.
 VarRef ObjectVariable(Interp& in, Object& object, const Value& name);
 
 }  // namespace tcl::oo

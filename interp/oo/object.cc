@@ -21,7 +21,7 @@ bool Object::My::Serve(Object& object) {
 
 Code Object::My::Invoke(Interp& in, Args words) {
   const Ref<Object> object = object_;
-  // A trace may have deleted this command on the way here.
+  // An execution trace may have deleted this command before it was invoked.
   if (!object) return in.InvokeUnlogged(words);
   return CallMethod(in, *object, words, /*is_public=*/false,
                     /*is_tail_position=*/true);
@@ -81,7 +81,8 @@ void Object::CeaseBeingClass(Interp& in) {
   if (const Ref<Class> cls = std::exchange(as_class, nullptr)) cls->Clear();
 }
 
-// The newest go first. Their destructors may make more.
+// Deletes the class's instances and subclasses, and the classes that mix it in,
+// newest first. Loops until none is left, since destructors may create more.
 void Object::DeleteDependents(Interp& in) {
   CheckStack();
   const Ref<Class> cls = as_class;
@@ -122,7 +123,8 @@ Code Object::Abort(Interp& in, Code code) {
   return kError;
 }
 
-// What comes first, whether its command or its namespace is being deleted.
+// Runs the destructors and deletes the dependents. This is the first step of a
+// deletion, whether that began with the object's command or its namespace.
 void Object::Finalize(Interp& in) {
   DeleteDependents(in);
   if (!has_run_destructors_ && !in.is_deleted) {
@@ -131,7 +133,7 @@ void Object::Finalize(Interp& in) {
     if (code != kOk) ReportBackgroundError(in, code);
   }
   DeleteDependents(in);
-  // Neither of the two first classes is of any use without the other.
+  // Deleting oo::class deletes oo::object too: neither works without the other.
   if (as_class && as_class == foundation->meta.get()) {
     const Ref<Object> root = foundation->root->owner;
     if (!root->is_finalizing_) root->Delete(in);
@@ -154,7 +156,7 @@ void Object::OnDelete(Interp& in) {
 void Object::OnNamespaceDelete(Interp& in) {
   if (std::exchange(is_finalizing_, true)) return;
   const Ref<Object> self = this;
-  // If the evaluation is stopped, no object may stay without its namespace.
+  // Even if a stop is thrown, the object must not outlive its namespace.
   const Finally discard([this] {
     if (!is_deleted() && !is_dying) DiscardCommand(*this);
   });
@@ -169,7 +171,8 @@ void Object::Clear() noexcept {
   const Ref<Object> self = this;
   full_name_ = Value::Empty();
   is_finalizing_ = true;
-  // If these were used as a command's name, they remember the command.
+  // If the namespace's names were used as command names, they cache a reference
+  // to this object. Drop that, to break the cycle.
   for (const Value* text : {&scope->name, &scope->full_name}) {
     if (text->is_object()) text->Reform();
   }
@@ -226,7 +229,8 @@ Code NewObject(Interp& in, Class& cls, const Value& name,
   const Ref<Class> held = &cls;
   *object = Object::Make(in, *foundation, *scope);
   if (!name) place = {.ns = scope->parent, .tail = scope->name.str()};
-  // This deletes any command that has taken the name which was picked.
+  // This deletes any command that already has the generated name, and so may
+  // run Tcl code.
   DefineCommand(in, *place.ns, place.tail, *object);
   if ((*object)->is_deleted() || cls.owner->as_class != &cls) {
     DeleteNamespace(in, *(*object)->scope);

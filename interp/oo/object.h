@@ -1,9 +1,9 @@
 // TclOO's objects and classes.
 //
-// They refer to each other with counted references, in cycles. An object that
-// is deleted lets go of all that it refers to, and is never given anything
-// again, so the cycles end there. Whoever still holds it, a running method say,
-// finds an empty object, never a freed one.
+// Objects and classes are reference counted, and refer to each other in cycles.
+// Deleting an object drops all its references, and it never acquires new ones,
+// which breaks the cycles. Code that still holds a reference, such as a running
+// method, finds an empty object, never a freed one.
 #ifndef INTERP_OO_OBJECT_H_
 #define INTERP_OO_OBJECT_H_
 
@@ -28,7 +28,7 @@ class Object;
 
 using Classes = Vector<Ref<Class>>;
 
-// Objects in the order of their joining. Adding and removing take constant
+// A set of objects, in order of insertion. Adding and removing take constant
 // time.
 class Roster {
  public:
@@ -42,19 +42,21 @@ class Roster {
   Table<Ref<Object>> members_;
 };
 
-// What `oo::objdefine` gives to one object, or `oo::define` to all of a
-// class's.
+// The methods, mixins, filters and variables that `oo::objdefine` declares for
+// one object, or `oo::define` for all instances of a class.
 class Definitions : public RefCounted {
  public:
   explicit Definitions(Object& of_object, bool of_class = false);
   ~Definitions() override;
 
-  // None of these runs Tcl code. Each makes stale call chains be built again.
+  // Each of these three invalidates the call chains that it affects. None runs
+  // Tcl code.
   Method& AddMethod(const Value& name);
   void SetMixins(Classes classes);
   void NoteChanged() noexcept;
 
-  // Leaves all rosters, and drops all but `owner` and `variables`.
+  // Unlinks `owner` from the classes that list it because of these definitions,
+  // and drops every field but `owner` and `variables`.
   virtual void Clear() noexcept;
 
   const Ref<Object> owner;
@@ -70,7 +72,8 @@ class Class final : public Definitions {
  public:
   explicit Class(Object& of_object) : Definitions(of_object, true) {}
 
-  // Whether it is `other`, or has it among its superclasses or mixins.
+  // Whether this class is `other`, or has it among its direct or indirect
+  // superclasses and mixins.
   bool Includes(const Class& other) const;
   void SetSuperclasses(Classes classes);
   bool has_dependents() const {
@@ -82,10 +85,10 @@ class Class final : public Definitions {
   Ref<Method> constructor;
   Ref<Method> destructor;
 
-  // All of these are deleted with it.
-  Roster instances;  // Objects that mix it in count too.
+  // The class's dependents, which are deleted with it.
+  Roster instances;  // Includes the objects that mix the class in.
   Roster subclasses;
-  Roster mixed_into;  // Classes.
+  Roster mixed_into;  // The classes that mix this one in.
 };
 
 // An interpreter's object system.
@@ -100,20 +103,23 @@ struct Foundation final : Extension {
   Ref<Namespace> class_definers;   // oo::define
   Ref<Namespace> object_definers;  // oo::objdefine
   uint64_t object_count = 0;
-  // Changes whenever the call chains of more than one object may have.
+  // Incremented to invalidate every ChainCache, when a change may affect the
+  // call chains of more than one object.
   uint64_t epoch = 1;
 };
 
-// An object is also the command that calls its public methods.
+// A TclOO object, which is also the command that calls its public methods. It
+// is unrelated to tcl::Object, the heap form of a Value.
 class Object final : public Command, public NamespaceOwner {
  public:
-  // Takes over `home`, and defines `my` in it. It has no name or class yet.
+  // Creates an object that owns the namespace `home`, and defines `my` there.
+  // The object has no name or class yet.
   static Ref<Object> Make(Interp& in, Foundation& foundation, Namespace& home);
 
   Object(Foundation& of_foundation, Namespace& home);
   ~Object() override;
 
-  // Its command's full name; empty once that is deleted.
+  // Returns the full name of the object's command, or "" once that is deleted.
   const Value& Name() {
     if (!full_name_) full_name_ = FullName();
     return full_name_;
@@ -123,14 +129,16 @@ class Object final : public Command, public NamespaceOwner {
   // These two run no Tcl code.
   void SetClass(Class& new_class);
   void BecomeClass();
-  // Deletes all that depends on it as a class. Runs destructors.
+  // Deletes the dependents of this class, and leaves it a plain object. Runs
+  // destructors.
   void CeaseBeingClass(Interp& in);
 
-  // Runs its destructors, unless that has been done.
+  // Runs the object's destructors, unless they have already run.
   Code RunDestructors(Interp& in);
-  // Deletes it, unless that has been done, and keeps the interpreter's result.
+  // Deletes the object, if it still exists. Preserves the interpreter's result.
   void Delete(Interp& in);
-  // Deletes it because its making ended with `code`, and makes that an error.
+  // Deletes an object whose construction or copying ended with `code`. Turns
+  // that code into an error, and returns kError.
   Code Abort(Interp& in, Code code);
 
   Code Invoke(Interp& in, Args words) override;
@@ -139,15 +147,16 @@ class Object final : public Command, public NamespaceOwner {
   void OnNamespaceDelete(Interp& in) override;
   void Clear() noexcept override;
 
-  // In saving.cc, as is all that saves and loads these.
+  // Defined in saving.cc, with the rest of TclOO's saving and loading.
   Value Save(Saver& saver) const override;
   void Load(Loader& loader, Interp& in, Fields& saved);
 
   const Ref<Foundation> foundation;
-  // Of its variables, and its methods' frames. It may have been deleted.
+  // The namespace of the object's variables and of its methods' frames. It may
+  // have been deleted.
   const Ref<Namespace> scope;
-  Ref<Class> of_class;        // Null once it is deleted.
-  Ref<Definitions> own;       // Null until it needs any.
+  Ref<Class> of_class;        // Null once the object is deleted.
+  Ref<Definitions> own;       // Null until it has per-object definitions.
   Ref<Class> as_class;        // Null unless it is a class.
   bool is_filtering = false;  // A filter is running, so filters are off.
 
@@ -163,10 +172,12 @@ class Object final : public Command, public NamespaceOwner {
   bool has_run_destructors_ = false;
 };
 
-// The command, in an object's namespace, that calls any of its methods.
+// The `my` command in an object's namespace, which can call any of the object's
+// methods, exported or not.
 class Object::My final : public Command {
  public:
-  // Fails if the object has one.
+  // Makes this the `my` command of `object`. Returns false if it already has
+  // one.
   bool Serve(Object& object);
 
   Code Invoke(Interp& in, Args words) override;
@@ -177,21 +188,23 @@ class Object::My final : public Command {
   Ref<Object> object_;
 };
 
-// Makes an instance of `cls`, and runs no constructor. With no `name`, or no
-// `scope_name` that is free, it picks one. May run Tcl code.
+// Creates an instance of `cls`, without running its constructor. Generates a
+// name if `name` is no value, and a namespace name if `scope_name` is no value
+// or is taken. May run Tcl code.
 Code NewObject(Interp& in, Class& cls, const Value& name,
                const Value& scope_name, Ref<Object>* object);
-// Makes the namespace for a new object, or gives null if ::oo is gone.
+// Creates the namespace for a new object. Returns null if ::oo has been
+// deleted.
 Namespace* NewObjectScope(Foundation& foundation);
 
-// The rest run no Tcl code.
+// The functions below run no Tcl code.
 
-// The object whose command `name` is, or null.
+// Returns the object whose command is `name`, or null.
 Object* FindObject(Interp& in, const Value& name, Namespace* context = nullptr);
-// The same, or the error `NAME does not refer to an object`.
+// Like FindObject, but fails with `NAME does not refer to an object`.
 Code GetObject(Interp& in, const Value& name, Ref<Object>* object,
                Namespace* context = nullptr);
-// The same for a class, or the error `"NAME" is not a class`.
+// Like GetObject, but also fails with `"NAME" is not a class`.
 Code GetClass(Interp& in, const Value& name, Ref<Class>* cls);
 
 List NamesOf(const Classes& classes);

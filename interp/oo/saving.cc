@@ -1,5 +1,5 @@
-// Saves and loads objects, classes and methods. What refers to a class or a
-// namespace that has been deleted gets another such on loading.
+// Saves and loads objects, classes and methods. A reference to a deleted class
+// or namespace is loaded as a reference to a placeholder that is deleted too.
 #include "interp/oo/saving.h"
 
 #include <string>
@@ -17,7 +17,8 @@ namespace {
 
 enum class Implementation { kNone, kProc, kForward, kNative };
 
-// A native method, and what tells it from others of its name.
+// A native method, and the name of its class or slot. The two names together
+// identify the method in a snapshot.
 struct NamedNative {
   std::string owner;
   const NativeMethod* method;
@@ -83,7 +84,8 @@ Ref<Method> LoadMethod(Interp& in, Definitions& declarer, const Value& field) {
 }
 
 Value IdOf(Saver& saver, const Ref<Class>& cls) {
-  // An object can cease to be a class, and then become another.
+  // Compare with `as_class`, since an object can stop being a class and later
+  // become a different one.
   const bool is_live = cls && cls->owner->as_class == cls.get();
   return saver.IdOf(is_live ? cls->owner.get() : nullptr);
 }
@@ -122,7 +124,8 @@ Ref<Class> ClassOrDead(Loader& loader, Interp& in, const Value& id) {
   return New<Class>(*dead);
 }
 
-// The superclasses or mixins of `heir`.
+// Resolves the saved `ids` of the superclasses or mixins of `heir`, and rejects
+// a cycle.
 Classes FindAncestors(Loader& loader, Interp& in, const List& ids,
                       const Definitions& heir) {
   Classes classes;
@@ -173,7 +176,8 @@ Value SaveClass(Saver& saver, const Class& cls) {
                 IdsOf(saver, cls.subclasses), IdsOf(saver, cls.mixed_into));
 }
 
-// The rosters have been filled by their members, in any order.
+// Restores the saved order of the class's dependents, which added themselves in
+// whatever order they were loaded.
 void OrderRosters(Loader& loader, Interp& in, Fields saved, Class& cls) {
   for (Roster* roster : {&cls.instances, &cls.subclasses, &cls.mixed_into}) {
     for (Fields ids = saved.Nested(); ids.has_more();) {

@@ -1,4 +1,5 @@
-// oo::Slot, and its instances: the definitions that are lists.
+// oo::Slot, and its instances: the definitions whose value is a list, such as
+// `mixin` and `superclass`.
 #include <algorithm>
 
 #include "interp/oo/core_methods.h"
@@ -10,7 +11,8 @@
 namespace tcl::oo {
 namespace {
 
-// ---- The class. Its methods have no frame, so Get and Set see the caller's.
+// ---- The methods of oo::Slot. They push no frame, so Get and Set run in the
+// caller's, which tells them what is being defined.
 
 Code CallOwn(Interp& in, const Call& call, std::string_view name,
              Args arguments = {}) {
