@@ -9,6 +9,7 @@
 
 namespace tcl {
 
+// Returns the table, which is built on the first call and never freed.
 const BuiltinTable& AllBuiltins();
 
 // The kinds of saved state that command families own.

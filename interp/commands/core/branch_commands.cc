@@ -1,4 +1,4 @@
-// if, switch and case.
+// The commands `if`, `switch` and `case`.
 #include <optional>
 
 #include "interp/commands/core/families.h"
@@ -77,7 +77,7 @@ Code SwitchError(Interp& in, std::string_view message, std::string_view kind) {
   return in.Error(message, {"TCL", "OPERATION", "SWITCH", kind});
 }
 
-// Takes the options off the front of `*rest`.
+// Parses the options at the front of `*rest`, and removes them from it.
 Code ReadSwitchOptions(Interp& in, Args* rest, SwitchOptions* options) {
   const auto take = [&]() -> const Value& {
     return std::exchange(*rest, rest->subspan(1)).front();

@@ -29,7 +29,7 @@ class Coroutine final : public Command, private Fiber {
     stack_.resumer = &stack_;
   }
 
-  // Runs the command `words`, as `context` sees it, up to the first yield.
+  // Runs the command `words`, resolved in `context`, up to the first yield.
   Code Start(Args words, Namespace& context);
   Code Invoke(Interp& in, Args words) override;
   void OnDelete(Interp& in) override;
@@ -38,10 +38,12 @@ class Coroutine final : public Command, private Fiber {
     return saver.Refuse(in_, "coroutine", FullName());
   }
 
-  // From inside: hands the result to the resumer, or has it run `tailcall` if
-  // that is not empty. Returns when the coroutine is resumed.
+  // Called from inside the coroutine. Passes the interpreter's result to the
+  // resumer, or has the resumer run `tailcall` if that is not empty. Returns
+  // when the coroutine is resumed.
   [[gnu::always_inline]] inline Code Yield(List tailcall);
-  // Has `words` run on resumption, and give the yield its result.
+  // Schedules the command `words` to run when the coroutine is resumed. Its
+  // result becomes the result of the `yield`.
   void Inject(Args words) { injected_.emplace_back(words); }
 
   State state() const { return state_; }
@@ -50,21 +52,25 @@ class Coroutine final : public Command, private Fiber {
   class StackScope;
 
   void Run() override;
-  // Runs it until it yields or ends, and returns whether it has ended. After a
-  // switch the processor mispredicts every return, so few calls may be open.
+  // Runs the coroutine until it yields or ends, and returns whether it has
+  // ended. Switch, Continue and Yield are inlined because, after a fiber
+  // switch, the processor mispredicts the return from every call that is still
+  // open.
   [[gnu::always_inline]] inline bool Switch();
   [[gnu::always_inline]] inline Code Continue();
   Code RunInjected();
   void Unwind();
 
   Interp& in_;
-  CallStack stack_;  // While it is active, this is the resumer's.
+  // While the coroutine runs, this holds the resumer's stack instead.
+  CallStack stack_;
   State state_ = State::kActive;
-  int outer_depth_ = 0;  // Of the evaluations that wait for it to yield.
+  // The total nesting depth of the resumers, for the recursion limit.
+  int outer_depth_ = 0;
   bool is_unwinding_ = false;
-  Code code_ = kOk;  // With which it ended.
+  Code code_ = kOk;  // The code that the body ended with.
 
-  // Run takes these two over as it starts.
+  // The arguments of Start, held until Run moves them out.
   List body_;
   Ref<Namespace> context_;
 
@@ -72,7 +78,8 @@ class Coroutine final : public Command, private Fiber {
   Vector<List> injected_;  // The next to run is last.
 };
 
-// Makes the coroutine's stack the interpreter's.
+// Swaps the coroutine's call stack into the interpreter for the life of this
+// object.
 class Coroutine::StackScope {
  public:
   explicit StackScope(Coroutine& coroutine) : coroutine_(coroutine) { Swap(); }
@@ -87,7 +94,7 @@ class Coroutine::StackScope {
 };
 
 Code Coroutine::Start(Args words, Namespace& context) {
-  // It must not stay defined if it cannot start.
+  // If a stop keeps the coroutine from starting, remove its command.
   const Finally unless_started([this] {
     if (!is_suspended() && !is_deleted()) DiscardCommand(*this);
   });
@@ -118,14 +125,15 @@ Code Coroutine::Invoke(Interp& in, Args words) {
 }
 
 bool Coroutine::Switch() {
-  // It may be in the middle of any command.
+  // Set the dirty flag: the coroutine may resume in the middle of a command
+  // that changes saved state, and that set the flag only when it began.
   in_.runtime().has_changed_structure = true;
   state_ = State::kActive;
   try {
     const StackScope scope(*this);
     return Resume();
   } catch (const Stopped&) {
-    // The stop has unwound it, so there is nothing left to resume.
+    // The stop has unwound the fiber, so there is nothing left to resume.
     if (!is_deleted()) DiscardCommand(*this);
     throw;
   }
@@ -167,8 +175,8 @@ Code Coroutine::Yield(List tailcall) {
   return kOk;
 }
 
-// Ends it with an error that nothing can catch, so that the traces on its
-// variables run.
+// Ends a suspended coroutine by resuming it with an error that nothing can
+// catch, so that the unset traces on its variables run.
 void Coroutine::Unwind() {
   const SavedCompletion saved(in_);
   const ScopedValue<bool> unwinding(in_.is_unwinding, true);
@@ -237,7 +245,8 @@ Code InfoCoroutine(Interp& in, Args /*args*/) {
   return in.Ok(coroutine->FullName());
 }
 
-// The coroutine called `name`; or null, with the error "can only PURPOSE".
+// Returns the coroutine called `name`. If there is none, returns null and
+// leaves the error "can only PURPOSE".
 Coroutine* GetCoroutine(Interp& in, const Value& name,
                         std::string_view purpose) {
   Command* command = FindCommand(in, name);

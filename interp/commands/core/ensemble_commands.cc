@@ -1,4 +1,4 @@
-// `namespace ensemble`.
+// The `namespace ensemble` command.
 #include <string_view>
 #include <utility>
 
@@ -44,7 +44,8 @@ Code ReadOption(Interp& in, const Value& word, Names allowed, Option* option) {
   return kOk;
 }
 
-// Qualifies each target's command with the current namespace.
+// Reads the value of `-map`, and qualifies each target's command name with the
+// current namespace.
 Code ReadMap(Interp& in, const Value& value, Value* setting) {
   Dict given;
   TCL_TRY(GetDict(in, value, &given));

@@ -1,4 +1,4 @@
-// Raising and handling errors and other codes.
+// The commands that raise and handle errors and other return codes.
 #include <algorithm>
 
 #include "interp/commands/core/families.h"
@@ -18,7 +18,7 @@ Code ReturnCommand(Interp& in, Args args) {
                 has_result ? args.back() : Value::Empty());
 }
 
-// `details` are options besides the code and the level.
+// Raises an error. `details` holds any return options besides -code and -level.
 Code RaiseError(Interp& in, const Value& message, const List& details) {
   List options{Value("-code"), Value::Int(kError), Value("-level"),
                Value::Int(0)};
@@ -45,9 +45,11 @@ Code ThrowCommand(Interp& in, Args args) {
   return kError;
 }
 
-// How a script ended, taken out of the interpreter.
+// The code and Completion of a finished script, moved out of the interpreter so
+// that other code can run.
 struct Ending {
-  // They take a while to make, and are seldom wanted.
+  // Builds the return options. That is slow and seldom needed, so it is done
+  // only on demand.
   Value Options(Interp& in) const {
     const ScopedValue ended(in.completion, completion);
     return GetReturnOptions(in, code).ToValue();
@@ -90,7 +92,7 @@ Code CatchCommand(Interp& in, Args args) {
 struct TryHandler {
   std::string_view keyword;
   Code code = kError;
-  List pattern;  // The start of the errorCode.
+  List pattern;  // The errorCode prefix that a `trap` matches.
   List variables;
   const Value* body = nullptr;
 };
@@ -165,7 +167,8 @@ bool Handles(const TryHandler& handler, Code code, const Value& error_code) {
                      words.begin()));
 }
 
-// An error in a later script of `try` tells what it came during.
+// If a handler or `finally` script has failed, adds the -during option, which
+// holds the return options of the `earlier` script. Returns `code`.
 Code NoteDuring(Interp& in, Code code, const Ending& earlier) {
   if (code != kError) return code;
   in.completion.options = GetReturnOptions(in, code);
@@ -208,7 +211,8 @@ Code TryCommand(Interp& in, Args args) {
     break;
   }
   if (clauses.finally == nullptr || in.is_unwinding) {
-    // The trail so far is the whole story, as if it were passed to `return`.
+    // Treat errorInfo as complete, as `return -errorinfo` does, so that the
+    // `try` command itself is not added to it.
     if (code == kError) in.completion.is_logged = true;
     return code;
   }

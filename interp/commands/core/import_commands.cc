@@ -1,4 +1,4 @@
-// `namespace export`, `import`, `forget` and `origin`.
+// The commands `namespace export`, `import`, `forget` and `origin`.
 #include <algorithm>
 #include <string_view>
 #include <utility>
@@ -17,13 +17,14 @@
 namespace tcl {
 namespace {
 
+// Whether following the chain of imports from `start` reaches `waypoint`.
 bool LeadsThrough(const Command& start, const Command& waypoint) {
   const Command* link = start.imported();
   while (link != nullptr && link != &waypoint) link = link->imported();
   return link != nullptr;
 }
 
-// Stands for a command of another namespace.
+// An import, which forwards each call to a command of another namespace.
 class ImportedCommand final : public Command {
  public:
   void Link(Command& source) {
@@ -37,8 +38,8 @@ class ImportedCommand final : public Command {
       callee = callee->imported();
     }
     if (callee->is_deleted()) return InvalidNameError(in, words[0]);
-    // As in tclsh, messages name the import, not an alias or ensemble before
-    // it.
+    // As in tclsh, error messages name the import, not an alias or ensemble
+    // that called it.
     const ScopedValue<const Rewrite*> forgotten(in.stack.rewrite, nullptr);
     if (!HasExecutionTraces(*callee)) return callee->Invoke(in, words);
     return in.InvokeUnlogged(words, nullptr, callee.get());
@@ -49,7 +50,7 @@ class ImportedCommand final : public Command {
     source_ = nullptr;
   }
 
-  // Its source lists it.
+  // The record has no fields, since the source command saves its importers.
   Value Save(Saver& /*saver*/) const override {
     return Record(kSavedImport.kind);
   }
@@ -62,7 +63,8 @@ class ImportedCommand final : public Command {
 
   Command* imported() const override { return source_.get(); }
   void Reimport(Command& source) noexcept override {
-    // The traces of the old source may have made the new one depend on this.
+    // The old source's delete traces may have made the new source an import of
+    // this command. Linking to it would then create a cycle.
     if (LeadsThrough(source, *this)) {
       Unlist(&source.importers, this);
     } else {
@@ -74,7 +76,7 @@ class ImportedCommand final : public Command {
   Ref<Command> source_;
 };
 
-// The names of the commands of `ns` that match `pattern`.
+// Returns the names of the commands of `ns` that match `pattern`.
 List MatchingNames(Namespace& ns, std::string_view pattern) {
   List names;
   if (!HasGlobCharacters(pattern)) {
@@ -144,14 +146,16 @@ Code ImportCommand(Interp& in, Command& source, const Value& pattern,
   });
   import->Link(source);
   DefineCommand(in, ns, name.str(), import);
-  // The traces of the command that it replaced may have deleted the source.
+  // If the import replaced a command, that command's traces may have deleted
+  // the source.
   if (import->imported() == nullptr || import->imported()->is_deleted()) {
     DeleteCommand(in, *import);
   }
   return kOk;
 }
 
-// Lets the library load the commands that `pattern` asks for.
+// Calls `auto_import`, if it exists, to autoload the commands that match
+// `pattern`.
 Code AutoImport(Interp& in, const Value& pattern) {
   const Value words[] = {Value("auto_import"), pattern};
   Namespace& global = in.global_namespace();
@@ -201,8 +205,8 @@ Code NamespaceImport(Interp& in, Args args) {
   return kOk;
 }
 
-// Whether `import` came from a command of `ns` that matches `pattern`, either
-// directly or in the first place.
+// Whether the origin or the direct source of `import` is a command of `ns` that
+// matches `pattern`.
 bool CameFrom(Command& import, const Namespace& ns, std::string_view pattern) {
   const Command* source = &import.Origin();
   if (source->ns != &ns) source = import.imported();
@@ -253,7 +257,8 @@ constexpr Builtin kCommands[] = {
 
 Command& LoadImport(Loader& loader, Interp& /*in*/, Fields& /*saved*/) {
   auto& import = loader.Make<ImportedCommand>();
-  // By the second step, it has its source if that was saved.
+  // Sources are linked in the first round of Later steps. An import that has
+  // none by the second round is dropped, since its source was not saved.
   loader.Later([&loader, &import] {
     loader.Later([&import] {
       if (import.imported() == nullptr) DiscardCommand(import);

@@ -70,8 +70,8 @@ Code InfoLevel(Interp& in, Args args) {
   return in.Ok(List(frame->words));
 }
 
-// The activation that made the level in which `activation` runs, whichever
-// frame `uplevel` has lent it.
+// Returns the activation that created the stack level in which `activation`
+// runs, even if `uplevel` has switched `activation` to another frame.
 const Activation& LevelMaker(const Activation& activation) {
   const Activation* maker = &activation;
   while (!maker->proc && maker->previous != nullptr &&
@@ -81,7 +81,8 @@ const Activation& LevelMaker(const Activation& activation) {
   return *maker;
 }
 
-// Adds what `info frame` tells of the procedure that the code runs in.
+// Adds the keys of `info frame` that describe the procedure, lambda or method
+// in which `activation` runs.
 void DescribeFrame(Interp& in, const Activation& activation, Dict* info) {
   const Activation& maker = LevelMaker(activation);
   const Frame& frame = *maker.frame;

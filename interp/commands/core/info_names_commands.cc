@@ -9,11 +9,11 @@
 namespace tcl {
 namespace {
 
-// Gathers the names that match a pattern, each once.
+// Collects the names that match a pattern, without duplicates.
 class Listing {
  public:
-  // The pattern is the optional args[1]. If `may_qualify`, its qualifiers
-  // choose the namespace, and then the names are full ones.
+  // The pattern is the optional args[1]. If `may_qualify` and the pattern has
+  // qualifiers, they choose the namespace, and the names are fully qualified.
   Listing(Interp& in, Args args, bool may_qualify)
       : ns_(&in.current_namespace()),
         pattern_(args.size() > 1 ? args[1].str() : "*") {
@@ -24,7 +24,7 @@ class Listing {
     is_qualified_ = true;
   }
 
-  // Null if the qualifiers lead nowhere.
+  // Null if the pattern's qualifiers name no namespace.
   Namespace* ns() const { return ns_; }
   bool is_qualified() const { return is_qualified_; }
   List names() const { return names_; }

@@ -26,7 +26,7 @@ namespace {
 
 struct Subcommand;
 
-// A use of a subcommand, as `interp NAME path ...` or as `child NAME ...`.
+// One call of a subcommand, as `interp NAME path ...` or as `child NAME ...`.
 struct Call {
   Args args() const { return words.subspan(first); }
   Code WrongArgs() const;
@@ -35,16 +35,17 @@ struct Call {
   Interp& target;
   const Subcommand& subcommand;
   Args words;
-  size_t first;  // Where the words that follow the path start.
+  size_t first;  // The index in `words` of the first argument after the path.
 };
 
 struct Subcommand {
-  // How `interp` is told the target, which is otherwise the caller.
+  // Whether the `interp` form takes a path to the target interpreter. Without
+  // one, the target is the caller.
   enum Path : uint8_t { kNoPath, kOptionalPath, kPath };
 
   std::string_view name;
   Path path;
-  size_t min_args;  // These three leave out the path.
+  size_t min_args;  // The counts and the usage do not include the path.
   size_t max_args;
   std::string_view usage;
   Code (*function)(const Call& call);
@@ -76,7 +77,7 @@ Code CheckTrusted(Interp& in, std::string_view action) {
 
 bool IsSwitch(const Value& word) { return word.str().starts_with('-'); }
 
-// ---- Making and deleting.
+// ---- Creating and deleting.
 
 // The command that has a child interpreter's name.
 class ChildInterpCommand final : public ChildCommand {
@@ -191,7 +192,8 @@ Code InvokeHiddenHere(Interp& in, Args words) {
   return code;
 }
 
-// `ns_name` is no value for the current frame.
+// Runs a hidden command in the namespace `ns_name`, or in the current frame if
+// that is no value.
 Code InvokeHiddenIn(Interp& in, const Value& ns_name, Args words) {
   if (!ns_name) return InvokeHiddenHere(in, words);
   Namespace* ns = nullptr;
@@ -225,7 +227,8 @@ Code InvokeHidden(const Call& call) {
         call.in, "not allowed to invoke hidden commands from safe interpreter",
         "UNSAFE");
   }
-  // A call within one interpreter is no Visit, so that it can yield.
+  // A call within one interpreter uses no Visit, which would keep it from
+  // yielding.
   if (&call.target == &call.in) return InvokeHiddenIn(call.in, ns_name, words);
   Visit visit(call.in, call.target);
   return visit.Finish(InvokeHiddenIn(call.target, ns_name, words));
@@ -250,7 +253,7 @@ Code CancelEvaluation(const Call& call) {
 
 // ---- Aliases.
 
-// Makes the alias, or deletes it if `target` is null.
+// Creates the alias, or deletes it if `target` is null.
 Code ChangeAlias(Interp& in, Interp& source, const Value& name, Interp* target,
                  Args prefix) {
   Visit visit(in, source);
@@ -407,7 +410,7 @@ constexpr Subcommand::Path kNoPath = Subcommand::kNoPath;
 constexpr Subcommand::Path kOptionalPath = Subcommand::kOptionalPath;
 constexpr Subcommand::Path kPath = Subcommand::kPath;
 
-// In the order in which errors list them.
+// In the order in which error messages list them.
 constexpr Subcommand kSubcommands[] = {
     {"alias", kNoPath, 2, kMany,
      "slavePath slaveCmd ?masterPath masterCmd? ?arg ...?", InterpAlias},
@@ -442,7 +445,8 @@ constexpr auto kSubcommandNames = [] {
   return names;
 }();
 
-// A child's command has these. All but the first are as in `interp`.
+// The subcommands of a child's command. All but `alias` are shared with
+// `interp`.
 constexpr std::string_view kChildSubcommandNames[] = {
     "alias",  "aliases",     "bgerror",       "debug",  "eval",
     "expose", "hide",        "hidden",        "issafe", "invokehidden",

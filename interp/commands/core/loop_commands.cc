@@ -1,4 +1,5 @@
-// Loops, where they are not compiled in line.
+// The loop commands, for the calls that the compiler does not inline, and
+// `time`.
 #include <algorithm>
 #include <chrono>
 
@@ -12,14 +13,15 @@
 namespace tcl {
 namespace {
 
-// Ends a loop whose body gave `code`.
+// Returns the code of a loop that ends because its body returned `code`.
 Code EndLoop(Interp& in, Code code) {
   if (code != kOk && code != kBreak) return code;
   in.ResetResult();
   return kOk;
 }
 
-// Runs a script of `for` whose errors name it without a line.
+// Runs the start or next script of `for`. errorInfo names these two scripts
+// without a line number.
 Code EvalClause(Interp& in, const Value& script, std::string_view name) {
   const Code code = in.EvalBody(script, "");
   if (code == kError && !in.completion.is_logged) {
@@ -55,7 +57,7 @@ Code ForCommand(Interp& in, Args args) {
   return Repeat(in, args[2], &args[3], args[4]);
 }
 
-// What `foreach` and `lmap` differ in.
+// The differences between `foreach` and `lmap`.
 struct WalkKind {
   std::string_view name;
   std::string_view error_code;
@@ -63,6 +65,7 @@ struct WalkKind {
   bool collects;
 };
 
+// One pair of a variable list and a value list.
 struct Walk {
   List variables;
   Vector<VarName> names;

@@ -1,5 +1,5 @@
-// The `namespace` ensemble, but for imports and ensembles, which have files of
-// their own.
+// The `namespace` ensemble, except for the subcommands in import_commands.cc
+// and ensemble_commands.cc.
 #include <string_view>
 #include <utility>
 
@@ -17,7 +17,7 @@
 namespace tcl {
 namespace {
 
-// The namespace that an optional first argument names.
+// Finds the namespace that the optional args[1] names, or else the current one.
 Code GetNamespaceOrCurrent(Interp& in, Args args, Namespace** ns) {
   *ns = &in.current_namespace();
   return args.size() > 1 ? GetNamespace(in, args[1], ns) : kOk;
@@ -67,7 +67,8 @@ Code NamespaceDelete(Interp& in, Args args) {
           {"TCL", "LOOKUP", "NAMESPACE", name.str()});
     }
   }
-  // Deleting one may delete those that follow.
+  // Look each name up again, since deleting one namespace may delete later
+  // ones.
   for (const Value& name : args.subspan(1)) {
     const Ref<Namespace> ns = FindNamespace(in, name.str());
     if (ns) DeleteNamespace(in, *ns);
@@ -75,7 +76,8 @@ Code NamespaceDelete(Interp& in, Args args) {
   return in.Ok();
 }
 
-// `args` are those of the subcommand `verb`.
+// Runs `script` in a new frame for `ns`. `verb` and `args` are the name and the
+// words of the calling subcommand, for errorInfo and `info level`.
 Code EvalInNamespace(Interp& in, Namespace& ns, Args args, const Value& script,
                      std::string_view verb) {
   NamespaceFrame frame(in, ns, args);
@@ -146,7 +148,8 @@ Code NamespaceQualifiers(Interp& in, Args args) {
   const std::string_view name = args[1].str();
   const size_t separator = name.rfind("::");
   if (separator == std::string_view::npos) return kOk;
-  // If only colons come before it, npos + 1 is 0.
+  // If only colons precede the separator, the search returns npos, and npos + 1
+  // is 0.
   return in.Ok(name.substr(0, name.find_last_not_of(':', separator) + 1));
 }
 

@@ -110,9 +110,9 @@ Code SetVisibility(Interp& in, Definitions& definitions, Args args) {
   return in.Ok();
 }
 
-// ---- Definitions for only one of them.
+// ---- Definitions for only classes, or only objects.
 
-// An empty body removes the constructor or destructor.
+// Defines the constructor or destructor, or removes it if `body` is empty.
 Code DefineLifeMethod(Interp& in, Ref<Method> Class::*place,
                       std::string_view name, const Value& parameters,
                       const Value& body) {

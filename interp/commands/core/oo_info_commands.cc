@@ -1,4 +1,4 @@
-// `info object` and `info class`.
+// The `info object` and `info class` ensembles.
 #include <algorithm>
 
 #include "interp/commands/core/families.h"
@@ -12,12 +12,12 @@
 namespace tcl::oo {
 namespace {
 
-// ---- Questions that both classes and objects answer.
+// ---- Subcommands that both ensembles have.
 
 // What `args[1]` names: a class, or an object with its own definitions.
 struct Subject {
   const Definitions* definitions = nullptr;  // Null if an object has none.
-  Class* inherited = nullptr;  // Where its other methods come from.
+  Class* inherited = nullptr;  // The object's class, or the class itself.
 };
 using Question = Code (*)(Interp& in, const Subject& subject, Args args);
 
@@ -52,7 +52,7 @@ Code GetMethod(Interp& in, const Subject& subject, const Value& name,
 constexpr std::string_view kNoDefinition =
     "definition not available for this kind of method";
 
-// Its parameters and its body.
+// Returns a list of the procedure's parameters and its body.
 List DescribeProc(const Proc& proc) {
   List parameters;
   for (const Proc::Parameter& parameter : proc.parameters) {
@@ -100,7 +100,7 @@ Code Variables(Interp& in, const Subject& subject, Args /*args*/) {
 }
 
 Code Methods(Interp& in, const Subject& subject, Args args) {
-  // The middle one selects a kind of method that only C extensions can make.
+  // -localprivate selects a kind of method that only C extensions can create.
   enum Option { kAll, kLocalPrivate, kPrivate };
   static constexpr std::string_view kNames[] = {"-all", "-localprivate",
                                                 "-private"};
@@ -132,7 +132,7 @@ Code Methods(Interp& in, const Subject& subject, Args args) {
   return in.Ok(std::move(names));
 }
 
-// Whether `name` fits the pattern in `args[2]`, if there is one.
+// Whether `name` matches the pattern in `args[2]`. True if there is no pattern.
 bool Fits(const Value& name, Args args) {
   Poll();
   return args.size() < 3 || GlobMatch(args[2].str(), Text(name));

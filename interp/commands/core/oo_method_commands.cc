@@ -14,7 +14,8 @@ Code NotInMethodError(Interp& in, const Value& command) {
                   {"TCL", "OO", "CONTEXT_REQUIRED"});
 }
 
-// The next method sees the caller of this one as its own.
+// Runs the step at `index` from the caller's frame, so that the next method has
+// the same caller as the current one.
 Code Continue(Interp& in, const Call& call, size_t index, Args args,
               size_t skip) {
   const FrameScope scope(in, *in.frame().caller);
@@ -54,7 +55,8 @@ Code UnmatchedContextError(Interp& in, std::string_view message) {
   return in.Error(message, {"TCL", "OO", "UNMATCHED_CONTEXT"});
 }
 
-// Who declared the method at `index`, and its name; nothing past the end.
+// Returns the declarer and the name of the method at `index`, or an empty list
+// if that is past the end of the chain.
 List DescribeStep(const Chain& chain, size_t index) {
   if (index >= chain.steps.size()) return {};
   const Method& method = *chain.steps[index].method;

@@ -1,4 +1,4 @@
-// Defining, calling and renaming procedures.
+// The commands `proc`, `apply`, `rename` and `tailcall`.
 #include "interp/commands/core/families.h"
 #include "interp/value/text.h"
 #include "interp/vm/convert.h"
@@ -29,12 +29,13 @@ Code DefineProc(Interp& in, Args args) {
   return in.Ok();
 }
 
-// The parsed form of a lambda term.
+// The parsed form of a lambda term, which is cached in the term's value.
 struct Lambda final : RefCounted {
   Ref<Proc> proc;
   Value ns;  // A full name, or no value for the global namespace.
 };
 
+// Describes a lambda's frame for errorInfo and `info frame`.
 class LambdaCall final : public FrameOwner {
  public:
   explicit LambdaCall(const Value& term) : term_(term) {}

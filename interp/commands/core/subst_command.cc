@@ -1,4 +1,4 @@
-// subst.
+// The `subst` command.
 #include "interp/commands/core/families.h"
 #include "interp/parse/parser.h"
 #include "interp/value/text.h"
@@ -10,17 +10,19 @@
 namespace tcl {
 namespace {
 
-// A parsed text, which is kept in its value. Its scripts keep their bytecode.
+// The parsed form of a string to substitute, which is cached in the string's
+// value. Each script in it caches its own bytecode in turn.
 struct Template final : RefCounted {
   struct Piece {
     Token::Kind kind;
-    Value text;  // Or the variable's name, or the script.
+    Value text;  // Literal text, a variable's name or a script.
     Vector<Piece> index;
   };
 
-  unsigned disabled = 0;  // The options that it was parsed with.
+  unsigned disabled = 0;  // A bit for each Option it was parsed with.
   Vector<Piece> pieces;
-  std::string_view fault;  // A syntax error that comes after them.
+  // A syntax error, to be raised after all the pieces have been substituted.
+  std::string_view fault;
 };
 
 using Pieces = Vector<Template::Piece>;
@@ -70,7 +72,7 @@ Ref<Template> TemplateOf(const Value& text, unsigned disabled) {
   return parsed;
 }
 
-// Leaves the piece's value as the result.
+// Evaluates one piece, and leaves its value as the interpreter's result.
 Code Substitute(Interp& in, const Template::Piece& piece) {
   if (piece.kind == Token::kText) return in.Ok(piece.text);
   if (piece.kind == Token::kScript) return in.EvalBody(piece.text, "");

@@ -18,12 +18,13 @@
 namespace tcl {
 namespace {
 
-// The operations of one type of trace. They are bits in a row of an Event enum.
+// The operations of one type of trace. They are consecutive bits of an Event
+// enum, starting at `first`.
 struct Operations {
   unsigned all() const { return (first << names.size()) - first; }
 
   Names names;   // In the order of their bits.
-  Names sorted;  // As errors list them.
+  Names sorted;  // In the order in which error messages list them.
   std::string_view choices;
   unsigned first;
 };
@@ -109,7 +110,8 @@ Value ShowVariableOperations(unsigned events) {
   return std::move(names).ToValue();
 }
 
-// How operations are spelt: `trace variable` and its kin use letters.
+// How operations are spelt: `trace add` uses words, and the older `trace
+// variable`, `vdelete` and `vinfo` use letters.
 enum class Style { kWords, kLetters };
 
 class ScriptTrace final : public VarTrace {
@@ -138,7 +140,7 @@ class ScriptTrace final : public VarTrace {
   const Style style_;
 };
 
-// The traces that scripts have put on `var`, the newest first.
+// Returns the traces that scripts have put on `var`, the newest first.
 Vector<ScriptTrace*> ScriptTraces(const VarRef& var) {
   Vector<ScriptTrace*> traces;
   if (!var || !var->traces) return traces;
@@ -152,7 +154,8 @@ Vector<ScriptTrace*> ScriptTraces(const VarRef& var) {
   return traces;
 }
 
-// In each of these, `args` are the words that follow the type.
+// In the functions below, `args` starts at the name of the traced variable or
+// command.
 
 Code ReadVariableEvents(Interp& in, Args args, Style style, unsigned* events) {
   return style == Style::kLetters

@@ -36,7 +36,8 @@ Code CheckSummand(Interp& in, const Value& value) {
 Code Increment(Interp& in, Value& target, Args operands) {
   const Value old = target ? target : Value::Int(0);
   const Value amount = operands.empty() ? Value::Int(1) : operands[0];
-  // What is no number at all is reported before what is only no integer.
+  // An operand that is not a number at all is reported before one that is a
+  // number but not an integer.
   if (Classify(old) == NumberKind::kNone ||
       Classify(amount) != NumberKind::kNone) {
     TCL_TRY(CheckSummand(in, old));
@@ -69,7 +70,7 @@ Code AppendCommand(Interp& in, Args args) {
     for (const Value& tail : args.subspan(2)) target->Append(tail);
     return in.Ok(*target);
   }
-  // Each value is a write of its own, as traces can tell.
+  // Append each value in a separate write, since a trace can observe each one.
   for (size_t i = 2; i < args.size(); ++i) {
     in.Ok();
     TCL_TRY(

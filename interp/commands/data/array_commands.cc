@@ -16,7 +16,8 @@
 namespace tcl {
 namespace {
 
-// Runs the variable's `array` traces. `*array` is null if it is no array.
+// Finds the array `name`, after running its `array` traces. Leaves `*array`
+// null if the variable is not an array.
 Code FindArray(Interp& in, const Value& name, Ref<Array>* array) {
   const VarName parsed(name);
   const FoundVar found = ProbeVar(in, parsed);
@@ -38,7 +39,8 @@ bool HasElement(const Array& array, const Value& key) {
   return slot != nullptr && slot->is_defined();
 }
 
-// The names of the elements that are set and match the glob `pattern`, if any.
+// Returns the names of the elements that are set and match the glob `pattern`.
+// A null pattern matches all.
 List MatchingKeys(const Ref<Array>& array, const Value* pattern) {
   List keys;
   if (!array) return keys;
@@ -46,7 +48,8 @@ List MatchingKeys(const Ref<Array>& array, const Value* pattern) {
     if (HasElement(*array, *pattern)) keys.Append(*pattern);
     return keys;
   }
-  // The order of some keys does not depend on which others are there.
+  // Filter first and order afterwards: the relative order of two keys does not
+  // depend on the other keys in the table.
   Vector<AgedKey> matching;
   for (const VarTable::Entry& entry : array->elements) {
     Poll();
@@ -104,7 +107,9 @@ Code ArrayGet(Interp& in, Args args) {
   Ref<Array> array;
   TCL_TRY(FindArray(in, args[1], &array));
   const List keys = MatchingKeys(array, OptionalWord(args, 2));
-  array = nullptr;  // Or its elements would outlast a trace that unsets it.
+  // Drop the reference, or the elements would outlive a trace that unsets the
+  // array.
+  array = nullptr;
   List pairs;
   pairs.Reserve(2 * keys.size());
   for (const Value& key : keys) {
@@ -115,7 +120,8 @@ Code ArrayGet(Interp& in, Args args) {
       pairs.Append(std::move(value));
       continue;
     }
-    // A trace may take an element away, but not the whole array.
+    // A read trace may unset an element, which is then skipped. Unsetting the
+    // whole array is an error.
     const FoundVar whole = ProbeVar(in, args[1]);
     if (!whole.var || !whole.var->array) return kError;
     in.ResetResult();

@@ -1,7 +1,7 @@
 // `binary encode` and `binary decode`.
 //
-// What a decoder forgives, and where it reports a fault, are Tcl's own rules,
-// so no general library can do this job.
+// Tcl has its own rules for which malformed input a decoder accepts, and for
+// the position that an error reports, so no general library can do this job.
 #include <algorithm>
 #include <array>
 #include <cstdint>
@@ -40,7 +40,7 @@ size_t PaddedDigitsFor(size_t bytes) {
   return (bytes + kGroupBytes - 1) / kGroupBytes * kGroupDigits;
 }
 
-// Writes whole groups, as though zeros followed `bytes`.
+// Encodes `bytes` as whole groups of digits, padding the input with zeros.
 void WriteGroups(std::string_view bytes, std::string_view alphabet, char* out) {
   const auto byte = [bytes](size_t i) -> uint32_t {
     return i < bytes.size() ? static_cast<uint8_t>(bytes[i]) : 0;
@@ -59,7 +59,7 @@ void WriteGroups(std::string_view bytes, std::string_view alphabet, char* out) {
 struct Wrapping {
   int min_length;
   int max_length;
-  int length;  // Of a line, without its end.
+  int length;  // The length of a line, excluding `line_end`.
   bool (*allows_line_end)(std::string_view);
   std::string_view line_end = "\n";
 };
@@ -128,7 +128,8 @@ Code EncodeBase64Command(Interp& in, Args args) {
   return in.Ok(std::string_view(lines));
 }
 
-// A decoder skips white space up to a newline, but a space is a digit.
+// Whether `text` can end a uuencoded line. A decoder skips white space up to a
+// newline, but a space is a digit and so is not allowed.
 bool IsUuLineEnd(std::string_view text) {
   const size_t other = text.find_first_not_of("\t\v\f\r");
   return other == std::string_view::npos || text[other] == '\n';
@@ -157,7 +158,7 @@ Code EncodeUuCommand(Interp& in, Args args) {
 
 // ---- Decoding.
 
-// The value of each digit, by its byte.
+// Maps a character to its value as a digit, or to kNoDigit.
 class DigitTable {
  public:
   static constexpr uint8_t kNoDigit = 0xFF;
@@ -183,7 +184,7 @@ constexpr DigitTable kHexValues(kHexDigits, "0123456789ABCDEF");
 constexpr DigitTable kBase64Values(kBase64Digits, "");
 constexpr DigitTable kUuValues(kUuDigits, " ");
 
-// Gathers digits of `Bits` bits each into bytes. Bits left over are dropped.
+// Packs digits of `Bits` bits each into bytes. Bits left over are dropped.
 template <int Bits>
 class BitPacker {
  public:
@@ -200,7 +201,8 @@ class BitPacker {
     }
   }
 
-  // Adds the digits from `next` on, and returns where they end.
+  // Adds the run of digits that starts at `next`, and returns the index of its
+  // end.
   size_t AddRun(size_t next) {
     for (; next < text_.size(); ++next) {
       Poll();
@@ -220,7 +222,7 @@ class BitPacker {
  private:
   static constexpr size_t kChunkSize = 1 << 16;
 
-  // The fast way: four digits at a time. Returns how many it added.
+  // The fast path, which adds four digits at a time. Returns how many it added.
   size_t AddGroups(std::string_view text) {
     const DigitTable& values = values_;
     char* out = bytes_.data() + digit_count_ * Bits / 8;
@@ -268,7 +270,7 @@ Code DecodeHex(Interp& in, const Chars& text, bool is_strict) {
   return in.Ok(bytes.ToValue());
 }
 
-// Strict base64 has only digits before `end`. Checks what follows them.
+// For -strict: checks the padding that follows the digits, which stop at `end`.
 Code CheckBase64End(Interp& in, const Chars& text, size_t end) {
   const size_t in_group = end % kGroupDigits;
   const size_t group_end = end - in_group + kGroupDigits;
@@ -297,7 +299,8 @@ Code DecodeBase64(Interp& in, const Chars& text, bool is_strict) {
   return in.Ok(bytes.ToValue());
 }
 
-// Each line is a digit that counts its bytes, and then whole groups.
+// Decodes uuencoded text. Each line is a digit that gives its number of bytes,
+// followed by whole groups.
 class UuDecoder {
  public:
   UuDecoder(Interp& in, const Chars& text, bool is_strict)
@@ -329,7 +332,8 @@ class UuDecoder {
                      {"TCL", "BINARY", "DECODE", "SHORT"});
   }
 
-  // Steps over what is no digit, between lines.
+  // Skips one character between lines that is not a digit. Fails unless it is
+  // white space and the decoding is not strict.
   Code SkipSpace() {
     if (is_strict_ || !IsAsciiSpace(text_[next_])) {
       return InvalidCharacterError();
@@ -351,8 +355,8 @@ class UuDecoder {
     return kOk;
   }
 
-  // Where the text ends early, Tcl takes the last character that it skipped,
-  // and then NULs, for digits.
+  // Reads four digits. If the text ends early, tclsh fills the group with the
+  // last character that it skipped, and then with NULs, and so does this.
   Code ReadGroup(uint32_t* group) {
     for (size_t i = 0; i < kGroupDigits; ++i) {
       char32_t c = 0;

@@ -23,7 +23,7 @@
 namespace tcl {
 namespace {
 
-// Polls now and then, for loops that take a nanosecond an item.
+// Polls once every kInterval items, for loops too tight to poll on each one.
 void PollAtItem(size_t index) {
   constexpr size_t kInterval = 4096;
   if (index % kInterval == kInterval - 1) Poll();
@@ -45,7 +45,7 @@ struct FieldType {
   };
 
   Kind kind = kBad;
-  uint8_t bits = 0;  // Of one item.
+  uint8_t bits = 0;  // The size of one item.
   // Whether the most significant byte of an item, or digit of a byte, is first.
   bool is_big_endian = false;
 };
@@ -88,18 +88,19 @@ struct Field : FieldType {
   bool takes_argument() const { return kind >= kBytes; }
   bool is_numeric() const { return kind >= kInteger; }
   bool has_count() const { return wants_all || count.has_value(); }
-  // How many items it means, where "*" means `all`.
+  // Returns the field's number of items, taking "*" to mean `all`.
   size_t Items(size_t all) const { return wants_all ? all : count.value_or(1); }
   size_t BytesFor(size_t items) const { return (items * bits + 7) / 8; }
 
-  std::string_view source;  // The format, from before this field on.
+  // The rest of the format, from the spaces before this field. Used in errors.
+  std::string_view source;
   char letter = '\0';
   bool is_unsigned = false;
   bool wants_all = false;
   std::optional<size_t> count;
 };
 
-// False at the end of the format.
+// Parses the next field. Returns false at the end of the format.
 bool ReadField(FormatReader& format, Field* field) {
   Poll();
   field->source = format.rest();
@@ -113,7 +114,7 @@ bool ReadField(FormatReader& format, Field* field) {
   return true;
 }
 
-// Makes the checks that both commands make.
+// Makes the checks that `binary format` and `binary scan` share.
 Code CheckField(Interp& in, const Field& field, Args unused_arguments) {
   if (field.kind == FieldType::kBad) {
     return in.Error(
@@ -128,7 +129,8 @@ Code CheckField(Interp& in, const Field& field, Args unused_arguments) {
   return kOk;
 }
 
-// Where a field without an argument moves the cursor, which may be past `end`.
+// Returns the cursor's position after an `x`, `X` or `@` field. It may be past
+// `end`.
 size_t Move(const Field& field, size_t cursor, size_t end) {
   switch (field.kind) {
     case FieldType::kForward:
@@ -140,8 +142,9 @@ size_t Move(const Field& field, size_t cursor, size_t end) {
   }
 }
 
-// Where the digits of a `b`, `B`, `h` or `H` field lie. A copy of the field's
-// facts stays in registers while bytes are written.
+// Locates the digits of a `b`, `B`, `h` or `H` field within its bytes. It
+// copies what it needs from the Field so that the compiler can keep that in
+// registers, although writes through a char pointer may alias the Field.
 struct DigitLayout {
   explicit DigitLayout(const Field& field)
       : bits(field.bits), mirror(field.is_big_endian ? 8 - bits : 0) {}
@@ -153,7 +156,7 @@ struct DigitLayout {
   size_t mirror;
 };
 
-// Turns an item's bits into the host's byte order, or back.
+// Converts an item between the field's byte order and the machine's.
 template <typename Unsigned>
 Unsigned Reorder(const Field& field, Unsigned bits) {
   if (field.is_big_endian == (std::endian::native == std::endian::big)) {
@@ -194,7 +197,7 @@ Code CountItems(Interp& in, const Field& field, const Value& value,
   return in.Error("number of elements in list does not match count");
 }
 
-// Checks the format and finds the size of the result, before any is made.
+// Checks the format and computes the size of the result, without writing it.
 Code Measure(Interp& in, FormatReader format, Args values, size_t* size) {
   size_t cursor = 0;
   for (Field field; ReadField(format, &field);) {
@@ -290,7 +293,8 @@ Code WriteField(Interp& in, const Field& field, const Value& value,
   return WriteNumbers(in, field, list.elements().first(items), out);
 }
 
-// `out` holds as many zeros as Measure asked for.
+// Writes the result to `out`, which is zero-filled and has the size that
+// Measure computed.
 Code Write(Interp& in, FormatReader format, Args values, char* out) {
   size_t cursor = 0;
   size_t end = 0;
@@ -371,7 +375,7 @@ Value ReadDigits(const Field& field, const char* data, size_t items) {
   return digits;
 }
 
-// `data` is just the bytes of the field.
+// Decodes one field. `data` holds exactly that field's bytes.
 Value ReadValue(const Field& field, std::string_view data, size_t items) {
   if (field.is_numeric()) return ReadNumbers(field, data.data(), items);
   if (field.kind == FieldType::kDigits) {

@@ -1,4 +1,5 @@
-// The `dict` ensemble, but for the subcommands that run a script.
+// The `dict` ensemble, except for the subcommands that run a script, which are
+// in dict_script_commands.cc.
 #include <utility>
 
 #include "interp/commands/data/families.h"
@@ -112,7 +113,8 @@ Code InfoCommand(Interp& in, Args args) {
 
 using Entry = Table<Value>::Entry;
 
-// The keys or the values that match `pattern`, if there is one.
+// Returns the keys or the values that match `pattern`, which has one word or
+// none.
 List Column(const Dict& dict, Value Entry::*column, Args pattern) {
   List list;
   if (pattern.empty()) list.Reserve(dict.size());
@@ -140,8 +142,8 @@ Code ValuesCommand(Interp& in, Args args) {
   return in.Ok(Column(dict, &Entry::value, args.subspan(2)));
 }
 
-// Each of the next five changes the dictionary in a variable. Its operands are
-// the words that follow the variable's name.
+// The next five functions are UpdateFunctions that change the dictionary in a
+// variable. Their operands are the words that follow the variable's name.
 
 Code SetKey(Interp& in, Value& target, Args operands) {
   const Args keys = operands.first(operands.size() - 1);
@@ -225,7 +227,8 @@ Code IncrementKey(Interp& in, Value& target, Args operands) {
   return kOk;
 }
 
-// An unset variable counts as an empty dictionary, but stays unset on an error.
+// Applies `kUpdate`. An unset variable counts as an empty dictionary, but stays
+// unset on an error.
 template <UpdateFunction kUpdate>
 Code UpdateOrCreate(Interp& in, Value& target, Args operands) {
   if (target) return kUpdate(in, target, operands);

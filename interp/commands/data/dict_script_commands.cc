@@ -15,15 +15,15 @@ namespace {
 
 using Entry = Table<Value>::Entry;
 
-// A script that runs for each entry of a dictionary.
+// Runs a script for each entry of a dictionary.
 class EntryLoop {
  public:
   EntryLoop(Interp& in, std::string_view subcommand, const Value& body,
             std::string_view what)
       : in_(in), subcommand_(subcommand), body_(body), what_(what) {}
 
-  // Calls `collect` after each turn that ends normally, with the result still
-  // in the interpreter. A `break` gives kOk.
+  // Calls `collect` after each iteration that ends normally, with the result
+  // still in the interpreter. A `break` ends the loop with kOk.
   template <typename Collect>
   Code Run(const Value& names, const Value& dictionary, Collect collect) {
     Dict dict;
@@ -90,7 +90,7 @@ Code MapCommand(Interp& in, Args args) {
     return kOk;
   };
   TCL_TRY(loop.Run(args[1], args[2], collect));
-  // Outside a procedure, tclsh forgets what came before a `break`.
+  // Outside a procedure, tclsh discards the entries collected before a `break`.
   if (loop.was_broken() && !in.frame().is_procedure()) return in.Ok();
   return in.Ok(std::move(mapped));
 }
@@ -155,8 +155,9 @@ Code GetNestedDict(Interp& in, const VarName& name, Args path, Dict* dict) {
   return GetDict(in, found, dict);
 }
 
-// The operands are a list of keys that leads to a dictionary, and then pairs of
-// a key and its new value. A key with no value is removed.
+// An UpdateFunction. The first operand is a list of keys that leads to a nested
+// dictionary, and the rest are pairs of a key and its new value. A key that is
+// paired with no value is removed.
 Code StoreEntries(Interp& in, Value& target, Args operands) {
   if (!target) target = Value::Empty();
   List keys;
@@ -179,8 +180,9 @@ Code KeepValue(Interp& /*in*/, Value& target, Args /*operands*/) {
   return kOk;
 }
 
-// Copies variables back into a dictionary, unless that is gone. `bindings` has
-// pairs of a key and a variable's name.
+// Copies variables back into the dictionary at `path` in the variable `name`,
+// unless that no longer exists. `bindings` has pairs of a key and a variable's
+// name.
 Code WriteBack(Interp& in, const VarName& name, Args path, Args bindings) {
   Vector<Value> operands;
   bool is_changed = !path.empty();

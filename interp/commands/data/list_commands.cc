@@ -27,8 +27,8 @@ Code LlengthCommand(Interp& in, Args args) {
   return in.Ok(list.size());
 }
 
-// The indices of `lindex` and `lset`, where a lone word may be a list of them.
-// `holder` keeps them alive.
+// Returns the indices for `lindex` or `lset`, where a single word may be a list
+// of indices. `holder` keeps that list alive.
 Args IndexPath(Args words, List* holder) {
   if (words.size() != 1) return words;
   int64_t index = 0;
@@ -66,7 +66,8 @@ Code LrangeCommand(Interp& in, Args args) {
   return in.Ok(List(list.elements().subspan(slice.first, slice.count)));
 }
 
-// `list` was read from `word`.
+// Replaces the slice `removed` of `list` with `inserted`. `list` was read from
+// `word`, and is changed in place if nothing else refers to that value.
 Code Splice(Interp& in, const Value& word, List list, Slice removed,
             Args inserted) {
   if (ReleaseWord(in, word)) {
@@ -122,8 +123,8 @@ Code LappendCommand(Interp& in, Args args) {
   return in.Ok(std::move(value));
 }
 
-// Resolves the indices of `lset`. Each names an element, or the place after the
-// last, where an empty list is taken to be.
+// Resolves the indices of `lset`. Each names an element or the position after
+// the last, which is treated as holding an empty list.
 Code FindPlaces(Interp& in, Value current, Args path, Vector<size_t>* places) {
   places->reserve(path.size());
   for (const Value& word : path) {
@@ -142,7 +143,8 @@ Code FindPlaces(Interp& in, Value current, Args path, Vector<size_t>* places) {
   return kOk;
 }
 
-// Whether `path` is plain numbers that lead through lists to an element.
+// Whether the fast path of `lset` applies: each index is an unboxed integer
+// that is in range, in a value that is already a list.
 bool IsPlainPath(const Value* current, Args path) {
   for (const Value& index : path) {
     if (current->form() != Form::kList || !index.is_small_int() ||
@@ -154,7 +156,8 @@ bool IsPlainPath(const Value* current, Args path) {
   return true;
 }
 
-// The operands are the indices, and then the new element.
+// The UpdateFunction of `lset`. Its operands are the indices, and then the new
+// element.
 Code SetElement(Interp& in, Value& target, Args operands) {
   if (const Args path = operands.first(operands.size() - 1);
       IsPlainPath(&target, path)) {
@@ -246,9 +249,12 @@ Value JoinBinary(const List& list, const Value& separator) {
   return JoinValues(pieces);
 }
 
-// Measures first, so that the result is written once and in place.
+// Joins in two passes. The first computes the size, so that the second can
+// write straight into the result.
 Value JoinText(const List& list, std::string_view separator) {
-  String numbers;  // The digits of each unboxed number, after their count.
+  // The text of each unboxed number, after a length byte, so that no number is
+  // formatted twice.
+  String numbers;
   size_t size = separator.size() * (list.size() - 1);
   for (const Value& element : list) {
     Poll();
@@ -293,7 +299,8 @@ List SplitIntoChars(const RawText& text) {
   List list;
   list.Reserve(text.is_binary() ? text.bytes().size()
                                 : CountChars(text.bytes()));
-  // Equal characters share a value, where they need memory at all.
+  // A direct-mapped cache, so that equal characters share one value. Latin-1
+  // characters are unboxed, and do not need it.
   Vector<std::pair<char32_t, Value>> recent;
   for (const char* cursor = text.begin(); cursor != text.end();) {
     Poll();

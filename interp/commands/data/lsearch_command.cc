@@ -168,7 +168,8 @@ class Search {
     return Text(key).view() == text_.view();
   }
 
-  // Negative if the pattern comes before `key`, and so on.
+  // Sets `*order` to a negative number, zero or a positive number as the
+  // pattern sorts before, with or after `key`.
   Code Compare(const Value& key, int* order) {
     if (IsNumeric(options_.ordering)) {
       uint64_t rank = 0;
@@ -261,7 +262,7 @@ class Search {
     if (!options_.subindices) return Value::Int(index);
     List path = {Value::Int(index)};
     for (const SublistIndex& step : options_.path) {
-      // As in tclsh 8.6, "end" is given as the length of the outermost list.
+      // As in tclsh 8.6, "end" is reported as the length of the outermost list.
       path.Append(Value::Int(step.In(list_.size() + 1)));
     }
     return std::move(path).ToValue();
@@ -273,8 +274,9 @@ class Search {
   const Value& pattern_;
   const Text text_;
 
-  bool is_literal_ = false;  // Only the pattern's own string matches it.
-  Value integer_;            // The unboxed integer with that string, if any.
+  bool is_literal_ = false;  // Whether matching is plain string equality.
+  // The pattern as an unboxed integer, if it is exactly the text of one.
+  Value integer_;
   uint64_t rank_ = 0;
   String collated_;
   String scratch_;

@@ -22,7 +22,7 @@ struct SortOptions {
   }
 
   Ordering ordering = Ordering::kAscii;
-  Value command;  // If there is one, it decides in place of `ordering`.
+  Value command;  // If set, this overrides `ordering`.
   Vector<SublistIndex> path;
   size_t stride = 1;
   bool decreasing = false;
@@ -108,8 +108,9 @@ Code TakeOption(Interp& in, Args* words, SortOptions* options) {
   return kOk;
 }
 
-// A merge sort, which ends with some order whatever the command answers. It
-// asks the same questions as tclsh, in the same order.
+// The sort for `-command`. It is a merge sort, which terminates even if the
+// command's answers are inconsistent. It makes the same comparisons as tclsh,
+// in the same order.
 class CommandSort {
  public:
   CommandSort(Interp& in, const SortOptions& options, const List& prefix,
@@ -119,7 +120,7 @@ class CommandSort {
     words_.resize(prefix.size() + 2);
   }
 
-  // Sorts `*items`, and shortens it if duplicates are to go.
+  // Sorts `*items`, and shortens it if `-unique` removes duplicates.
   Code Sort(std::span<SortItem>* items) {
     if (items->size() < 2) return kOk;
     const size_t half = std::bit_floor(items->size() - 1);
@@ -132,7 +133,8 @@ class CommandSort {
   }
 
  private:
-  // `right` lies in `*out`, far enough along not to be overwritten.
+  // Merges into `*out`. `right` lies inside `*out`, but far enough along that
+  // no item is overwritten before it is read.
   Code Merge(std::span<SortItem> left, std::span<SortItem> right,
              std::span<SortItem>* out) {
     size_t size = 0;
@@ -210,8 +212,9 @@ void SortStrings(const SortOptions& options, Args keys,
       options.ordering == Ordering::kAscii && options.ignore_case
           ? Ordering::kNoCase
           : options.ordering;
-  // Texts that must be made go in one buffer, which moves until it is complete.
-  // Till then, an item's rank is the size of its text there.
+  // Sort keys that have to be built share one buffer. It may be reallocated as
+  // it grows, so the views into it are taken in a second pass. Until then, an
+  // item's rank holds the size of its key in the buffer.
   String made;
   Vector<std::string_view> texts(keys.size());
   for (SortItem& item : *items) {
@@ -237,8 +240,8 @@ void SortStrings(const SortOptions& options, Args keys,
   });
 }
 
-// With `-stride`, the first index chooses a member of each group, and leaves
-// the path.
+// With `-stride`, the first `-index` selects a member of each group. Moves that
+// index from `options->path` to `*column`.
 Code TakeColumn(Interp& in, size_t size, SortOptions* options, size_t* column) {
   if (size % options->stride != 0) {
     return in.Error("list size must be a multiple of the stride length",
@@ -257,8 +260,8 @@ Code TakeColumn(Interp& in, size_t size, SortOptions* options, size_t* column) {
   return kOk;
 }
 
-// Makes an item for each group. Numbers are ranked at once; other keys go in
-// `keys`, which is left empty where they are the list's own elements.
+// Creates a SortItem for each group. Numeric keys become ranks at once. Other
+// keys go in `keys`, which is left empty if they are the list's own elements.
 Code MakeItems(Interp& in, const List& list, const SortOptions& options,
                size_t column, Vector<SortItem>* items, Vector<Value>* keys) {
   const bool is_numeric = !options.command && IsNumeric(options.ordering);

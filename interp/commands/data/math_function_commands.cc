@@ -25,14 +25,14 @@ namespace {
       {"TCL", "WRONGARGS"});
 }
 
-// Functions word a wrong count of arguments in their own way, so their rows
-// allow any count and leave the check to wrappers such as this.
+// Math functions have their own message for a wrong number of arguments, so
+// their rows allow any number and leave the check to wrappers such as this.
 template <Code (*Function)(Interp&, const Value&)>
 Code Unary(Interp& in, Args args) {
   return args.size() == 2 ? Function(in, args[1]) : ArityError(in, args, 1);
 }
 
-// Checks for a number other than NaN.
+// Fails unless `value` is a number other than NaN.
 Code GetNumber(Interp& in, const Value& value, NumberKind* kind) {
   *kind = Classify(value);
   if (*kind == NumberKind::kNone) return ExpectedError(in, "number", value);
@@ -76,7 +76,8 @@ Code RoundToWhole(Interp& in, const Value& value) {
   return in.Ok(Direction == Rounding::kUp ? std::ceil(x) : std::floor(x));
 }
 
-// The root of a negative number is NaN, which fails only when it is used.
+// The square root of a negative number is NaN, which is an error only when it
+// is used.
 Code SquareRoot(Interp& in, const Value& value) {
   double x = 0;
   TCL_TRY(GetDouble(in, value, &x));
@@ -88,7 +89,8 @@ Code SquareRoot(Interp& in, const Value& value) {
 
 // ---- Conversions.
 
-// Makes a number an integer; `whole` takes the fraction off a double.
+// Converts a number to an integer. `whole` rounds a double before it is
+// truncated.
 Code GetWhole(Interp& in, const Value& value, double (*whole)(double),
               Value* integer) {
   NumberKind kind{};
@@ -146,7 +148,8 @@ Code WholeSquareRoot(Interp& in, const Value& value) {
   return in.Ok(IntegerSquareRoot(integer));
 }
 
-// The first of the arguments that no other compares to as `better`.
+// Implements `min` and `max`: the result is the first argument to which no
+// other compares as `better`.
 Code Extreme(Interp& in, Args args, std::string_view name,
              std::partial_ordering better) {
   if (args.size() == 1) {
@@ -176,11 +179,11 @@ Code MinCommand(Interp& in, Args args) {
 // ---- Random numbers.
 
 // Park and Miller's "minimal standard" generator. Scripts rely on the sequence
-// that a seed gives.
+// that a seed produces.
 class RandomState final : public Extension {
  public:
   void Seed(int64_t seed) {
-    // The generator would never leave 0, or the modulus.
+    // A state of 0 or kModulus would leave the generator stuck at 0.
     constexpr int64_t kEscape = 123459876;
     state_ = seed & kModulus;
     if (state_ == 0 || state_ == kModulus) state_ ^= kEscape;
@@ -256,12 +259,13 @@ constexpr Builtin kCommands[] = {
     Function("tcl::mathfunc::tan", OfDouble<tan>),
     Function("tcl::mathfunc::tanh", OfDouble<tanh>),
     Function("tcl::mathfunc::wide", Unary<ToWord>),
-    // `namespace export` lists these last.
+    // These two come last because `namespace export` must list them last.
     Function("tcl::mathfunc::min", MinCommand),
     Function("tcl::mathfunc::max", MaxCommand),
 };
 
-// By name, so that a function that a script adds is not exported.
+// Exports each function by name rather than with "*", so that a function that a
+// script adds is not exported.
 void ExportFunctions(Interp& /*in*/, Namespace& ns) {
   List names;
   for (const Builtin& row : kCommands) names.Append(NameTail(row.name));

@@ -30,7 +30,7 @@ Code FoldCommand(Interp& in, Args args) {
   return Fold(in, Op, args[1], args.subspan(2));
 }
 
-// `Identity` stands in where there are fewer than two operands.
+// With fewer than two operands, the fold starts from `Identity`.
 template <Operator Op, int Identity>
 Code AssociativeCommand(Interp& in, Args args) {
   if (args.size() > 2) return FoldCommand<Op>(in, args);
@@ -47,7 +47,7 @@ Code DivideCommand(Interp& in, Args args) {
   return Fold(in, Operator::kDivide, Value::Double(1), args.subspan(1));
 }
 
-// Groups from the right.
+// Exponentiation is right-associative.
 Code PowerCommand(Interp& in, Args args) {
   size_t next = args.size() - 1;
   Value power = args.size() > 2 ? args[next--] : Value::Int(1);

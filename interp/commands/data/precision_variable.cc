@@ -1,5 +1,6 @@
-// ::tcl_precision, which shows and sets Runtime::precision. So all the
-// interpreters of a session share one setting.
+// The variable ::tcl_precision, whose trace reads and writes
+// Runtime::precision. All the interpreters of a session therefore share one
+// setting.
 #include <cstdint>
 #include <limits>
 #include <string_view>

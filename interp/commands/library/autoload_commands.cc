@@ -13,7 +13,8 @@
 namespace tcl {
 namespace {
 
-// The `auto_path` whose index files `auto_index` holds.
+// The variable that holds the `auto_path` from which `auto_index` was last
+// built.
 constexpr std::string_view kIndexedPath = "tcl::auto_oldpath";
 
 // The commands that `unknown` is in the middle of loading.
@@ -25,7 +26,7 @@ VarName IndexEntry(const Value& command) {
   return {Value("auto_index"), command, VarScope::kGlobal};
 }
 
-// The names under which an index may list `command`, as seen from `ns`.
+// Returns the names under which an index may list `command`, as seen from `ns`.
 List IndexNames(std::string_view command, std::string_view ns) {
   String name;
   int separators = 0;
@@ -38,7 +39,7 @@ List IndexNames(std::string_view command, std::string_view ns) {
       name += command[i++];
     }
   }
-  // Global commands are listed without the leading "::", and all others with.
+  // An index lists global commands without a leading "::", and others with one.
   if (name.starts_with("::")) {
     return {Value(std::string_view(name).substr(separators == 1 ? 2 : 0))};
   }
@@ -52,7 +53,8 @@ Code AutoQualifyCommand(Interp& in, Args args) {
   return in.Ok(IndexNames(args[1].str(), args[2].str()));
 }
 
-// The format that auto_mkindex_old once wrote: a command and its file a line.
+// Reads the format that auto_mkindex_old once wrote, in which each line has a
+// command and its file.
 Code ReadOldIndex(Interp& in, std::string_view text, const Value& folder) {
   while (!text.empty()) {
     const std::string_view line = text.substr(0, text.find('\n'));
@@ -90,7 +92,7 @@ Code ReadIndex(Interp& in, const Value& folder, Args words) {
   return in.Error(Cat(file, " isn't a proper Tcl index file"));
 }
 
-// Fills `auto_index`, unless `auto_path` is as it was the last time.
+// Fills `auto_index`, unless `auto_path` is unchanged since the last call.
 Code RefreshIndex(Interp& in, Args words, bool* was_stale) {
   const Value path = FindVar(in, GlobalVar("auto_path"));
   const Value indexed = FindVar(in, GlobalVar(kIndexedPath));
@@ -99,7 +101,7 @@ Code RefreshIndex(Interp& in, Args words, bool* was_stale) {
   TCL_TRY(SetVar(in, GlobalVar(kIndexedPath), path));
   List folders;
   TCL_TRY(GetList(in, path, &folders));
-  // From the end, so that the entries of earlier folders win.
+  // Read from the end, so that the entries of earlier folders win.
   for (size_t i = folders.size(); i > 0; --i) {
     TCL_TRY(ReadIndex(in, folders[i - 1], words));
   }
@@ -135,7 +137,8 @@ Code LoadFirst(Interp& in, const List& names, Args words, bool* has_loaded) {
   return kOk;
 }
 
-// Whether `name` is built in here, but loaded on demand in tclsh.
+// Whether `name` is a built-in that tclsh would autoload. `auto_load` reports
+// success for such a command.
 bool IsPreloaded(Interp& in, const Value& name) {
   static constexpr std::string_view kStarts[] = {
       "auto_reset", "parray", "tclPkg", "tcl_", "::tcl::tm::"};

@@ -1,5 +1,5 @@
-// The command families for the commands that tclsh gets from its script
-// library, and `package`.
+// The command families for `package` and for the commands that tclsh gets from
+// its script library.
 #ifndef INTERP_COMMANDS_LIBRARY_FAMILIES_H_
 #define INTERP_COMMANDS_LIBRARY_FAMILIES_H_
 

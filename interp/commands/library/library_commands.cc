@@ -1,4 +1,5 @@
-// Where the installation is, and the small utilities of Tcl's script library.
+// The variables and commands that describe the Tcl installation, and the small
+// utilities of Tcl's script library.
 #include <algorithm>
 
 #include "interp/commands/library/families.h"
@@ -85,13 +86,13 @@ Code PkgConfigCommand(Interp& in, Args args) {
 }
 
 Code LogCommand(Interp& in, Args args) {
-  // The result is what `catch` would make of the attempt.
+  // The result is the return code of `puts`, as if it had been run in `catch`.
   const Code code = RunWords(in, {"::puts", "stderr", args[1]});
   in.ResetResult();
   return in.Ok(static_cast<int>(code));
 }
 
-// The files that running `name` could mean, in order.
+// Returns the files that the program `name` could be, in search order.
 List ProgramCandidates(Interp& in, const Value& name) {
   if (name.str().find('/') != std::string_view::npos) return {name};
   List files;
@@ -118,7 +119,7 @@ Code AutoExecOkCommand(Interp& in, Args args) {
   return in.Ok(std::move(command));
 }
 
-// Where tcl_findLibrary looks, in order.
+// Lists the folders that tcl_findLibrary searches, in order.
 Code LibraryCandidates(Interp& in, Args args, List* folders) {
   if (const Value preset = FindVar(in, {args[6], VarScope::kGlobal});
       preset && !preset.empty()) {

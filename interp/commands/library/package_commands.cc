@@ -16,7 +16,8 @@
 namespace tcl {
 namespace {
 
-// What `package ifneeded` records.
+// A version that can be loaded and the script that loads it, as registered by
+// `package ifneeded`.
 struct Offer {
   Value version;
   Value script;
@@ -30,11 +31,12 @@ struct Package {
     return nullptr;
   }
 
-  Value provided;  // No value until it is present.
+  Value provided;  // The version that is present, or no value.
   Value loading;   // The version whose script is running, if any.
   Vector<Offer> offers;
 };
 
+// An interpreter's package database.
 struct Packages final : Extension {
   explicit Packages(Interp& in) {
     if (!in.is_safe) {
@@ -62,7 +64,7 @@ struct Packages final : Extension {
                   prefers_latest.has_value(), prefers_latest.value_or(false));
   }
 
-  // No value if it is not present.
+  // Returns the version of `name` that is present, or no value.
   Value Provided(const Value& name) const {
     const Package* package = all.Find(name);
     return package == nullptr ? Value() : package->provided;
@@ -70,7 +72,9 @@ struct Packages final : Extension {
 
   Table<Package> all;
   Value unknown_handler = Value::Empty();
-  std::optional<bool> prefers_latest;  // Unset until it first matters.
+  // Unset until first needed, when it is read from the environment.
+  std::optional<bool> prefers_latest;
+  // See PackageRevision.
   uint64_t revision = 0;
   int running_requires = 0;
 };
@@ -105,8 +109,8 @@ Code ParseRequest(Interp& in, Args args, Request* request) {
   return CheckRequirements(in, request->requirements.elements());
 }
 
-// The highest version on offer that meets the request, and is stable if
-// `only_stable`. Its script is no value if there is none.
+// Returns the highest registered version that meets the request, and is stable
+// if `only_stable`. If there is none, the result's script is no value.
 Offer BestOffer(const Packages& packages, const Request& request,
                 bool only_stable) {
   Offer best;
@@ -133,7 +137,8 @@ Offer ChooseOffer(Interp& in, Packages& packages, const Request& request) {
   return stable.script ? stable : latest;
 }
 
-// Judges an offer's script, which ended with `code` and left `provided`.
+// Checks the outcome of a `package ifneeded` script, which returned `code` and
+// provided the version `provided` (no value for none).
 Code CheckLoaded(Interp& in, const Value& name, const Value& version,
                  const Value& provided, Code code) {
   auto fail = [&](std::string_view reason, std::string_view kind) {
@@ -168,8 +173,8 @@ Code LoadBestOffer(Interp& in, Packages& packages, const Request& request) {
   const Offer offer = ChooseOffer(in, packages, request);
   if (!offer.script) return kOk;
 
-  // A package whose script fails or is stopped is not present, whatever it
-  // said.
+  // If the script fails or is stopped, the package is not present, even if the
+  // script called `package provide`.
   bool has_loaded = false;
   packages.all[name].loading = offer.version;
   const Finally finish([&] {
@@ -205,7 +210,7 @@ Code RunUnknownHandler(Interp& in, const Value& handler,
   return kError;
 }
 
-// Answers with the version that is present, if it will do.
+// Makes `version` the result if it meets the request, and otherwise fails.
 Code Accept(Interp& in, const Request& request, const Value& version) {
   const Args requirements = request.requirements.elements();
   if (Satisfies(version.str(), requirements)) return in.Ok(version);
@@ -266,7 +271,8 @@ Code IfNeeded(Interp& in, Packages& packages, Args args) {
   }
   ++packages.revision;
   Package& package = packages.all[args[2]];
-  // As text, so that it runs as a script even if it was built as a list.
+  // Copy only the string, so that it runs as a script even if it was built as a
+  // list.
   Value script(args[4].str());
   if (Offer* offer = package.FindOffer(version)) {
     offer->script = std::move(script);
@@ -372,7 +378,7 @@ Code PackageCommand(Interp& in, Args args) {
                             ? String(subcommand.name)
                             : Cat(subcommand.name, ' ', subcommand.usage));
   }
-  // A script that this runs may delete the interpreter.
+  // Hold a reference, since a package's script may delete the interpreter.
   const Ref<Packages> packages = &in.State<Packages>();
   return subcommand.function(in, *packages, args);
 }

@@ -1,4 +1,5 @@
-// What the search for packages needs to know of the `package` command.
+// The part of the `package` command's state that package_search_commands.cc
+// uses.
 #ifndef INTERP_COMMANDS_LIBRARY_PACKAGE_COMMANDS_H_
 #define INTERP_COMMANDS_LIBRARY_PACKAGE_COMMANDS_H_
 
@@ -8,9 +9,9 @@
 
 namespace tcl {
 
-// A number that stays the same only within one outermost `package require`,
-// and only while no package is offered, provided or forgotten. Runs no Tcl
-// code.
+// Returns a number with which to validate a cached search. It stays the same
+// only within one outermost `package require`, and only until a package is
+// registered with `ifneeded`, provided or forgotten. Runs no Tcl code.
 uint64_t PackageRevision(Interp& in);
 
 }  // namespace tcl

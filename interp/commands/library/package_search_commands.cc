@@ -28,8 +28,8 @@ bool IsInside(const Value& inner, const Value& outer) {
          text[start.size()] == '/';
 }
 
-// Puts `folder` first, unless it is there already. Returns why it cannot be on
-// the path, or the empty string.
+// Prepends `folder` to `*path`, unless it is there already. Returns an error
+// message if it cannot be on the path, or else the empty string.
 String PrependFolder(const Value& folder, List* path) {
   Poll();
   if (std::find(path->begin(), path->end(), folder) != path->end()) return {};
@@ -44,7 +44,8 @@ String PrependFolder(const Value& folder, List* path) {
   return {};
 }
 
-// The module folders under `root`, in the order in which they are added.
+// Returns the module folders under `root`, in the order in which they are
+// added.
 List FoldersUnderRoot(std::string_view root) {
   if (root.ends_with('/')) root.remove_suffix(1);
   List folders;
@@ -160,8 +161,9 @@ bool IsModuleName(std::string_view name) {
   return !name.empty();
 }
 
-// Offers each module that lies where `name` would under `root`. Returns whether
-// one of them is `name` in a version that will do.
+// Registers, with `package ifneeded`, each module in the folder under `root`
+// where `name` would be. Returns whether one of them is `name` in a version
+// that meets `requirements`.
 bool OfferModules(Interp& in, const Value& root, std::string_view name,
                   Args requirements) {
   String qualifiers;
@@ -198,8 +200,9 @@ Code UnknownHandlerCommand(Interp& in, Args args) {
   TCL_TRY(CheckRequirements(in, requirements));
   List roots;
   TCL_TRY(GetGlobalList(in, kModulePath, &roots));
-  // The host's folders serve modules too. They are not on the module path,
-  // where they would keep a script from adding a folder inside or above them.
+  // The host's package folders are searched for modules too. They are kept off
+  // the module path, where they would prevent a script from adding a folder
+  // inside or above them.
   roots.AppendAll(PackageFolders(in).elements());
   bool is_satisfied = false;
   for (const Value& root : roots) {
@@ -212,8 +215,9 @@ Code UnknownHandlerCommand(Interp& in, Args args) {
 
 // ---- The search for index files.
 
-// Reads the index files on `auto_path`, from its end so that the offers of
-// earlier folders win, and those in folders that index files add to it.
+// Reads the pkgIndex.tcl files on `auto_path`, including those in folders that
+// the index files themselves add to it. It works from the end of the path, so
+// that the `package ifneeded` scripts of earlier folders win.
 class IndexSearch {
  public:
   IndexSearch(Interp& in, Args words) : in_(in), words_(words) {}
@@ -258,7 +262,8 @@ class IndexSearch {
     return Read(folder, file);
   }
 
-  // A faulty file is reported, and does not end the search.
+  // Sources one index file. An error in it is logged, and does not end the
+  // search.
   Code Read(const Value& folder, const Value& file) {
     if (std::exchange(indexed_[folder], true)) return kOk;
     const Value script = ListValue({Value("source"), file});
@@ -275,20 +280,21 @@ class IndexSearch {
   Interp& in_;
   const Args words_;
   List known_path_;
-  Vector<Value> waiting_;  // The next is the last.
+  Vector<Value> waiting_;  // A stack of the folders still to search.
   Table<bool> listed_;     // Folders that have been in `waiting_`.
   Table<bool> searched_;
   Table<bool> indexed_;  // Folders whose own index file has been read.
 };
 
-// How things stood when the last search ended.
+// The PackageRevision and `auto_path` at the end of the last search.
 struct LastSearch final : Transient {
   uint64_t revision = 0;
   Value path;
 };
 
-// Packages ask for optional ones as they load, one after another. Reading all
-// the index files again for each would find nothing new.
+// Skips the search if nothing has changed since the last one. A package often
+// asks for several optional packages as it loads, and reading all the index
+// files again for each would find nothing new.
 Code PkgUnknownCommand(Interp& in, Args args) {
   const Ref<LastSearch> last = &in.State<LastSearch>();
   const VarName path = GlobalVar("auto_path");
@@ -303,7 +309,8 @@ Code PkgUnknownCommand(Interp& in, Args args) {
   return in.Ok();
 }
 
-// What the index files that pkg_mkIndex writes call to load a package lazily.
+// `tclPkgSetup`, which the index files from pkg_mkIndex call to load a package
+// lazily.
 Code PkgSetupCommand(Interp& in, Args args) {
   TCL_TRY(RunWords(in, {"::package", "provide", args[2], args[3]}));
   List entries;

@@ -1,4 +1,4 @@
-// tcl_endOfWord and its kin, which find the boundaries of words in a string.
+// tcl_endOfWord and the related commands that find word boundaries in a string.
 #include <algorithm>
 
 #include "interp/commands/library/families.h"
@@ -13,7 +13,8 @@
 namespace tcl {
 namespace {
 
-// The pattern in a global variable, which is given `usual` if it has none.
+// Returns the pattern in a global variable, first setting the variable to
+// `usual` if it is unset.
 Value PatternIn(Interp& in, std::string_view variable, std::string_view usual) {
   if (Value pattern = FindVar(in, GlobalVar(variable))) return pattern;
   const SavedCompletion saved(in);
@@ -21,8 +22,9 @@ Value PatternIn(Interp& in, std::string_view variable, std::string_view usual) {
   return Value(usual);
 }
 
-// A string whose characters `tcl_wordchars` and `tcl_nonwordchars` sort. A
-// boundary is named by the index of the character after it.
+// A string whose characters are classified by `tcl_wordchars` and
+// `tcl_nonwordchars`. A boundary is named by the index of the character after
+// it.
 class WordText {
  public:
   WordText(Interp& in, const Value& text)
@@ -53,7 +55,7 @@ class WordText {
   const Value gap_;
 };
 
-// The first boundary of a kind that comes after the start.
+// Finds the first boundary after the start index for which `kIsBoundary` holds.
 template <bool (WordText::*kIsBoundary)(int64_t) const>
 Code NextBoundaryCommand(Interp& in, Args args) {
   const WordText text(in, args[1]);

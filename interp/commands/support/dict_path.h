@@ -1,4 +1,5 @@
-// Following keys through nested dictionaries. None of this runs Tcl code.
+// Follows paths of keys through nested dictionaries. Nothing here runs Tcl
+// code.
 #ifndef INTERP_COMMANDS_SUPPORT_DICT_PATH_H_
 #define INTERP_COMMANDS_SUPPORT_DICT_PATH_H_
 
@@ -10,13 +11,15 @@ namespace tcl {
 
 enum class MissingKey { kIsError, kIsAllowed };
 
-// Gives the value that `keys` lead to, or no value if a key is missing.
+// Sets `*found` to the value that `keys` lead to, or to no value if a key is
+// missing.
 Code FollowKeys(Interp& in, const Value& root, Args keys, MissingKey missing,
                 Value* found);
 
-// Readies the dictionaries along `*keys` for changing in place, as far as they
-// exist. Gives the last of them, and leaves the rest of the keys in `*keys`. On
-// an error, nothing has changed.
+// Unshares the dictionaries along `*keys` (copy-on-write), as far as they
+// exist, so that they can be changed in place. Sets `*dict` to the innermost,
+// and leaves the keys that were not found in `*keys`. On an error, nothing has
+// changed.
 Code OpenNestedDict(Interp& in, Value* root, Args* keys, MissingKey missing,
                     Dict** dict);
 

@@ -1,4 +1,4 @@
-// What the format strings of `format`, `scan` and `binary` have in common.
+// Parsing that the format strings of `format`, `scan` and `binary` share.
 #ifndef INTERP_COMMANDS_SUPPORT_FORMAT_READER_H_
 #define INTERP_COMMANDS_SUPPORT_FORMAT_READER_H_
 
@@ -16,7 +16,7 @@ namespace tcl {
 // Steps through a format string, which must outlive it.
 class FormatReader {
  public:
-  // What a count that is larger than any string reads as.
+  // TakeCount saturates at this value, which is larger than any string.
   static constexpr size_t kHugeCount = size_t{INT32_MAX} + 1;
 
   explicit FormatReader(std::string_view format) : rest_(format) {}
@@ -37,7 +37,7 @@ class FormatReader {
     rest_.remove_prefix(taken.size());
     return taken;
   }
-  // NUL at the end.
+  // Returns NUL at the end of the format.
   char32_t TakeChar() {
     if (at_end()) return 0;
     const char* cursor = rest_.data();
@@ -53,7 +53,7 @@ class FormatReader {
     }
     return count;
   }
-  // The "2$" of "%2$s".
+  // Takes a position, such as the "2$" of "%2$s", if one comes next.
   std::optional<size_t> TakePosition() {
     const std::string_view start = rest_;
     const std::optional<size_t> position = TakeCount();
@@ -66,17 +66,17 @@ class FormatReader {
   std::string_view rest_;
 };
 
-// Sees to it that either all fields of a format give a position, or none.
+// Checks that either all fields of a format have a position, or none does.
 class FieldNumbering {
  public:
-  // Records a field, and fails if it is not like those before it.
+  // Records a field, and fails if the format now mixes the two kinds.
   Code Note(Interp& in, bool has_position) {
     (has_position ? has_positions_ : has_others_) = true;
     return has_positions_ && has_others_ ? MixedError(in) : kOk;
   }
 
-  // The error for a field with no argument; `shortage` is its message where
-  // fields go in order.
+  // Raises the error for a field with no argument. `shortage` is the message
+  // for a format without positions.
   Code MissingArgumentError(Interp& in, std::string_view shortage) const;
 
  private:
@@ -86,7 +86,7 @@ class FieldNumbering {
   bool has_others_ = false;
 };
 
-// An error whose errorCode is TCL FORMAT `kind`.
+// Raises an error whose errorCode is TCL FORMAT `kind`.
 Code FormatError(Interp& in, std::string_view message, std::string_view kind);
 
 }  // namespace tcl

@@ -15,7 +15,8 @@ namespace tcl {
 namespace {
 
 Code GetSublistIndex(Interp& in, const Value& word, SublistIndex* index) {
-  // An index counts from the end if it moves when the end does.
+  // Resolve the index against two lengths: it is relative to the end if the
+  // results differ.
   int64_t moved = 0;
   TCL_TRY(GetIndex(in, word, 0, &index->offset));
   TCL_TRY(GetIndex(in, word, 1, &moved));
@@ -28,7 +29,7 @@ Code GetSublistIndex(Interp& in, const Value& word, SublistIndex* index) {
   return kOk;
 }
 
-// Appends bytes that order as `count` does.
+// Appends an encoding of `count` whose byte order is its numeric order.
 void AppendCount(size_t count, String* out) {
   out->push_back(static_cast<char>(std::min<size_t>(count, 0xFF)));
   if (count < 0xFF) return;
@@ -37,10 +38,15 @@ void AppendCount(size_t count, String* out) {
   }
 }
 
-// First come the characters in lower case, each moved up by one to free the
-// zero byte, with every number as its length and its digits. Then, after a
-// zero, comes what breaks ties: each number's leading zeros, and each letter's
-// case.
+// Appends the sort key for `-dictionary`, which has two parts with a zero byte
+// between them.
+//
+// The first part has each character in lower case, plus one so that it sorts
+// after the separator. A run of digits is written as its length and then its
+// digits, without leading zeros, so that numbers compare by value.
+//
+// The second part breaks ties. It has the count of each number's leading zeros,
+// and each letter's case.
 void AppendDictionaryKey(std::string_view text, String* out) {
   Budget& budget = Budget::Current();
   String ties;
@@ -102,7 +108,8 @@ Code TakeIndexOption(Interp& in, Args* options, Vector<SublistIndex>* path) {
 
 Code SelectKey(Interp& in, const Value& element,
                std::span<const SublistIndex> path, Value* key) {
-  // The element itself is read as a list, not a copy, so that it stays one.
+  // Convert the element itself to a list, not a copy of it, so that it keeps
+  // the parsed form.
   const Value* current = &element;
   for (const SublistIndex& step : path) {
     Poll();
@@ -139,7 +146,8 @@ Code GetRank(Interp& in, const Value& key, Ordering ordering, uint64_t* rank) {
 void AppendCollated(std::string_view text, Ordering ordering, String* out) {
   if (ordering == Ordering::kDictionary) return AppendDictionaryKey(text, out);
   if (ordering == Ordering::kNoCase) return AppendLowerCase(text, out);
-  // Here, and only here, tclsh puts U+0000 between U+007F and U+0080.
+  // In this ordering, and nowhere else, tclsh puts U+0000 between U+007F and
+  // U+0080. The byte 0xC0 sorts there.
   for (size_t at = 0; (at = text.find('\0')) != std::string_view::npos;) {
     Poll();
     out->append(text.substr(0, at)).push_back('\xC0');

@@ -1,5 +1,5 @@
-// What `lsort` and `lsearch` share: which part of an element they look at, and
-// how such parts are ordered. None of this runs Tcl code.
+// What `lsort` and `lsearch` share: selecting the key of an element, and
+// ordering such keys. Nothing here runs Tcl code.
 #ifndef INTERP_COMMANDS_SUPPORT_ORDERING_H_
 #define INTERP_COMMANDS_SUPPORT_ORDERING_H_
 
@@ -14,8 +14,8 @@
 
 namespace tcl {
 
-// Takes the first of `*options`, as the value of the option that came before.
-// `complaint` is the error if there is none.
+// Removes the first word of `*options`, as the value of the preceding option.
+// `complaint` is the error message if there is none.
 Code TakeOptionValue(Interp& in, Args* options, std::string_view complaint,
                      Value* value);
 
@@ -32,7 +32,7 @@ struct SublistIndex {
 // Takes the value of `-index` from `*options`, and parses it.
 Code TakeIndexOption(Interp& in, Args* options, Vector<SublistIndex>* path);
 
-// Follows `path` into `element`.
+// Sets `*key` to the part of `element` that the indices in `path` select.
 Code SelectKey(Interp& in, const Value& element,
                std::span<const SublistIndex> path, Value* key);
 
@@ -42,12 +42,14 @@ inline bool IsNumeric(Ordering ordering) {
   return ordering == Ordering::kInteger || ordering == Ordering::kReal;
 }
 
-// For a numeric ordering: an integer that orders as `key` does.
+// For a numeric ordering: maps `key` to an unsigned integer that sorts the same
+// way.
 Code GetRank(Interp& in, const Value& key, Ordering ordering, uint64_t* rank);
 
-// For any other: appends bytes that order as `text` does.
+// For a string ordering: appends a sort key, whose byte order is the order of
+// `text`.
 void AppendCollated(std::string_view text, Ordering ordering, String* out);
-// Whether those bytes would be `text` itself.
+// Whether `text` is its own sort key, so that AppendCollated is not needed.
 inline bool IsCollated(std::string_view text, Ordering ordering) {
   return ordering == Ordering::kAscii &&
          text.find('\0') == std::string_view::npos;

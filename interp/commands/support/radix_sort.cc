@@ -26,8 +26,9 @@ void InsertionSort(std::span<SortItem> items) {
   }
 }
 
-// Deals the items into buckets by the highest bits in which their ranks differ,
-// and then sorts each bucket. It goes at most 64 / kDigitBits calls deep.
+// An MSD radix sort: distributes the items into buckets by the highest bits in
+// which their ranks differ, and then sorts each bucket. It recurses at most 64
+// / kDigitBits calls deep.
 void RadixSort(std::span<SortItem> items, Vector<SortItem>* scratch) {
   if (items.size() <= kSmallRun) return InsertionSort(items);
   Poll();
@@ -61,8 +62,9 @@ void RadixSort(std::span<SortItem> items, Vector<SortItem>* scratch) {
 
 constexpr size_t kChunkSize = 7;
 
-// The first kChunkSize bytes, and then how many there are, or one more than
-// that if the text goes on.
+// Packs the first kChunkSize bytes of `text` into the high bytes of a rank. The
+// low byte is the length of `text`, or kChunkSize + 1 if it is longer than a
+// chunk.
 uint64_t ChunkRank(std::string_view text) {
   uint64_t rank = std::min(text.size(), kChunkSize + 1);
   for (size_t i = 0; i < std::min(text.size(), kChunkSize); ++i) {
@@ -83,7 +85,7 @@ void SortByText(std::span<SortItem> items,
                 std::span<const std::string_view> texts, bool decreasing) {
   struct Run {
     std::span<SortItem> items;
-    size_t offset;  // Their texts are equal up to here.
+    size_t offset;  // The items' texts are equal up to this byte.
   };
   const uint64_t flip = decreasing ? ~uint64_t{0} : 0;
   Budget& budget = Budget::Current();

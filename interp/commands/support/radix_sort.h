@@ -1,4 +1,4 @@
-// Stable sorts that make almost no comparisons. They poll.
+// Stable radix sorts for `lsort`. They call Poll, and so may pause or stop.
 #ifndef INTERP_COMMANDS_SUPPORT_RADIX_SORT_H_
 #define INTERP_COMMANDS_SUPPORT_RADIX_SORT_H_
 

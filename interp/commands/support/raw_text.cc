@@ -8,7 +8,8 @@
 namespace tcl {
 namespace {
 
-// Steadier than looking for the first byte, but slower to start.
+// Has a better worst case than scanning for the needle's first byte, but costs
+// more to start. Searches a window at a time, so that it can poll.
 size_t FindWithMemmem(std::string_view text, std::string_view needle,
                       size_t from) {
   const size_t step = std::max(size_t{1} << 18, needle.size());
@@ -43,7 +44,9 @@ bool CharSet::ContainsWide(char32_t c) const {
 }
 
 size_t FindBytes(std::string_view text, std::string_view needle, size_t from) {
-  // Each false start is charged at what it may have cost.
+  // Scan for the needle's first byte, and charge each false match its
+  // worst-case cost. Switch to memmem once the charges outgrow the distance
+  // covered, which keeps the search linear.
   const size_t penalty = std::max<size_t>(needle.size(), 32);
   size_t debt = 0;
   for (size_t at = from; debt < at - from + 256; ++at, debt += penalty) {

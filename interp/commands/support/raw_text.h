@@ -1,4 +1,5 @@
-// Walking a string from either end, without changing its form.
+// Helpers that scan and search a string without changing its value's internal
+// form.
 #ifndef INTERP_COMMANDS_SUPPORT_RAW_TEXT_H_
 #define INTERP_COMMANDS_SUPPORT_RAW_TEXT_H_
 
@@ -14,8 +15,9 @@
 
 namespace tcl {
 
-// The bytes that a value already has: one for each character of binary data,
-// and otherwise UTF-8. They last until the value is next used.
+// A view of the bytes that a value already has: one for each character of
+// binary data, and otherwise UTF-8. The view is valid until the value is next
+// used.
 class RawText {
  public:
   explicit RawText(const Value& value)
@@ -27,7 +29,7 @@ class RawText {
   const char* begin() const { return bytes().data(); }
   const char* end() const { return begin() + bytes().size(); }
 
-  // Each returns the character on that side of `cursor`, and steps over it.
+  // Return the character after or before `cursor`, and move `cursor` past it.
   char32_t Next(const char*& cursor) const {
     return is_binary() ? static_cast<unsigned char>(*cursor++)
                        : NextChar(cursor);
@@ -39,7 +41,7 @@ class RawText {
     return Next(start);
   }
 
-  // The value of other bytes of the same kind.
+  // Creates a value from `other`, which is encoded in the same way as bytes().
   Value ValueOf(std::string_view other) const {
     return is_binary() && !IsAscii(other) ? BinaryValue(other) : Value(other);
   }
@@ -65,8 +67,8 @@ class CharSet {
   Vector<char32_t> wide_;  // Sorted.
 };
 
-// The first place of `needle`, which is not empty, in `text` at or after
-// `from`; or npos. It takes linear time, and polls.
+// Returns the offset of the first `needle` in `text` at or after `from`, or
+// npos. `needle` must not be empty. Takes linear time, and polls.
 size_t FindBytes(std::string_view text, std::string_view needle, size_t from);
 
 }  // namespace tcl

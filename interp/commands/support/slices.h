@@ -1,4 +1,4 @@
-// The parts of lists and strings that commands name by index.
+// Index and range arithmetic for the list and string commands.
 #ifndef INTERP_COMMANDS_SUPPORT_SLICES_H_
 #define INTERP_COMMANDS_SUPPORT_SLICES_H_
 
@@ -18,14 +18,14 @@ inline bool IsWithin(int64_t index, size_t size) {
   return static_cast<uint64_t>(index) < size;
 }
 
-// The nearest place, from before the first item to after the last.
+// Clamps `index` to an insertion point, from 0 to `size` inclusive.
 inline size_t ClampIndex(int64_t index, size_t size) {
   return std::clamp<int64_t>(index, 0, static_cast<int64_t>(size));
 }
 
-// A run of items, all of which exist.
+// A range of items that is within bounds.
 struct Slice {
-  // From `from` to `to`, both included, as far as there are items.
+  // Returns the range from `from` to `to` inclusive, clamped to `size` items.
   static Slice Between(int64_t from, int64_t to, size_t size) {
     const size_t start = ClampIndex(from, size);
     const size_t stop = to < 0 ? 0 : std::min(ClampIndex(to, size) + 1, size);
@@ -38,7 +38,7 @@ struct Slice {
   size_t count = 0;
 };
 
-// Reads a pair of indices into `size` items.
+// Parses a pair of indices into a sequence of `size` items.
 inline Code GetSlice(Interp& in, const Value& first, const Value& last,
                      size_t size, Slice* slice) {
   int64_t from = 0;

@@ -23,7 +23,8 @@ constexpr std::string_view kPutsUsage = "?-nonewline? ?channelId? string";
 constexpr std::string_view kCopyUsage =
     "input output ?-size size? ?-command callback?";
 
-// What using a channel gives while a background copy has it.
+// Returns EBUSY if a background copy is using the channel in any of
+// `directions`.
 IoStatus CheckFree(const Channel& channel, Directions directions) {
   return {(channel.busy & directions) != 0 ? EBUSY : 0};
 }
@@ -181,7 +182,7 @@ Code CloseCommand(Interp& in, Args args) {
             "-side not possible, side not opened or already closed"));
   }
   if (channel->directions() != kBothWays) return CloseChannel(in, channel);
-  // Only sockets and pipelines have sides that close apart.
+  // Only sockets and pipelines can be half-closed, and the sandbox has neither.
   return in.Error(Cat("half-close of channel \"", args[1], "\" not supported"));
 }
 
@@ -239,7 +240,7 @@ Code NamesCommand(Interp& in, Args args) {
 
 Code PipeCommand(Interp& in, Args args) {
   if (args.size() > 1) {
-    // Here alone, tclsh's usage ends in a space.
+    // For this command alone, tclsh's usage message ends in a space.
     in.WrongArgs(args.first(1), "");
     String message(in.result().str());
     message.insert(message.end() - 1, ' ');

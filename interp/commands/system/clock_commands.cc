@@ -1,4 +1,4 @@
-// The command clock.
+// The `clock` ensemble.
 #include <algorithm>
 #include <chrono>
 #include <iterator>
@@ -29,7 +29,7 @@ constexpr std::string_view kCommonUsage =
     "?-gmt boolean? ?-locale LOCALE? ?-timezone ZONE?";
 constexpr clock::Day kLastScannedDay = 5'373'484;  // 9999-12-31
 
-// Each subcommand takes those from some place on.
+// Each subcommand accepts a suffix of this list.
 constexpr std::string_view kOptionNames[] = {"-base", "-format", "-gmt",
                                              "-locale", "-timezone"};
 enum Option { kBase, kFormat, kGmt, kLocale, kTimeZone, kOptionCount };
@@ -63,7 +63,8 @@ Code UsageError(Interp& in, std::string_view usage) {
       {"CLOCK", "wrongNumArgs"});
 }
 
-// An option of `clock scan` or `clock add`, which have their own message.
+// Reads an option of `clock scan` or `clock add`, which have their own error
+// message. The options from `first` on are allowed.
 Code ReadOption(Interp& in, Args pair, Option first, Options& options) {
   const Names names = Names(kOptionNames).subspan(first);
   const int index = FindOption(pair[0].str(), names);
@@ -167,7 +168,7 @@ Code ScanError(Interp& in, clock::ScanFormat::Outcome outcome) {
   }
 }
 
-// The zone for what %z matched.
+// Finds the time zone for the text that %z matched.
 Code GetScannedZone(Interp& in, std::string_view text, Ref<TimeZone>* zone) {
   if (text.starts_with('+') || text.starts_with('-')) {
     *zone = clock::FindTimeZone(text);
@@ -243,7 +244,7 @@ constexpr Unit kUnits[] = {
     {"second", Unit::kSeconds, 1},
 };
 
-// Whether it passes `string is integer`.
+// Whether `word` passes `string is integer`.
 bool IsCount(const Value& word) {
   return Classify(word) == NumberKind::kInt &&
          IntOf(word) <= int64_t{UINT32_MAX} &&
@@ -304,7 +305,8 @@ Code ClearCachesCommand(Interp& in, Args /*args*/) {
   return in.Ok();
 }
 
-// This one is no subcommand, and so is not in the table.
+// ClearCaches is not a subcommand of `clock`, and so is not in kCommands, all
+// of whose rows the ensemble exposes.
 constexpr Builtin kClearCaches = {"tcl::clock::ClearCaches", 0, 0, "",
                                   ClearCachesCommand};
 

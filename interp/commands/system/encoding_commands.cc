@@ -10,7 +10,7 @@
 namespace tcl {
 namespace {
 
-// For "?encoding? data".
+// Finds the encoding for a command whose usage is "?encoding? data".
 Code GetOptionalEncoding(Interp& in, Args args, const Encoding** encoding) {
   return GetEncoding(in, args.size() == 3 ? args[1] : Value::Empty(), encoding);
 }

@@ -22,7 +22,7 @@ constexpr std::string_view kIdPrefix = "after#";
 
 Value IdName(EventLoop::Id id) { return Value(Cat(kIdPrefix, id)); }
 
-// The pending script of `in` that `name` names, or null.
+// Returns the pending script of `in` whose id is `name`, or null.
 const Script* FindById(Interp& in, std::string_view name) {
   if (!name.starts_with(kIdPrefix)) return nullptr;
   EventLoop::Id id = 0;
@@ -35,7 +35,7 @@ const Script* FindById(Interp& in, std::string_view name) {
                                                                : nullptr;
 }
 
-// The newest one whose text is `text`, or null.
+// Returns the newest pending script of `in` whose text is `text`, or null.
 const Script* FindByText(Interp& in, const Value& text) {
   const EventLoop::Callbacks& scripts = EventLoop::Of(in).scripts();
   for (auto script = scripts.rbegin(); script != scripts.rend(); ++script) {
@@ -109,7 +109,8 @@ Code AfterCommand(Interp& in, Args args) {
                   {"TCL", "LOOKUP", "INDEX", "argument", args[1].str()});
 }
 
-// `update` and `vwait` do not say which of the interpreter's limits was passed.
+// Shortens the time limit's error message, since `update` and `vwait` do not
+// say which of the interpreter's limits was exceeded.
 Code ShortenLimitError(Interp& in, Code code) {
   if (code == kOk || in.result() != "time limit exceeded") return code;
   return in.Error("limit exceeded");
@@ -128,7 +129,7 @@ Code UpdateCommand(Interp& in, Args args) {
   return in.Ok();
 }
 
-// Notices that a variable was written or unset.
+// The trace with which `vwait` detects that its variable was written or unset.
 class ChangeWatcher final : public VarTrace {
  public:
   ChangeWatcher() : VarTrace(kWrite | kUnset) {}

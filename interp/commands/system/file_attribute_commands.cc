@@ -58,7 +58,8 @@ std::optional<mode_t> ParseListedMode(std::string_view text) {
   return mode;
 }
 
-// Takes any of `letters` off the front of `*text`, and gives their `bits`.
+// Removes any of `letters` from the front of `*text`, and returns the union of
+// their `bits`.
 mode_t TakeLetters(std::string_view* text, std::string_view letters,
                    std::initializer_list<mode_t> bits) {
   mode_t taken = 0;
@@ -114,8 +115,8 @@ Code SetPermissions(Interp& in, const Value& name, const String& path,
   return PathError(in, "could not set permissions for file", name, error);
 }
 
-// The sandbox gives no file away, and knows no names but those of the file's
-// own owner and group.
+// Succeeds only if nothing would change. The sandbox never changes a file's
+// ownership, and knows no names but those of the file's own owner and group.
 Code SetOwnership(Interp& in, const Value& name, const String& path,
                   Attribute attribute, const Value& value) {
   const bool is_group = attribute == kGroup;

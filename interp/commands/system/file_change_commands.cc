@@ -1,4 +1,4 @@
-// The parts of `file` that make, move, link and remove files.
+// The subcommands of `file` that create, copy, move, link and remove files.
 #include <fcntl.h>
 
 #include "interp/commands/system/families.h"
@@ -31,7 +31,8 @@ Code TakeForceOption(Interp& in, Args* words, bool* force) {
   return kOk;
 }
 
-// Work on whole trees of files. Each step returns 0 or an errno value.
+// Removes or copies a tree of files recursively. Each operation returns 0 or an
+// errno value.
 class TreeWork {
  public:
   explicit TreeWork(Interp& in)
@@ -67,7 +68,7 @@ class TreeWork {
                                        status.st_mtime}));
   }
 
-  // The file at which the work failed.
+  // The file at which the operation failed.
   const String& culprit() const { return culprit_; }
 
  private:
@@ -239,9 +240,9 @@ class Transfer {
   Interp& in_;
   FileTree& tree_;
   const bool is_copy_;
-  const Value source_;  // As the script named them,
+  const Value source_;  // The paths as the script wrote them.
   const Value target_;
-  String from_;  // and expanded.
+  String from_;  // The same paths after ExpandPath.
   String to_;
 };
 

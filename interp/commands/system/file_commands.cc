@@ -1,5 +1,5 @@
-// The parts of `file` that work on names or look at one file, and the working
-// folder.
+// The subcommands of `file` that work on names or examine one file, and `cd`
+// and `pwd`.
 #include <unistd.h>
 
 #include "interp/commands/system/families.h"
@@ -76,7 +76,8 @@ Code SystemCommand(Interp& in, Args args) {
 
 Code VolumesCommand(Interp& in, Args /*args*/) { return in.Ok("/"); }
 
-// For the commands that only answer yes or no. An empty path exists nowhere.
+// ExpandPath for the commands that only answer yes or no. On an error it
+// returns the empty path, which never exists.
 String ExpandQuietly(Interp& in, const Value& path) {
   const SavedCompletion saved(in);
   String expanded;

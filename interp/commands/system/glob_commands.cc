@@ -16,8 +16,8 @@ namespace {
 
 // What -types asks for.
 struct Filter {
-  Vector<mode_t> kinds;  // Any of these; or anything, if there are none.
-  Vector<int> access;    // All of these.
+  Vector<mode_t> kinds;  // A file must be one of these, unless there are none.
+  Vector<int> access;    // A file must allow all of these.
   bool is_hidden = false;
   bool is_read_only = false;
 };
@@ -36,7 +36,7 @@ Code CombinationError(Interp& in, std::string_view message) {
                   {"TCL", "OPERATION", "GLOB", "BADOPTIONCOMBINATION"});
 }
 
-// Takes the options off the front of `*words`.
+// Parses the options at the front of `*words`, and removes them from it.
 Code TakeOptions(Interp& in, Args* words, GlobOptions* options) {
   enum Option { kFolder, kJoin, kNoComplain, kPath, kTails, kTypes, kEnd };
   static constexpr std::string_view kNames[] = {
@@ -65,7 +65,7 @@ Code TakeOptions(Interp& in, Args* words, GlobOptions* options) {
     value = words->front();
     *words = words->subspan(1);
     if (options->folder && options->prefix) {
-      // The slip in the first message is tclsh's.
+      // tclsh says "-dictionary" for "-directory" here, so this does too.
       return CombinationError(
           in, option == kPath ? R"("-path" cannot be used with "-dictionary")"
                               : R"("-directory" cannot be used with "-path")");
@@ -96,7 +96,7 @@ Code GetFilter(Interp& in, const Value& types, Filter* filter) {
     } else if (text == "readonly") {
       filter->is_read_only = true;
     } else if (text.size() == 4 || text.starts_with("macintosh ")) {
-      // A Macintosh's type and creator mean nothing here.
+      // Macintosh type and creator codes are accepted and ignored.
       if (text.starts_with("macintosh creator") || ++macintosh_types == 1)
         continue;
       return in.Error(
@@ -138,7 +138,8 @@ String UnescapeSlashes(std::string_view pattern) {
   return text;
 }
 
-// The place of the first of `wanted` that is not escaped, from `start`.
+// Returns the index of the first unescaped character from `wanted` at or after
+// `start`, or npos.
 size_t FindUnescaped(std::string_view pattern, std::string_view wanted,
                      size_t start = 0) {
   for (size_t i = start; i < pattern.size(); ++i) {
@@ -148,12 +149,15 @@ size_t FindUnescaped(std::string_view pattern, std::string_view wanted,
   return pattern.npos;
 }
 
+// Expands a pattern's braces, and then matches each alternative against the
+// file tree, one path component at a time.
 class Search {
  public:
   Search(Interp& in, const Filter& filter)
       : in_(in), tree_(FileTree::Of(in)), filter_(filter) {}
 
-  // Adds what `pattern` matches in `folder`, or by itself if that is empty.
+  // Adds to `found` the files that `pattern` matches. The pattern is relative
+  // to `folder`, unless that is empty.
   Code Run(const String& folder, std::string_view pattern) {
     CheckStack();
     Poll();
@@ -251,7 +255,8 @@ class Search {
   const Filter& filter_;
 };
 
-// The folder to search in, and what each pattern is to start with.
+// Derives from -directory or -path the folder to search in, and the prefix
+// (`*lead`) for each pattern.
 Code GetStart(Interp& in, const GlobOptions& options, String* folder,
               String* lead) {
   if (options.folder) return ExpandPath(in, options.folder, folder);
@@ -262,7 +267,7 @@ Code GetStart(Interp& in, const GlobOptions& options, String* folder,
   return ExpandPath(in, Value(prefix.substr(0, tail)), folder);
 }
 
-// Shows `paths`, which lie in `folder`, as lying in `shown`.
+// Returns `paths` with their leading `folder` replaced by `shown`.
 List Rebase(const List& paths, std::string_view folder,
             std::string_view shown) {
   const size_t size = ChildPath(folder, "").size();

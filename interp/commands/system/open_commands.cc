@@ -141,7 +141,8 @@ String RandomLetters() {
   return letters;
 }
 
-// Makes a file whose name is like `pattern`, in its folder if it names one.
+// Creates a file with a random name based on `pattern`, in the pattern's folder
+// if it names one. Returns 0 or an errno value.
 int MakeTemporaryFile(FileTree& tree, std::string_view pattern,
                       std::string_view default_folder, String* path,
                       Ref<OpenFile>* file) {
@@ -167,7 +168,8 @@ Code TempfileCommand(Interp& in, Args args) {
   Ref<OpenFile> file;
   const std::string_view pattern = args.size() == 3 ? args[2].str() : "";
   int error = MakeTemporaryFile(tree, pattern, "/tmp", &path, &file);
-  // A read-only mount may cover /tmp, as when the script is there.
+  // A read-only mount may cover /tmp, for example when the script itself is in
+  // /tmp.
   if (std::string_view culprit;
       error == EROFS && tree.MakeFolders("/var/tmp", &culprit) == 0) {
     error = MakeTemporaryFile(tree, pattern, "/var/tmp", &path, &file);

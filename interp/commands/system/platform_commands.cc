@@ -1,5 +1,5 @@
-// What a script is told of the Tcl and the machine that it runs on. The host
-// keeps its name and version to itself.
+// The variables and `info` subcommands that describe the Tcl version and the
+// machine. The machine's real name and OS version are not revealed.
 #include <unistd.h>
 
 #include <bit>
@@ -52,7 +52,8 @@ void InitializePlatform(Interp& in, Var& var) {
   SetElement(var, "user", ImportText(user));
 }
 
-// A child interpreter shares its parent's array, as they would a process's.
+// A child interpreter shares its parent's `env` array, just as tclsh's
+// interpreters share the process's environment.
 void InitializeEnvironment(Interp& in, Var& var) {
   if (in.is_safe) return;
   if (in.parent != nullptr) {
@@ -82,7 +83,8 @@ Code InfoPatchLevel(Interp& in, Args /*args*/) {
 }
 Code InfoHostName(Interp& in, Args /*args*/) { return in.Ok("localhost"); }
 Code InfoLibraryExtension(Interp& in, Args /*args*/) { return in.Ok(".so"); }
-// Nothing can be loaded.
+// The list is always empty, since `load` is not available. `interp issafe` only
+// checks that the interpreter exists.
 Code InfoLoaded(Interp& in, Args args) {
   if (args.size() > 1)
     TCL_TRY(in.InvokeUnlogged({{Value("::interp"), Value("issafe"), args[1]}}));

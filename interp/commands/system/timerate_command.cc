@@ -15,7 +15,8 @@
 namespace tcl {
 namespace {
 
-// What `-calibrate` last found that an iteration costs, in microseconds.
+// The overhead of one iteration, in microseconds, as `-calibrate` last measured
+// it.
 struct Calibration final : Extension {
   Value Save(Saver& /*saver*/, Interp& /*in*/) const override {
     return Record(kSavedCalibration.kind, Value::Double(overhead));
@@ -64,8 +65,9 @@ Code GetTrial(Interp& in, Args args, Trial* trial) {
   return kOk;
 }
 
-// Reads the clock ever less often while the script proves quick, so that the
-// clock's own cost stays out of the answer.
+// Runs the script in batches and reads the clock after each. The batch doubles
+// for as long as it runs quickly, so that the clock's own cost stays out of the
+// result.
 Code Measure(Interp& in, const Trial& trial, Measurement* measured) {
   using Clock = std::chrono::steady_clock;
   constexpr double kQuickBatch = 50;  // In microseconds.
@@ -97,8 +99,8 @@ Value Fixed(double number, int decimals) {
                             .ptr});
 }
 
-// Gives up one of the `most` decimals for each digit before the point, past
-// those of `small`, but keeps at least `least`.
+// Formats `number` with `most` decimals, less one if it has reached `small` and
+// one more for each further power of ten, but with at least `least`.
 Value Rounded(double number, double small, int most, int least) {
   for (; most > least && number >= small; --most) small *= 10;
   return Fixed(number, most);
@@ -135,7 +137,7 @@ Code TimerateCommand(Interp& in, Args args) {
   const double overhead =
       measured.microseconds / static_cast<double>(measured.count);
   in.State<Calibration>().overhead = overhead;
-  // The overhead goes first, and there is no net time to give.
+  // A calibration reports the overhead first, and omits the net time.
   List report = {Value::Double(overhead), Value("µs/#-overhead")};
   const List gross = Describe(measured, 0);
   report.AppendAll(gross.elements().first(gross.size() - 2));

@@ -98,7 +98,7 @@ Code Convert(Interp& in, ZlibMode mode, const Settings& settings,
   return in.Ok(BinaryValue(output));
 }
 
-// The subcommands get all the words, from "zlib" on.
+// In each subcommand, `args` is the whole command, starting at "zlib".
 
 template <uLong (*kSum)(uLong, const Bytef*, z_size_t)>
 Code Checksum(Interp& in, Args args) {

@@ -13,6 +13,7 @@
 namespace tcl {
 namespace {
 
+// Counts an interpreter's streams, to number their commands.
 struct StreamCount final : Extension {
   Value Save(Saver& /*saver*/, Interp& /*in*/) const override {
     return Record(kSavedStreamCount.kind, made);
@@ -61,7 +62,8 @@ Code GetPutOptions(Interp& in, Args words, bool is_add, PutOptions* options) {
   return kOk;
 }
 
-// Compressing is done as data is put, and decompressing as it is asked for.
+// The command of one stream. It compresses data when that is put, but
+// decompresses only when output is asked for.
 class StreamCommand final : public Command {
  public:
   explicit StreamCommand(Ref<ZlibStream> stream) : stream_(std::move(stream)) {}
@@ -181,7 +183,7 @@ class StreamCommand final : public Command {
   }
 
   const Ref<ZlibStream> stream_;
-  String held_;  // Compressed data, used up to `start_`.
+  String held_;  // Compressed data. The bytes before `start_` are consumed.
   size_t start_ = 0;
 };
 

@@ -1,4 +1,4 @@
-// The commands that `zlib stream` makes.
+// The commands that `zlib stream` creates.
 #ifndef INTERP_COMMANDS_SYSTEM_ZLIB_STREAM_COMMAND_H_
 #define INTERP_COMMANDS_SYSTEM_ZLIB_STREAM_COMMAND_H_
 
@@ -7,7 +7,7 @@
 
 namespace tcl {
 
-// Makes a command for `stream`, and its name the result.
+// Creates a command for `stream`, and sets the result to its name.
 Code DefineZlibStreamCommand(Interp& in, Ref<ZlibStream> stream);
 
 // Reads a size from `least` to kMaxZlibBufferSize. `what` goes in the error.

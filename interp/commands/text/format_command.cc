@@ -21,6 +21,7 @@
 namespace tcl {
 namespace {
 
+// One parsed conversion specifier.
 struct Field {
   enum class Size { kShort, kWord, kUnlimited };
 
@@ -34,7 +35,7 @@ struct Field {
   char conversion = '\0';
 };
 
-// The most that the text of a double adds to its precision.
+// An upper bound on the length of a formatted double, besides its precision.
 constexpr size_t kDoubleOverhead =
     std::numeric_limits<double>::max_exponent10 + 12;
 
@@ -54,7 +55,7 @@ void InsertZeros(size_t at, size_t size, size_t wanted, String* out) {
   if (size < wanted) out->insert(at, wanted - size, '0');
 }
 
-// Brings the `length` characters from `start` on up to the field's width.
+// Pads the `length` characters from `start` on to the field's width.
 void Justify(const Field& field, size_t start, size_t length, char fill,
              String* out) {
   if (length >= field.width) return;
@@ -162,7 +163,7 @@ void AppendDecimal(double d, std::chars_format style, int precision,
   out->append(buffer, end - buffer);
 }
 
-// What %g gives, but with its trailing zeros.
+// Appends `d` as %g does, but keeps the trailing zeros.
 void AppendAllSignificant(double d, int digits, String* out) {
   const size_t start = out->size();
   AppendDecimal(d, std::chars_format::scientific, digits - 1, out);
@@ -173,7 +174,7 @@ void AppendAllSignificant(double d, int digits, String* out) {
   AppendDecimal(d, std::chars_format::fixed, digits - 1 - exponent, out);
 }
 
-// `d` is finite and not negative.
+// Appends `d`, which must be finite and not negative.
 void AppendMagnitude(const Field& field, double d, String* out) {
   const size_t start = out->size();
   const auto precision = static_cast<int>(field.precision.value_or(6));
@@ -246,7 +247,7 @@ class Formatter {
         in_, "not enough arguments for all format specifiers");
   }
 
-  // Reads the value of a "*", which the field's own value must follow.
+  // Takes the argument for a "*". The field's own argument must come after it.
   Code TakeStarValue(int64_t* n) {
     TCL_TRY(RequireValues(2));
     int value = 0;
@@ -298,7 +299,8 @@ class Formatter {
                : kOk;
   }
 
-  // Reads from after the "%" to the conversion character, without taking that.
+  // Parses a field from after the "%" up to the conversion character, which it
+  // does not consume.
   Code ReadField(Field* field) {
     const std::optional<size_t> position = format_.TakePosition();
     TCL_TRY(numbering_.Note(in_, position.has_value()));

@@ -94,7 +94,8 @@ Code MatchCommand(Interp& in, Args args) {
     return in.Ok(table[index]);
   }
   if (!options.has_return_options) return kError;
-  // The error is not reported as it stands, and so must leave no trace.
+  // The error is discarded or raised again with other options, so take its
+  // message and reset the rest of the completion.
   Value message = std::exchange(in.completion, {}).result;
   if (options.return_options.empty()) return in.Ok();
   options.return_options.Append("-code");

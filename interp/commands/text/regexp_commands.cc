@@ -1,4 +1,4 @@
-// The commands regexp and regsub.
+// The commands `regexp` and `regsub`.
 #include <algorithm>
 #include <string_view>
 
@@ -38,7 +38,7 @@ constexpr std::string_view kTraitNames[] = {
     "REG_UUNSPEC",     "REG_UUNPORT",    "REG_ULOCALE", "REG_UEMPTYMATCH",
     "REG_UIMPOSSIBLE", "REG_USHORTEST"};
 
-// A call of either command.
+// The parsed arguments of `regexp` or `regsub`.
 struct Request {
   regex::Options options;
   bool all = false;
@@ -80,7 +80,7 @@ Code ReadRequest(Interp& in, Args args, Names names, Request* request) {
   return kOk;
 }
 
-// Here "end" is the place after the last character.
+// Resolves -start, for which "end" is the position after the last character.
 Position StartOf(const Request& request, const Chars& text) {
   Position start = 0;
   if (request.start != nullptr) {
@@ -92,7 +92,8 @@ Position StartOf(const Request& request, const Chars& text) {
 // Finds a pattern's matches in a text, one after another.
 class Scanner {
  public:
-  // Learns of each match what its first `range_count` ranges need.
+  // `range_count` is how many ranges of each match the caller needs, counting
+  // the whole match and then each group. Fewer ranges make the search faster.
   Scanner(Regex& pattern, const Chars& text, Position start, size_t range_count)
       : pattern_(pattern),
         text_(text),
@@ -134,7 +135,8 @@ class Scanner {
   Regex& pattern_;
   const Chars& text_;
   Position position_;
-  // A search that starts beyond the text reports indices from there.
+  // How far beyond the end of the text the search started. The reported indices
+  // are shifted by this much.
   Position overshoot_ = 0;
   Vector<MatchRange> ranges_;
 };
@@ -173,7 +175,8 @@ Code ReportMatches(Interp& in, const Request& request, Regex& pattern) {
 }
 
 // Whether the only option is -nocase, and there are no variables. tclsh
-// compiles such a call, and then lets the option be abbreviated.
+// compiles such a call to bytecode, and in that case lets the option be
+// abbreviated.
 bool OnlyIgnoresCase(Args args) {
   if (args.size() != 4 && args.size() != 5) return false;
   const std::string_view option = args[1].str();
@@ -201,10 +204,10 @@ Code RegexpCommand(Interp& in, Args args) {
                        : ReportMatches(in, request, *pattern);
 }
 
-// What regsub puts in place of a match.
+// The parsed subSpec of `regsub`: the text and groups that replace a match.
 class Replacement {
  public:
-  // `spec` must outlive this.
+  // `spec` must outlive this object.
   explicit Replacement(std::string_view spec) {
     size_t start = 0;
     for (size_t i = 0; i < spec.size(); ++i) {
@@ -225,7 +228,7 @@ class Replacement {
     tail_ = spec.substr(start);
   }
 
-  // How many of a match's ranges it needs.
+  // Returns how many of a match's ranges AppendTo needs.
   size_t range_count() const { return highest_group_ + 1; }
 
   void AppendTo(const Scanner& match, const Chars& text, String* out) const {
@@ -244,7 +247,7 @@ class Replacement {
 
   struct Piece {
     std::string_view text;
-    int group;  // That follows it.
+    int group;  // The group that follows `text`, or kNoGroup.
   };
 
   void AddPiece(std::string_view text, int group) {
@@ -257,14 +260,15 @@ class Replacement {
   int highest_group_ = 0;
 };
 
-// The text with its matches replaced. It is left empty if there were none.
+// The result of `regsub`. `text` is left empty if nothing matched.
 struct Substitution {
   String text;
   int64_t count = 0;
 };
 
-// Whether tclsh would treat the call as `string map`. Scripts can tell: it then
-// ignores -expanded, and finds no empty match at the end.
+// Whether tclsh would treat the call as `string map`. Scripts can see the
+// difference: tclsh then ignores -expanded, and finds no empty match at the
+// end.
 bool IsPlainMapping(const Request& request) {
   const auto lacks = [](const Value& word, std::string_view special) {
     return word.str().find_first_of(special) == std::string_view::npos;

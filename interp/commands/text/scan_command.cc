@@ -1,5 +1,5 @@
-// The `scan` command. A format is checked and made into directives once, and
-// these are kept in its value.
+// The `scan` command. A format is checked and compiled to directives once, and
+// the result is cached in the format's value.
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -24,6 +24,7 @@
 namespace tcl {
 namespace {
 
+// The characters of a %[...] conversion.
 struct CharSet {
   bool Contains(char32_t c) const {
     const auto covers = [c](std::pair<char32_t, char32_t> range) {
@@ -51,13 +52,16 @@ struct Directive {
   Kind kind = kLiteral;
   char32_t letter = 0;  // The literal, or the conversion character.
   bool is_unlimited = false;
-  size_t width = 0;            // 0 for no limit.
-  std::optional<size_t> slot;  // Where its value goes, if anywhere.
+  size_t width = 0;  // 0 for no limit.
+  // Which variable or list element gets the value. Unset for a literal, white
+  // space or "%*".
+  std::optional<size_t> slot;
   CharSet set;
 };
 
 struct ScanFormat final : RefCounted {
-  size_t variable_count = 0;  // That it was checked against.
+  // The number of variables that the format was checked against.
+  size_t variable_count = 0;
   size_t slot_count = 0;
   Vector<Directive> directives;
 };
@@ -149,7 +153,8 @@ class FormatCompiler {
                        "BADTYPE");
   }
 
-  // A "]" that comes first, and a "-" that comes first or last, are members.
+  // Parses a %[...] set. A "]" that comes first, and a "-" that comes first or
+  // last, are literal members.
   Code ReadSet(CharSet* set) {
     set->is_negated = text_.Take('^');
     const size_t size = text_.rest().find(']', 1);
@@ -221,8 +226,8 @@ Code GetScanFormat(Interp& in, const Value& text, size_t variable_count,
   return kOk;
 }
 
-// ---- Reading numbers. Each reader takes the text after the sign, and returns
-// the size of what it used, or 0.
+// ---- Reading numbers. ReadInteger and ReadDouble take the text after the
+// sign, and return how many bytes they consumed, or 0 if there is no number.
 
 // Steps over a prefix such as "0x", if a digit follows it.
 bool SkipPrefix(std::string_view* text, char letter, int base) {
@@ -253,7 +258,8 @@ int ReadBase(char32_t conversion, std::string_view* text) {
   }
 }
 
-// What fits 64 bits, signed or not, wraps around. Anything more saturates.
+// A magnitude that fits in 64 unsigned bits wraps around. A larger one
+// saturates.
 int64_t ParseWord(std::string_view digits, int base, bool is_negative) {
   uint64_t magnitude = 0;
   if (std::from_chars(digits.begin(), digits.end(), magnitude, base).ec !=
@@ -284,13 +290,13 @@ size_t ReadDouble(const Directive& field, std::string_view text,
   double d = 0;
   const size_t size = ParseUnsignedDouble(text, &d);
   if (std::isnan(d) && field.slot.has_value()) return 0;
-  // "-0" is an integer, and so has no sign.
+  // "-0" is read as an integer, and so yields 0.0 rather than -0.0.
   const bool is_integer_zero = d == 0 && CountDigits(text, 10) == size;
   *value = Value::Double(is_negative && !is_integer_zero ? -d : d);
   return size;
 }
 
-// Whether more characters could make a number of `text`, which is none.
+// Whether `text`, which is not a number, could be the start of one.
 bool IsUnfinishedNumber(const Directive& field, std::string_view text) {
   if (text.empty()) return true;
   if (field.kind != Directive::kDouble) return false;
@@ -322,7 +328,8 @@ class Scanner {
   bool found_nothing() const { return ran_out_ && !has_converted_; }
 
  private:
-  // Takes at most `width` characters, unless that is 0.
+  // Consumes characters while they match, up to `width` of them unless that is
+  // 0.
   template <typename Predicate>
   std::string_view TakeWhile(size_t width, Predicate matches) {
     FormatReader ahead = rest_;
@@ -376,7 +383,8 @@ class Scanner {
     }
   }
 
-  // Tcl 8.6 counts the bytes of its own form of UTF-8, where NUL takes two.
+  // Returns the value of %n. Tcl 8.6 counts the bytes of its modified UTF-8, in
+  // which NUL takes two.
   Value Offset() {
     const size_t offset = input_.size() - rest_.rest().size();
     nuls_ += std::count(input_.begin() + counted_, input_.begin() + offset, 0);
@@ -410,7 +418,8 @@ class Scanner {
   int64_t nuls_ = 0;
 };
 
-// Sets every variable that it can, and reports the first that it could not.
+// Sets every variable that it can, and reports the error of the first that
+// failed.
 Code AssignVariables(Interp& in, Args names, Args values) {
   int assigned = 0;
   std::optional<Completion> failure;

@@ -67,7 +67,8 @@ Code CatCommand(Interp& in, Args args) {
   return in.Ok(args.size() == 2 ? args[1] : JoinValues(args.subspan(1)));
 }
 
-// A value of the same kind as `model`, whose `size` bytes `fill` writes.
+// Creates a value of `size` bytes, which `fill` writes. It is binary data if
+// `model` is, and otherwise a string.
 template <typename Fill>
 Value MakeLike(const RawText& model, size_t size, Fill fill) {
   if (model.is_binary()) {
@@ -96,7 +97,7 @@ Code RepeatCommand(Interp& in, Args args) {
   }
   return in.Ok(MakeLike(text, size, [&](char* out) {
     std::memcpy(out, unit.data(), unit.size());
-    // The block doubles for as long as it fits the processor's cache.
+    // Double the copied block for as long as it fits in the processor's cache.
     constexpr size_t kLargeBlock = 16384;
     size_t block = unit.size();
     for (size_t done = block; done < size;) {

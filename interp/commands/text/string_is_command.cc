@@ -16,8 +16,8 @@
 namespace tcl {
 namespace {
 
-// The index at which a string stops being of a class, or -1 if it only is too
-// large. There is none if it is of the class.
+// The result of a class test: nothing if the string is of the class, and
+// otherwise the index at which it fails, or -1 for a number that is too large.
 using Failure = std::optional<int64_t>;
 
 template <CharClass kClass>
@@ -44,7 +44,8 @@ Failure TestTruth(const Value& value) {
   return FailUnless(ParseBooleanWord(Text(value)) == kWanted, 0);
 }
 
-// How much of a string reads as a number, with the white space around it.
+// Returns the length of the longest prefix that is a number, including the
+// white space around it.
 int64_t NumberSize(std::string_view text, bool integer_only) {
   const char* const start = std::find_if_not(text.begin(), text.end(), IsSpace);
   size_t size = 0;
@@ -63,7 +64,7 @@ Failure TestEntier(const Value& value) {
   return NumberSize(Text(value), /*integer_only=*/true);
 }
 
-// Tcl 8.6 takes any integer whose magnitude fits the unsigned type.
+// Tcl 8.6 accepts any integer whose magnitude fits in 32 unsigned bits.
 Failure TestInteger(const Value& value) {
   if (const Failure failure = TestEntier(value)) return failure;
   constexpr int64_t kLimit = UINT32_MAX;
@@ -75,7 +76,8 @@ Failure TestInteger(const Value& value) {
 Failure TestWideInteger(const Value& value) {
   if (const Failure failure = TestEntier(value)) return failure;
   if (Classify(value) == NumberKind::kInt) return {};
-  // Close to the limit the double is rounded, and the low bits tell the side.
+  // The magnitude must be below 2^64. Values near that limit round to it as
+  // doubles, so the low 64 bits decide which side they are on.
   const double nearest = NearestDouble(value);
   const int64_t low = WrapToInt64(value);
   if (nearest == 0x1p64) return FailUnless(low < 0, -1);
@@ -146,7 +148,7 @@ Code IsCommand(Interp& in, Args args) {
                           Cat(wanted.name, " ?-strict? ?-failindex var? str"));
     }
   }
-  // The empty string is a list, however strictly one asks.
+  // The empty string is a list, even with -strict.
   const Failure failure = wanted.test != TestList && args.back().empty()
                               ? FailUnless(!is_strict, 0)
                               : wanted.test(args.back());

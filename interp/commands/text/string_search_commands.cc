@@ -29,7 +29,7 @@ Code BadOption(Interp& in, const Value& word, std::string_view choices) {
                   {"TCL", "LOOKUP", "INDEX", "option", word.str()});
 }
 
-// For a command whose one option is "-nocase", before two other words.
+// Parses the options of a command whose usage is "?-nocase? word word".
 Code GetNoCase(Interp& in, Args args, bool* ignore_case) {
   *ignore_case = args.size() == 4;
   if (!*ignore_case || Abbreviates(args[1], "-nocase")) return kOk;
@@ -41,7 +41,8 @@ Code GetNoCase(Interp& in, Args args, bool* ignore_case) {
 constexpr std::string_view kCompareUsage =
     "?-nocase? ?-length int? string1 string2";
 
-// A negative `length` is no limit.
+// Compares the first `length` characters, or the whole strings if it is
+// negative.
 int CompareStrings(const Value& a, const Value& b, bool ignore_case,
                    int length) {
   const auto limit = static_cast<size_t>(length);
@@ -98,7 +99,8 @@ Code MatchCommand(Interp& in, Args args) {
 
 // ---- first and last
 
-// A needle and a haystack as bytes, with characters of the same width.
+// Searches for a needle in a text. Both are viewed as arrays of characters of
+// the same width, so that a byte search can be used.
 class Haystack {
  public:
   Haystack(const Value& needle, const Value& text)
@@ -112,7 +114,8 @@ class Haystack {
 
   size_t size() const { return text_chars_.size(); }
 
-  // The first match that starts at or after the character `from`, or -1.
+  // Returns the index of the first match at or after the character `from`, or
+  // -1.
   int64_t First(size_t from) const {
     if (needle_.empty()) return -1;
     for (size_t at = from * width_;
@@ -123,7 +126,8 @@ class Haystack {
     return -1;
   }
 
-  // The last match that lies within the first `count` characters, or -1.
+  // Returns the index of the last match that lies within the first `count`
+  // characters, or -1.
   int64_t Last(size_t count) const {
     if (needle_.empty() || needle_.size() > count * width_) return -1;
     size_t places = count * width_ - needle_.size() + 1;
@@ -144,7 +148,8 @@ class Haystack {
             chars.size() * sizeof(char32_t)};
   }
 
-  // Leaves the needle empty if it has a character that the text cannot.
+  // Converts the needle to the text's width. Leaves it empty if it has a
+  // character too wide to occur in the text.
   void ConvertNeedle() {
     needle_ = {};
     for (size_t i = 0; i < needle_chars_.size(); ++i) {
@@ -187,12 +192,13 @@ Code LastCommand(Interp& in, Args args) {
 
 // ---- map
 
-// Replaces keys by values in one pass over some bytes. It keeps views of both.
+// Replaces keys by values in one pass over some bytes. It holds views of the
+// keys and values, which must outlive it.
 class Mapper {
  public:
   explicit Mapper(size_t count) { rules_.reserve(count); }
 
-  // A rule outranks those that were added before it.
+  // A later rule takes priority over earlier ones.
   void Add(std::string_view key, std::string_view value) {
     if (key.empty()) return;
     uint32_t& first = first_rule_[static_cast<uint8_t>(key[0])];
@@ -200,9 +206,10 @@ class Mapper {
     first = rules_.size();
   }
 
-  // Looks for keys in `folded`, and copies what lies between them from `text`.
-  // The two have as many characters, and `same_places` if as many bytes for
-  // each. False, with nothing written, if there is no match.
+  // Searches `folded`, which is `text` or its lower-case form, for keys, and
+  // copies the parts between them from `text`. `same_places` says that each
+  // character has the same byte offset in both. Returns false, with nothing
+  // written, if there is no match.
   bool Apply(std::string_view folded, std::string_view text, bool same_places,
              String* out) const {
     size_t done = 0;
@@ -252,7 +259,8 @@ class Mapper {
 
   Budget& budget_ = Budget::Current();
   Vector<Rule> rules_;
-  // Rules are numbered from 1, and 0 is none.
+  // For each first byte of a key, the head of a linked list of rules. Rules are
+  // numbered from 1, and 0 ends a list.
   std::array<uint32_t, 256> first_rule_{};
 };
 
@@ -283,7 +291,8 @@ Value MapIgnoringCase(const List& pairs, const Value& subject) {
   return mapper.Apply(folded, text, IsAscii(text), &out) ? Value(out) : subject;
 }
 
-// For binary data. Gives no value unless all the pairs are bytes too.
+// Maps binary data. Returns no value if a key or value has a character that
+// does not fit in a byte.
 Value MapBinary(const List& pairs, const Value& subject) {
   Vector<Chars> words;
   words.reserve(pairs.size());
@@ -310,7 +319,8 @@ Code MapCommand(Interp& in, Args args) {
   const Value& subject = args.back();
   List pairs;
   if (mapping.form() == Form::kDict && !mapping.has_string()) {
-    pairs = Dict::Of(mapping).ToList();  // So that it stays a dictionary.
+    // GetList would discard the value's dict form.
+    pairs = Dict::Of(mapping).ToList();
   } else {
     TCL_TRY(GetList(in, mapping, &pairs));
   }
