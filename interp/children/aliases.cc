@@ -147,14 +147,14 @@ Code Alias::Invoke(Interp& in, Args words) {
                               .is_tail_position = &target == &in};
   if (&target == &in) return in.Forward(forwarding);
 
-  Visit visit(in, target);
+  CrossInterpCall cross_call(in, target);
   target.ResetResult();
   Code code = target.Forward(forwarding);
-  if (visit.is_outermost()) {
+  if (cross_call.is_outermost()) {
     if (code == kReturn) code = UnwindReturn(target);
     if (code != kOk && code != kError) code = UnexpectedCode(target, code);
   }
-  return visit.Finish(code);
+  return cross_call.Finish(code);
 }
 
 bool Alias::Names(Namespace& home, std::string_view tail) const {

@@ -63,7 +63,7 @@ void Limit::SetCallback(Interp& owner, const Value& script) {
 
 // Returns the number to compare with Limit::bound: the command count, including
 // the command that is about to run, or the current time.
-int64_t Spent(Interp& in, Kind kind) {
+int64_t CurrentUsage(Interp& in, Kind kind) {
   if (kind == Kind::kCommands) return in.command_count + 1;
   const auto now = in.runtime().host().Now().time_since_epoch();
   return std::chrono::ceil<std::chrono::milliseconds>(now).count();
@@ -73,17 +73,19 @@ void RunCallback(Interp& limited, Callback& callback) {
   const Ref<Interp> owner = callback.owner;
   if (!owner || callback.is_running) return;
   const ScopedValue<bool> running(callback.is_running, true);
-  Visit visit(limited, *owner);
+  CrossInterpCall cross_call(limited, *owner);
   RunHandler(*owner, callback.script);
-  visit.End();
+  cross_call.End();
 }
 
 // An interpreter's `interp limit` settings and any pending `interp cancel`. It
 // is installed as the interpreter's Watchdog only while there is something to
 // check, since a Watchdog turns off the VM's fast paths.
-class Limits final : public Extension, public Watchdog {
+class InterpLimits final : public Extension, public Watchdog {
  public:
-  explicit Limits(Interp& in) : in_(in) { of(Kind::kTime).granularity = 10; }
+  explicit InterpLimits(Interp& in) : in_(in) {
+    of(Kind::kTime).granularity = 10;
+  }
 
   Code Check(Interp& in) override;
   Code CheckWhileWaiting(Interp& in) override;
@@ -120,10 +122,10 @@ Code CancelError(Interp& in, bool unwinds, Value message) {
       {"TCL", "CANCEL", unwinds ? "IUNWIND" : "ICANCEL", message.str()});
 }
 
-Code Limits::Check(Interp& /*in*/) {
+Code InterpLimits::Check(Interp& /*in*/) {
   if (is_canceled_) return DeliverCancel();
   // A callback may delete the interpreter, which drops its reference to `this`.
-  const Ref<Limits> self = this;
+  const Ref<InterpLimits> self = this;
   for (const Kind kind : {Kind::kCommands, Kind::kTime}) {
     Limit& limit = of(kind);
     if (limit.bound &&
@@ -135,15 +137,15 @@ Code Limits::Check(Interp& /*in*/) {
   return kOk;
 }
 
-Code Limits::CheckWhileWaiting(Interp& /*in*/) {
-  const Ref<Limits> self = this;
+Code InterpLimits::CheckWhileWaiting(Interp& /*in*/) {
+  const Ref<InterpLimits> self = this;
   return is_canceled_ ? DeliverCancel() : Enforce(Kind::kTime);
 }
 
-Code Limits::Enforce(Kind kind) {
+Code InterpLimits::Enforce(Kind kind) {
   Limit& limit = of(kind);
   const auto is_passed = [&] {
-    return limit.bound && Spent(in_, kind) > *limit.bound;
+    return limit.bound && CurrentUsage(in_, kind) > *limit.bound;
   };
   if (!is_passed()) return kOk;
   for (const Ref<Callback>& callback : Vector<Ref<Callback>>(limit.callbacks)) {
@@ -158,12 +160,12 @@ Code Limits::Enforce(Kind kind) {
                          {"TCL", "LIMIT", "COMMANDS"});
 }
 
-void Limits::NoteChanged(Kind kind) noexcept {
+void InterpLimits::NoteChanged(Kind kind) noexcept {
   if (std::exchange(of(kind).is_exceeded, false)) in_.is_unwinding = false;
   WatchIfNeeded();
 }
 
-void Limits::WatchIfNeeded() noexcept {
+void InterpLimits::WatchIfNeeded() noexcept {
   const bool is_needed =
       is_canceled_ || of(Kind::kCommands).bound || of(Kind::kTime).bound;
   if (is_needed == (in_.watchdog != nullptr)) return;
@@ -171,12 +173,12 @@ void Limits::WatchIfNeeded() noexcept {
   in_.NoteWatchersChanged();
 }
 
-void Limits::Clear() noexcept {
+void InterpLimits::Clear() noexcept {
   for (Limit& limit : limits_) limit = {};
   in_.watchdog = nullptr;
 }
 
-Value Limits::Save(Saver& saver, Interp& /*in*/) const {
+Value InterpLimits::Save(Saver& saver, Interp& /*in*/) const {
   List fields;
   AddFields(&fields, kSavedLimits.kind);
   for (const Limit& limit : limits_) {
@@ -192,7 +194,7 @@ Value Limits::Save(Saver& saver, Interp& /*in*/) const {
   return fields.ToValue();
 }
 
-void Limits::Load(Loader& loader, Fields& saved) {
+void InterpLimits::Load(Loader& loader, Fields& saved) {
   for (Limit& limit : limits_) {
     if (const Value bound = saved.Optional()) {
       limit.bound = std::clamp(Fields::AsInt(bound, INT64_MIN, INT64_MAX),
@@ -213,14 +215,14 @@ void Limits::Load(Loader& loader, Fields& saved) {
   WatchIfNeeded();
 }
 
-void Limits::Cancel(bool unwinds, const Value& message) {
+void InterpLimits::Cancel(bool unwinds, const Value& message) {
   is_canceled_ = true;
   cancel_unwinds_ = unwinds;
   cancel_message_ = message;
   WatchIfNeeded();
 }
 
-Code Limits::DeliverCancel() {
+Code InterpLimits::DeliverCancel() {
   is_canceled_ = false;
   WatchIfNeeded();
   if (cancel_unwinds_) in_.is_unwinding = true;
@@ -272,7 +274,7 @@ struct Amount {
 };
 
 // The options of one `interp limit` call.
-struct Changes {
+struct LimitOptions {
   Value script;
   Amount granularity;
   Amount milliseconds;
@@ -291,7 +293,7 @@ Code ReadAmount(Interp& in, const Value& word, std::string_view what, int least,
 }
 
 Code ReadChange(Interp& in, Option option, const Value& word,
-                Changes* changes) {
+                LimitOptions* changes) {
   switch (option) {
     case Option::kGranularity:
       return ReadAmount(in, word, "granularity", 1, &changes->granularity);
@@ -327,8 +329,8 @@ Code ChangeTime(Interp& in, const Amount& seconds, const Amount& milliseconds,
   return kOk;
 }
 
-Code ChangeLimit(Interp& in, Limits& limits, Kind kind, Args options) {
-  Changes changes;
+Code ChangeLimit(Interp& in, InterpLimits& limits, Kind kind, Args options) {
+  LimitOptions changes;
   for (size_t i = 0; i < options.size(); i += 2) {
     Option option{};
     TCL_TRY(ReadOption(in, kind, options[i], &option));
@@ -353,7 +355,7 @@ Code ConfigureLimit(Interp& in, Interp& target, Args words, size_t type) {
     return in.Error("limits on current interpreter inaccessible",
                     {"TCL", "OPERATION", "INTERP", "SELF"});
   }
-  Limits& limits = target.State<Limits>();
+  InterpLimits& limits = target.State<InterpLimits>();
   const Args options = words.subspan(type + 1);
   if (options.empty()) {
     Dict all;
@@ -374,12 +376,12 @@ Code ConfigureLimit(Interp& in, Interp& target, Args words, size_t type) {
 }
 
 void InheritLimits(Interp& child) {
-  auto* parent_limits = child.parent->extensions.Find<Limits>();
+  auto* parent_limits = child.parent->extensions.Find<InterpLimits>();
   if (parent_limits == nullptr) return;
   for (const Kind kind : {Kind::kCommands, Kind::kTime}) {
     const Limit& inherited = parent_limits->of(kind);
     if (!inherited.bound) continue;
-    Limits& limits = child.State<Limits>();
+    InterpLimits& limits = child.State<InterpLimits>();
     limits.of(kind).bound = kind == Kind::kTime ? *inherited.bound : 0;
     limits.of(kind).granularity = inherited.granularity;
     limits.NoteChanged(kind);
@@ -392,8 +394,8 @@ void Cancel(Interp& target, bool unwinds, const Value& message) {
     Interp& next = *pending.back();
     pending.pop_back();
     const Relations& relations = next.State<Relations>();
-    if (&next == &target || relations.visits > 0) {
-      next.State<Limits>().Cancel(unwinds, message);
+    if (&next == &target || relations.active_calls > 0) {
+      next.State<InterpLimits>().Cancel(unwinds, message);
     }
     for (const auto& entry : relations.children) {
       pending.push_back(&entry.value->child());
@@ -402,9 +404,9 @@ void Cancel(Interp& target, bool unwinds, const Value& message) {
 }
 
 Code CheckCanceled(Interp& in, Code code, bool began_to_unwind) {
-  if (in.watchdog != nullptr && in.State<Limits>().is_canceled()) {
+  if (in.watchdog != nullptr && in.State<InterpLimits>().is_canceled()) {
     in.ResetResult();
-    return in.State<Limits>().DeliverCancel();
+    return in.State<InterpLimits>().DeliverCancel();
   }
   if (code == kError || !began_to_unwind) return code;
   in.ResetResult();
@@ -414,7 +416,7 @@ Code CheckCanceled(Interp& in, Code code, bool began_to_unwind) {
 namespace {
 
 void LoadLimits(Loader& loader, Interp& in, Fields& saved) {
-  in.State<Limits>().Load(loader, saved);
+  in.State<InterpLimits>().Load(loader, saved);
 }
 
 }  // namespace

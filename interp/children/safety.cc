@@ -43,7 +43,7 @@ constexpr std::string_view kSafeVariables =
     "errorCode errorInfo tcl_patchLevel tcl_platform tcl_precision tcl_version";
 
 // In a safe interpreter, these commands are aliases to the parent's.
-constexpr std::string_view kBorrowedCommands[] = {
+constexpr std::string_view kAliasedCommands[] = {
     "clock", "::tcl::mathfunc::min", "::tcl::mathfunc::max"};
 
 // Takes the place of a hidden subcommand, in case its ensemble is exposed.
@@ -165,7 +165,7 @@ void MakeSafe(Interp& child) {
     }
   }
   WithholdUnsafeBuiltins(child);
-  for (const std::string_view name : kBorrowedCommands) {
+  for (const std::string_view name : kAliasedCommands) {
     const Value word(name);
     CreateAlias(child, child, word, *child.parent, {&word, 1});
   }

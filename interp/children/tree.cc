@@ -46,7 +46,7 @@ void DiscardTree(Interp& root) noexcept {
 
 // Deletes `child`, running its traces and destructors. If a stop cuts that
 // short, whatever is left of the tree is discarded.
-void Demolish(Interp& child) {
+void DeleteTree(Interp& child) {
   const Finally in_any_case([&child] { DiscardTree(child); });
   CheckStack();
   child.Delete();
@@ -85,15 +85,15 @@ Ref<Interp> ChildCommand::Detach() noexcept {
   if (!child) return nullptr;
   if (siblings) siblings->children.Erase(relations->name);
   child->parent = nullptr;
-  if (!relations || relations->visits == 0) return child;
-  relations->is_doomed = true;
+  if (!relations || relations->active_calls == 0) return child;
+  relations->is_delete_pending = true;
   child->is_deleted = true;
   child->NoteWatchersChanged();
   return nullptr;
 }
 
 void ChildCommand::OnDelete(Interp& /*in*/) {
-  if (const Ref<Interp> child = Detach()) Demolish(*child);
+  if (const Ref<Interp> child = Detach()) DeleteTree(*child);
 }
 
 void ChildCommand::Clear() noexcept {
@@ -159,37 +159,39 @@ void DeleteChild(Interp& child) {
   DeleteCommand(*parent, *command);
 }
 
-Visit::Visit(Interp& guest, Interp& host)
-    : guest_(&guest),
-      host_(&host),
-      relations_(&host.State<Relations>()),
-      guest_barrier_(guest),
-      host_barrier_(host),
-      is_outermost_(relations_->visits == 0 && !IsRunning(host)),
-      was_unwinding_(guest.is_unwinding) {
+CrossInterpCall::CrossInterpCall(Interp& caller, Interp& target)
+    : caller_(&caller),
+      target_(&target),
+      relations_(&target.State<Relations>()),
+      caller_barrier_(caller),
+      target_barrier_(target),
+      is_outermost_(relations_->active_calls == 0 && !IsRunning(target)),
+      was_unwinding_(caller.is_unwinding) {
   CheckStack();
-  ++relations_->visits;
+  ++relations_->active_calls;
   NoteStructureChanged();
-  if (is_outermost_) host.is_unwinding = false;
+  if (is_outermost_) target.is_unwinding = false;
 }
 
-Visit::~Visit() {
-  if (is_outermost_) host_->is_unwinding = false;
-  if (--relations_->visits == 0 && relations_->is_doomed) DiscardTree(*host_);
+CrossInterpCall::~CrossInterpCall() {
+  if (is_outermost_) target_->is_unwinding = false;
+  if (--relations_->active_calls == 0 && relations_->is_delete_pending)
+    DiscardTree(*target_);
 }
 
-Code Visit::Finish(Code code) {
-  code = TransferResult(*host_, code, *guest_);
+Code CrossInterpCall::Finish(Code code) {
+  code = TransferResult(*target_, code, *caller_);
   End();
-  return CheckCanceled(*guest_, code, guest_->is_unwinding && !was_unwinding_);
+  return CheckCanceled(*caller_, code,
+                       caller_->is_unwinding && !was_unwinding_);
 }
 
-void Visit::End() {
-  if (relations_->visits > 1 || !relations_->is_doomed) return;
-  relations_->is_doomed = false;
-  host_->is_deleted = false;
-  const SavedCompletion saved(*guest_);
-  Demolish(*host_);
+void CrossInterpCall::End() {
+  if (relations_->active_calls > 1 || !relations_->is_delete_pending) return;
+  relations_->is_delete_pending = false;
+  target_->is_deleted = false;
+  const SavedCompletion saved(*caller_);
+  DeleteTree(*target_);
 }
 
 Code TransferResult(Interp& from, Code code, Interp& to) {

@@ -22,11 +22,11 @@ struct Relations final : Extension {
   Value Save(Saver& saver, Interp& in) const override;
   Value name;  // The interpreter's name in its parent.
   Table<ChildCommand*> children;
-  // How many Visit objects have this interpreter as their target.
-  int visits = 0;
-  // The interpreter was deleted while `visits` was not 0. The last Visit to end
-  // completes the deletion.
-  bool is_doomed = false;
+  // How many CrossInterpCall objects have this interpreter as their target.
+  int active_calls = 0;
+  // The interpreter was deleted while `active_calls` was not 0. The last
+  // CrossInterpCall to end completes the deletion.
+  bool is_delete_pending = false;
   bool debugs_frames = false;  // `interp debug -frame`.
 };
 
@@ -53,8 +53,8 @@ class ChildCommand : public Command {
 
  private:
   // Takes the child out of the tree, and returns it for the caller to delete.
-  // Returns null if there is no child, or if a Visit is running in the child,
-  // in which case the last Visit to end deletes it.
+  // Returns null if there is no child, or if a CrossInterpCall is running in
+  // the child, in which case the last CrossInterpCall to end deletes it.
   Ref<Interp> Detach() noexcept;
 
   Ref<Interp> child_;
@@ -71,34 +71,34 @@ bool FindPath(Interp& in, Interp& descendant, List* path);
 // Deletes an interpreter that has a parent. May run Tcl code.
 void DeleteChild(Interp& child);
 
-// The scope in which the interpreter `guest` runs Tcl code in `host`. The two
-// may be the same. Meanwhile neither can yield, and both remain valid even if a
-// script deletes them.
-class Visit {
+// The scope in which the interpreter `caller` runs Tcl code in `target`. The
+// two may be the same. Meanwhile neither can yield, and both remain valid even
+// if a script deletes them.
+class CrossInterpCall {
  public:
-  Visit(Interp& guest, Interp& host);
-  ~Visit();
-  Visit(const Visit&) = delete;
-  Visit& operator=(const Visit&) = delete;
+  CrossInterpCall(Interp& caller, Interp& target);
+  ~CrossInterpCall();
+  CrossInterpCall(const CrossInterpCall&) = delete;
+  CrossInterpCall& operator=(const CrossInterpCall&) = delete;
 
-  // Whether nothing else was running in `host` when the call began.
+  // Whether nothing else was running in `target` when the call began.
   bool is_outermost() const { return is_outermost_; }
 
-  // The caller must finish with one of these two, which complete any pending
-  // deletion of `host` and so may run Tcl code. Finish also moves the result
-  // and return options to `guest`, and returns the code that `guest` continues
-  // with.
+  // Every call must end with one of these two, which complete any pending
+  // deletion of `target` and so may run Tcl code. Finish also moves the result
+  // and return options to `caller`, and returns the code that `caller`
+  // continues with.
   Code Finish(Code code);
   void End();
 
  private:
-  const Ref<Interp> guest_;
-  const Ref<Interp> host_;
-  const Ref<Relations> relations_;  // Those of `host_`.
-  const YieldBarrier guest_barrier_;
-  const YieldBarrier host_barrier_;
+  const Ref<Interp> caller_;
+  const Ref<Interp> target_;
+  const Ref<Relations> relations_;  // Those of `target_`.
+  const YieldBarrier caller_barrier_;
+  const YieldBarrier target_barrier_;
   const bool is_outermost_;
-  const bool was_unwinding_;  // Whether `guest_` was already unwinding.
+  const bool was_unwinding_;  // Whether `caller_` was already unwinding.
 };
 
 // Moves the result and return options from one interpreter to another, and

@@ -35,7 +35,7 @@ class ChainBuilder {
     return chain_;
   }
 
-  Ref<Chain> ForLife(Chain::Kind kind) {
+  Ref<Chain> ForLifecycle(Chain::Kind kind) {
     chain_->kind = kind;
     AddMethods(Value(), /*must_be_exported=*/false, nullptr);
     return chain_;
@@ -173,11 +173,11 @@ class NameCollector {
  public:
   void AddOwn(const Definitions& definitions) {
     for (const auto& entry : definitions.methods) {
-      Verdict& verdict = verdicts_[entry.key];
-      if (!std::exchange(verdict.is_decided, true)) {
-        verdict.is_exported = entry.value->is_exported;
+      NameInfo& info = names_[entry.key];
+      if (!std::exchange(info.is_decided, true)) {
+        info.is_exported = entry.value->is_exported;
       }
-      verdict.is_implemented |= entry.value->is_implemented();
+      info.is_implemented |= entry.value->is_implemented();
     }
   }
 
@@ -192,7 +192,7 @@ class NameCollector {
 
   List Sorted(bool only_public) const {
     List names;
-    for (const auto& entry : verdicts_) {
+    for (const auto& entry : names_) {
       if (entry.value.is_implemented &&
           (entry.value.is_exported || !only_public)) {
         names.Append(entry.key.str());
@@ -205,13 +205,13 @@ class NameCollector {
   }
 
  private:
-  struct Verdict {
+  struct NameInfo {
     bool is_decided = false;
     bool is_exported = false;
     bool is_implemented = false;
   };
 
-  Table<Verdict> verdicts_;
+  Table<NameInfo> names_;
   Table<bool> visited_;
 };
 
@@ -270,11 +270,11 @@ Ref<Chain> InstanceChain(Class& cls, const Value& name) {
   return ChainBuilder(nullptr, &cls).ForMethod(name, true, false);
 }
 
-Ref<Chain> LifeChain(Class& cls, Chain::Kind kind) {
+Ref<Chain> LifecycleChain(Class& cls, Chain::Kind kind) {
   ChainCache& cache = FreshCache(cls, cls.owner->foundation->epoch);
   Ref<Chain>& chain = kind == Chain::Kind::kConstructor ? cache.constructors
                                                         : cache.destructors;
-  if (!chain) chain = ChainBuilder(nullptr, &cls).ForLife(kind);
+  if (!chain) chain = ChainBuilder(nullptr, &cls).ForLifecycle(kind);
   return chain;
 }
 

@@ -65,7 +65,7 @@ Ref<Chain> NamelessChain(Object& object, bool is_public);
 // definitions of its own.
 Ref<Chain> InstanceChain(Class& cls, const Value& name);
 // Returns the chain of constructors or of destructors, as `kind` says.
-Ref<Chain> LifeChain(Class& cls, Chain::Kind kind);
+Ref<Chain> LifecycleChain(Class& cls, Chain::Kind kind);
 
 // Returns the sorted names of the methods of an object that has the definitions
 // `own` and the class `cls`. Either may be null.

@@ -11,31 +11,31 @@ Value KeyOf(const Object& object) {
   return Value::SmallInt(static_cast<int64_t>(object.scope->id));
 }
 
-// Removes `member` from the `roster` of each class, other than `kept`, that is
+// Removes `member` from the `set` of each class, other than `kept`, that is
 // in `before` but not in `after`.
-void Leave(const Object& member, Roster Class::*roster, const Classes& before,
+void Leave(const Object& member, ObjectSet Class::*set, const Classes& before,
            const Classes& after, const Class* kept = nullptr) noexcept {
   for (const Ref<Class>& cls : before) {
     if (cls != kept &&
         std::find(after.begin(), after.end(), cls.get()) == after.end()) {
-      (*cls.*roster).Remove(member);
+      (*cls.*set).Remove(member);
     }
   }
 }
 
 }  // namespace
 
-void Roster::Add(Object& object) { members_[KeyOf(object)] = &object; }
+void ObjectSet::Add(Object& object) { members_[KeyOf(object)] = &object; }
 
-void Roster::Remove(const Object& object) noexcept {
+void ObjectSet::Remove(const Object& object) noexcept {
   members_.Erase(KeyOf(object));
 }
 
-bool Roster::Holds(const Object& object) const {
+bool ObjectSet::Holds(const Object& object) const {
   return members_.Find(KeyOf(object)) != nullptr;
 }
 
-Vector<Ref<Object>> Roster::Members() const {
+Vector<Ref<Object>> ObjectSet::Members() const {
   Vector<Ref<Object>> members;
   members.reserve(members_.size());
   for (const auto& entry : members_) members.push_back(entry.value);
@@ -55,12 +55,12 @@ Method& Definitions::AddMethod(const Value& name) {
 }
 
 void Definitions::SetMixins(Classes classes) {
-  Roster Class::*roster = is_class ? &Class::mixed_into : &Class::instances;
+  ObjectSet Class::*set = is_class ? &Class::mixed_into : &Class::instances;
   const Class* kept = is_class ? nullptr : owner->of_class.get();
   // When `leave` runs, `classes` holds the old mixins, which are unlinked. If
   // memory ran out before the swap, it holds the new ones, which rolls back.
-  const Finally leave([&] { Leave(*owner, roster, classes, mixins, kept); });
-  for (const Ref<Class>& cls : classes) (*cls.*roster).Add(*owner);
+  const Finally leave([&] { Leave(*owner, set, classes, mixins, kept); });
+  for (const Ref<Class>& cls : classes) (*cls.*set).Add(*owner);
   mixins.swap(classes);
   NoteChanged();
 }

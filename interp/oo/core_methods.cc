@@ -135,7 +135,7 @@ constexpr NativeMethod kObjectMethods[] = {
 
 Code Construct(Interp& in, Object& object, Args words, size_t skip) {
   const Ref<Chain> chain =
-      LifeChain(*object.of_class, Chain::Kind::kConstructor);
+      LifecycleChain(*object.of_class, Chain::Kind::kConstructor);
   if (!chain->has_target()) return kOk;
   const Code code = RunCall(in, {object, *chain, 0, words, skip});
   if (code != kError && object.is_deleted()) {

@@ -12,7 +12,7 @@
 
 namespace tcl::oo {
 
-bool Object::My::Serve(Object& object) {
+bool Object::My::Attach(Object& object) {
   if (object.my_ != nullptr) return false;
   object_ = &object;
   object.my_ = this;
@@ -44,7 +44,7 @@ Ref<Object> Object::Make(Interp& in, Foundation& foundation, Namespace& home) {
   home.SetPath({foundation.helpers});
   const Ref<My> my = New<My>();
   DefineCommand(in, home, "my", my);
-  my->Serve(*object);
+  my->Attach(*object);
   home.owner = object.get();
   return object;
 }
@@ -87,17 +87,17 @@ void Object::DeleteDependents(Interp& in) {
   CheckStack();
   const Ref<Class> cls = as_class;
   while (cls && cls->has_dependents()) {
-    for (Roster* roster :
+    for (ObjectSet* set :
          {&cls->mixed_into, &cls->subclasses, &cls->instances}) {
       Runtime::Loan loan(in.runtime());
       const Vector<Ref<Object>> members =
-          loan.For([&] { return roster->Members(); });
+          loan.For([&] { return set->Members(); });
       for (size_t i = members.size(); i > 0; --i) {
         Poll();
         Object& member = *members[i - 1];
-        if (!roster->Holds(member)) continue;
+        if (!set->Holds(member)) continue;
         if (&member != this && !member.is_finalizing_) member.Delete(in);
-        roster->Remove(member);
+        set->Remove(member);
       }
     }
   }
@@ -106,7 +106,7 @@ void Object::DeleteDependents(Interp& in) {
 Code Object::RunDestructors(Interp& in) {
   NoteStructureChanged();
   if (std::exchange(has_run_destructors_, true) || !of_class) return kOk;
-  const Ref<Chain> chain = LifeChain(*of_class, Chain::Kind::kDestructor);
+  const Ref<Chain> chain = LifecycleChain(*of_class, Chain::Kind::kDestructor);
   if (!chain->has_target()) return kOk;
   return RunCall(in, {*this, *chain, 0, {}, 0});
 }

@@ -30,7 +30,7 @@ using Classes = Vector<Ref<Class>>;
 
 // A set of objects, in order of insertion. Adding and removing take constant
 // time.
-class Roster {
+class ObjectSet {
  public:
   void Add(Object& object);
   void Remove(const Object& object) noexcept;
@@ -86,9 +86,9 @@ class Class final : public Definitions {
   Ref<Method> destructor;
 
   // The class's dependents, which are deleted with it.
-  Roster instances;  // Includes the objects that mix the class in.
-  Roster subclasses;
-  Roster mixed_into;  // The classes that mix this one in.
+  ObjectSet instances;  // Includes the objects that mix the class in.
+  ObjectSet subclasses;
+  ObjectSet mixed_into;  // The classes that mix this one in.
 };
 
 // An interpreter's object system.
@@ -178,7 +178,7 @@ class Object::My final : public Command {
  public:
   // Makes this the `my` command of `object`. Returns false if it already has
   // one.
-  bool Serve(Object& object);
+  bool Attach(Object& object);
 
   Code Invoke(Interp& in, Args words) override;
   void Clear() noexcept override;

@@ -96,9 +96,9 @@ List IdsOf(Saver& saver, const Classes& classes) {
   return ids;
 }
 
-List IdsOf(Saver& saver, const Roster& roster) {
+List IdsOf(Saver& saver, const ObjectSet& set) {
   List ids;
-  for (const Ref<Object>& member : roster.Members())
+  for (const Ref<Object>& member : set.Members())
     ids.Append(saver.IdOf(member.get()));
   return ids;
 }
@@ -178,13 +178,13 @@ Value SaveClass(Saver& saver, const Class& cls) {
 
 // Restores the saved order of the class's dependents, which added themselves in
 // whatever order they were loaded.
-void OrderRosters(Loader& loader, Interp& in, Fields saved, Class& cls) {
-  for (Roster* roster : {&cls.instances, &cls.subclasses, &cls.mixed_into}) {
+void OrderDependents(Loader& loader, Interp& in, Fields saved, Class& cls) {
+  for (ObjectSet* set : {&cls.instances, &cls.subclasses, &cls.mixed_into}) {
     for (Fields ids = saved.Nested(); ids.has_more();) {
       Object* member = FindLoaded(loader, in, ids.Next());
-      if (member == nullptr || !roster->Holds(*member)) continue;
-      roster->Remove(*member);
-      roster->Add(*member);
+      if (member == nullptr || !set->Holds(*member)) continue;
+      set->Remove(*member);
+      set->Add(*member);
     }
   }
 }
@@ -196,8 +196,9 @@ void LoadClass(Loader& loader, Interp& in, Fields saved, Class& cls) {
   const List superclasses = saved.NextList();
   loader.Later([&loader, &in, &cls, superclasses, saved] {
     cls.SetSuperclasses(FindAncestors(loader, in, superclasses, cls));
-    loader.Later(
-        [&loader, &in, &cls, saved] { OrderRosters(loader, in, saved, cls); });
+    loader.Later([&loader, &in, &cls, saved] {
+      OrderDependents(loader, in, saved, cls);
+    });
   });
 }
 
@@ -257,7 +258,7 @@ Command& LoadMy(Loader& loader, Interp& in, Fields& saved) {
   auto& my = loader.Make<oo::Object::My>();
   loader.Later([&loader, &in, &my, id = saved.Next()] {
     oo::Object* object = oo::FindLoaded(loader, in, id);
-    if (object == nullptr || !my.Serve(*object))
+    if (object == nullptr || !my.Attach(*object))
       loader.Later([&my] { DiscardCommand(my); });
   });
   return my;

@@ -47,7 +47,7 @@ Code ThrowCommand(Interp& in, Args args) {
 
 // The code and Completion of a finished script, moved out of the interpreter so
 // that other code can run.
-struct Ending {
+struct Outcome {
   // Builds the return options. That is slow and seldom needed, so it is done
   // only on demand.
   Value Options(Interp& in) const {
@@ -59,23 +59,23 @@ struct Ending {
   Completion completion;
 };
 
-Ending TakeEnding(Interp& in, Code code) {
+Outcome TakeOutcome(Interp& in, Code code) {
   if (code == kError) in.AddErrorInfo("");
-  Ending ending{code, in.completion};
+  Outcome outcome{code, in.completion};
   in.ResetResult();
-  return ending;
+  return outcome;
 }
 
-Code Resume(Interp& in, const Ending& ending) {
-  return Return(in, {{Value("-options"), ending.Options(in)}},
-                ending.completion.result);
+Code Resume(Interp& in, const Outcome& outcome) {
+  return Return(in, {{Value("-options"), outcome.Options(in)}},
+                outcome.completion.result);
 }
 
-Code StoreEnding(Interp& in, const Ending& ending, Args variables) {
+Code StoreOutcome(Interp& in, const Outcome& outcome, Args variables) {
   if (!variables.empty())
-    TCL_TRY(SetVar(in, variables[0], ending.completion.result));
+    TCL_TRY(SetVar(in, variables[0], outcome.completion.result));
   if (variables.size() > 1)
-    TCL_TRY(SetVar(in, variables[1], ending.Options(in)));
+    TCL_TRY(SetVar(in, variables[1], outcome.Options(in)));
   return kOk;
 }
 
@@ -85,7 +85,7 @@ Code CatchCommand(Interp& in, Args args) {
     in.AddErrorLine("\"catch\" body");
     return kError;
   }
-  TCL_TRY(StoreEnding(in, TakeEnding(in, code), args.subspan(2)));
+  TCL_TRY(StoreOutcome(in, TakeOutcome(in, code), args.subspan(2)));
   return in.Ok(static_cast<int>(code));
 }
 
@@ -169,7 +169,7 @@ bool Handles(const TryHandler& handler, Code code, const Value& error_code) {
 
 // If a handler or `finally` script has failed, adds the -during option, which
 // holds the return options of the `earlier` script. Returns `code`.
-Code NoteDuring(Interp& in, Code code, const Ending& earlier) {
+Code AddDuringOption(Interp& in, Code code, const Outcome& earlier) {
   if (code != kError) return code;
   in.completion.options = GetReturnOptions(in, code);
   in.completion.options.Put("-during", earlier.Options(in));
@@ -179,23 +179,23 @@ Code NoteDuring(Interp& in, Code code, const Ending& earlier) {
 Code RunHandler(Interp& in, const Value& name, const TryHandler* handler,
                 Code code) {
   while (*handler->body == "-") ++handler;
-  const Ending ending = TakeEnding(in, code);
-  code = StoreEnding(in, ending, handler->variables.elements());
+  const Outcome outcome = TakeOutcome(in, code);
+  code = StoreOutcome(in, outcome, handler->variables.elements());
   if (code == kOk) {
     code = in.EvalBody(*handler->body, {"\"", name.str(), " ... ",
                                         handler->keyword, "\" handler"});
   }
-  return NoteDuring(in, code, ending);
+  return AddDuringOption(in, code, outcome);
 }
 
 Code RunFinally(Interp& in, const Value& name, const Value& script, Code code) {
   const bool is_logged = in.completion.is_logged;
   const bool is_plain = code == kOk && !in.completion.has_details;
-  const Ending ending = TakeEnding(in, code);
+  const Outcome outcome = TakeOutcome(in, code);
   code = in.EvalBody(script, {"\"", name.str(), " ... finally\" body"});
-  if (code != kOk) return NoteDuring(in, code, ending);
-  if (is_plain) return in.Ok(ending.completion.result);
-  code = Resume(in, ending);
+  if (code != kOk) return AddDuringOption(in, code, outcome);
+  if (is_plain) return in.Ok(outcome.completion.result);
+  code = Resume(in, outcome);
   in.completion.is_logged = in.completion.is_logged || is_logged;
   return code;
 }

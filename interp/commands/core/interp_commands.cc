@@ -27,7 +27,7 @@ namespace {
 struct Subcommand;
 
 // One call of a subcommand, as `interp NAME path ...` or as `child NAME ...`.
-struct Call {
+struct SubcommandCall {
   Args args() const { return words.subspan(first); }
   Code WrongArgs() const;
 
@@ -48,7 +48,7 @@ struct Subcommand {
   size_t min_args;  // The counts and the usage do not include the path.
   size_t max_args;
   std::string_view usage;
-  Code (*function)(const Call& call);
+  Code (*function)(const SubcommandCall& call);
 };
 
 Code WrongUse(Interp& in, const Subcommand& subcommand, Args words,
@@ -60,7 +60,7 @@ Code WrongUse(Interp& in, const Subcommand& subcommand, Args words,
                       Cat(path, has_both ? " " : "", subcommand.usage));
 }
 
-Code Call::WrongArgs() const {
+Code SubcommandCall::WrongArgs() const {
   return WrongUse(in, subcommand, words, /*shows_path=*/first > 2);
 }
 
@@ -113,14 +113,14 @@ Code CreateChild(Interp& in, const Value& path, bool is_safe) {
     return in.Error(
         Cat("interpreter named \"", name, "\" already exists, cannot create"));
   }
-  Visit visit(in, *parent);
+  CrossInterpCall cross_call(in, *parent);
   ChildCommand::Create(New<ChildInterpCommand>(), *parent, name,
                        is_safe || parent->is_safe);
-  visit.End();
+  cross_call.End();
   return in.Ok(path);
 }
 
-Code Create(const Call& call) {
+Code Create(const SubcommandCall& call) {
   static constexpr std::string_view kSwitches[] = {"-safe", "--"};
   bool is_safe = call.in.is_safe;
   bool reads_switches = true;
@@ -140,7 +140,7 @@ Code Create(const Call& call) {
   return CreateChild(call.in, path ? path : UnusedName(call.in), is_safe);
 }
 
-Code Delete(const Call& call) {
+Code Delete(const SubcommandCall& call) {
   for (const Value& path : call.args()) {
     Ref<Interp> child;
     TCL_TRY(GetInterp(call.in, path, &child));
@@ -148,14 +148,14 @@ Code Delete(const Call& call) {
       return OperationError(call.in, "cannot delete the current interpreter",
                             "DELETESELF");
     }
-    Visit visit(call.in, *child->parent);
+    CrossInterpCall cross_call(call.in, *child->parent);
     DeleteChild(*child);
-    visit.End();
+    cross_call.End();
   }
   return call.in.Ok();
 }
 
-Code Exists(const Call& call) {
+Code Exists(const SubcommandCall& call) {
   if (call.args().empty()) return call.in.Ok(true);
   Ref<Interp> found;
   {
@@ -165,19 +165,20 @@ Code Exists(const Call& call) {
   return call.in.Ok(static_cast<bool>(found));
 }
 
-Code Children(const Call& call) {
+Code Children(const SubcommandCall& call) {
   return call.in.Ok(call.target.State<Relations>().children.KeysInTclOrder());
 }
 
 // ---- Running code.
 
-Code Eval(const Call& call) {
+Code Eval(const SubcommandCall& call) {
   const Args args = call.args();
   const Value script = ScriptOf(args);
-  Visit visit(call.in, call.target);
+  CrossInterpCall cross_call(call.in, call.target);
   Code code = call.target.Eval(script);
-  if (code == kReturn && visit.is_outermost()) code = UnwindReturn(call.target);
-  return visit.Finish(code);
+  if (code == kReturn && cross_call.is_outermost())
+    code = UnwindReturn(call.target);
+  return cross_call.Finish(code);
 }
 
 Code InvokeHiddenHere(Interp& in, Args words) {
@@ -205,7 +206,7 @@ Code InvokeHiddenIn(Interp& in, const Value& ns_name, Args words) {
   return frame.Leave(InvokeHiddenHere(in, words));
 }
 
-Code InvokeHidden(const Call& call) {
+Code InvokeHidden(const SubcommandCall& call) {
   enum class Switch { kGlobal, kNamespace, kEnd };
   static constexpr std::string_view kSwitches[] = {"-global", "-namespace",
                                                    "--"};
@@ -227,14 +228,14 @@ Code InvokeHidden(const Call& call) {
         call.in, "not allowed to invoke hidden commands from safe interpreter",
         "UNSAFE");
   }
-  // A call within one interpreter uses no Visit, which would keep it from
-  // yielding.
+  // A call within one interpreter uses no CrossInterpCall, which would keep it
+  // from yielding.
   if (&call.target == &call.in) return InvokeHiddenIn(call.in, ns_name, words);
-  Visit visit(call.in, call.target);
-  return visit.Finish(InvokeHiddenIn(call.target, ns_name, words));
+  CrossInterpCall cross_call(call.in, call.target);
+  return cross_call.Finish(InvokeHiddenIn(call.target, ns_name, words));
 }
 
-Code CancelEvaluation(const Call& call) {
+Code CancelEvaluation(const SubcommandCall& call) {
   static constexpr std::string_view kSwitches[] = {"-unwind", "--"};
   Args args = call.args();
   bool unwinds = false;
@@ -256,15 +257,15 @@ Code CancelEvaluation(const Call& call) {
 // Creates the alias, or deletes it if `target` is null.
 Code ChangeAlias(Interp& in, Interp& source, const Value& name, Interp* target,
                  Args prefix) {
-  Visit visit(in, source);
+  CrossInterpCall cross_call(in, source);
   const Code code = target == nullptr
                         ? DeleteAlias(in, source, name)
                         : CreateAlias(in, source, name, *target, prefix);
-  visit.End();
+  cross_call.End();
   return code;
 }
 
-Code InterpAlias(const Call& call) {
+Code InterpAlias(const SubcommandCall& call) {
   const Args args = call.args();
   Ref<Interp> source;
   TCL_TRY(GetInterp(call.in, args[0], &source));
@@ -278,7 +279,7 @@ Code InterpAlias(const Call& call) {
   return ChangeAlias(call.in, *source, args[1], target.get(), args.subspan(3));
 }
 
-Code ChildAlias(const Call& call) {
+Code ChildAlias(const SubcommandCall& call) {
   const Args args = call.args();
   if (args.size() == 1) {
     return call.in.Ok(FindAlias(call.target, args[0]).prefix);
@@ -289,9 +290,11 @@ Code ChildAlias(const Call& call) {
                      deletes ? nullptr : &call.in, args.subspan(1));
 }
 
-Code Aliases(const Call& call) { return call.in.Ok(AliasTokens(call.target)); }
+Code Aliases(const SubcommandCall& call) {
+  return call.in.Ok(AliasTokens(call.target));
+}
 
-Code Target(const Call& call) {
+Code Target(const SubcommandCall& call) {
   const Value& token = call.args()[0];
   const AliasTarget alias = FindAlias(call.target, token);
   const String which =
@@ -309,24 +312,26 @@ Code Target(const Call& call) {
 
 // ---- Safety.
 
-Code Hide(const Call& call) {
+Code Hide(const SubcommandCall& call) {
   TCL_TRY(CheckTrusted(call.in, "hide commands"));
   return HideCommand(call.in, call.target, call.args()[0], call.args().back());
 }
 
-Code Expose(const Call& call) {
+Code Expose(const SubcommandCall& call) {
   TCL_TRY(CheckTrusted(call.in, "expose commands"));
   return ExposeCommand(call.in, call.target, call.args()[0],
                        call.args().back());
 }
 
-Code Hidden(const Call& call) {
+Code Hidden(const SubcommandCall& call) {
   return call.in.Ok(call.target.hidden_commands.KeysInTclOrder());
 }
 
-Code IsSafe(const Call& call) { return call.in.Ok(call.target.is_safe); }
+Code IsSafe(const SubcommandCall& call) {
+  return call.in.Ok(call.target.is_safe);
+}
 
-Code MarkTrusted(const Call& call) {
+Code MarkTrusted(const SubcommandCall& call) {
   TCL_TRY(CheckTrusted(call.in, "mark trusted"));
   call.target.is_safe = false;
   return kOk;
@@ -334,11 +339,11 @@ Code MarkTrusted(const Call& call) {
 
 // ---- Settings.
 
-Code Limit(const Call& call) {
+Code Limit(const SubcommandCall& call) {
   return ConfigureLimit(call.in, call.target, call.words, call.first);
 }
 
-Code RecursionLimit(const Call& call) {
+Code RecursionLimit(const SubcommandCall& call) {
   Interp& in = call.in;
   if (call.args().empty()) return in.Ok(call.target.recursion_limit);
   if (in.is_safe) {
@@ -360,7 +365,7 @@ Code RecursionLimit(const Call& call) {
   return in.Ok(call.args()[0]);
 }
 
-Code Debug(const Call& call) {
+Code Debug(const SubcommandCall& call) {
   static constexpr std::string_view kOptions[] = {"-frame"};
   const Args args = call.args();
   bool& debugs_frames = call.target.State<Relations>().debugs_frames;
@@ -375,7 +380,7 @@ Code Debug(const Call& call) {
   return call.in.Ok(debugs_frames);
 }
 
-Code Bgerror(const Call& call) {
+Code Bgerror(const SubcommandCall& call) {
   if (!call.args().empty()) {
     List words;
     if (!ToList(call.args()[0], &words) || words.empty()) {
@@ -389,20 +394,24 @@ Code Bgerror(const Call& call) {
 
 // ---- Channels.
 
-Code PassChannel(const Call& call,
+Code PassChannel(const SubcommandCall& call,
                  Code (*pass)(Interp& from, const Value& name, Interp& to)) {
   const Args args = call.args();
   Ref<Interp> from;
   Ref<Interp> to;
   TCL_TRY(GetInterp(call.in, args[0], &from));
   TCL_TRY(GetInterp(call.in, args[2], &to));
-  Visit visit(call.in, *from);
+  CrossInterpCall cross_call(call.in, *from);
   from->ResetResult();
-  return visit.Finish(pass(*from, args[1], *to));
+  return cross_call.Finish(pass(*from, args[1], *to));
 }
 
-Code Share(const Call& call) { return PassChannel(call, ShareChannel); }
-Code Transfer(const Call& call) { return PassChannel(call, TransferChannel); }
+Code Share(const SubcommandCall& call) {
+  return PassChannel(call, ShareChannel);
+}
+Code Transfer(const SubcommandCall& call) {
+  return PassChannel(call, TransferChannel);
+}
 
 // ---- The commands.
 
@@ -488,7 +497,7 @@ Code ChildInterpCommand::Invoke(Interp& in, Args words) {
       index == 0 ? kChildAlias
                  : kSubcommands[FindOption(kChildSubcommandNames[index],
                                            kSubcommandNames, Match::kExact)];
-  const Call call{in, *target, subcommand, words, 2};
+  const SubcommandCall call{in, *target, subcommand, words, 2};
   return Accepts(subcommand, words, call.first) ? subcommand.function(call)
                                                 : call.WrongArgs();
 }

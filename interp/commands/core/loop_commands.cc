@@ -82,10 +82,10 @@ Code ReadWalk(Interp& in, const WalkKind& kind, Args words, Walk* walk) {
   return GetList(in, words[1], &walk->values);
 }
 
-Code AssignTurn(Interp& in, const WalkKind& kind, const Walk& walk,
-                size_t turn) {
+Code AssignVariables(Interp& in, const WalkKind& kind, const Walk& walk,
+                     size_t iteration) {
   for (size_t i = 0; i < walk.names.size(); ++i) {
-    const size_t at = turn * walk.names.size() + i;
+    const size_t at = iteration * walk.names.size() + i;
     if (SetVar(in, walk.names[i],
                at < walk.values.size() ? walk.values[at] : Value::Empty()) !=
         kOk) {
@@ -103,15 +103,17 @@ constexpr std::string_view kWalkUsage =
 Code WalkLists(Interp& in, Args args, const WalkKind& kind) {
   if (args.size() % 2 != 0) return in.WrongArgs(args.first(1), kWalkUsage);
   Vector<Walk> walks(args.size() / 2 - 1);
-  size_t turns = 0;
+  size_t iterations = 0;
   for (size_t i = 0; i < walks.size(); ++i) {
     TCL_TRY(ReadWalk(in, kind, args.subspan(1 + 2 * i), &walks[i]));
     const size_t width = walks[i].names.size();
-    turns = std::max(turns, (walks[i].values.size() + width - 1) / width);
+    iterations =
+        std::max(iterations, (walks[i].values.size() + width - 1) / width);
   }
   List results;
-  for (size_t turn = 0; turn < turns; ++turn) {
-    for (const Walk& walk : walks) TCL_TRY(AssignTurn(in, kind, walk, turn));
+  for (size_t iteration = 0; iteration < iterations; ++iteration) {
+    for (const Walk& walk : walks)
+      TCL_TRY(AssignVariables(in, kind, walk, iteration));
     const Code code = in.EvalBody(args.back(), kind.body);
     if (code == kBreak) break;
     if (code != kOk && code != kContinue) return code;

@@ -113,9 +113,9 @@ Code SetVisibility(Interp& in, Definitions& definitions, Args args) {
 // ---- Definitions for only classes, or only objects.
 
 // Defines the constructor or destructor, or removes it if `body` is empty.
-Code DefineLifeMethod(Interp& in, Ref<Method> Class::*place,
-                      std::string_view name, const Value& parameters,
-                      const Value& body) {
+Code DefineLifecycleMethod(Interp& in, Ref<Method> Class::*place,
+                           std::string_view name, const Value& parameters,
+                           const Value& body) {
   Ref<Definitions> definitions;
   TCL_TRY(GetDefinitions(in, /*for_class=*/true, &definitions));
   Ref<Method> method;
@@ -129,13 +129,13 @@ Code DefineLifeMethod(Interp& in, Ref<Method> Class::*place,
 }
 
 Code ConstructorCommand(Interp& in, Args args) {
-  return DefineLifeMethod(in, &Class::constructor, "<constructor>", args[1],
-                          args[2]);
+  return DefineLifecycleMethod(in, &Class::constructor, "<constructor>",
+                               args[1], args[2]);
 }
 
 Code DestructorCommand(Interp& in, Args args) {
-  return DefineLifeMethod(in, &Class::destructor, "<destructor>",
-                          Value::Empty(), args[1]);
+  return DefineLifecycleMethod(in, &Class::destructor, "<destructor>",
+                               Value::Empty(), args[1]);
 }
 
 Code ClassCommand(Interp& in, Args args) {

@@ -230,8 +230,8 @@ Code Destructor(Interp& in, const Subject& subject, Args /*args*/) {
   return method == nullptr ? in.Ok() : in.Ok(method->proc->body);
 }
 
-void AppendMembers(const Roster& roster, Args args, List* names) {
-  for (const Ref<Object>& member : roster.Members()) {
+void AppendMembers(const ObjectSet& set, Args args, List* names) {
+  for (const Ref<Object>& member : set.Members()) {
     if (Fits(member->Name(), args)) names->Append(member->Name());
   }
 }

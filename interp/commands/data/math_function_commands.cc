@@ -110,7 +110,7 @@ Code ToInteger(Interp& in, const Value& value) {
   return in.Ok(std::move(integer));
 }
 
-Code ToWord(Interp& in, const Value& value) {
+Code ToWideInteger(Interp& in, const Value& value) {
   Value integer;
   TCL_TRY(GetWhole(in, value, Unchanged, &integer));
   return in.Ok(WrapToInt64(integer));
@@ -245,7 +245,7 @@ constexpr Builtin kCommands[] = {
     Function("tcl::mathfunc::floor", Unary<RoundToWhole<Rounding::kDown>>),
     Function("tcl::mathfunc::fmod", OfTwoDoubles<fmod>),
     Function("tcl::mathfunc::hypot", OfTwoDoubles<hypot>),
-    Function("tcl::mathfunc::int", Unary<ToWord>),
+    Function("tcl::mathfunc::int", Unary<ToWideInteger>),
     Function("tcl::mathfunc::isqrt", Unary<WholeSquareRoot>),
     Function("tcl::mathfunc::log", OfDouble<log>),
     Function("tcl::mathfunc::log10", OfDouble<log10>),
@@ -258,7 +258,7 @@ constexpr Builtin kCommands[] = {
     Function("tcl::mathfunc::srand", Unary<SeedRandom>),
     Function("tcl::mathfunc::tan", OfDouble<tan>),
     Function("tcl::mathfunc::tanh", OfDouble<tanh>),
-    Function("tcl::mathfunc::wide", Unary<ToWord>),
+    Function("tcl::mathfunc::wide", Unary<ToWideInteger>),
     // These two come last because `namespace export` must list them last.
     Function("tcl::mathfunc::min", MinCommand),
     Function("tcl::mathfunc::max", MaxCommand),

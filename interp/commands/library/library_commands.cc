@@ -105,8 +105,8 @@ List ProgramCandidates(Interp& in, const Value& name) {
 }
 
 Code AutoExecOkCommand(Interp& in, Args args) {
-  const VarName remembered(Value("auto_execs"), args[1], VarScope::kGlobal);
-  if (Value known = FindVar(in, remembered)) return in.Ok(std::move(known));
+  const VarName cache_entry(Value("auto_execs"), args[1], VarScope::kGlobal);
+  if (Value known = FindVar(in, cache_entry)) return in.Ok(std::move(known));
   Value command = Value::Empty();
   for (const Value& file : ProgramCandidates(in, args[1])) {
     if (QueryTruth(in, {"::file", "executable", file}) &&
@@ -115,7 +115,7 @@ Code AutoExecOkCommand(Interp& in, Args args) {
       break;
     }
   }
-  TCL_TRY(SetVar(in, remembered, command));
+  TCL_TRY(SetVar(in, cache_entry, command));
   return in.Ok(std::move(command));
 }
 

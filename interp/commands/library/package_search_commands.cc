@@ -223,19 +223,19 @@ class IndexSearch {
   IndexSearch(Interp& in, Args words) : in_(in), words_(words) {}
 
   Code Run() {
-    TCL_TRY(NoteNewFolders());
+    TCL_TRY(PushNewFolders());
     while (!waiting_.empty()) {
       const Value folder = std::move(waiting_.back());
       waiting_.pop_back();
       if (std::exchange(searched_[folder], true)) continue;
       TCL_TRY(Search(folder));
-      TCL_TRY(NoteNewFolders());
+      TCL_TRY(PushNewFolders());
     }
     return in_.Ok();
   }
 
  private:
-  Code NoteNewFolders() {
+  Code PushNewFolders() {
     List path;
     TCL_TRY(GetGlobalList(in_, "auto_path", &path));
     if (path.begin() == known_path_.begin()) return kOk;

@@ -70,7 +70,7 @@ class FormatReader {
 class FieldNumbering {
  public:
   // Records a field, and fails if the format now mixes the two kinds.
-  Code Note(Interp& in, bool has_position) {
+  Code AddField(Interp& in, bool has_position) {
     (has_position ? has_positions_ : has_others_) = true;
     return has_positions_ && has_others_ ? MixedError(in) : kOk;
   }

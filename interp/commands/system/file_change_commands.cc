@@ -33,9 +33,9 @@ Code TakeForceOption(Interp& in, Args* words, bool* force) {
 
 // Removes or copies a tree of files recursively. Each operation returns 0 or an
 // errno value.
-class TreeWork {
+class TreeOperation {
  public:
-  explicit TreeWork(Interp& in)
+  explicit TreeOperation(Interp& in)
       : runtime_(in.runtime()), tree_(FileTree::Of(in)) {}
 
   int Remove(const String& path) {
@@ -46,13 +46,13 @@ class TreeWork {
       Runtime::Loan loan(runtime_);
       Vector<String> names;
       error = loan.For([&] { return tree_.ListFolder(path, &names); });
-      TCL_TRY_POSIX(Blame(path, error));
+      TCL_TRY_POSIX(RecordError(path, error));
       for (const String& name : names) {
         TCL_TRY_POSIX(Remove(ChildPath(path, name)));
       }
       error = tree_.Remove(path);
     }
-    return Blame(path, error);
+    return RecordError(path, error);
   }
 
   // Links are copied as links. Permissions and times are kept.
@@ -60,34 +60,35 @@ class TreeWork {
     CheckStack();
     Poll();
     FileStatus status;
-    TCL_TRY_POSIX(Blame(from, tree_.Stat(from, &status, LastLink::kKeep)));
+    TCL_TRY_POSIX(
+        RecordError(from, tree_.Stat(from, &status, LastLink::kKeep)));
     if (S_ISLNK(status.st_mode)) return CopyLink(from, to);
     TCL_TRY_POSIX(S_ISDIR(status.st_mode) ? CopyFolder(from, to)
                                           : CopyFile(from, to));
-    return Blame(to, tree_.Change(to, {status.st_mode, status.st_atime,
-                                       status.st_mtime}));
+    return RecordError(to, tree_.Change(to, {status.st_mode, status.st_atime,
+                                             status.st_mtime}));
   }
 
   // The file at which the operation failed.
-  const String& culprit() const { return culprit_; }
+  const String& failed_path() const { return failed_path_; }
 
  private:
-  int Blame(const String& path, int error) {
-    if (error != 0) culprit_ = path;
+  int RecordError(const String& path, int error) {
+    if (error != 0) failed_path_ = path;
     return error;
   }
 
   int CopyLink(const String& from, const String& to) {
     String target;
-    TCL_TRY_POSIX(Blame(from, tree_.ReadLink(from, &target)));
+    TCL_TRY_POSIX(RecordError(from, tree_.ReadLink(from, &target)));
     tree_.Remove(to);
-    return Blame(to, tree_.MakeSymbolicLink(to, target));
+    return RecordError(to, tree_.MakeSymbolicLink(to, target));
   }
 
   int CopyFolder(const String& from, const String& to) {
     Vector<String> names;
-    TCL_TRY_POSIX(Blame(from, tree_.ListFolder(from, &names)));
-    TCL_TRY_POSIX(Blame(to, tree_.MakeFolder(to)));
+    TCL_TRY_POSIX(RecordError(from, tree_.ListFolder(from, &names)));
+    TCL_TRY_POSIX(RecordError(to, tree_.MakeFolder(to)));
     for (const String& name : names) {
       TCL_TRY_POSIX(Copy(ChildPath(from, name), ChildPath(to, name)));
     }
@@ -98,30 +99,30 @@ class TreeWork {
     constexpr size_t kStep = 64 << 10;
     Ref<OpenFile> source;
     Ref<OpenFile> target;
-    TCL_TRY_POSIX(Blame(from, tree_.Open(from, O_RDONLY, 0, &source)));
+    TCL_TRY_POSIX(RecordError(from, tree_.Open(from, O_RDONLY, 0, &source)));
     tree_.Remove(to);
-    TCL_TRY_POSIX(
-        Blame(to, tree_.Open(to, O_WRONLY | O_CREAT | O_TRUNC, 0600, &target)));
+    TCL_TRY_POSIX(RecordError(
+        to, tree_.Open(to, O_WRONLY | O_CREAT | O_TRUNC, 0600, &target)));
     for (String bytes;; bytes.clear()) {
       Poll();
-      TCL_TRY_POSIX(Blame(from, source->Read(kStep, &bytes)));
+      TCL_TRY_POSIX(RecordError(from, source->Read(kStep, &bytes)));
       if (bytes.empty()) return 0;
-      TCL_TRY_POSIX(Blame(to, target->Write(bytes)));
+      TCL_TRY_POSIX(RecordError(to, target->Write(bytes)));
     }
   }
 
   Runtime& runtime_;
   FileTree& tree_;
-  String culprit_;
+  String failed_path_;
 };
 
 Code MkdirCommand(Interp& in, Args args) {
   for (const Value& name : args.subspan(1)) {
     String path;
     TCL_TRY(ExpandPath(in, name, &path));
-    std::string_view culprit;
-    if (const int error = FileTree::Of(in).MakeFolders(path, &culprit)) {
-      return PathError(in, "can't create directory", Value(culprit), error);
+    std::string_view failed_path;
+    if (const int error = FileTree::Of(in).MakeFolders(path, &failed_path)) {
+      return PathError(in, "can't create directory", Value(failed_path), error);
     }
   }
   return in.Ok();
@@ -142,17 +143,18 @@ Code DeleteFilesCommand(Interp& in, Args args) {
         (status.st_mode & S_IRWXU) != S_IRWXU) {
       tree.Change(path, {.permissions = status.st_mode | S_IRWXU});
     }
-    TreeWork work(in);
-    const int error = force ? work.Remove(path) : tree.Remove(path);
+    TreeOperation operation(in);
+    const int error = force ? operation.Remove(path) : tree.Remove(path);
     if (error == ENOTEMPTY) {
       return ErrorWithPosixCode(
           in, Cat("error deleting \"", name, "\": directory not empty"),
           EEXIST);
     }
     if (error != 0) {
-      const bool is_inside = force && work.culprit() != path;
+      const bool is_inside = force && operation.failed_path() != path;
       return PathError(in, "error deleting",
-                       is_inside ? Value(work.culprit()) : name, error);
+                       is_inside ? Value(operation.failed_path()) : name,
+                       error);
     }
   }
   return in.Ok();
@@ -196,12 +198,12 @@ class Transfer {
     return S_ISDIR(status.st_mode) ? "directory" : "file";
   }
 
-  Code Fail(const String& culprit, int error) {
+  Code Fail(const String& failed_path, int error) {
     String what =
         Cat("error ", is_copy_ ? "copying" : "renaming", " \"", source_, "\"");
-    if (culprit != from_) Append(&what, " to \"", target_, "\"");
-    if (culprit != from_ && culprit != to_)
-      Append(&what, ": \"", culprit, "\"");
+    if (failed_path != from_) Append(&what, " to \"", target_, "\"");
+    if (failed_path != from_ && failed_path != to_)
+      Append(&what, ": \"", failed_path, "\"");
     return PosixError(in_, what, error);
   }
 
@@ -215,9 +217,9 @@ class Transfer {
       return in_.Error(Cat("error copying \"", source_, "\" to \"", target_,
                            "\": trying to copy a directory into itself"));
     }
-    TreeWork work(in_);
-    const int error = work.Copy(from_, to_);
-    return error == 0 ? kOk : Fail(work.culprit(), error);
+    TreeOperation operation(in_);
+    const int error = operation.Copy(from_, to_);
+    return error == 0 ? kOk : Fail(operation.failed_path(), error);
   }
 
   Code Rename() {
@@ -231,10 +233,11 @@ class Transfer {
       return error == 0 ? kOk : Fail(to_, error == ENOTEMPTY ? EEXIST : error);
     }
     TCL_TRY(Copy());
-    TreeWork work(in_);
-    const int failure = work.Remove(from_);
+    TreeOperation operation(in_);
+    const int failure = operation.Remove(from_);
     if (failure == 0) return kOk;
-    return PathError(in_, "can't unlink", Value(work.culprit()), failure);
+    return PathError(in_, "can't unlink", Value(operation.failed_path()),
+                     failure);
   }
 
   Interp& in_;

@@ -303,7 +303,7 @@ class Formatter {
   // does not consume.
   Code ReadField(Field* field) {
     const std::optional<size_t> position = format_.TakePosition();
-    TCL_TRY(numbering_.Note(in_, position.has_value()));
+    TCL_TRY(numbering_.AddField(in_, position.has_value()));
     if (position.has_value()) next_ = *position - 1;
     TCL_TRY(RequireValues(1));
     ReadFlags(field);

@@ -90,11 +90,12 @@ Position StartOf(const Request& request, const Chars& text) {
 }
 
 // Finds a pattern's matches in a text, one after another.
-class Scanner {
+class MatchFinder {
  public:
   // `range_count` is how many ranges of each match the caller needs, counting
   // the whole match and then each group. Fewer ranges make the search faster.
-  Scanner(Regex& pattern, const Chars& text, Position start, size_t range_count)
+  MatchFinder(Regex& pattern, const Chars& text, Position start,
+              size_t range_count)
       : pattern_(pattern),
         text_(text),
         position_(start),
@@ -155,21 +156,21 @@ Code ReportMatches(Interp& in, const Request& request, Regex& pattern) {
   const size_t reported =
       request.is_inline ? pattern.group_count() + 1 : variables.size();
   const Chars text(request.operands[1]);
-  Scanner scanner(pattern, text, StartOf(request, text),
-                  std::max<size_t>(reported, request.all ? 1 : 0));
+  MatchFinder finder(pattern, text, StartOf(request, text),
+                     std::max<size_t>(reported, request.all ? 1 : 0));
   List found;
   int64_t count = 0;
-  while (scanner.FindNext()) {
+  while (finder.FindNext()) {
     ++count;
     for (size_t i = 0; i < reported; ++i) {
-      Value value = request.indices ? scanner.IndicesOf(i) : scanner.TextOf(i);
+      Value value = request.indices ? finder.IndicesOf(i) : finder.TextOf(i);
       if (request.is_inline) {
         found.Append(std::move(value));
       } else {
         TCL_TRY(SetVar(in, variables[i], std::move(value)));
       }
     }
-    if (!request.all || scanner.position() >= scanner.size()) break;
+    if (!request.all || finder.position() >= finder.size()) break;
   }
   return request.is_inline ? in.Ok(std::move(found)) : in.Ok(count);
 }
@@ -231,7 +232,8 @@ class Replacement {
   // Returns how many of a match's ranges AppendTo needs.
   size_t range_count() const { return highest_group_ + 1; }
 
-  void AppendTo(const Scanner& match, const Chars& text, String* out) const {
+  void AppendTo(const MatchFinder& match, const Chars& text,
+                String* out) const {
     for (const Piece& piece : pieces_) {
       Poll();
       out->append(piece.text);
@@ -297,21 +299,21 @@ Substitution ReplaceBytes(std::string_view needle, std::string_view text,
 Substitution ReplaceMatches(const Request& request, Regex& pattern) {
   const Chars text(request.operands[1]);
   const Replacement replacement(request.operands[2].str());
-  Scanner scanner(pattern, text, StartOf(request, text),
-                  replacement.range_count());
+  MatchFinder finder(pattern, text, StartOf(request, text),
+                     replacement.range_count());
   const Position last_start =
-      scanner.size() - (request.options.is_literal ? 1 : 0);
+      finder.size() - (request.options.is_literal ? 1 : 0);
   Substitution result;
   Position copied = 0;
-  while (scanner.position() <= last_start && scanner.FindNext()) {
+  while (finder.position() <= last_start && finder.FindNext()) {
     if (result.count++ == 0) result.text.reserve(text.size());
-    text.AppendSlice(copied, scanner.range(0).begin - copied, &result.text);
-    replacement.AppendTo(scanner, text, &result.text);
-    copied = scanner.range(0).end;
+    text.AppendSlice(copied, finder.range(0).begin - copied, &result.text);
+    replacement.AppendTo(finder, text, &result.text);
+    copied = finder.range(0).end;
     if (!request.all) break;
   }
   if (result.count > 0) {
-    text.AppendSlice(copied, scanner.size() - copied, &result.text);
+    text.AppendSlice(copied, finder.size() - copied, &result.text);
   }
   return result;
 }

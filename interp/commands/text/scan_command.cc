@@ -25,7 +25,7 @@ namespace tcl {
 namespace {
 
 // The characters of a %[...] conversion.
-struct CharSet {
+struct BracketSet {
   bool Contains(char32_t c) const {
     const auto covers = [c](std::pair<char32_t, char32_t> range) {
       return c >= range.first && c <= range.second;
@@ -56,10 +56,10 @@ struct Directive {
   // Which variable or list element gets the value. Unset for a literal, white
   // space or "%*".
   std::optional<size_t> slot;
-  CharSet set;
+  BracketSet set;
 };
 
-struct ScanFormat final : RefCounted {
+struct CompiledFormat final : RefCounted {
   // The number of variables that the format was checked against.
   size_t variable_count = 0;
   size_t slot_count = 0;
@@ -72,7 +72,7 @@ bool IsBlank(char32_t c) { return IsInClass(c, CharClass::kSpace); }
 
 class FormatCompiler {
  public:
-  FormatCompiler(Interp& in, std::string_view text, ScanFormat* format)
+  FormatCompiler(Interp& in, std::string_view text, CompiledFormat* format)
       : in_(in), text_(text), format_(*format) {}
 
   Code Run() {
@@ -96,7 +96,7 @@ class FormatCompiler {
 
   Code ChooseSlot(Directive* field) {
     const std::optional<size_t> position = text_.TakePosition();
-    TCL_TRY(numbering_.Note(in_, position.has_value()));
+    TCL_TRY(numbering_.AddField(in_, position.has_value()));
     field->slot = position.has_value() ? *position - 1 : format_.slot_count;
     if (*field->slot >= Value::kMaxSize || HasNoVariable(*field->slot)) {
       return numbering_.MissingArgumentError(
@@ -155,7 +155,7 @@ class FormatCompiler {
 
   // Parses a %[...] set. A "]" that comes first, and a "-" that comes first or
   // last, are literal members.
-  Code ReadSet(CharSet* set) {
+  Code ReadSet(BracketSet* set) {
     set->is_negated = text_.Take('^');
     const size_t size = text_.rest().find(']', 1);
     if (size == std::string_view::npos) {
@@ -211,15 +211,15 @@ class FormatCompiler {
 
   Interp& in_;
   FormatReader text_;
-  ScanFormat& format_;
+  CompiledFormat& format_;
   FieldNumbering numbering_;
 };
 
-Code GetScanFormat(Interp& in, const Value& text, size_t variable_count,
-                   Ref<ScanFormat>* format) {
-  *format = text.cached<ScanFormat>();
+Code GetCompiledFormat(Interp& in, const Value& text, size_t variable_count,
+                       Ref<CompiledFormat>* format) {
+  *format = text.cached<CompiledFormat>();
   if (*format && (*format)->variable_count == variable_count) return kOk;
-  *format = New<ScanFormat>();
+  *format = New<CompiledFormat>();
   (*format)->variable_count = variable_count;
   TCL_TRY(FormatCompiler(in, text.str(), format->get()).Run());
   text.Cache(format->get());
@@ -260,7 +260,7 @@ int ReadBase(char32_t conversion, std::string_view* text) {
 
 // A magnitude that fits in 64 unsigned bits wraps around. A larger one
 // saturates.
-int64_t ParseWord(std::string_view digits, int base, bool is_negative) {
+int64_t ParseInt64(std::string_view digits, int base, bool is_negative) {
   uint64_t magnitude = 0;
   if (std::from_chars(digits.begin(), digits.end(), magnitude, base).ec !=
       std::errc()) {
@@ -279,7 +279,7 @@ size_t ReadInteger(const Directive& field, std::string_view text,
     *value = ParseDigits(digits, base, is_negative);
     if (!*value) Budget::ThrowOutOfMemory();
   } else {
-    const int64_t word = ParseWord(digits, base, is_negative);
+    const int64_t word = ParseInt64(digits, base, is_negative);
     *value = field.letter == 'u' ? UnsignedValue(word) : Value::Int(word);
   }
   return digits.end() - text.begin();
@@ -314,7 +314,7 @@ class Scanner {
   explicit Scanner(std::string_view input) : input_(input), rest_(input) {}
 
   // Follows the directives until one fails, and fills in their slots.
-  void Run(const ScanFormat& format, std::span<Value> slots) {
+  void Run(const CompiledFormat& format, std::span<Value> slots) {
     for (const Directive& directive : format.directives) {
       Poll();
       Value value;
@@ -438,8 +438,8 @@ Code AssignVariables(Interp& in, Args names, Args values) {
 
 Code ScanCommand(Interp& in, Args args) {
   const Args names = args.subspan(3);
-  Ref<ScanFormat> format;
-  TCL_TRY(GetScanFormat(in, args[2], names.size(), &format));
+  Ref<CompiledFormat> format;
+  TCL_TRY(GetCompiledFormat(in, args[2], names.size(), &format));
   Vector<Value> values(format->slot_count);
   const Text input(args[1]);
   Scanner scanner(input);
