@@ -127,7 +127,7 @@ void EvaluatorImpl::Run(const Interpreter::Job& job) {
   LimitMemory();
   job(*this);
   in_->stack.registers.Trim();
-  runtime_.ForgetRecentNames();
+  runtime_.ClearRecentNames();
   runtime_.ReleaseSpareBlocks();
 }
 
@@ -283,7 +283,7 @@ Outcome EvaluatorImpl::Prepare(SourceKind kind, std::string_view text,
     TCL_TRY(CheckSyntax(*in_, kind, source.str()));
     *id = static_cast<PreparedId>(runtime_.State<PreparedScripts>().Add(
         {kind == SourceKind::kExpression, std::move(source)}));
-    NoteStructureChanged();
+    MarkStructureDirty();
     return kOk;
   });
 }
@@ -316,7 +316,7 @@ Outcome EvaluatorImpl::Expr(PreparedId id, ExprType type,
 }
 
 bool EvaluatorImpl::Release(PreparedId id) {
-  NoteStructureChanged();
+  MarkStructureDirty();
   return Find(id) != nullptr && runtime_.State<PreparedScripts>().by_id.Erase(
                                     Value::SmallInt(static_cast<int64_t>(id)));
 }
@@ -324,7 +324,7 @@ bool EvaluatorImpl::Release(PreparedId id) {
 Outcome EvaluatorImpl::PutFile(std::string_view path, std::string_view content,
                                bool append) {
   return Guard({}, [&](Outcome*) {
-    NoteStructureChanged();
+    MarkStructureDirty();
     return PutSessionFile(*in_, ImportValue(path), content, append);
   });
 }

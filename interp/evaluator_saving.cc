@@ -58,7 +58,7 @@ void EvaluatorImpl::DiscardState() noexcept {
   baseline_ = nullptr;
   in_->Discard();
   runtime_.extensions.Clear();
-  runtime_.ForgetRecentNames();
+  runtime_.ClearRecentNames();
   runtime_.precision.digits = 0;
   for (Recent& recent : recent_) recent = {};
 }
@@ -101,7 +101,7 @@ Outcome EvaluatorImpl::Load(std::span<const std::string> frames) {
     Document document;
     for (const std::string& frame : frames) document.Apply(frame);
     baseline_ = New<Baseline>();
-    baseline_->journals->memory_to_spare = memory_limit_ / 3;
+    baseline_->journals->old_value_memory_limit = memory_limit_ / 3;
     LoadSession(std::move(document), AllSavedTypes(), *in_, baseline_.get());
     // A value that was shared, but saved in several frames, is now several
     // copies, so the session may be over its limit. LimitMemory reduces this to
@@ -116,13 +116,13 @@ Outcome EvaluatorImpl::SaveChanges(Changes* changes) {
   const auto write = [&](bool is_whole) {
     if (is_whole) {
       baseline_ = New<Baseline>();
-      baseline_->journals->memory_to_spare = memory_limit_ / 3;
+      baseline_->journals->old_value_memory_limit = memory_limit_ / 3;
     }
     changes->is_whole = is_whole;
     changes->frame = WriteChanges(*in_, *baseline_);
   };
   Outcome outcome = RunSaveOrLoad(kUnlimited, [&] {
-    runtime_.ForgetRecentNames();
+    runtime_.ClearRecentNames();
     write(/*is_whole=*/!baseline_);
     if (!changes->is_whole && !changes->frame.empty() &&
         baseline_->cost > 2 * runtime_.used() + kToleratedCost) {

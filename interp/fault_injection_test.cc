@@ -103,12 +103,12 @@ void ExpectRecovery(TestSession::Fault::Kind kind, Stop stop) {
       TestHost host;
       TestSession session(&host);
       const Outcome first = session.Eval(workload, {kind, place});
-      const bool has_struck = session.has_struck();
+      const bool fault_fired = session.fault_fired();
       const Outcome second = session.Eval(workload);
       ASSERT_EQ(second.result, "ok") << "after fault " << place << "\n"
                                      << second.error_info;
       ASSERT_EQ(session.Close(), 0) << "after fault " << place;
-      if (!has_struck) {
+      if (!fault_fired) {
         ASSERT_EQ(first.result, "ok");
         ASSERT_GT(place, 10);
         break;
@@ -131,8 +131,8 @@ TEST(FaultInjection, CanBeSavedAfterAFaultAnywhere) {
   using Fault = TestSession::Fault;
   for (const char* workload : kWorkloads) {
     for (const Fault::Kind kind : {Fault::kAllocation, Fault::kCheck}) {
-      bool has_struck = true;
-      for (size_t place = 0; has_struck; ++place) {
+      bool fault_fired = true;
+      for (size_t place = 0; fault_fired; ++place) {
         TestHost host;
         TestSession session(&host);
         std::vector<std::string> frames;
@@ -144,7 +144,7 @@ TEST(FaultInjection, CanBeSavedAfterAFaultAnywhere) {
         };
         session.Attempt(save);
         session.Eval(workload, {kind, place});
-        has_struck = session.has_struck();
+        fault_fired = session.fault_fired();
         ASSERT_EQ(session.Attempt(save).result, "");
         ASSERT_EQ(session
                       .Attempt([&](Evaluator& evaluator) {

@@ -69,7 +69,7 @@ class HostCommand final : public Command {
     CommandTable rescued;
     const Ref<Command> earlier = displaced();
     if (earlier) MoveCommand(in, *earlier, *home, rescued, first_name_.str());
-    NoteCommandChanged(in, *this);
+    InvalidateCommand(in, *this);
     DiscardCommand(*this);
     if (!earlier || earlier->is_deleted()) return;
     if (home->is_live() && place.Find(first_name_) == nullptr) {

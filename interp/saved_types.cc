@@ -25,7 +25,7 @@ constexpr const SavedType* kCoreTypes[] = {
     &kSavedBuiltinCommand,   &kSavedProcCommand,  &kSavedBuiltinEnsemble,
     &kSavedEnsemble,         &kSavedAlias,        &kSavedForbidden,
     &kSavedObject,           &kSavedMy,           &kSavedFoundation,
-    &kSavedRelations,        &kSavedAliases,      &kSavedLimits,
+    &kSavedInterpNode,       &kSavedAliases,      &kSavedLimits,
     &kSavedBackgroundErrors, &kSavedChannelTable, &kSavedPrepared,
     &kSavedEvents,           &kSavedChannels,     &kSavedFiles,
     &kSavedEncodings,

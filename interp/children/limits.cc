@@ -98,7 +98,7 @@ class InterpLimits final : public Extension, public Watchdog {
 
   Limit& of(Kind kind) { return limits_[static_cast<int>(kind)]; }
   // Call after changing a bound.
-  void NoteChanged(Kind kind) noexcept;
+  void InvalidateChains(Kind kind) noexcept;
 
   void Cancel(bool unwinds, const Value& message);
   bool is_canceled() const { return is_canceled_; }
@@ -160,7 +160,7 @@ Code InterpLimits::Enforce(Kind kind) {
                          {"TCL", "LIMIT", "COMMANDS"});
 }
 
-void InterpLimits::NoteChanged(Kind kind) noexcept {
+void InterpLimits::InvalidateChains(Kind kind) noexcept {
   if (std::exchange(of(kind).is_exceeded, false)) in_.is_unwinding = false;
   WatchIfNeeded();
 }
@@ -170,7 +170,7 @@ void InterpLimits::WatchIfNeeded() noexcept {
       is_canceled_ || of(Kind::kCommands).bound || of(Kind::kTime).bound;
   if (is_needed == (in_.watchdog != nullptr)) return;
   in_.watchdog = is_needed ? this : nullptr;
-  in_.NoteWatchersChanged();
+  in_.InvalidateCompiledCode();
 }
 
 void InterpLimits::Clear() noexcept {
@@ -340,7 +340,7 @@ Code ChangeLimit(Interp& in, InterpLimits& limits, Kind kind, Args options) {
   TCL_TRY(ChangeTime(in, changes.seconds, changes.milliseconds, &limit.bound));
   if (changes.commands.is_given) limit.bound = changes.commands.value;
   limit.granularity = changes.granularity.value.value_or(limit.granularity);
-  limits.NoteChanged(kind);
+  limits.InvalidateChains(kind);
   if (changes.script) limit.SetCallback(in, changes.script);
   return kOk;
 }
@@ -384,7 +384,7 @@ void InheritLimits(Interp& child) {
     InterpLimits& limits = child.State<InterpLimits>();
     limits.of(kind).bound = kind == Kind::kTime ? *inherited.bound : 0;
     limits.of(kind).granularity = inherited.granularity;
-    limits.NoteChanged(kind);
+    limits.InvalidateChains(kind);
   }
 }
 
@@ -393,11 +393,11 @@ void Cancel(Interp& target, bool unwinds, const Value& message) {
   while (!pending.empty()) {
     Interp& next = *pending.back();
     pending.pop_back();
-    const Relations& relations = next.State<Relations>();
-    if (&next == &target || relations.active_calls > 0) {
+    const InterpNode& node = next.State<InterpNode>();
+    if (&next == &target || node.active_calls > 0) {
       next.State<InterpLimits>().Cancel(unwinds, message);
     }
-    for (const auto& entry : relations.children) {
+    for (const auto& entry : node.children) {
       pending.push_back(&entry.value->child());
     }
   }

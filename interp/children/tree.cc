@@ -17,9 +17,9 @@ namespace tcl {
 namespace {
 
 ChildCommand* NewestChild(const Interp& in) {
-  const auto* relations = in.extensions.Find<Relations>();
-  if (relations == nullptr || relations->children.empty()) return nullptr;
-  return relations->children.entries().back().value;
+  const auto* node = in.extensions.Find<InterpNode>();
+  if (node == nullptr || node->children.empty()) return nullptr;
+  return node->children.entries().back().value;
 }
 
 bool IsRunning(const Interp& in) { return in.stack.depth > 0; }
@@ -63,32 +63,32 @@ Ref<Interp> ChildCommand::Create(const Ref<ChildCommand>& command,
   Ref<Interp> child = New<Interp>(parent.runtime(), &parent);
   command->child_ = child;
   child->recursion_limit = parent.recursion_limit;
-  command->relations_ = &child->State<Relations>();
-  command->relations_->name = Value(name.str());
-  command->relations_->debugs_frames = static_cast<bool>(
+  command->node_ = &child->State<InterpNode>();
+  command->node_->name = Value(name.str());
+  command->node_->debugs_frames = static_cast<bool>(
       ProbeVar(parent, GlobalVar("env(TCL_INTERP_DEBUG_FRAME)")).var);
   SetVar(*child, GlobalVar("tcl_interactive"), Value::Int(0));
   if (is_safe) MakeSafe(*child);
   InheritLimits(*child);
 
-  Relations& siblings = parent.State<Relations>();
-  siblings.children[command->relations_->name] = command.get();
-  command->parent_relations_ = &siblings;
+  InterpNode& siblings = parent.State<InterpNode>();
+  siblings.children[command->node_->name] = command.get();
+  command->parent_node_ = &siblings;
   DefineGlobalCommand(parent, name, command);
   return child;
 }
 
 Ref<Interp> ChildCommand::Detach() noexcept {
   Ref<Interp> child = std::move(child_);
-  const Ref<Relations> relations = std::move(relations_);
-  const Ref<Relations> siblings = std::move(parent_relations_);
+  const Ref<InterpNode> node = std::move(node_);
+  const Ref<InterpNode> siblings = std::move(parent_node_);
   if (!child) return nullptr;
-  if (siblings) siblings->children.Erase(relations->name);
+  if (siblings) siblings->children.Erase(node->name);
   child->parent = nullptr;
-  if (!relations || relations->active_calls == 0) return child;
-  relations->is_delete_pending = true;
+  if (!node || node->active_calls == 0) return child;
+  node->is_delete_pending = true;
   child->is_deleted = true;
-  child->NoteWatchersChanged();
+  child->InvalidateCompiledCode();
   return nullptr;
 }
 
@@ -102,26 +102,26 @@ void ChildCommand::Clear() noexcept {
 
 Value ChildCommand::SaveAs(SavedKind kind, Saver& saver) const {
   if (!child_) return {};
-  return Record(kind, saver.Include(*child_), relations_->name,
-                relations_->debugs_frames);
+  return Record(kind, saver.Include(*child_), node_->name,
+                node_->debugs_frames);
 }
 
 void ChildCommand::Load(Loader& loader, Interp& parent, Fields& saved) {
   child_ = loader.MakeChild(parent, saved.Next());
-  relations_ = &child_->State<Relations>();
-  relations_->name = Value(saved.Next().str());
-  relations_->debugs_frames = saved.Bool();
-  Relations& siblings = parent.State<Relations>();
-  Require(siblings.children.Find(relations_->name) == nullptr,
+  node_ = &child_->State<InterpNode>();
+  node_->name = Value(saved.Next().str());
+  node_->debugs_frames = saved.Bool();
+  InterpNode& siblings = parent.State<InterpNode>();
+  Require(siblings.children.Find(node_->name) == nullptr,
           "two interpreters have one name");
-  siblings.children[relations_->name] = this;
-  parent_relations_ = &siblings;
+  siblings.children[node_->name] = this;
+  parent_node_ = &siblings;
 }
 
 // Each child is saved by its ChildCommand. This record adds only their order.
-Value Relations::Save(Saver& /*saver*/, Interp& in) const {
+Value InterpNode::Save(Saver& /*saver*/, Interp& in) const {
   return Record(
-      kSavedRelations.kind,
+      kSavedInterpNode.kind,
       SaveTable(children, [](const ChildCommand*) { return Value::Empty(); }),
       in.parent == nullptr && debugs_frames);
 }
@@ -131,7 +131,7 @@ Code GetInterp(Interp& in, const Value& path, Ref<Interp>* found) {
   TCL_TRY(GetList(in, path, &names));
   Interp* at = &in;
   for (const Value& name : names) {
-    ChildCommand* const* command = at->State<Relations>().children.Find(name);
+    ChildCommand* const* command = at->State<InterpNode>().children.Find(name);
     if (command == nullptr) {
       return in.Error(Cat("could not find interpreter \"", path, "\""),
                       {"TCL", "LOOKUP", "INTERP", path.str()});
@@ -145,7 +145,7 @@ Code GetInterp(Interp& in, const Value& path, Ref<Interp>* found) {
 bool FindPath(Interp& in, Interp& descendant, List* path) {
   for (Interp* at = &descendant; at != &in; at = at->parent) {
     if (at->parent == nullptr) return false;
-    path->Append(at->State<Relations>().name);
+    path->Append(at->State<InterpNode>().name);
   }
   const std::span<Value> names = path->MutableElements();
   std::reverse(names.begin(), names.end());
@@ -154,28 +154,28 @@ bool FindPath(Interp& in, Interp& descendant, List* path) {
 
 void DeleteChild(Interp& child) {
   const Ref<Interp> parent = child.parent;
-  const Ref<ChildCommand> command =
-      *parent->State<Relations>().children.Find(child.State<Relations>().name);
+  const Ref<ChildCommand> command = *parent->State<InterpNode>().children.Find(
+      child.State<InterpNode>().name);
   DeleteCommand(*parent, *command);
 }
 
 CrossInterpCall::CrossInterpCall(Interp& caller, Interp& target)
     : caller_(&caller),
       target_(&target),
-      relations_(&target.State<Relations>()),
+      node_(&target.State<InterpNode>()),
       caller_barrier_(caller),
       target_barrier_(target),
-      is_outermost_(relations_->active_calls == 0 && !IsRunning(target)),
+      is_outermost_(node_->active_calls == 0 && !IsRunning(target)),
       was_unwinding_(caller.is_unwinding) {
   CheckStack();
-  ++relations_->active_calls;
-  NoteStructureChanged();
+  ++node_->active_calls;
+  MarkStructureDirty();
   if (is_outermost_) target.is_unwinding = false;
 }
 
 CrossInterpCall::~CrossInterpCall() {
   if (is_outermost_) target_->is_unwinding = false;
-  if (--relations_->active_calls == 0 && relations_->is_delete_pending)
+  if (--node_->active_calls == 0 && node_->is_delete_pending)
     DiscardTree(*target_);
 }
 
@@ -187,8 +187,8 @@ Code CrossInterpCall::Finish(Code code) {
 }
 
 void CrossInterpCall::End() {
-  if (relations_->active_calls > 1 || !relations_->is_delete_pending) return;
-  relations_->is_delete_pending = false;
+  if (node_->active_calls > 1 || !node_->is_delete_pending) return;
+  node_->is_delete_pending = false;
   target_->is_deleted = false;
   const SavedCompletion saved(*caller_);
   DeleteTree(*target_);
@@ -211,23 +211,23 @@ Code TransferResult(Interp& from, Code code, Interp& to) {
 
 namespace {
 
-void LoadRelations(Loader& /*loader*/, Interp& in, Fields& saved) {
-  auto& relations = in.State<Relations>();
+void LoadInterpNode(Loader& /*loader*/, Interp& in, Fields& saved) {
+  auto& node = in.State<InterpNode>();
   Table<ChildCommand*> ordered;
   LoadTable(saved.Nested(), &ordered, [&](const Value& name, const Value&) {
-    ChildCommand* const* command = relations.children.Find(name);
+    ChildCommand* const* command = node.children.Find(name);
     Require(command != nullptr, "an interpreter has no command");
     return *command;
   });
-  Require(ordered.size() == relations.children.size(),
+  Require(ordered.size() == node.children.size(),
           "an interpreter is not listed");
-  relations.children = std::move(ordered);
-  relations.debugs_frames = saved.Bool() || relations.debugs_frames;
+  node.children = std::move(ordered);
+  node.debugs_frames = saved.Bool() || node.debugs_frames;
 }
 
 }  // namespace
 
-const SavedType kSavedRelations = {.kind = SavedKind{31},
-                                   .load_interp_extension = LoadRelations};
+const SavedType kSavedInterpNode = {.kind = SavedKind{31},
+                                    .load_interp_extension = LoadInterpNode};
 
 }  // namespace tcl

@@ -18,7 +18,7 @@ namespace tcl {
 class ChildCommand;
 
 // An interpreter's place in the tree.
-struct Relations final : Extension {
+struct InterpNode final : Extension {
   Value Save(Saver& saver, Interp& in) const override;
   Value name;  // The interpreter's name in its parent.
   Table<ChildCommand*> children;
@@ -58,8 +58,8 @@ class ChildCommand : public Command {
   Ref<Interp> Detach() noexcept;
 
   Ref<Interp> child_;
-  Ref<Relations> relations_;  // The child's.
-  Ref<Relations> parent_relations_;
+  Ref<InterpNode> node_;  // The child's.
+  Ref<InterpNode> parent_node_;
 };
 
 // Finds the descendant of `in` that the list `path` names. Runs no Tcl code.
@@ -94,7 +94,7 @@ class CrossInterpCall {
  private:
   const Ref<Interp> caller_;
   const Ref<Interp> target_;
-  const Ref<Relations> relations_;  // Those of `target_`.
+  const Ref<InterpNode> node_;  // The target's.
   const YieldBarrier caller_barrier_;
   const YieldBarrier target_barrier_;
   const bool is_outermost_;
@@ -105,8 +105,8 @@ class CrossInterpCall {
 // returns the code that `to` continues with. May run traces.
 Code TransferResult(Interp& from, Code code, Interp& to);
 
-// How Relations is saved and loaded; see vm/archive.h.
-extern const SavedType kSavedRelations;
+// How InterpNode is saved and loaded; see vm/archive.h.
+extern const SavedType kSavedInterpNode;
 
 }  // namespace tcl
 

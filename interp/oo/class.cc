@@ -50,7 +50,7 @@ Definitions::~Definitions() = default;
 Method& Definitions::AddMethod(const Value& name) {
   const Ref<Method> method = New<Method>(*this, name);
   methods[name] = method;
-  NoteChanged();
+  InvalidateChains();
   return *method;
 }
 
@@ -62,10 +62,10 @@ void Definitions::SetMixins(Classes classes) {
   const Finally leave([&] { Leave(*owner, set, classes, mixins, kept); });
   for (const Ref<Class>& cls : classes) (*cls.*set).Add(*owner);
   mixins.swap(classes);
-  NoteChanged();
+  InvalidateChains();
 }
 
-void Definitions::NoteChanged() noexcept {
+void Definitions::InvalidateChains() noexcept {
   chains = {};
   if (is_class && static_cast<Class*>(this)->has_dependents()) {
     ++owner->foundation->epoch;
@@ -92,7 +92,7 @@ void Class::SetSuperclasses(Classes classes) {
       [&] { Leave(*owner, &Class::subclasses, classes, superclasses); });
   for (const Ref<Class>& cls : classes) cls->subclasses.Add(*owner);
   superclasses.swap(classes);
-  NoteChanged();
+  InvalidateChains();
 }
 
 void Class::Clear() noexcept {

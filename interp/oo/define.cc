@@ -109,7 +109,7 @@ Code GetDefinedObject(Interp& in, Ref<Object>* object) {
 }
 
 Code GetDefinitions(Interp& in, bool for_class, Ref<Definitions>* definitions) {
-  NoteStructureChanged();
+  MarkStructureDirty();
   Ref<Object> object;
   TCL_TRY(GetDefinedObject(in, &object));
   *definitions = for_class ? object->as_class.get() : &object->EnsureOwn();

@@ -57,7 +57,7 @@ Definitions& Object::EnsureOwn() {
 void Object::SetClass(Class& new_class) {
   new_class.instances.Add(*this);
   const Ref<Class> old_class = std::exchange(of_class, &new_class);
-  if (own) own->NoteChanged();
+  if (own) own->InvalidateChains();
   if (!old_class || old_class == &new_class) return;
   const bool is_still_mixed_in =
       own && std::find(own->mixins.begin(), own->mixins.end(),
@@ -104,7 +104,7 @@ void Object::DeleteDependents(Interp& in) {
 }
 
 Code Object::RunDestructors(Interp& in) {
-  NoteStructureChanged();
+  MarkStructureDirty();
   if (std::exchange(has_run_destructors_, true) || !of_class) return kOk;
   const Ref<Chain> chain = LifecycleChain(*of_class, Chain::Kind::kDestructor);
   if (!chain->has_target()) return kOk;
@@ -174,7 +174,7 @@ void Object::Clear() noexcept {
   // If the namespace's names were used as command names, they cache a reference
   // to this object. Drop that, to break the cycle.
   for (const Value* text : {&scope->name, &scope->full_name}) {
-    if (text->is_object()) text->Reform();
+    if (text->is_object()) text->ResetForm();
   }
   if (own) std::exchange(own, nullptr)->Clear();
   if (as_class) std::exchange(as_class, nullptr)->Clear();

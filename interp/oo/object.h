@@ -53,7 +53,7 @@ class Definitions : public RefCounted {
   // Tcl code.
   Method& AddMethod(const Value& name);
   void SetMixins(Classes classes);
-  void NoteChanged() noexcept;
+  void InvalidateChains() noexcept;
 
   // Unlinks `owner` from the classes that list it because of these definitions,
   // and drops every field but `owner` and `variables`.

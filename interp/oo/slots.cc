@@ -65,7 +65,7 @@ List GetFilters(const Definitions& definitions) { return definitions.filters; }
 
 Code SetFilters(Interp& /*in*/, Definitions& definitions, const List& names) {
   definitions.filters = names;
-  definitions.NoteChanged();
+  definitions.InvalidateChains();
   return kOk;
 }
 

@@ -336,10 +336,10 @@ TEST(Snapshot, ALoadCanFailAtEachAllocation) {
           return evaluator.Load({&snapshot, 1});
         },
         {TestSession::Fault::kAllocation, place});
-    const bool has_struck = session.has_struck();
+    const bool fault_fired = session.fault_fired();
     ASSERT_EQ(session.Eval("expr {6 * 7}").result, "42") << place;
     ASSERT_EQ(session.Close(), 0) << place;
-    if (has_struck) continue;
+    if (fault_fired) continue;
     ASSERT_EQ(outcome.code, 0);
     ASSERT_GT(place, 1000);
     break;

@@ -86,7 +86,7 @@ class StructureWriter final : public Saver {
         Cat(kind, " \"", Abbreviate(name.str(), kLongestShownName), '"');
     if (in.parent != nullptr) {
       Append(&text, " in interpreter \"",
-             Abbreviate(in.State<Relations>().name.str(), kLongestShownName),
+             Abbreviate(in.State<InterpNode>().name.str(), kLongestShownName),
              '"');
     }
     baseline_.unsaved.push_back(ExportText(text));
@@ -226,11 +226,11 @@ std::string WriteFrame(Interp& root, Baseline& baseline, bool watches) {
   FrameWriter out(is_whole);
   Differ differ;
   VariableWriter variables(out, differ, baseline, watches);
-  if (is_whole || runtime.has_changed_structure)
+  if (is_whole || runtime.is_structure_dirty)
     StructureWriter(out, differ, variables, baseline, watches).Write(root);
   variables.Write();
   if (watches) {
-    runtime.has_changed_structure = false;
+    runtime.is_structure_dirty = false;
     ++runtime.variable_epoch;
   }
   if (!out.has_content()) return "";

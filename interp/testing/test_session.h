@@ -61,12 +61,12 @@ class TestSession final : public VmRuntime, Fiber {
       if (fault.kind == Fault::kCheck) RequestAttention();
       outcome = work(evaluator);
     });
-    has_struck_ = fault_.kind != fault.kind;
+    fault_fired_ = fault_.kind != fault.kind;
     fault_ = {};
     return outcome;
   }
   // Returns whether the last evaluation ran far enough to trigger its fault.
-  bool has_struck() const { return has_struck_; }
+  bool fault_fired() const { return fault_fired_; }
 
   // Ends the session, and returns the number of bytes that it leaked.
   size_t Close() {
@@ -104,7 +104,7 @@ class TestSession final : public VmRuntime, Fiber {
   std::optional<EvaluatorImpl> evaluator_;
   Interpreter::Job work_;
   Fault fault_;
-  bool has_struck_ = false;
+  bool fault_fired_ = false;
 };
 
 }  // namespace tcl

@@ -93,7 +93,7 @@ void Chars::Load(const Value& value) {
     return;
   }
   const Ref<CharArray> array = MakeCharArray(text);
-  if (value.is_object()) SetChars(value.Reform(), array.get());
+  if (value.is_object()) SetChars(value.ResetForm(), array.get());
   Use(array.get());
 }
 

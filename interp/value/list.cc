@@ -140,7 +140,7 @@ bool ToList(const Value& value, List* list, ListError* error) {
     SetList(value.object(), parsed);
   } else {
     if (!ParseList(value.str(), &parsed, error)) return false;
-    if (value.is_object()) SetList(value.Reform(), parsed);
+    if (value.is_object()) SetList(value.ResetForm(), parsed);
   }
   *list = std::move(parsed);
   return true;

@@ -172,7 +172,7 @@ bool MayPrintAsNumber(const Value& value) {
 }
 
 NumberKind SetIntForm(const Value& value, int64_t n) {
-  Object* object = value.Reform();
+  Object* object = value.ResetForm();
   object->form = Form::kInt;
   object->integer = n;
   return NumberKind::kInt;
@@ -182,7 +182,7 @@ NumberKind SetIntForm(const Value& value, int64_t n) {
 NumberKind SetNumberForm(const Value& value, const Value& number) {
   const NumberKind kind = Classify(number);
   if (kind == NumberKind::kInt) return SetIntForm(value, IntOf(number));
-  Object* object = value.Reform();
+  Object* object = value.ResetForm();
   if (kind == NumberKind::kDouble) {
     object->form = Form::kDouble;
     object->real = DoubleOf(number);

@@ -398,7 +398,7 @@ std::string_view Value::MakeString() const {
   return {object()->bytes, object()->size};
 }
 
-Object* Value::Reform() const {
+Object* Value::ResetForm() const {
   if (!is_object()) word_ = NewString(Text(*this)).ReleaseWord();
   if (object()->bytes == nullptr) PrintObject(*this);
   DropForm(object());
@@ -407,7 +407,7 @@ Object* Value::Reform() const {
 
 void Value::Cache(RefCounted* derived) const {
   const Ref<RefCounted> keep(derived);
-  Object* box = Reform();
+  Object* box = ResetForm();
   derived->AddRef();
   box->shared = derived;
   box->form = Form::kCached;
@@ -467,7 +467,7 @@ void Value::Append(std::string_view text) {
   if (CharArray* array = OwnedChars(*this)) {
     if (AppendToChars(object(), *array, text)) return;
   }
-  if (is_sole_owner()) return AppendToString(Reform(), text);
+  if (is_sole_owner()) return AppendToString(ResetForm(), text);
   const Text head(*this);
   char* bytes = nullptr;
   Value joined = Uninitialized(head.view().size() + text.size(), &bytes);

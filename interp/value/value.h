@@ -220,7 +220,7 @@ class Value {
   static Value NewObject(Form form);
   // Ensures that the value is an Object with a string, and discards its parsed
   // form so that the caller can set a new one.
-  Object* Reform() const;
+  Object* ResetForm() const;
   // Invalidates the string. The sole owner calls this when it modifies the
   // parsed form.
   void DropString() {

@@ -4,8 +4,8 @@
 
 namespace tcl {
 
-void NoteStructureChanged() noexcept {
-  VmRuntime::Current().has_changed_structure = true;
+void MarkStructureDirty() noexcept {
+  VmRuntime::Current().is_structure_dirty = true;
 }
 
 }  // namespace tcl

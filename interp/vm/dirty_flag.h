@@ -4,11 +4,11 @@
 
 namespace tcl {
 
-// Sets VmRuntime::has_changed_structure. Code that changes any saved state,
+// Sets VmRuntime::is_structure_dirty. Code that changes any saved state,
 // other than a variable, must call this: the session compares that state with
 // its last save only while the flag is set. The VM calls it for each built-in
 // command whose family has Reach::kAny.
-void NoteStructureChanged() noexcept;
+void MarkStructureDirty() noexcept;
 
 }  // namespace tcl
 

@@ -119,7 +119,7 @@ void Interp::LogCommand(std::string_view command) {
 void Interp::FlushDetails() {
   if (!completion.error_stack.empty()) {
     last_error_stack = completion.error_stack;
-    NoteStructureChanged();
+    MarkStructureDirty();
   }
   // A `return -code error` that is caught while it is still a kReturn never
   // becomes an error, so it is not published.

@@ -28,7 +28,7 @@ void Interp::Delete() {
   if (is_deleted) return;
   const Ref<Interp> keep(this);
   is_deleted = true;
-  NoteWatchersChanged();
+  InvalidateCompiledCode();
   DeleteNamespace(*this, *global_namespace_);
   while (!hidden_commands.empty()) {
     const Ref<Command> command = hidden_commands.entries().back().value;
@@ -66,7 +66,7 @@ void Interp::SwapStack(CallStack& other) noexcept {
   if (stack.checked_epoch != scope_epoch) DeoptimizeStaleCode(*this);
 }
 
-void Interp::NoteWatchersChanged() noexcept {
+void Interp::InvalidateCompiledCode() noexcept {
   plain_scope = runtime_.NewId();
   ++scope_epoch;
   global_namespace_->InvalidateTree();

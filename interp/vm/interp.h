@@ -237,13 +237,13 @@ class Interp final : public RefCounted {
   void SwapStack(CallStack& other) noexcept;
 
   // Whether inlining is disabled, so that every command goes through
-  // Interp::Dispatch. Call NoteWatchersChanged after changing any field that
+  // Interp::Dispatch. Call InvalidateCompiledCode after changing any field that
   // this reads.
   bool is_watched() const {
     return !step_traces.empty() || watchdog != nullptr || is_deleted;
   }
   // Invalidates all compiled code and the inline caches of all call sites.
-  void NoteWatchersChanged() noexcept;
+  void InvalidateCompiledCode() noexcept;
 
   // Whether this interpreter has never created the built-in with this
   // BuiltinNamespace::Member::number. A used built-in is not created again, so
@@ -252,7 +252,7 @@ class Interp final : public RefCounted {
     return (used_builtins_[number / 64] >> (number % 64) & 1) == 0;
   }
   void MarkBuiltinUsed(size_t number) {
-    NoteStructureChanged();
+    MarkStructureDirty();
     used_builtins_[number / 64] |= uint64_t{1} << (number % 64);
   }
 

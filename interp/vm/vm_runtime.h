@@ -33,7 +33,7 @@ class VmRuntime : public Runtime {
       recent_names_ = New<RecentNames>();
     return recent_names_.get();
   }
-  void ForgetRecentNames() {
+  void ClearRecentNames() {
     recent_names_ = nullptr;
     name_lookups_ = 0;
   }
@@ -44,9 +44,9 @@ class VmRuntime : public Runtime {
   // Changes whenever a name may start to mean a different namespace variable.
   // That invalidates every inline cache of a variable's slot.
   uint64_t variable_epoch = 1;
-  // The dirty flag for saved state other than variables. NoteStructureChanged
+  // The dirty flag for saved state other than variables. MarkStructureDirty
   // sets it, and saving the session's changes clears it.
-  bool has_changed_structure = true;
+  bool is_structure_dirty = true;
 
  private:
   const BuiltinTable& builtins_;

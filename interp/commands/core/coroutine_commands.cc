@@ -127,7 +127,7 @@ Code Coroutine::Invoke(Interp& in, Args words) {
 bool Coroutine::Switch() {
   // Set the dirty flag: the coroutine may resume in the middle of a command
   // that changes saved state, and that set the flag only when it began.
-  in_.runtime().has_changed_structure = true;
+  in_.runtime().is_structure_dirty = true;
   state_ = State::kActive;
   try {
     const StackScope scope(*this);

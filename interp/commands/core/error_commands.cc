@@ -47,7 +47,7 @@ Code ThrowCommand(Interp& in, Args args) {
 
 // The code and Completion of a finished script, moved out of the interpreter so
 // that other code can run.
-struct Outcome {
+struct BodyResult {
   // Builds the return options. That is slow and seldom needed, so it is done
   // only on demand.
   Value Options(Interp& in) const {
@@ -59,19 +59,19 @@ struct Outcome {
   Completion completion;
 };
 
-Outcome TakeOutcome(Interp& in, Code code) {
+BodyResult TakeBodyResult(Interp& in, Code code) {
   if (code == kError) in.AddErrorInfo("");
-  Outcome outcome{code, in.completion};
+  BodyResult outcome{code, in.completion};
   in.ResetResult();
   return outcome;
 }
 
-Code Resume(Interp& in, const Outcome& outcome) {
+Code Resume(Interp& in, const BodyResult& outcome) {
   return Return(in, {{Value("-options"), outcome.Options(in)}},
                 outcome.completion.result);
 }
 
-Code StoreOutcome(Interp& in, const Outcome& outcome, Args variables) {
+Code StoreBodyResult(Interp& in, const BodyResult& outcome, Args variables) {
   if (!variables.empty())
     TCL_TRY(SetVar(in, variables[0], outcome.completion.result));
   if (variables.size() > 1)
@@ -85,7 +85,7 @@ Code CatchCommand(Interp& in, Args args) {
     in.AddErrorLine("\"catch\" body");
     return kError;
   }
-  TCL_TRY(StoreOutcome(in, TakeOutcome(in, code), args.subspan(2)));
+  TCL_TRY(StoreBodyResult(in, TakeBodyResult(in, code), args.subspan(2)));
   return in.Ok(static_cast<int>(code));
 }
 
@@ -169,7 +169,7 @@ bool Handles(const TryHandler& handler, Code code, const Value& error_code) {
 
 // If a handler or `finally` script has failed, adds the -during option, which
 // holds the return options of the `earlier` script. Returns `code`.
-Code AddDuringOption(Interp& in, Code code, const Outcome& earlier) {
+Code AddDuringOption(Interp& in, Code code, const BodyResult& earlier) {
   if (code != kError) return code;
   in.completion.options = GetReturnOptions(in, code);
   in.completion.options.Put("-during", earlier.Options(in));
@@ -179,8 +179,8 @@ Code AddDuringOption(Interp& in, Code code, const Outcome& earlier) {
 Code RunHandler(Interp& in, const Value& name, const TryHandler* handler,
                 Code code) {
   while (*handler->body == "-") ++handler;
-  const Outcome outcome = TakeOutcome(in, code);
-  code = StoreOutcome(in, outcome, handler->variables.elements());
+  const BodyResult outcome = TakeBodyResult(in, code);
+  code = StoreBodyResult(in, outcome, handler->variables.elements());
   if (code == kOk) {
     code = in.EvalBody(*handler->body, {"\"", name.str(), " ... ",
                                         handler->keyword, "\" handler"});
@@ -191,7 +191,7 @@ Code RunHandler(Interp& in, const Value& name, const TryHandler* handler,
 Code RunFinally(Interp& in, const Value& name, const Value& script, Code code) {
   const bool is_logged = in.completion.is_logged;
   const bool is_plain = code == kOk && !in.completion.has_details;
-  const Outcome outcome = TakeOutcome(in, code);
+  const BodyResult outcome = TakeBodyResult(in, code);
   code = in.EvalBody(script, {"\"", name.str(), " ... finally\" body"});
   if (code != kOk) return AddDuringOption(in, code, outcome);
   if (is_plain) return in.Ok(outcome.completion.result);

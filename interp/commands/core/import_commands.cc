@@ -46,7 +46,7 @@ class ImportedCommand final : public Command {
   }
 
   void Clear() noexcept override {
-    if (source_) Unlist(&source_->importers, this);
+    if (source_) RemoveFromList(&source_->importers, this);
     source_ = nullptr;
   }
 
@@ -66,7 +66,7 @@ class ImportedCommand final : public Command {
     // The old source's delete traces may have made the new source an import of
     // this command. Linking to it would then create a cycle.
     if (LeadsThrough(source, *this)) {
-      Unlist(&source.importers, this);
+      RemoveFromList(&source.importers, this);
     } else {
       source_ = &source;
     }

@@ -135,7 +135,7 @@ Code InfoErrorStack(Interp& in, Args args) {
 Code InfoScript(Interp& in, Args args) {
   if (args.size() == 2) {
     in.script_path = args[1];
-    NoteStructureChanged();
+    MarkStructureDirty();
   }
   return in.Ok(in.script_path);
 }

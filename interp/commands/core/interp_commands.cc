@@ -89,12 +89,12 @@ class ChildInterpCommand final : public ChildCommand {
 };
 
 Value UnusedName(Interp& in) {
-  const Relations& relations = in.State<Relations>();
+  const InterpNode& node = in.State<InterpNode>();
   for (int64_t number = 0;; ++number) {
     Poll();
     Value name(Cat("interp", number));
     if (FindCommand(in, name) == nullptr &&
-        relations.children.Find(name) == nullptr) {
+        node.children.Find(name) == nullptr) {
       return name;
     }
   }
@@ -109,7 +109,7 @@ Code CreateChild(Interp& in, const Value& path, bool is_safe) {
     const List ancestors(names.elements().first(names.size() - 1));
     TCL_TRY(GetInterp(in, ancestors.ToValue(), &parent));
   }
-  if (parent->State<Relations>().children.Find(name) != nullptr) {
+  if (parent->State<InterpNode>().children.Find(name) != nullptr) {
     return in.Error(
         Cat("interpreter named \"", name, "\" already exists, cannot create"));
   }
@@ -166,7 +166,7 @@ Code Exists(const SubcommandCall& call) {
 }
 
 Code Children(const SubcommandCall& call) {
-  return call.in.Ok(call.target.State<Relations>().children.KeysInTclOrder());
+  return call.in.Ok(call.target.State<InterpNode>().children.KeysInTclOrder());
 }
 
 // ---- Running code.
@@ -368,7 +368,7 @@ Code RecursionLimit(const SubcommandCall& call) {
 Code Debug(const SubcommandCall& call) {
   static constexpr std::string_view kOptions[] = {"-frame"};
   const Args args = call.args();
-  bool& debugs_frames = call.target.State<Relations>().debugs_frames;
+  bool& debugs_frames = call.target.State<InterpNode>().debugs_frames;
   if (args.empty()) {
     return call.in.Ok(List{Value(kOptions[0]), Value::Bool(debugs_frames)});
   }

@@ -166,7 +166,7 @@ Code NamespaceUnknown(Interp& in, Args args) {
   List words;
   TCL_TRY(GetList(in, args[1], &words));
   ns.unknown_handler = words.empty() ? Value() : args[1];
-  NoteStructureChanged();
+  MarkStructureDirty();
   return in.Ok(args[1]);
 }
 

@@ -74,7 +74,7 @@ Code DeleteMethods(Interp& in, Definitions& definitions, Args args) {
     if (!definitions.methods.Erase(name.str())) {
       return NoSuchMethodError(in, name);
     }
-    definitions.NoteChanged();
+    definitions.InvalidateChains();
   }
   return in.Ok();
 }
@@ -95,7 +95,7 @@ Code RenameMethod(Interp& in, Definitions& definitions, Args args) {
   definitions.methods[args[2]] = method;
   definitions.methods.Erase(old_name);
   method->name = args[2];
-  definitions.NoteChanged();
+  definitions.InvalidateChains();
   return in.Ok();
 }
 
@@ -105,7 +105,7 @@ Code SetVisibility(Interp& in, Definitions& definitions, Args args) {
     const Ref<Method>* found = definitions.methods.Find(name);
     Method& method = found == nullptr ? definitions.AddMethod(name) : **found;
     method.is_exported = kIsExported;
-    definitions.NoteChanged();
+    definitions.InvalidateChains();
   }
   return in.Ok();
 }
@@ -124,7 +124,7 @@ Code DefineLifecycleMethod(Interp& in, Ref<Method> Class::*place,
     TCL_TRY(Proc::Create(in, parameters, body, &method->proc));
   }
   static_cast<Class&>(*definitions).*place = method;
-  definitions->NoteChanged();
+  definitions->InvalidateChains();
   return in.Ok();
 }
 

@@ -206,7 +206,7 @@ Code AddCommandTrace(Interp& in, Args args, const Operations& operations) {
   Command* command = nullptr;
   TCL_TRY(GetCommand(in, args[0], &command));
   command->traces.push_back(std::move(trace));
-  NoteCommandChanged(in, *command);
+  InvalidateCommand(in, *command);
   return kOk;
 }
 
@@ -223,7 +223,7 @@ Code RemoveCommandTrace(Interp& in, Args args, const Operations& operations) {
   if (found == traces.rend()) return kOk;
   (*found)->events = 0;
   traces.erase(std::next(found).base());
-  NoteCommandChanged(in, *command);
+  InvalidateCommand(in, *command);
   return kOk;
 }
 

@@ -155,7 +155,7 @@ Code ArraySet(Interp& in, Args args) {
   }
   Var& var = *found.var;
   if (!pairs.empty() || var.array) return in.Ok();
-  if (var.value || var.is_element || IsCutLoose(var)) {
+  if (var.value || var.is_element || IsDetached(var)) {
     return VarError(in, "array set", name, kNotArray,
                     {"TCL", "WRITE", "ARRAY"});
   }

@@ -330,7 +330,7 @@ List SplitAtByte(const RawText& text, char separator) {
   return list;
 }
 
-List SplitAtAny(const RawText& text, const CharSet& separators) {
+List SplitAtAny(const RawText& text, const CharList& separators) {
   Budget& budget = Budget::Current();
   List list;
   const char* start = text.begin();
@@ -353,7 +353,7 @@ Code SplitCommand(Interp& in, Args args) {
   if (text.bytes().empty()) return in.Ok();
   if (separators.empty()) return in.Ok(SplitIntoChars(text));
   if (separators.size() == 1) return in.Ok(SplitAtByte(text, separators[0]));
-  return in.Ok(SplitAtAny(text, CharSet(separators)));
+  return in.Ok(SplitAtAny(text, CharList(separators)));
 }
 
 constexpr Builtin kCommands[] = {

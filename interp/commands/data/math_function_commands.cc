@@ -195,7 +195,7 @@ class RandomState final : public Extension {
       Seed(getentropy(&seed, sizeof seed) == 0 ? seed : getpid());
     }
     state_ = state_ * kMultiplier % kModulus;
-    NoteStructureChanged();
+    MarkStructureDirty();
     return static_cast<double>(state_) * (1.0 / kModulus);
   }
 

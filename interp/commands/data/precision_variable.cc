@@ -30,7 +30,7 @@ Code StorePrecision(Interp& in, const Value& digits) {
     return in.Error("improper value for precision");
   }
   in.runtime().precision.digits = static_cast<int>(IntOf(digits));
-  NoteStructureChanged();
+  MarkStructureDirty();
   return kOk;
 }
 

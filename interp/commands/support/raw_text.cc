@@ -26,7 +26,7 @@ size_t FindWithMemmem(std::string_view text, std::string_view needle,
 
 }  // namespace
 
-CharSet::CharSet(std::string_view members) {
+CharList::CharList(std::string_view members) {
   const char* const end = members.data() + members.size();
   for (const char* cursor = members.data(); cursor != end;) {
     Poll();
@@ -39,7 +39,7 @@ CharSet::CharSet(std::string_view members) {
   }
 }
 
-bool CharSet::ContainsWide(char32_t c) const {
+bool CharList::ContainsWide(char32_t c) const {
   return std::binary_search(wide_.begin(), wide_.end(), c);
 }
 

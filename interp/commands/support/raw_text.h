@@ -52,9 +52,9 @@ class RawText {
 };
 
 // The characters of a string, as a set.
-class CharSet {
+class CharList {
  public:
-  explicit CharSet(std::string_view members);
+  explicit CharList(std::string_view members);
 
   bool Contains(char32_t c) const {
     return c < narrow_.size() ? narrow_[c] : ContainsWide(c);

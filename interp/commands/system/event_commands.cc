@@ -124,7 +124,7 @@ Code UpdateCommand(Interp& in, Args args) {
   }
   EventLoop& loop = EventLoop::Of(in);
   while (only_idle ? loop.RunIdleCallbacks() : loop.RunOne()) {
-    TCL_TRY(ShortenLimitError(in, CheckMayGoOn(in)));
+    TCL_TRY(ShortenLimitError(in, CheckMayContinue(in)));
   }
   return in.Ok();
 }
@@ -156,7 +156,7 @@ Code VwaitCommand(Interp& in, Args args) {
   EventLoop& loop = EventLoop::Of(in);
   while (!watcher->has_fired) {
     if (loop.RunOne()) {
-      TCL_TRY(ShortenLimitError(in, CheckMayGoOn(in)));
+      TCL_TRY(ShortenLimitError(in, CheckMayContinue(in)));
     } else if (loop.next_due() ||
                (in.watchdog != nullptr && in.watchdog->has_deadline())) {
       const auto due = loop.next_due().value_or(EventLoop::Time::max());

@@ -213,7 +213,7 @@ Code TrimCommand(Interp& in, Args args) {
       return c == 0 || IsInClass(c, CharClass::kSpace);
     }));
   }
-  const CharSet set(Text(args[2]).view());
+  const CharList set(Text(args[2]).view());
   return in.Ok(
       Trim(args[1], kSides, [&set](char32_t c) { return set.Contains(c); }));
 }

@@ -78,7 +78,7 @@ void SetBackgroundErrorHandler(Interp& in, const Value& prefix) {
 void ReportBackgroundError(Interp& in, Code code) {
   if (in.is_deleted) return;
   const List error = {in.result(), GetReturnOptions(in, code).ToValue()};
-  NoteStructureChanged();
+  MarkStructureDirty();
   EventLoop::Of(in).HandleErrorsWhenIdle(in);
   in.State<BackgroundErrors>().waiting.AppendAll(error.elements());
   in.ResetResult();

@@ -212,10 +212,10 @@ Code WaitUntil(Interp& in, EventLoop::Time until) {
     until = std::min(until, Clock::now() + kWatchdogInterval);
   }
   in.runtime().Wait(until);
-  return CheckMayGoOn(in);
+  return CheckMayContinue(in);
 }
 
-Code CheckMayGoOn(Interp& in) {
+Code CheckMayContinue(Interp& in) {
   if (in.is_deleted) {
     constexpr std::string_view kMessage =
         "attempt to call eval in deleted interpreter";

@@ -88,13 +88,13 @@ class EventLoop final : public Extension {
 };
 
 // Flushes the standard channels, and then pauses the job until `until` without
-// holding a thread. May return sooner. Ends by calling CheckMayGoOn, so it may
-// fail and may run Tcl code.
+// holding a thread. May return sooner. Ends by calling CheckMayContinue, so it
+// may fail and may run Tcl code.
 Code WaitUntil(Interp& in, EventLoop::Time until);
 
 // Raises an error if `in` has been deleted or cancelled, or has exceeded its
 // limits. May run Tcl code.
-Code CheckMayGoOn(Interp& in);
+Code CheckMayContinue(Interp& in);
 
 // Describes how the event loop is saved and loaded; see vm/archive.h.
 extern const SavedType kSavedEvents;

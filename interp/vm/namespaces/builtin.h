@@ -74,7 +74,7 @@ enum class Reach : uint8_t {
   // Any state, so every call sets the dirty flag. See dirty_flag.h.
   kAny,
   // Only variables. A command that changes other state must call
-  // NoteStructureChanged itself.
+  // MarkStructureDirty itself.
   kData,
 };
 
@@ -142,7 +142,7 @@ class BuiltinCommand final : public Command {
     if (count < row.min_args || count > row.max_args) [[unlikely]] {
       return WrongCount(in, words);
     }
-    if (reach_ == Reach::kAny) NoteStructureChanged();
+    if (reach_ == Reach::kAny) MarkStructureDirty();
     return row.function(in, words);
   }
   Value Save(Saver& saver) const override;

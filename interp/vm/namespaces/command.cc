@@ -15,7 +15,7 @@ namespace {
 void Unname(Command& command) noexcept {
   ++command.version;
   ++command.ns->export_epoch;
-  NoteStructureChanged();
+  MarkStructureDirty();
   std::exchange(command.table, nullptr)->Erase(command.name);
   command.ns = nullptr;
 }
@@ -125,7 +125,7 @@ void DefineCommand(Interp& in, Namespace& ns, std::string_view tail,
     // A trace may have defined the name again, or `old` may still have the name
     // because it is already being deleted.
     if (Command* again = ns.FindCommand(name)) {
-      NoteCommandChanged(in, *again);
+      InvalidateCommand(in, *again);
       DiscardCommand(*again);
     }
   }
@@ -148,12 +148,12 @@ void DeleteCommand(Interp& in, Command& command) {
   if (command.is_dying) {
     // An outer call is already deleting the command, and will finish doing so.
     // This call only frees the name.
-    NoteCommandChanged(in, command);
+    InvalidateCommand(in, command);
     return Unname(command);
   }
   command.is_dying = true;
   const Finally finish([&] {
-    NoteCommandChanged(in, command);
+    InvalidateCommand(in, command);
     DiscardCommand(command);
   });
   if (!command.traces.empty()) {
@@ -191,7 +191,7 @@ void MoveCommand(Interp& in, Command& command, Namespace& ns,
                  CommandTable& table, std::string_view tail) {
   Value name = Key(tail);
   table[name] = &command;
-  NoteCommandChanged(in, command);
+  InvalidateCommand(in, command);
   Unname(command);
   Name(command, ns, table, std::move(name));
 }
@@ -220,9 +220,9 @@ void Command::LoadSource(Command& /*source*/) {
   throw Damaged{"an importer is no import"};
 }
 
-void NoteCommandChanged(Interp& in, Command& command) noexcept {
+void InvalidateCommand(Interp& in, Command& command) noexcept {
   ++command.version;
-  if (std::exchange(command.is_inlined, false)) in.NoteWatchersChanged();
+  if (std::exchange(command.is_inlined, false)) in.InvalidateCompiledCode();
 }
 
 }  // namespace tcl

@@ -95,7 +95,8 @@ class Command : public RefCounted {
 // Removes `command` from a list of importers or dependents, if it is there. The
 // search starts at the end, since the newest is usually removed first.
 template <typename Pointer>
-void Unlist(Vector<Pointer>* commands, const Command* command) noexcept {
+void RemoveFromList(Vector<Pointer>* commands,
+                    const Command* command) noexcept {
   for (auto at = commands->end(); at != commands->begin();) {
     if (*--at != command) continue;
     commands->erase(at);
@@ -128,7 +129,7 @@ void MoveCommand(Interp& in, Command& command, Namespace& ns,
 
 // Invalidates the inline caches and compiled code that rely on `command`. Call
 // it after changing the command's traces or behaviour. Runs no Tcl code.
-void NoteCommandChanged(Interp& in, Command& command) noexcept;
+void InvalidateCommand(Interp& in, Command& command) noexcept;
 
 // Removes `command` from its table and clears it, and discards its importers
 // too. Runs no Tcl code.

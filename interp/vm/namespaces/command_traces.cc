@@ -140,7 +140,7 @@ void TracedCall::BeginSteps(const Traces& traces) {
     }
     stepping_.push_back(trace);
     in_force.push_back(trace);
-    if (in_force.size() == 1) in_.NoteWatchersChanged();
+    if (in_force.size() == 1) in_.InvalidateCompiledCode();
   }
 }
 
@@ -150,7 +150,7 @@ void TracedCall::EndSteps() noexcept {
     std::erase(in_.step_traces, trace.get());
   }
   stepping_.clear();
-  if (in_.step_traces.empty()) in_.NoteWatchersChanged();
+  if (in_.step_traces.empty()) in_.InvalidateCompiledCode();
 }
 
 Code TracedCall::Explain(Code code, std::string_view when) {

@@ -123,7 +123,7 @@ void Ensemble::Clear() noexcept {
   details_->parsed = {};
   details_->settings = {};
   if (const Ref<Namespace> home = std::exchange(details_->home, nullptr)) {
-    Unlist(&home->dependents, this);
+    RemoveFromList(&home->dependents, this);
   }
 }
 
@@ -172,7 +172,7 @@ void Ensemble::Configure(Interp& in, Settings settings) {
   details->settings = std::move(settings);
   details_ = details;
   ClearCaches();
-  if (std::exchange(row_, nullptr) != nullptr) NoteCommandChanged(in, *this);
+  if (std::exchange(row_, nullptr) != nullptr) InvalidateCommand(in, *this);
 }
 
 Namespace& Ensemble::Context(Interp& in) const {

@@ -93,7 +93,7 @@ Ref<Command> NewBuiltinEnsemble(Interp& in, const BuiltinEnsemble& row);
 
 // For the compiler. If `command` is a built-in ensemble that nobody has
 // configured, returns its row; otherwise null. Configuring one calls
-// NoteCommandChanged.
+// InvalidateCommand.
 const BuiltinEnsemble* UnchangedEnsembleRow(const Command& command);
 
 // How this state is saved and loaded; see archive.h.

@@ -164,7 +164,7 @@ void Namespace::LoadBuiltins() {
 Namespace& Namespace::AddChild(std::string_view tail) {
   const Ref<Namespace> child = New<Namespace>(interp, this, tail);
   children[child->name] = child;
-  NoteStructureChanged();
+  MarkStructureDirty();
   return *child;
 }
 
@@ -187,7 +187,7 @@ void Namespace::SetPath(Vector<Ref<Namespace>> path) {
     std::swap(path_key_, key);
   }
   lookup_stamp = stamp;
-  NoteStructureChanged();
+  MarkStructureDirty();
   if (inline_scope != interp.plain_scope || SeesShadows()) ChooseInlineScope();
 }
 
@@ -237,7 +237,7 @@ bool Namespace::InvalidatesCode(std::string_view tail) const {
 }
 
 void Namespace::OnCommandAdded(std::string_view tail) noexcept {
-  NoteStructureChanged();
+  MarkStructureDirty();
   ++export_epoch;
   Restamp(InvalidatesCode(tail));
   // A relative qualified name may now resolve to this command from any
@@ -362,7 +362,7 @@ void DeleteNamespace(Interp& in, Namespace& ns) {
   using State = Namespace::State;
   CheckStack();
   const Ref<Namespace> keep(&ns);
-  NoteStructureChanged();
+  MarkStructureDirty();
   if (ns.owner != nullptr)
     std::exchange(ns.owner, nullptr)->OnNamespaceDelete(in);
   while (!ns.dependents.empty()) {
@@ -390,7 +390,7 @@ void DeleteNamespace(Interp& in, Namespace& ns) {
   UnsetNamespaceVars(in, ns);
   if (ns.builtins_ != nullptr) {
     ns.builtins_ = nullptr;
-    in.NoteWatchersChanged();
+    in.InvalidateCompiledCode();
   }
   // The traces on the namespace's own commands can still refer to it by name,
   // but those in its descendants cannot.

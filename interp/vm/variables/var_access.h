@@ -30,7 +30,7 @@ Code VarError(Interp& in, std::string_view verb, const VarName& name,
               std::initializer_list<std::string_view> code);
 
 // Whether the array, namespace or frame that held `var` is gone.
-inline bool IsCutLoose(const Var& var) {
+inline bool IsDetached(const Var& var) {
   return var.table == nullptr && var.home == nullptr;
 }
 

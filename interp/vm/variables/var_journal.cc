@@ -85,7 +85,7 @@ void VarJournal::RecordUse(const Value& key, const Slot& slot) noexcept {
     if (entries.Find(key) != nullptr) return;
     Entry entry = {.before = DescribeVariable(slot, JournalId)};
     if (entry.before.value.is_object() &&
-        Budget::Current().used() > list_->memory_to_spare) {
+        Budget::Current().used() > list_->old_value_memory_limit) {
       entry = {.fate = Entry::kUnknown};
     }
     entries[key] = std::move(entry);

@@ -50,7 +50,7 @@ class JournalList final : public RefCounted {
 
   // While the session uses more bytes than this, journals keep no old values.
   // Keeping one forces a copy on the next write.
-  size_t memory_to_spare = SIZE_MAX;
+  size_t old_value_memory_limit = SIZE_MAX;
 
  private:
   friend class VarJournal;

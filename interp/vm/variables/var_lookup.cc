@@ -138,7 +138,7 @@ std::string_view Resolve(Interp& in, Frame& frame, const VarName& name,
   }
   if (!base->is_defined() && !base->is_element) {
     if (!create) return kNoVariable;
-    if (IsCutLoose(*base)) return kDeletedNamespace;
+    if (IsDetached(*base)) return kDeletedNamespace;
     base->array = New<Array>();
   }
   if (!base->array) return kNotArray;

@@ -117,7 +117,7 @@ Code ReadFound(Interp& in, const FoundVar& found, const VarName& name,
 }
 
 Code CheckWritable(Interp& in, const Var& var, const VarName& name) {
-  if (!IsCutLoose(var) && !var.array) return kOk;
+  if (!IsDetached(var) && !var.array) return kOk;
   return VarError(in, "set", name,
                   var.array        ? kIsArray
                   : var.is_element ? kDeletedArray
@@ -247,7 +247,7 @@ Code UpdateVar(Interp& in, const VarName& name, UpdateRead read,
   }
   // A trace may have unset the whole array, in which case the write recreates
   // it.
-  if (found.array && IsCutLoose(*found.var)) {
+  if (found.array && IsDetached(*found.var)) {
     TCL_TRY(LookUpVar(in, name, /*create=*/true, "set", &found));
   }
   Value& target = is_readable && found.var->value ? found.var->value : fresh;
