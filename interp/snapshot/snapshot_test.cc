@@ -167,6 +167,27 @@ TEST(Snapshot, EachKindOfChangeIsSavedByItself) {
   }
 }
 
+TEST(Snapshot, ChangesThroughAChildsOwnCommandAreSaved) {
+  constexpr char kSettings[] =
+      "list [c recursionlimit] [c limit commands -value] [c limit time "
+      "-granularity] "
+      "[c issafe] [c debug -frame] [c bgerror] [lsort [c hidden]] [lsort [c "
+      "aliases]]";
+  for (const char* step :
+       {"c recursionlimit 77", "c limit commands -value 99999",
+        "c limit time -granularity 7", "c marktrusted", "c debug -frame 1",
+        "c bgerror list", "c hide lsort", "c expose pwd", "c alias up list"}) {
+    Subject durable;
+    durable.Run("interp create -safe c");
+    const std::string before = durable.Run(kSettings);
+    durable.Commit();
+    durable.Cost(step);
+    const std::string loaded = durable.Reloaded()->Run(kSettings);
+    EXPECT_NE(loaded, before) << step;
+    EXPECT_EQ(loaded, durable.Run(kSettings)) << step;
+  }
+}
+
 TEST(Snapshot, Format1StillOpens) {
   Subject made;
   made.Run(ReadFile("format1.tcl"));

@@ -15,6 +15,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/namespaces/command_lookup.h"
@@ -489,6 +490,10 @@ constexpr Builtin kCommands[] = {
 
 Code ChildInterpCommand::Invoke(Interp& in, Args words) {
   if (!has_child()) return InvalidNameError(in, words[0]);
+  // The subcommands change saved state. `interp` is a built-in with
+  // Reach::kAny, so the VM marks that for it, but nothing does for this
+  // command.
+  MarkStructureDirty();
   const Ref<Interp> target = &child();
   if (words.size() < 2) return in.WrongArgs(words.first(1), "cmd ?arg ...?");
   size_t index = 0;
