@@ -193,6 +193,10 @@ void LoadClass(Loader& loader, Interp& in, Fields saved, Class& cls) {
   LoadDefinitions(loader, in, saved.Nested(), cls);
   cls.constructor = LoadMethod(in, cls, saved.Optional());
   cls.destructor = LoadMethod(in, cls, saved.Optional());
+  Require(!cls.constructor || cls.constructor->proc ||
+              cls.constructor->native != nullptr,
+          "a constructor has no body");
+  Require(!cls.destructor || cls.destructor->proc, "a destructor has no body");
   const List superclasses = saved.NextList();
   loader.Later([&loader, &in, &cls, superclasses, saved] {
     cls.SetSuperclasses(FindAncestors(loader, in, superclasses, cls));

@@ -24,5 +24,6 @@ cc_test(
         "//interp:interpreter",
         "//interp/testing:test_session",
         "//third_party:gtest_main",
+        "//third_party:libdeflate",
     ],
 )

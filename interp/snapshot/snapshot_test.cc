@@ -2,7 +2,9 @@
 // small, and are rejected when damaged.
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <libdeflate.h>
 
+#include <cstring>
 #include <fstream>
 #include <iterator>
 #include <memory>
@@ -345,6 +347,34 @@ TEST(Snapshot, EveryCutAndEveryFlippedByteIsRefused) {
   subject.Cost("set a 1");
   EXPECT_THAT(subject.Import(subject.frames.back()).result,
               HasSubstr("only a part"));
+}
+
+// No script can make a constructor or destructor that has no body, but an
+// edited snapshot can.
+TEST(Snapshot, AConstructorOrDestructorWithoutABodyIsRefused) {
+  // The type of a method, in zigzag encoding.
+  constexpr char kNone = 0;
+  constexpr char kProcedure = 2;
+  constexpr char kForward = 4;
+  for (const std::string_view name : {"<constructor>", "<destructor>"}) {
+    for (const char type : {kNone, kForward}) {
+      Subject subject;
+      subject.Run("oo::class create C {constructor {} list; destructor list}");
+      std::string snapshot = subject.Export();
+      // After a method's name come two integers, each with the tag 0: whether
+      // it is exported, and its type.
+      const std::string method =
+          std::string(name) + std::string(3, '\0') + kProcedure;
+      const size_t start = snapshot.find(method);
+      ASSERT_NE(start, snapshot.npos);
+      snapshot[start + method.size() - 1] = type;
+      const size_t checked = snapshot.size() - sizeof(uint32_t);
+      const uint32_t crc = libdeflate_crc32(0, snapshot.data(), checked);
+      std::memcpy(&snapshot[checked], &crc, sizeof crc);
+      EXPECT_THAT(subject.Import(snapshot).result, HasSubstr("has no body"))
+          << name;
+    }
+  }
 }
 
 TEST(Snapshot, ALoadCanFailAtEachAllocation) {
