@@ -28,11 +28,13 @@ def free_port():
 class Postgres:
     def __init__(self):
         self._programs = find_postgres()
-        # It refuses to run as root.
-        self._user = "postgres" if os.geteuid() == 0 else None
         self._folder = tempfile.TemporaryDirectory(dir="/tmp")
-        if self._user:
-            shutil.chown(self._folder.name, self._user)
+        self._as_user = []
+        if os.geteuid() == 0:
+            # PostgreSQL refuses to run as root. With subprocess's own `user` option, Python
+            # would call fork() instead of vfork(), and gRPC's fork handler can hang.
+            self._as_user = ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups"]
+            shutil.chown(self._folder.name, "postgres")
         self._port = str(free_port())
         self.url = f"postgresql://tcleval:secret-word@127.0.0.1:{self._port}/postgres"
         self._run("initdb", "--no-sync", "--auth=trust", "--username=tcleval",
@@ -40,13 +42,14 @@ class Postgres:
         self.start()
 
     def _run(self, program, *arguments):
-        return subprocess.run([self._programs / program, *arguments], user=self._user,
+        return subprocess.run([*self._as_user, self._programs / program, *arguments],
                               cwd=self._folder.name, capture_output=True, text=True)
 
     def start(self):
         self._process = subprocess.Popen(
-            [self._programs / "postgres", "-D", ".", "-h", "127.0.0.1", "-p", self._port, "-k", ""],
-            user=self._user, cwd=self._folder.name, stderr=subprocess.DEVNULL)
+            [*self._as_user, self._programs / "postgres",
+             "-D", ".", "-h", "127.0.0.1", "-p", self._port, "-k", ""],
+            cwd=self._folder.name, stderr=subprocess.DEVNULL)
         wait_until(lambda: self._run("pg_isready", "-d", self.url).returncode == 0)
 
     def crash(self):
