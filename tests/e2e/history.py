@@ -10,16 +10,17 @@ from tests.e2e.service import TIMEOUT, Client, wait_until
 
 # The script makes two changes, so that a half-done call would leave only one.
 APPEND = "lappend history $token; after $pause; incr count"
-PASSING = {"UNAVAILABLE", "ABORTED", "INTERNAL", "UNKNOWN", "CANCELLED", "DEADLINE_EXCEEDED"}
+TRANSIENT = {"UNAVAILABLE", "ABORTED", "INTERNAL", "UNKNOWN", "CANCELLED", "DEADLINE_EXCEEDED"}
 
 
 def persist(call, timeout=3, **fields):
+    """Makes a call, and retries it while it fails with a transient status."""
     deadline = time.monotonic() + TIMEOUT
     while True:
         try:
             return call(timeout=timeout, **fields)
         except grpc.RpcError as error:
-            if error.code().name not in PASSING or time.monotonic() > deadline:
+            if error.code().name not in TRANSIENT or time.monotonic() > deadline:
                 raise
             time.sleep(0.01)
 
@@ -48,7 +49,7 @@ class Writers:
                                         options={**options, "request_id": token}) if retries
                                 else session.Eval(timeout=3, script=APPEND, options=options))
                 except grpc.RpcError as error:
-                    assert not retries and error.code().name in PASSING, error
+                    assert not retries and error.code().name in TRANSIENT, error
                     self._unanswered[number].add(token)
                     time.sleep(0.01)
                     continue
