@@ -17,7 +17,7 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
-      # More than the drain.
+      # Longer than the daemon takes to drain its calls.
       terminationGracePeriodSeconds: 45
       securityContext:
         runAsNonRoot: true
@@ -55,7 +55,7 @@ spec:
             failureThreshold: 6
           resources:
             requests: {cpu: "2", memory: 2Gi}
-            # The daemon takes its budget from this.
+            # The daemon derives its memory budget from this limit.
             limits: {memory: 2Gi}
           securityContext:
             allowPrivilegeEscalation: false
@@ -74,7 +74,7 @@ metadata:
   name: tclevald
 spec:
   clusterIP: None
-  # The proxy checks them itself. A draining one keeps its name until it ends.
+  # The proxy has its own health checks. A draining pod keeps its DNS name until it ends.
   publishNotReadyAddresses: true
   selector: {app: tclevald}
   ports:

@@ -1,4 +1,4 @@
-# Clients call the service `tcleval`. Both proxies hash alike.
+# Clients call the service `tcleval`. Both proxies route a session to the same daemon.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -37,7 +37,7 @@ spec:
             tcpSocket: {port: 7878}
           lifecycle:
             preStop:
-              # Until the service has stopped sending it connections.
+              # Keeps the pod alive until the service stops sending it connections.
               exec: {command: [sleep, "5"]}
           resources:
             requests: {cpu: 250m, memory: 256Mi}

@@ -1,4 +1,4 @@
-"""Measures forks beside loading again, and commits beside an empty session's."""
+"""Compares a fork with loading a package again, and its commits with an empty session's."""
 
 import statistics
 import subprocess

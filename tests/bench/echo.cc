@@ -21,7 +21,7 @@ namespace {
 using Service = v1::EvalService::AsyncService;
 using Queue = grpc::ServerCompletionQueue;
 
-// It deletes itself.
+// One call in progress. It deletes itself when the call ends.
 class Echo {
  public:
   Echo(Service* service, Queue* queue) : service_(service), queue_(queue) {}

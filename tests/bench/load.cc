@@ -39,7 +39,7 @@ class Caller {
  public:
   virtual ~Caller() = default;
   virtual void Begin() = 0;
-  // One of its operations has ended. Returns whether the call has.
+  // Handles a completed operation. Returns whether the whole call has ended.
   virtual bool Proceed() = 0;
 
   Clock::time_point start;

@@ -43,7 +43,7 @@ def cost(shell: str, script: str, size: int) -> tuple[float, float]:
         file.write(f"apply {{n {{{script}\n}}}} {size}")
         file.flush()
         for _ in range(RUNS):
-            # A child of this process would start with this process's peak.
+            # A direct child would inherit this process's peak memory, so `time` starts it.
             child = subprocess.Popen(["/usr/bin/time", "-f", "%M", "-o", peak.name,
                                       shell, file.name])
             _, status, usage = os.wait4(child.pid, 0)

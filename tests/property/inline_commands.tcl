@@ -1,4 +1,4 @@
-# A command that is compiled in line must do what the same command does when it
+# A command that is inlined must do what the same command does when it
 # is called through a variable, with operands of every kind and in every form.
 
 set values {
