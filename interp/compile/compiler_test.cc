@@ -44,6 +44,18 @@ TEST(Compiler, ArithmeticUsesLocalsInPlace) {
 )");
 }
 
+// docs/design.md shows these two listings.
+TEST(Compiler, ACallAndItsProcedureEachTakeOneInstruction) {
+  EXPECT_EQ(Listing("square 12", CodeKind::kTopLevel), R"(
+0 Call t1 ('square' '12') t3 2
+1 Return 0 t1
+)");
+  EXPECT_EQ(Listing("expr {$x * $x}"), R"(
+0 Multiply t1 $x $x
+1 Return 0 t1
+)");
+}
+
 TEST(Compiler, ALoopTakesOneJumpPerIteration) {
   EXPECT_EQ(Listing("while {$x < 9} {incr x}"), R"(
 0 Jump ->3
