@@ -3,6 +3,7 @@
 import pathlib
 import subprocess
 import tempfile
+import time
 from typing import NamedTuple
 
 CURVE = "ec", "-pkeyopt", "ec_paramgen_curve:P-256"
@@ -36,12 +37,15 @@ class Authority:
         return Pair(folder / "cert.pem", folder / "key.pem")
 
     def issue(self, subject, alternative_names=None, days=1, key=CURVE):
+        """With `days=0`, the certificate has expired by the time this returns."""
         pair = self._new_pair()
         names = ["-addext", f"subjectAltName={alternative_names}"] if alternative_names else []
         request = openssl("req", "-new", "-newkey", *key, "-noenc", "-subj", subject, *names,
                           "-keyout", pair.key)
         openssl("x509", "-req", "-CA", self.cert, "-CAkey", self._key, "-days", str(days),
                 "-copy_extensions", "copy", "-out", pair.cert, stdin=request)
+        if days == 0:
+            time.sleep(1)
         return pair
 
     def issue_for_loopback(self, **options):

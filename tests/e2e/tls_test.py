@@ -68,7 +68,7 @@ class TlsTest(CertificatesTest):
                 (Pair(cert, cert), f'--tls-key "{cert}": expected a PEM private key'),
                 (Pair(cert, locked), "with no passphrase"),
                 (Pair(self.authority.cert, key), "it is not the key of the first certificate"),
-                (self.authority.issue_for_loopback(days=-1), "has expired"),
+                (self.authority.issue_for_loopback(days=0), "has expired"),
                 (self.authority.issue_for_loopback(key=["rsa:512"]), "key too small")):
             self.assertRefusal(run_daemon(*pair.flags()), 2, message)
         self.assertRefusal(run_daemon(*self.own.flags(), "--tls-client-ca", key), 2,
@@ -98,7 +98,7 @@ class MutualTlsTest(CertificatesTest):
 
     def test_a_foreign_or_expired_certificate_fails_the_handshake(self):
         self.serve()
-        for pair in (self.authority.issue("/CN=alice"), self.clients.issue("/CN=alice", days=-1),
+        for pair in (self.authority.issue("/CN=alice"), self.clients.issue("/CN=alice", days=0),
                      Authority(self.folder, "clients").issue("/CN=alice")):
             self.assertRefused(self.connect_as(pair), "UNAVAILABLE")
         self.assertServed(self.connect_as(self.clients.issue("/CN=alice")))
