@@ -220,9 +220,23 @@ Code Accept(Interp& in, const Request& request, const Value& version) {
       {"TCL", "PACKAGE", "VERSIONCONFLICT"});
 }
 
+// Whether this is the request with which Tcl's own init.tcl checks that the
+// interpreter has the library's patch level. C Tcl ships with its library, but
+// this interpreter uses whichever 8.6 library the system has.
+// `safe::interpCreate` sources that file in each child.
+bool IsLibraryPatchLevelCheck(Interp& in, Args args) {
+  if (args.size() != 5 || args[2] != "-exact" || args[3] != "Tcl" ||
+      !args[4].str().starts_with("8.6.")) {
+    return false;
+  }
+  const Value* library = FindPlainValue(in, GlobalVar("tcl_library"));
+  return library != nullptr && in.script_path == Cat(*library, "/init.tcl");
+}
+
 Code Require(Interp& in, Packages& packages, Args args) {
   Request request;
   TCL_TRY(ParseRequest(in, args, &request));
+  if (IsLibraryPatchLevelCheck(in, args)) request.requirements = {Value("8.6")};
   if (packages.running_requires++ == 0) ++packages.revision;
   const Finally finish([&] { --packages.running_requires; });
   auto is_missing = [&] { return !packages.Provided(request.name); };
