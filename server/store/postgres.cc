@@ -2,8 +2,8 @@
 // statement, and so one transaction. Every wait has a timeout, since the
 // database may be frozen or unreachable.
 #include <endian.h>
+#include <libpq-fe.h>
 #include <poll.h>
-#include <postgresql/libpq-fe.h>
 
 #include <cstring>
 #include <utility>
