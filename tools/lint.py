@@ -23,6 +23,8 @@ PROJECT_FLAGS = [
     "-xc++", "-std=c++20", "-iquote.", *(f"-isystem{root}" for root in INCLUDE_ROOTS[1:]),
 ]
 QUOTED_INCLUDE = re.compile(rb'^#include "(?!absl/|gtest/|gmock/)([^"]+)"', re.M)
+RELATIVE_LINK = re.compile(r"\]\(([^:#)]*)(#[^)]*)?\)")
+CODE = re.compile(r"```.*?```|`[^`]*`", re.S)
 
 
 def output_of(*command: str) -> str:
@@ -137,6 +139,24 @@ def passes_clang_tidy(files: list[Path]) -> bool:
     return clean
 
 
+def anchors_of(page: Path) -> set[str]:
+    """The fragments by which a link can name the headings of a Markdown page."""
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def passes_links(pages: list[Path]) -> bool:
+    """Checks that each relative link leads to a file, and to a heading if it names one."""
+    clean = True
+    for page in pages:
+        for name, fragment in RELATIVE_LINK.findall(CODE.sub("", page.read_text())):
+            target = page.parent / name if name else page
+            if not target.exists() or (fragment and fragment[1:] not in anchors_of(target)):
+                print(f"{page}: the link to {name}{fragment} leads nowhere")
+                clean = False
+    return clean
+
+
 def main(arguments: list[str]) -> int:
     paths = [Path(argument).resolve() for argument in arguments]
     for path in paths:
@@ -157,6 +177,7 @@ def main(arguments: list[str]) -> int:
                        [file for file in python if not is_test(file)]),
         "eslint": passes([f"{CACHE}/bin/eslint", "--max-warnings=0",
                           "--config=tools/eslint.config.cjs"], javascript),
+        "links": passes_links([file for file in files if file.suffix == ".md"]),
         "clang-tidy": passes_clang_tidy(cpp),
     }
     failed = [name for name, passed in results.items() if not passed]
