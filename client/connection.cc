@@ -57,6 +57,19 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
   return grpc::CreateCustomChannel(address, security, arguments);
 }
 
+// Daemons of the first release send no `tcleval-cause` trailer, so their two
+// failures can be recognised only by the words that they were released with.
+FailureCause CauseFromFirstRelease(const absl::Status& status) {
+  const std::string message(status.message());
+  if (absl::IsUnavailable(status) &&
+      message.find("the store") != std::string::npos)
+    return FailureCause::kStore;
+  if (absl::IsDeadlineExceeded(status) &&
+      message.ends_with("(--client-timeout)"))
+    return FailureCause::kClientTimeout;
+  return FailureCause::kUnspecified;
+}
+
 }  // namespace
 
 absl::Status ToAbsl(const grpc::Status& status,
@@ -66,7 +79,8 @@ absl::Status ToAbsl(const grpc::Status& status,
                          status.error_message());
   const auto& trailers = context.GetServerTrailingMetadata();
   const auto cause = trailers.find(kFailureCauseTrailer);
-  if (cause == trailers.end()) return converted;
+  if (cause == trailers.end())
+    return WithFailureCause(converted, CauseFromFirstRelease(converted));
   return WithFailureCause(converted, ParseFailureCause({cause->second.data(),
                                                         cause->second.size()}));
 }

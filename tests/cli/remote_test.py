@@ -7,6 +7,7 @@ import signal
 import socket
 import unittest
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 from tcleval.v1 import eval_pb2, eval_pb2_grpc
@@ -16,6 +17,33 @@ from tests.e2e.daemon import Daemon
 
 
 MIB = 1 << 20
+
+
+class FailureCauseTest(CliTest):
+    """The exit code for a failed call, from a mock daemon that gives any status."""
+
+    def exit_code(self, code, message, cause=None):
+        class Failing(eval_pb2_grpc.EvalServiceServicer):
+            def ListSessions(self, request, context):
+                context.set_trailing_metadata([("tcleval-cause", cause)] if cause else [])
+                context.abort(grpc.StatusCode[code], message)
+
+        server = grpc.server(ThreadPoolExecutor(1))
+        eval_pb2_grpc.add_EvalServiceServicer_to_server(Failing(), server)
+        port = server.add_insecure_port("127.0.0.1:0")
+        server.start()
+        self.addCleanup(server.stop, 0)
+        return self.tcleval("--server", f"127.0.0.1:{port}", "sessions", "list")[0]
+
+    def test_the_trailer_decides_whatever_the_wording(self):
+        self.assertEqual(self.exit_code("UNAVAILABLE", "reworded", "store"), 1)
+        self.assertEqual(self.exit_code("DEADLINE_EXCEEDED", "reworded", "client-timeout"), 1)
+        self.assertEqual(self.exit_code("UNAVAILABLE", "the server is shutting down"), 3)
+
+    def test_a_daemon_of_the_first_release_gives_the_same_codes(self):
+        self.assertEqual(self.exit_code("UNAVAILABLE", "cannot find the file of the store"), 1)
+        self.assertEqual(self.exit_code(
+            "DEADLINE_EXCEEDED", "the client did not send input within 1s (--client-timeout)"), 1)
 
 
 class RemoteTest(CliTest):
