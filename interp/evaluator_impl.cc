@@ -364,7 +364,7 @@ bool EvaluatorImpl::WaitUntimed(Clock::time_point until) {
     runtime_.WaitUntimed(until);
   } catch (const Stopped& stopped) {
     runtime_.stop = stopped;
-    runtime_.RequestAttention();
+    runtime_.RequestPoll();
     return false;
   }
   return true;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "interp/regex/divider.h"
 #include "interp/regex/parser.h"
+#include "interp/regex/submatches.h"
 
 namespace tcl::regex {
 namespace {
@@ -49,7 +49,7 @@ bool Regex::Search(const Chars& text, Position start, bool begins_line,
   if (!ranges.empty()) ranges[0] = match;
   if (ranges.size() > 1) {
     std::fill(ranges.begin() + 1, ranges.end(), MatchRange());
-    Divider(automata_, subject, ranges)
+    SubmatchExtractor(automata_, subject, ranges)
         .Divide(tree().root, match.begin, match.end);
   }
   return true;
@@ -104,11 +104,11 @@ MatchRange Regex::FindInOnePass(Subject& subject, Position from,
 bool Regex::SearchWithBackReferences(Subject& subject,
                                      std::span<MatchRange> ranges) {
   Vector<MatchRange> groups(group_count() + 1);
-  Divider divider(automata_, subject, groups);
+  SubmatchExtractor extractor(automata_, subject, groups);
   for (Position from = subject.begin;;) {
     const Position begin = Find(subject, from, /*is_exact=*/true).begin;
     if (begin == kNowhere) return false;
-    groups[0] = {begin, divider.DivideBestMatch(begin)};
+    groups[0] = {begin, extractor.DivideBestMatch(begin)};
     if (groups[0].end != kNowhere) break;
     from = begin + 1;
   }

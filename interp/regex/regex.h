@@ -4,7 +4,7 @@
 // A pattern is parsed to a tree (lexer.h, parser.h, tree.h). A search skips to
 // where a match may begin (start_finder.h) and finds the match with lazily
 // built DFAs (nfa.h, alphabet.h, dfa.h). Only then, if the caller wants
-// submatches, does it divide the match among the groups (divider.h).
+// submatches, does it divide the match among the groups (submatches.h).
 //
 // Finding a match takes time linear in the text, unless the pattern has
 // lookahead. Only back references can make a search or a division worse than

@@ -56,7 +56,7 @@ struct Node {
   static constexpr int32_t kVaries = -1;
 
   bool has_groups() const { return first_group < end_group; }
-  // Whether the Divider must descend into this node.
+  // Whether the SubmatchExtractor must descend into this node.
   bool needs_dividing() const { return has_groups() || has_back_references; }
   bool is_plain() const { return !needs_dividing() && !has_clash; }
 

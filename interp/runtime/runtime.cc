@@ -104,7 +104,7 @@ void Runtime::RunUnstoppable(const std::function<void()>& work) {
   const Finally go_on([&] {
     if (deadline != Clock::time_point::max())
       deadline_ = deadline + (Clock::now() - start);
-    RequestAttention();
+    RequestPoll();
   });
   // If the deadline has passed, this slice's Alarm has already fired and will
   // not fire again to end the slice. Pause, so that a new slice sets a new one.
@@ -121,9 +121,9 @@ void Runtime::ThrowIfStopped() {
   }
 }
 
-void Runtime::Attend() {
+void Runtime::PollSlow() {
   if (running_ == nullptr) return;
-  if (shields_ > 0) return RequestAttention();
+  if (shields_ > 0) return RequestPoll();
   ThrowIfStopped();
   if (Clock::now() >= slice_end_) Pause(Clock::time_point::min());
 }

@@ -114,7 +114,7 @@ class Runtime : public Budget {
   // Safe from any thread or signal handler.
   void Interrupt() {
     interrupted_.store(true);
-    RequestAttention();
+    RequestPoll();
   }
   // Throws Stopped if the job was interrupted, is out of time or has a `stop`.
   void ThrowIfStopped();
@@ -129,7 +129,7 @@ class Runtime : public Budget {
   size_t most_drawn() const { return most_drawn_; }
 
  protected:
-  void Attend() override;
+  void PollSlow() override;
   void RaiseMemoryMark(size_t bytes) override;
   virtual void PlaceMemoryMark();
   bool is_shielded() const { return shields_ > 0; }

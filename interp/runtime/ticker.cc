@@ -62,7 +62,7 @@ class Ticker {
                                                       : std::chrono::hours(1));
       for (Alarm** link = &alarms_; *link != nullptr;) {
         if (Alarm* alarm = *link; alarm->due_ <= now) {
-          alarm->budget_.RequestAttention();
+          alarm->budget_.RequestPoll();
           *link = alarm->next_;
         } else {
           wake_time_ = std::min(wake_time_, alarm->due_);

@@ -1,4 +1,4 @@
-// A timer that calls Budget::RequestAttention at a set time, so that running
+// A timer that calls Budget::RequestPoll at a set time, so that running
 // code never has to read the clock. One thread serves the whole process, and
 // starts on first use.
 #ifndef INTERP_RUNTIME_TICKER_H_

@@ -24,7 +24,7 @@ inline constexpr size_t kFrameCost = 256;
 class Baseline final : public RefCounted {
  public:
   // The id and the last saved record of one object.
-  struct Known {
+  struct SavedObject {
     int64_t id = 0;
     Value record;  // No value if the object was only referred to.
   };
@@ -32,8 +32,8 @@ class Baseline final : public RefCounted {
   // Returns an object's key, which is its address. A new object may reuse the
   // address of a freed one, and so inherit its id. That is harmless, since all
   // records are rebuilt together.
-  static Value KeyOf(const void* thing) {
-    return Value::SmallInt(std::bit_cast<int64_t>(thing));
+  static Value KeyOf(const void* object) {
+    return Value::SmallInt(std::bit_cast<int64_t>(object));
   }
 
   ~Baseline() override { journals->Close(); }
@@ -46,7 +46,7 @@ class Baseline final : public RefCounted {
   static void RecordExposed(const VarTable& table);
 
   const Ref<JournalList> journals = New<JournalList>();
-  Table<Known> things;  // By KeyOf.
+  Table<SavedObject> objects;  // Keyed by address; see KeyOf.
   int64_t last_id = kSessionId;
   // What loading the frames would cost, in bytes.
   size_t cost = 0;

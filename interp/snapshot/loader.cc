@@ -83,8 +83,8 @@ class SessionLoader final : public Loader {
   }
 
   Fields Claim(const Value& id, SavedKind kind,
-               const RefCounted& thing) override {
-    return Claim(id, kind, &thing, &thing);
+               const RefCounted& object) override {
+    return Claim(id, kind, &object, &object);
   }
 
   Interp* FindInterp(const Value& id) override {
@@ -112,7 +112,7 @@ class SessionLoader final : public Loader {
   struct Claimed {
     SavedKind kind = kSessionRecord;
     const void* address = nullptr;
-    const RefCounted* thing = nullptr;
+    const RefCounted* object = nullptr;
   };
   // The part of a namespace's record that cannot be loaded until all of the
   // interpreter's namespaces exist.
@@ -135,9 +135,9 @@ class SessionLoader final : public Loader {
   }
 
   Fields Claim(const Value& id, SavedKind kind, const void* address,
-               const RefCounted* thing) {
+               const RefCounted* object) {
     Fields fields = Open(id, kind);
-    claimed_[id] = {kind, address, thing};
+    claimed_[id] = {kind, address, object};
     return fields;
   }
 
@@ -145,7 +145,7 @@ class SessionLoader final : public Loader {
   T* Find(const Value& id, SavedKind kind) const {
     const Claimed* found = claimed_.Find(id);
     if (found == nullptr || found->kind != kind) return nullptr;
-    return static_cast<T*>(const_cast<RefCounted*>(found->thing));
+    return static_cast<T*>(const_cast<RefCounted*>(found->object));
   }
 
   // `role` selects the member of each SavedType that loads its record.
@@ -287,7 +287,7 @@ class SessionLoader final : public Loader {
   void FillBaseline(Baseline* baseline) const {
     for (const auto& claimed : claimed_) {
       Poll();
-      baseline->things[Baseline::KeyOf(claimed.value.address)] = {
+      baseline->objects[Baseline::KeyOf(claimed.value.address)] = {
           Fields::AsInt(claimed.key), *document_.records.Find(claimed.key)};
     }
     variables_.WatchAll(*baseline);

@@ -40,13 +40,13 @@ class StructureWriter final : public Saver {
       interps_.pop_back();
       SaveInterp(*in);
     }
-    things_[Baseline::KeyOf(&runtime)].id = kSessionId;
+    objects_[Baseline::KeyOf(&runtime)].id = kSessionId;
     Put(&runtime, Record(kSessionRecord, root_id, runtime.precision.digits,
                          SaveExtensions(runtime.extensions, root)));
     if (unnamed_ > 0)
       baseline_.unsaved.push_back(std::to_string(unnamed_) + " more");
-    for (const auto& old : baseline_.things) {
-      const Known* now = things_.Find(old.key);
+    for (const auto& old : baseline_.objects) {
+      const SavedObject* now = objects_.Find(old.key);
       if (!old.value.record || (now != nullptr && now->record)) continue;
       out_.PutTag(FrameOp::kDrop);
       out_.PutNumber(old.value.id);
@@ -54,15 +54,15 @@ class StructureWriter final : public Saver {
     baseline_.overhead =
         std::max(runtime.used() - out_.charged(), memory_before) -
         memory_before + namespace_count_ * sizeof(VarJournal);
-    baseline_.things = std::move(things_);
+    baseline_.objects = std::move(objects_);
   }
 
-  Value IdOf(const RefCounted* thing) override {
-    return Value::Int(thing == nullptr ? 0 : EntryFor(thing).id);
+  Value IdOf(const RefCounted* object) override {
+    return Value::Int(object == nullptr ? 0 : EntryFor(object).id);
   }
 
-  void Put(const RefCounted& thing, Value record) override {
-    Put(&thing, std::move(record));
+  void Put(const RefCounted& object, Value record) override {
+    Put(&object, std::move(record));
   }
 
   Value Include(Interp& child) override {
@@ -94,30 +94,30 @@ class StructureWriter final : public Saver {
   }
 
  private:
-  using Known = Baseline::Known;
+  using SavedObject = Baseline::SavedObject;
 
-  Known& EntryFor(const void* thing) {
-    const Value key = Baseline::KeyOf(thing);
-    Known& known = things_[key];
-    if (known.id == 0) {
-      const Known* old = baseline_.things.Find(key);
-      known.id = old != nullptr ? old->id : ++baseline_.last_id;
+  SavedObject& EntryFor(const void* object) {
+    const Value key = Baseline::KeyOf(object);
+    SavedObject& entry = objects_[key];
+    if (entry.id == 0) {
+      const SavedObject* old = baseline_.objects.Find(key);
+      entry.id = old != nullptr ? old->id : ++baseline_.last_id;
     }
-    return known;
+    return entry;
   }
 
-  void Put(const void* thing, Value record) {
-    Known& known = EntryFor(thing);
-    const Known* old = baseline_.things.Find(Baseline::KeyOf(thing));
+  void Put(const void* object, Value record) {
+    SavedObject& entry = EntryFor(object);
+    const SavedObject* old = baseline_.objects.Find(Baseline::KeyOf(object));
     const Value before = old != nullptr ? old->record : Value();
     if (!differ_.AreSame(before, record)) {
       const Value patch = differ_.MakePatch(before, record);
       out_.PutTag(FrameOp::kRecord);
-      out_.PutNumber(known.id);
+      out_.PutNumber(entry.id);
       out_.PutTag(patch ? Change::kPatch : Change::kValue);
       out_.PutValue(patch ? patch : record, /*is_record=*/true);
     }
-    if (watches_) known.record = std::move(record);
+    if (watches_) entry.record = std::move(record);
   }
 
   List SaveExtensions(const Extensions& extensions, Interp& in) {
@@ -213,7 +213,7 @@ class StructureWriter final : public Saver {
   VariableWriter& variables_;
   Baseline& baseline_;
   const bool watches_;
-  Table<Known> things_;
+  Table<SavedObject> objects_;
   Vector<Interp*> interps_;
   List displaced_;
   size_t namespace_count_ = 0;
@@ -222,7 +222,7 @@ class StructureWriter final : public Saver {
 
 std::string WriteFrame(Interp& root, Baseline& baseline, bool watches) {
   VmRuntime& runtime = root.runtime();
-  const bool is_whole = baseline.things.empty();
+  const bool is_whole = baseline.objects.empty();
   FrameWriter out(is_whole);
   Differ differ;
   VariableWriter variables(out, differ, baseline, watches);

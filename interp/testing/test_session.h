@@ -58,7 +58,7 @@ class TestSession final : public VmRuntime, Fiber {
     Do([&](Evaluator& evaluator) {
       fault_ = fault;
       if (fault.kind == Fault::kAllocation) set_memory_mark(0);
-      if (fault.kind == Fault::kCheck) RequestAttention();
+      if (fault.kind == Fault::kCheck) RequestPoll();
       outcome = work(evaluator);
     });
     fault_fired_ = fault_.kind != fault.kind;
@@ -94,10 +94,10 @@ class TestSession final : public VmRuntime, Fiber {
     if (fault_.kind == Fault::kAllocation) set_memory_mark(0);
   }
 
-  void Attend() override {
+  void PollSlow() override {
     if (IsDue(Fault::kCheck)) Interrupt();
-    if (fault_.kind == Fault::kCheck) RequestAttention();
-    Runtime::Attend();
+    if (fault_.kind == Fault::kCheck) RequestPoll();
+    Runtime::PollSlow();
   }
 
   Scope scope_;

@@ -72,15 +72,15 @@ class Budget {
   // Returns the blocks on the free lists to the system allocator.
   void ReleaseSpareBlocks();
 
-  // Makes the next Poll call Attend. Safe from any thread or signal handler.
-  void RequestAttention() { attention_.store(true); }
-  bool wants_attention() const {
-    return attention_.load(std::memory_order_relaxed);
+  // Makes the next Poll call PollSlow. Safe from any thread or signal handler.
+  void RequestPoll() { poll_requested_.store(true); }
+  bool is_poll_requested() const {
+    return poll_requested_.load(std::memory_order_relaxed);
   }
   void Poll() {
-    if (wants_attention()) [[unlikely]] {
-      attention_.store(false);
-      Attend();
+    if (is_poll_requested()) [[unlikely]] {
+      poll_requested_.store(false);
+      PollSlow();
     }
   }
 
@@ -97,7 +97,7 @@ class Budget {
 
  protected:
   // The slow path of Poll. May pause the evaluation, or throw Stopped.
-  virtual void Attend() {}
+  virtual void PollSlow() {}
   // Called when the stack has grown past the stack mark. Moves the mark, or
   // throws Stopped.
   virtual void DeepenStack() {}
@@ -117,7 +117,7 @@ class Budget {
     SpareBlock* next;
   };
 
-  std::atomic<bool> attention_{false};
+  std::atomic<bool> poll_requested_{false};
   const void* stack_mark_ = nullptr;
   size_t used_ = 0;
   size_t memory_mark_ = SIZE_MAX;

@@ -91,11 +91,11 @@ Value SaveTable(const Table<T>& table, const Save& save) {
 // The services that the snapshot writer offers to a Save method.
 class Saver {
  public:
-  // Returns the id of `thing`, or 0 for null. Assigning an id does not cause
+  // Returns the id of `object`, or 0 for null. Assigning an id does not cause
   // the object to be saved.
-  virtual Value IdOf(const RefCounted* thing) = 0;
-  // Saves `record` under the id of `thing`.
-  virtual void Put(const RefCounted& thing, Value record) = 0;
+  virtual Value IdOf(const RefCounted* object) = 0;
+  // Saves `record` under the id of `object`.
+  virtual void Put(const RefCounted& object, Value record) = 0;
   // Queues the interpreter `child` to be saved, and returns its id.
   virtual Value Include(Interp& child) = 0;
   // Saves a command that a client's command has displaced from its namespace,
@@ -189,11 +189,11 @@ class Loader {
   // Creates an empty interpreter for the record `id`. It is loaded later.
   virtual Ref<Interp> MakeChild(Interp& parent, const Value& id) = 0;
 
-  // Registers `thing` as the object that is built from the record `id`, and
+  // Registers `object` as the object that is built from the record `id`, and
   // returns the fields after the kind. Throws Damaged if the record is missing,
   // is of another kind, or has been claimed already.
   virtual Fields Claim(const Value& id, SavedKind kind,
-                       const RefCounted& thing) = 0;
+                       const RefCounted& object) = 0;
 
   // Each returns null if the object was not saved. An interpreter's namespaces
   // are created before its commands. Look up anything else from a step that is

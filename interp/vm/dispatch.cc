@@ -57,7 +57,7 @@ TCL_INLINE Pc DoCall(Machine& m, Pc pc) {
   auto* command = static_cast<Command*>(site.command.get());
   if (site.stamp != act.frame->ns->lookup_stamp ||
       command->version != site.version || in.completion.has_details ||
-      m.runtime.wants_attention()) {
+      m.runtime.is_poll_requested()) {
     return m.Resume(in, CallSlow(act, pc));
   }
   const std::span words(&m.Register(pc->c), pc->d);

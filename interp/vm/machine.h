@@ -123,7 +123,7 @@ class Machine {
   // Returns the target of the jump at `pc`. It also polls, and since every loop
   // contains a jump, every loop can be paused and stopped.
   TCL_INLINE Pc Jump(Pc pc) const {
-    if (runtime.wants_attention()) [[unlikely]] {
+    if (runtime.is_poll_requested()) [[unlikely]] {
       act->pc = pc;
       Poll();
     }

@@ -1,7 +1,7 @@
 // Submatch extraction: divides a match among its capturing groups by Tcl's
 // rules (see tree.h), and checks back references.
-#ifndef INTERP_REGEX_DIVIDER_H_
-#define INTERP_REGEX_DIVIDER_H_
+#ifndef INTERP_REGEX_SUBMATCHES_H_
+#define INTERP_REGEX_SUBMATCHES_H_
 
 #include <cstddef>
 #include <span>
@@ -13,10 +13,11 @@
 
 namespace tcl::regex {
 
-class Divider {
+class SubmatchExtractor {
  public:
   // `groups` is indexed by group number. All its elements must start unset.
-  Divider(Automata& automata, Subject& subject, std::span<MatchRange> groups)
+  SubmatchExtractor(Automata& automata, Subject& subject,
+                    std::span<MatchRange> groups)
       : automata_(automata),
         tree_(automata.tree()),
         subject_(subject),
@@ -80,4 +81,4 @@ class Divider {
 
 }  // namespace tcl::regex
 
-#endif  // INTERP_REGEX_DIVIDER_H_
+#endif  // INTERP_REGEX_SUBMATCHES_H_

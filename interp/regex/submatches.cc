@@ -1,4 +1,4 @@
-#include "interp/regex/divider.h"
+#include "interp/regex/submatches.h"
 
 #include <algorithm>
 
@@ -71,7 +71,8 @@ class Iterations {
 }  // namespace
 
 template <typename Filter>
-Position Divider::FindEnd(NodeId id, Position begin, Ends ends, Filter allows) {
+Position SubmatchExtractor::FindEnd(NodeId id, Position begin, Ends ends,
+                                    Filter allows) {
   Position found = kNowhere;
   if (ends.highest < std::max(begin, ends.lowest)) return found;
   automata_.Get(tree_.Unwrap(id), Dfa::kForward)
@@ -85,7 +86,7 @@ Position Divider::FindEnd(NodeId id, Position begin, Ends ends, Filter allows) {
 
 // Has a fast path for a character set, possibly repeated. That covers most
 // parts of most patterns, and needs no DFA.
-Position Divider::FindEnd(NodeId id, Position begin, Ends ends) {
+Position SubmatchExtractor::FindEnd(NodeId id, Position begin, Ends ends) {
   const Node& node = tree_[tree_.Unwrap(id)];
   const Node& atom =
       node.kind == Node::kRepeat ? tree_[tree_.child(node)] : node;
@@ -97,8 +98,9 @@ Position Divider::FindEnd(NodeId id, Position begin, Ends ends) {
   return FindEnd(id, begin, ends, [](Position) { return true; });
 }
 
-Position Divider::FindEndOfRun(const CharSet& set, Quantifier quantifier,
-                               Position begin, Ends ends) const {
+Position SubmatchExtractor::FindEndOfRun(const CharSet& set,
+                                         Quantifier quantifier, Position begin,
+                                         Ends ends) const {
   const Position lowest = std::max(ends.lowest, begin + quantifier.min);
   Position highest = ends.highest;
   if (quantifier.max != Quantifier::kUnbounded) {
@@ -113,18 +115,18 @@ Position Divider::FindEndOfRun(const CharSet& set, Quantifier quantifier,
   return end >= lowest && end <= highest ? end : kNowhere;
 }
 
-bool Divider::Matches(NodeId id, Position begin, Position end) {
+bool SubmatchExtractor::Matches(NodeId id, Position begin, Position end) {
   const int32_t length = tree_[id].length;
   return (length == Node::kVaries || length == end - begin) &&
          FindEnd(id, begin, {end, end, false}) != kNowhere;
 }
 
-void Divider::Unset(const Node& node) {
+void SubmatchExtractor::Unset(const Node& node) {
   std::fill(groups_.begin() + node.first_group,
             groups_.begin() + node.end_group, MatchRange());
 }
 
-Position Divider::DivideBestMatch(Position begin) {
+Position SubmatchExtractor::DivideBestMatch(Position begin) {
   Ends ends = {begin, subject_.end(),
                tree_[tree_.root].preference == Preference::kShortest};
   while (true) {
@@ -134,13 +136,13 @@ Position Divider::DivideBestMatch(Position begin) {
   }
 }
 
-bool Divider::Divide(NodeId id, Position begin, Position end) {
+bool SubmatchExtractor::Divide(NodeId id, Position begin, Position end) {
   if (!tree_[id].needs_dividing() || DivideByKind(id, begin, end)) return true;
   Unset(tree_[id]);
   return false;
 }
 
-bool Divider::DivideByKind(NodeId id, Position begin, Position end) {
+bool SubmatchExtractor::DivideByKind(NodeId id, Position begin, Position end) {
   CheckStack();
   const Node& node = tree_[id];
   switch (node.kind) {
@@ -160,15 +162,16 @@ bool Divider::DivideByKind(NodeId id, Position begin, Position end) {
   }
 }
 
-bool Divider::DivideAlternation(const Node& node, Position begin,
-                                Position end) {
+bool SubmatchExtractor::DivideAlternation(const Node& node, Position begin,
+                                          Position end) {
   for (const NodeId branch : tree_.children(node)) {
     if (Matches(branch, begin, end) && Divide(branch, begin, end)) return true;
   }
   return false;
 }
 
-bool Divider::DivideSequence(NodeId id, Position begin, Position end) {
+bool SubmatchExtractor::DivideSequence(NodeId id, Position begin,
+                                       Position end) {
   Poll();
   const std::span<const NodeId> parts = tree_.children(tree_[id]);
   Position cuts[Tree::kMaxParts + 1];
@@ -196,8 +199,8 @@ bool Divider::DivideSequence(NodeId id, Position begin, Position end) {
 // true. The caller sets the first and last of `cuts`, and this function fills
 // in the boundaries between the parts. Unless `may_choose`, it succeeds only if
 // fixed lengths force the division.
-bool Divider::GuessCuts(std::span<const NodeId> parts, bool may_choose,
-                        std::span<Position> cuts) {
+bool SubmatchExtractor::GuessCuts(std::span<const NodeId> parts,
+                                  bool may_choose, std::span<Position> cuts) {
   // Parts of a fixed length at either end have no choice.
   size_t first = 0;
   size_t last = parts.size() - 1;
@@ -221,8 +224,8 @@ bool Divider::GuessCuts(std::span<const NodeId> parts, bool may_choose,
 // Divides the text from `begin` among `parts[index]` and the later parts. Only
 // back references cause backtracking: without them, the first end that is tried
 // for a part is the right one.
-bool Divider::DivideParts(std::span<const NodeId> parts, size_t index,
-                          Position begin, const Tails& tails) {
+bool SubmatchExtractor::DivideParts(std::span<const NodeId> parts, size_t index,
+                                    Position begin, const Tails& tails) {
   const NodeId id = parts[index];
   if (index + 1 == parts.size()) return Divide(id, begin, tails.end);
   const auto leaves_a_tail = [&](Position end) {
@@ -246,7 +249,8 @@ bool Divider::DivideParts(std::span<const NodeId> parts, size_t index,
   }
 }
 
-bool Divider::DivideRepeat(const Node& node, Position begin, Position end) {
+bool SubmatchExtractor::DivideRepeat(const Node& node, Position begin,
+                                     Position end) {
   const Quantifier quantifier = node.quantifier;
   const Node& body = tree_[tree_.child(node)];
   if (body.kind == Node::kBackReference) {
@@ -263,7 +267,8 @@ bool Divider::DivideRepeat(const Node& node, Position begin, Position end) {
 
 // Gives each iteration the length that the body prefers, and backtracks at a
 // dead end. The groups keep what they captured in the last iteration.
-bool Divider::DivideIterations(const Node& node, Position begin, Position end) {
+bool SubmatchExtractor::DivideIterations(const Node& node, Position begin,
+                                         Position end) {
   const NodeId body = tree_.child(node);
   const Ends all = {begin, end,
                     tree_[body].preference == Preference::kShortest};
@@ -294,8 +299,8 @@ bool Divider::DivideIterations(const Node& node, Position begin, Position end) {
 }
 
 // Whether the text from `begin` to `end` is copies of what a group matched.
-bool Divider::RepeatsGroup(int number, Quantifier quantifier, Position begin,
-                           Position end) const {
+bool SubmatchExtractor::RepeatsGroup(int number, Quantifier quantifier,
+                                     Position begin, Position end) const {
   const MatchRange group = groups_[number];
   if (group.begin == kNowhere) return false;
   const Position length = group.end - group.begin;
