@@ -96,7 +96,8 @@ class FlagParser {
     // CLI11 handles flags in the order of declaration, so --version works even
     // if another flag or variable has a wrong value.
     app_.set_version_flag("--version", std::string("tclevald ") + kVersion,
-                          "Print the version and exit");
+                          "Print the version and exit")
+        ->disable_flag_override();
     DeclareServing();
     DeclareAccess();
     DeclareStore();

@@ -3,9 +3,11 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <memory>
 #include <string>
 
@@ -159,8 +161,12 @@ int main(int argc, char** argv) {
     return tcleval::kWrongUsage;
   }
   if (!flags.text_to_print.empty()) {
-    std::fputs(flags.text_to_print.c_str(), stdout);
-    return EXIT_SUCCESS;
+    if (std::fputs(flags.text_to_print.c_str(), stdout) != EOF &&
+        std::fflush(stdout) == 0)
+      return EXIT_SUCCESS;
+    tcleval::PrintStartupError(
+        absl::StrCat("cannot write to stdout: ", std::strerror(errno)));
+    return EXIT_FAILURE;
   }
   return tcleval::Serve(flags);
 }

@@ -28,6 +28,16 @@ class VersionTest(CliTest):
                                      program=TCLEVALD, env={"TCLEVALD_LISTEN": "no port"}),
                          f"tclevald {VERSION}\n")
 
+    def test_the_flag_cannot_be_turned_off_with_a_value(self):
+        for program in TCLEVAL, TCLEVALD:
+            self.assert_fails(2, "version", "--version=false", program=program,
+                              env={"TCLEVALD_LISTEN": "127.0.0.1:0"})
+
+    def test_a_failed_write_is_reported(self):
+        with open("/dev/full", "wb") as full:
+            for program in TCLEVAL, TCLEVALD:
+                self.assert_fails(1, "No space left", "--version", program=program, stdout=full)
+
     def test_a_script_gets_its_own_arguments(self):
         self.write("script.tcl", "puts $argv")
         self.write("--version", "puts file")
