@@ -55,8 +55,9 @@ Code ReadAll(const Machine& m, uint32_t first, std::span<Value> values) {
 }
 
 // Raises an operator's error. If tclsh would have folded the operation at
-// compile time (d is not 0), errorInfo has already begun when the error is
-// raised, so the command is logged as "invoked from within".
+// compile time (the instruction's operand `d` is then set), errorInfo has
+// already begun when the error is raised, so the command is logged as "invoked
+// from within".
 Pc RaiseFromOperator(Activation& act, Pc pc) {
   if (pc->d != 0) act.in.AddErrorInfo("");
   return Raise(act, kError);
@@ -110,8 +111,9 @@ TCL_INLINE Pc FindAndStartCall(Interp& in, Args words, Namespace& context,
 }
 
 // Returns the command that the site names, or null, and fills the site's inline
-// cache. A call that is traced or watched is not cached, which keeps it on the
-// slow path.
+// cache. A call is not cached if the command has an execution trace, or
+// the interpreter has step traces or a Watchdog (see Interp::is_watched), which
+// keeps it on the slow path.
 Command* ResolveCallSite(Interp& in, CallSite& site, Namespace& ns) {
   auto* command = static_cast<Command*>(site.command.get());
   if (site.stamp == ns.lookup_stamp && command->version == site.version)

@@ -141,7 +141,8 @@ class Session final : public Schedulable,
   std::unique_ptr<Durability> durability_;
 
   // Once the session has a task, only RunSlice and the interpreter's job use
-  // the next five members, and those two never run concurrently.
+  // the next five members, which need no lock because RunSlice and the job
+  // never run concurrently.
   SessionTask* running_ = nullptr;
   absl::Status running_status_;
   Duration running_time_ = {};

@@ -34,16 +34,15 @@ namespace {
 //   kAwaitingOpen        kJoined              `open` names a session in memory
 //   kAwaitingOpen        kFetchingSession     `open` needs the store
 //   kFetchingSession     kJoined              the store has the session
-//   kFetchingSession     kAwaitingOpen        it does not; the stream is ending
-//   kJoined              kIdle                nothing needs defining or loading
-//   kJoined              kDefiningCommands    something does
-//   kDefiningCommands    kIdle                the task ends
-//   kIdle                kRunningStep         a step is ready
-//   kRunningStep         kWaitingForClient    the script needs the client
-//   kWaitingForClient    kRunningStep         it has acted, or the job stops
-//   kRunningStep         kIdle                the task ends
-//   a resting state      kRemovingCommands    ending, with commands defined
-//   a resting state      kClosing             ending, with none
+//   kFetchingSession     kAwaitingOpen        the store lacks it, or fails
+//   kJoined              kIdle                no commands to define; not
+//   durable kJoined              kDefiningCommands    it has commands, or is
+//   durable kDefiningCommands    kIdle                the task ends kIdle
+//   kRunningStep         a step is ready kRunningStep         kWaitingForClient
+//   the script needs the client kWaitingForClient    kRunningStep         the
+//   client acts, or the job stops kRunningStep         kIdle                the
+//   task ends a resting state      kRemovingCommands    ending, with commands
+//   defined a resting state      kClosing             ending, with none
 //   kRemovingCommands    kClosing             the task ends
 //   kClosing             kFinished            the last write has ended
 //
@@ -522,8 +521,9 @@ class AttachHandler final : public StreamingCall::Listener,
 
   Inbox inbox_ ABSL_GUARDED_BY(mutex_);
   Outbox outbox_ ABSL_GUARDED_BY(mutex_);
-  // The last response that ended its enclosing steps. Each nested step that
-  // arrived too late to run gets a copy of it.
+  // The last response that reported a stop or an `exit`, either of which also
+  // ends the enclosing steps. Each nested step that arrived too late to run
+  // gets a copy.
   v1::AttachResponse last_stop_ ABSL_GUARDED_BY(mutex_);
 };
 
