@@ -111,9 +111,8 @@ TCL_INLINE Pc FindAndStartCall(Interp& in, Args words, Namespace& context,
 }
 
 // Returns the command that the site names, or null, and fills the site's inline
-// cache. A call is not cached if the command has an execution trace, or
-// the interpreter has step traces or a Watchdog (see Interp::is_watched), which
-// keeps it on the slow path.
+// cache. The cache stays empty, which keeps the call on the slow path, if the
+// command is traced or the interpreter is watched (see Interp::is_watched).
 Command* ResolveCallSite(Interp& in, CallSite& site, Namespace& ns) {
   auto* command = static_cast<Command*>(site.command.get());
   if (site.stamp == ns.lookup_stamp && command->version == site.version)

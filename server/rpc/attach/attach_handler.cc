@@ -35,14 +35,15 @@ namespace {
 //   kAwaitingOpen        kFetchingSession     `open` needs the store
 //   kFetchingSession     kJoined              the store has the session
 //   kFetchingSession     kAwaitingOpen        the store lacks it, or fails
-//   kJoined              kIdle                no commands to define; not
-//   durable kJoined              kDefiningCommands    it has commands, or is
-//   durable kDefiningCommands    kIdle                the task ends kIdle
-//   kRunningStep         a step is ready kRunningStep         kWaitingForClient
-//   the script needs the client kWaitingForClient    kRunningStep         the
-//   client acts, or the job stops kRunningStep         kIdle                the
-//   task ends a resting state      kRemovingCommands    ending, with commands
-//   defined a resting state      kClosing             ending, with none
+//   kJoined              kIdle                no commands, and not durable
+//   kJoined              kDefiningCommands    it has commands, or is durable
+//   kDefiningCommands    kIdle                the task ends
+//   kIdle                kRunningStep         a step is ready
+//   kRunningStep         kWaitingForClient    the script needs the client
+//   kWaitingForClient    kRunningStep         the client acts, or the job stops
+//   kRunningStep         kIdle                the task ends
+//   a resting state      kRemovingCommands    ending, with commands defined
+//   a resting state      kClosing             ending, with none
 //   kRemovingCommands    kClosing             the task ends
 //   kClosing             kFinished            the last write has ended
 //
