@@ -9,8 +9,12 @@ from tests.e2e.service import SLEEP, SPIN, Client, ServiceTest, process_status, 
 
 class OrderTest(ServiceTest):
     def test_calls_run_in_the_order_sent(self):
-        calls = [self.session.start("Eval", script=f"lappend seen {i}; list") for i in range(500)]
-        self.assertEqual({call.result().code for call in calls}, {0})
+        # gRPC keeps the order only among as many calls as the daemon has requested from it in
+        # advance (see kEvaluationCallsRequested), so no more than that are in flight at once.
+        for first in range(0, 500, 20):
+            calls = [self.session.start("Eval", script=f"lappend seen {i}; list")
+                     for i in range(first, first + 20)]
+            self.assertEqual({call.result().code for call in calls}, {0})
         self.assertEqual(self.session.run("set seen").split(), [str(i) for i in range(500)])
 
     def test_queued_calls_of_different_methods_keep_their_order(self):
