@@ -60,7 +60,10 @@ py_test(
 py_test(
     name = "package_test",
     srcs = ["package_test.py"],
-    data = ["//deploy:deb"],
+    data = [
+        "//:VERSION",
+        "//deploy:deb",
+    ],
     deps = [":harness"],
 )
 

@@ -1,6 +1,7 @@
 """The Debian package, unpacked. deploy/test-package installs it."""
 
 import os
+import pathlib
 import unittest
 
 from tests.cli.harness import CliTest
@@ -21,6 +22,10 @@ class PackageTest(CliTest):
         for script, result in ("package require csv; list", ""), ("csv::join {a b,c}", 'a,"b,c"\n'):
             self.assertEqual(self.output("--server", address, "--session", "s", "--durable", "-e",
                                          script, program=programs / "tcleval"), result)
+
+    def test_it_has_the_version_in_the_file(self):
+        self.assertEqual(self.dpkg("--field", PACKAGE, "Version").strip(),
+                         pathlib.Path("VERSION").read_text().strip())
 
     def test_it_names_the_libraries_that_it_needs(self):
         depends = self.dpkg("--field", PACKAGE, "Depends")

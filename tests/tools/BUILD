@@ -14,13 +14,3 @@ py_test(
         "//tools:install",
     ],
 )
-
-py_test(
-    name = "package_version_test",
-    size = "small",
-    srcs = ["package_version_test.py"],
-    data = [
-        "//:VERSION",
-        "//deploy:deb",
-    ],
-)
