@@ -53,16 +53,10 @@ std::vector<std::string> SystemPackageFolders() {
   return folders;
 }
 
-bool Contains(const tcl::Mount& mount, std::string_view path) {
-  return path.starts_with(mount.path) &&
-         (path.size() == mount.path.size() || mount.path == "/" ||
-          path[mount.path.size()] == '/');
-}
-
 // Mounts `path` read-only, unless an existing mount already contains it.
 void MountIfHidden(const std::string& path, std::vector<tcl::Mount>* mounts) {
   auto contains_path = [&](const tcl::Mount& mount) {
-    return Contains(mount, path);
+    return MountContains(mount, path);
   };
   if (std::none_of(mounts->begin(), mounts->end(), contains_path)) {
     mounts->push_back({.path = path});
@@ -76,6 +70,12 @@ std::string ErrorMessage(std::string_view flag, const std::string& argument,
 }
 
 }  // namespace
+
+bool MountContains(const tcl::Mount& mount, std::string_view path) {
+  return path.starts_with(mount.path) &&
+         (path.size() == mount.path.size() || mount.path == "/" ||
+          path[mount.path.size()] == '/');
+}
 
 bool MountHostFolders(const HostFolders& folders, tcl::World* world,
                       std::string* error) {

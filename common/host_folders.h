@@ -4,6 +4,7 @@
 #define COMMON_HOST_FOLDERS_H_
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "interp/host.h"
@@ -29,6 +30,10 @@ struct HostFolders {
 // and the cause.
 [[nodiscard]] bool MountHostFolders(const HostFolders& folders,
                                     tcl::World* world, std::string* error);
+
+// Whether `path` is the mount's folder or lies inside it. `path` must be
+// absolute, with its symbolic links resolved.
+bool MountContains(const tcl::Mount& mount, std::string_view path);
 
 }  // namespace tcleval
 

@@ -61,11 +61,9 @@ std::string VariableName(const std::string& flag) {
   return name;
 }
 
-bool Contains(const tcl::Mount& mount, const std::string& path) {
+bool ContainsRealPath(const tcl::Mount& mount, const std::string& path) {
   char real[PATH_MAX];
-  return realpath(path.c_str(), real) != nullptr &&
-         (mount.path == "/" ||
-          (std::string(real) + "/").starts_with(mount.path + "/"));
+  return realpath(path.c_str(), real) != nullptr && MountContains(mount, real);
 }
 
 // Returns the empty string if the user has no home folder.
@@ -453,7 +451,8 @@ class FlagParser {
     // In a writable mount, a script could replace even a symbolic link that
     // points outside the mount, so the file's folder is checked too.
     const std::string folder = path.substr(0, path.rfind('/') + 1) + ".";
-    if (Contains(mount, path) || (mount.writable && Contains(mount, folder))) {
+    if (ContainsRealPath(mount, path) ||
+        (mount.writable && ContainsRealPath(mount, folder))) {
       Reject(
           flag, path,
           "scripts could reach it, since " + Quote(mount.path) + " is mounted");
