@@ -185,7 +185,7 @@ class GrpcStreamingCall final : public StreamingCall {
       // that only later. Without this check, a client that has gone would look
       // like one that has sent everything.
       if (grpc_call_failed_before_recv_message(context_.c_call()) != 0)
-        NoteCancelled();
+        PropagateCancel();
       listener_->OnReadEnd(absl::OkStatus());
     } else if (payload_.Length() <= kLargeRequest) {
       work = Deliver(*listener_);
@@ -223,11 +223,11 @@ class GrpcStreamingCall final : public StreamingCall {
   }
 
   Continuation OnClosed() {
-    if (context_.IsCancelled()) NoteCancelled();
+    if (context_.IsCancelled()) PropagateCancel();
     return EndOperation();
   }
 
-  void NoteCancelled() {
+  void PropagateCancel() {
     if (std::exchange(is_cancelled_, true)) return;
     Cancel();
     if (listener_) listener_->OnCancel();

@@ -94,7 +94,7 @@ absl::Status CallTask::Replay(const RecordedAnswer& first) {
   return absl::OkStatus();
 }
 
-void CallTask::NoteUnsaved(const std::vector<std::string>& unsaved) {
+void CallTask::ReportUnsaved(const std::vector<std::string>& unsaved) {
   if (unsaved.empty()) return;
   auto* response = call_->response<Call::Message>();
   const auto* field = response->GetDescriptor()->FindFieldByName("unsaved");

@@ -42,7 +42,7 @@ class CallTask final : public SessionTask {
   RecordedAnswer RecordAnswer() override;
   absl::Status Replay(const RecordedAnswer& first) override;
 
-  void NoteUnsaved(const std::vector<std::string>& unsaved) override;
+  void ReportUnsaved(const std::vector<std::string>& unsaved) override;
   bool ResetForRetry() override;
 
  private:

@@ -116,7 +116,7 @@ absl::Status Durability::Save(SessionTask& task, tcl::Evaluator& evaluator,
   tcl::Changes changes;
   RETURN_IF_ERROR(ToStatus(evaluator.SaveChanges(&changes)));
   has_unsaved_ = !changes.unsaved.empty();
-  task.NoteUnsaved(changes.unsaved);
+  task.ReportUnsaved(changes.unsaved);
   Commit commit = {.frame = std::move(changes.frame),
                    .is_whole = changes.is_whole,
                    .memory_used = evaluator.memory_used()};

@@ -63,7 +63,7 @@ class SessionTask {
   virtual bool needs_store() const { return true; }
   // Called after Run, with a description of each thing that the session holds
   // and cannot save.
-  virtual void NoteUnsaved(const std::vector<std::string>& /*unsaved*/) {}
+  virtual void ReportUnsaved(const std::vector<std::string>& /*unsaved*/) {}
   // Prepares the task to Run again after a version conflict. Returns false if
   // it cannot, because its caller may have seen part of the previous run.
   virtual bool ResetForRetry() { return false; }

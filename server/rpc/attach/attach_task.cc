@@ -64,7 +64,7 @@ void AttachTask::Finish(const absl::Status& status) {
   client_->OnTaskEnd(status, std::move(answer_));
 }
 
-void AttachTask::NoteUnsaved(const std::vector<std::string>& unsaved) {
+void AttachTask::ReportUnsaved(const std::vector<std::string>& unsaved) {
   if (!answer_.has_response()) return;
   answer_.mutable_response()->mutable_unsaved()->Assign(unsaved.begin(),
                                                         unsaved.end());

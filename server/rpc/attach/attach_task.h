@@ -96,7 +96,7 @@ class AttachTask final : public SessionTask {
   void Finish(const absl::Status& status) override;
 
   bool needs_store() const override { return kind_ != Kind::kRemoveCommands; }
-  void NoteUnsaved(const std::vector<std::string>& unsaved) override;
+  void ReportUnsaved(const std::vector<std::string>& unsaved) override;
   // A step cannot be retried, since the client may have seen its effects.
   bool ResetForRetry() override { return kind_ == Kind::kDefineCommands; }
 
