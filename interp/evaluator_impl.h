@@ -4,6 +4,8 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "interp/interpreter.h"
 #include "interp/prepared_scripts.h"
@@ -58,12 +60,16 @@ class EvaluatorImpl final : public Evaluator {
   void RunUnstoppable(const std::function<void()>& work) override {
     runtime_.RunUnstoppable(work);
   }
+  void RunUntimed(const std::function<void()>& work) override {
+    runtime_.RunUntimed(work);
+  }
 
-  // The next four methods are defined in evaluator_saving.cc.
+  // The next five methods are defined in evaluator_saving.cc.
   Outcome Export(std::string* snapshot) override;
   Outcome Import(std::string_view snapshot) override;
   Outcome Load(std::span<const std::string> frames) override;
   Outcome SaveChanges(Changes* changes) override;
+  std::vector<std::string> TakeLost() override;
 
  private:
   // An entry in the cache of short scripts and expressions that the host has
@@ -102,9 +108,10 @@ class EvaluatorImpl final : public Evaluator {
   VmRuntime& runtime_;
   const size_t memory_limit_;
   Ref<Interp> in_;
-  int depth_ = 0;           // The number of evaluations in progress.
-  Ref<Baseline> baseline_;  // Null unless changes are being tracked.
-  size_t excess_ = 0;       // Bytes by which Load exceeded the limit.
+  int depth_ = 0;                  // The number of evaluations in progress.
+  Ref<Baseline> baseline_;         // Null unless changes are being tracked.
+  size_t excess_ = 0;              // Bytes by which Load exceeded the limit.
+  std::vector<std::string> lost_;  // See TakeLost.
   Recent recent_[16];
 };
 

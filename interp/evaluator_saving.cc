@@ -34,6 +34,7 @@ Outcome EvaluatorImpl::RunSaveOrLoad(size_t memory_bytes, const Work& work) {
   const Finally restore([this] { LimitMemory(); });
   runtime_.LimitMemory(memory_bytes);
   try {
+    runtime_.ThrowIfStopped();
     work();
     return {};
   } catch (const Damaged& damaged) {
@@ -48,7 +49,8 @@ Outcome EvaluatorImpl::RunSaveOrLoad(size_t memory_bytes, const Work& work) {
 }
 
 void EvaluatorImpl::LimitMemory() {
-  const size_t limit = memory_limit_ + (baseline_ ? baseline_->overhead : 0);
+  const size_t limit = std::min(memory_limit_, kUnlimited) +
+                       (baseline_ ? baseline_->overhead : 0);
   excess_ =
       std::min(excess_, runtime_.used() - std::min(runtime_.used(), limit));
   runtime_.LimitMemory(limit + excess_);
@@ -56,6 +58,7 @@ void EvaluatorImpl::LimitMemory() {
 
 void EvaluatorImpl::DiscardState() noexcept {
   baseline_ = nullptr;
+  lost_.clear();
   in_->Discard();
   runtime_.extensions.Clear();
   runtime_.ClearRecentNames();
@@ -103,6 +106,7 @@ Outcome EvaluatorImpl::Load(std::span<const std::string> frames) {
     baseline_ = New<Baseline>();
     baseline_->journals->old_value_memory_limit = memory_limit_ / 3;
     LoadSession(std::move(document), AllSavedTypes(), *in_, baseline_.get());
+    lost_ = baseline_->lost;
     // A value that was shared, but saved in several frames, is now several
     // copies, so the session may be over its limit. LimitMemory reduces this to
     // the actual excess.
@@ -118,6 +122,7 @@ Outcome EvaluatorImpl::SaveChanges(Changes* changes) {
       baseline_ = New<Baseline>();
       baseline_->journals->old_value_memory_limit = memory_limit_ / 3;
     }
+    baseline_->lost = lost_;
     changes->is_whole = is_whole;
     changes->frame = WriteChanges(*in_, *baseline_);
   };
@@ -132,6 +137,11 @@ Outcome EvaluatorImpl::SaveChanges(Changes* changes) {
   });
   if (outcome.code != kOk) baseline_ = nullptr;
   return outcome;
+}
+
+std::vector<std::string> EvaluatorImpl::TakeLost() {
+  if (!lost_.empty()) runtime_.is_structure_dirty = true;
+  return std::exchange(lost_, {});
 }
 
 }  // namespace tcl

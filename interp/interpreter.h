@@ -235,6 +235,13 @@ class Evaluator {
   // the next call produces a whole frame.
   virtual Outcome SaveChanges(Changes* changes) = 0;
 
+  // Returns what the session held and could not save when the frames that Load
+  // read were written, as Changes::unsaved described it. Until this is called,
+  // SaveChanges keeps the list in the frames, for any later Load.
+  virtual std::vector<std::string> TakeLost() { return {}; }
+  // Like RunUnstoppable, except that an interrupt does stop `work`.
+  virtual void RunUntimed(const std::function<void()>& work) { work(); }
+
  protected:
   ~Evaluator() = default;
 };

@@ -10,6 +10,7 @@
 #include <cstring>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
@@ -20,7 +21,7 @@
 #include "server/flags.h"
 #include "server/grpc/grpc_server.h"
 #include "server/rpc/service.h"
-#include "server/store/store.h"
+#include "server/store/database.h"
 
 namespace tcleval {
 namespace {
@@ -94,22 +95,24 @@ bool Listen(Server& server, const ListenAddress& address, std::string* bound) {
 // Opens the store, if the operator named one, and returns whether the daemon
 // may start. An unreachable PostgreSQL is only a warning, since it may come up
 // later.
-bool CheckStore(const Flags& flags) {
-  const StoreOptions& options = flags.service.store;
-  const absl::Status status =
-      flags.has_chosen_store ? Store(options).Create() : absl::OkStatus();
+bool CheckStore(Flags* flags) {
+  if (!flags->has_chosen_store) return true;
+  StoreOptions& options = flags->service.store;
+  const absl::Status status = Databases(options)()->Create();
+  options.has_been_created = status.ok();
   if (status.ok()) return true;
   if (!options.postgres_url.empty() && absl::IsUnavailable(status)) {
     Log(LogLevel::kWarning, "durable sessions will fail until the store is up",
         {{"cause", std::string(status.message())}});
     return true;
   }
-  PrintStartupError(
-      absl::StrCat("--store ", options.sqlite_path, ": ", status.message()));
+  PrintStartupError(absl::StrCat("--store",
+                                 options.sqlite_path.empty() ? "" : " ",
+                                 options.sqlite_path, ": ", status.message()));
   return false;
 }
 
-int Serve(const Flags& flags) {
+int Serve(Flags flags) {
   const sigset_t signals = PrepareSignals();
   RaiseOpenFileLimit();
   StartLogging(flags.log);
@@ -119,7 +122,7 @@ int Serve(const Flags& flags) {
     PrintStartupError(std::string(status.message()));
     return kWrongUsage;
   }
-  if (!CheckStore(flags)) return EXIT_FAILURE;
+  if (!CheckStore(&flags)) return EXIT_FAILURE;
   std::unique_ptr<Service> service;
   if (absl::Status status = Service::Create(flags.service, &service);
       !status.ok()) {
@@ -168,5 +171,5 @@ int main(int argc, char** argv) {
         absl::StrCat("cannot write to stdout: ", std::strerror(errno)));
     return EXIT_FAILURE;
   }
-  return tcleval::Serve(flags);
+  return tcleval::Serve(std::move(flags));
 }

@@ -35,6 +35,8 @@ struct Reply {
   bool truncated = false;
   // The things that a durable session holds and cannot save.
   std::vector<std::string> unsaved;
+  // Those that it has lost since its previous evaluation.
+  std::vector<std::string> lost;
   // If the call itself failed, this is the status with which the CLI must exit.
   // The engine has then printed the reason, and the other fields mean nothing.
   std::optional<int> failure;

@@ -143,6 +143,7 @@ Reply RemoteEngine::Evaluate(const Request& request) {
   }
   if (response.ok()) {
     reply_.outcome = FromWire(*response);
+    reply_.lost.assign(response->lost().begin(), response->lost().end());
     // Each unsaved item is reported only once, except with --json.
     const std::set<std::string> told = std::exchange(
         unsaved_, {response->unsaved().begin(), response->unsaved().end()});

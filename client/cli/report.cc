@@ -101,10 +101,15 @@ std::string ToJson(const Reply& reply) {
   if (outcome.exit_status) {
     response.Add("exitStatus", std::to_string(*outcome.exit_status));
   }
-  std::string unsaved;
-  for (const std::string& item : reply.unsaved)
-    unsaved += (unsaved.empty() ? "[" : ",") + Quoted(item);
-  if (!unsaved.empty()) response.Add("unsaved", unsaved + "]");
+  const auto add_list = [&](const char* name,
+                            const std::vector<std::string>& items) {
+    std::string list;
+    for (const std::string& item : items)
+      list += (list.empty() ? "[" : ",") + Quoted(item);
+    if (!list.empty()) response.Add(name, list + "]");
+  };
+  add_list("unsaved", reply.unsaved);
+  add_list("lost", reply.lost);
   return response.ToString();
 }
 
@@ -117,6 +122,8 @@ bool Report(const Reply& reply, Style style) {
     PrintDiagnostic(
         "the output was cut short at its limit (--max-output-bytes)");
   }
+  for (const std::string& item : reply.lost)
+    PrintDiagnostic("the session was reloaded, and has lost the " + item);
   for (const std::string& item : reply.unsaved)
     PrintDiagnostic("a restart would lose the " + item);
   const tcl::Outcome& outcome = reply.outcome;

@@ -97,10 +97,14 @@ bool Runtime::RunSlice(Fiber& job, Clock::time_point slice_end) {
 }
 
 void Runtime::RunUnstoppable(const std::function<void()>& work) {
+  const ScopedValue unstoppable(is_unstoppable_, true);
+  RunUntimed(work);
+}
+
+void Runtime::RunUntimed(const std::function<void()>& work) {
   const Clock::time_point deadline =
       std::exchange(deadline_, Clock::time_point::max());
   const Clock::time_point start = Clock::now();
-  const ScopedValue unstoppable(is_unstoppable_, true);
   const Finally go_on([&] {
     if (deadline != Clock::time_point::max())
       deadline_ = deadline + (Clock::now() - start);
@@ -108,7 +112,11 @@ void Runtime::RunUnstoppable(const std::function<void()>& work) {
   });
   // If the deadline has passed, this slice's Alarm has already fired and will
   // not fire again to end the slice. Pause, so that a new slice sets a new one.
-  if (start >= deadline) Pause(Clock::time_point::min());
+  if (start >= deadline) {
+    const ScopedValue unstoppable(is_unstoppable_, true);
+    Pause(Clock::time_point::min());
+    RequestPoll();
+  }
   work();
 }
 

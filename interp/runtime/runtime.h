@@ -97,7 +97,9 @@ class Runtime : public Budget {
   void WaitUntimed(Clock::time_point until);
 
   // Calls `work`, which may pause. Its duration does not count towards the
-  // job's time limit, and no interrupt or earlier stop is thrown meanwhile.
+  // job's time limit.
+  void RunUntimed(const std::function<void()>& work);
+  // Like RunUntimed, and no interrupt or earlier stop is thrown meanwhile.
   void RunUnstoppable(const std::function<void()>& work);
 
   // The members below are for the VM and for the code that runs the job.

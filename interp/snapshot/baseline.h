@@ -55,6 +55,8 @@ class Baseline final : public RefCounted {
   size_t overhead = 0;
   // Descriptions of what could not be saved, from Saver::Refuse.
   std::vector<std::string> unsaved;
+  // The same for what an earlier load has lost, until a client has been told.
+  std::vector<std::string> lost;
 };
 
 }  // namespace tcl

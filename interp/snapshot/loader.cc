@@ -6,6 +6,7 @@
 
 #include "interp/children/safety.h"
 #include "interp/snapshot/variable_loader.h"
+#include "interp/value/utf8.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/vm_runtime.h"
 
@@ -73,7 +74,11 @@ class SessionLoader final : public Loader {
       std::exchange(steps_[i], nullptr)();
     }
     root.command_count = document_.command_count;
-    if (baseline != nullptr) FillBaseline(baseline);
+    if (baseline == nullptr) return;
+    FillBaseline(baseline);
+    if (!session.has_more()) return;
+    for (const Value& item : session.NextList())
+      baseline->lost.push_back(ExportText(item.str()));
   }
 
   Ref<Interp> MakeChild(Interp& parent, const Value& id) override {

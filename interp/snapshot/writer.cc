@@ -41,10 +41,14 @@ class StructureWriter final : public Saver {
       SaveInterp(*in);
     }
     objects_[Baseline::KeyOf(&runtime)].id = kSessionId;
-    Put(&runtime, Record(kSessionRecord, root_id, runtime.precision.digits,
-                         SaveExtensions(runtime.extensions, root)));
+    List session;
+    AddFields(&session, kSessionRecord, root_id, runtime.precision.digits,
+              SaveExtensions(runtime.extensions, root));
     if (unnamed_ > 0)
       baseline_.unsaved.push_back(std::to_string(unnamed_) + " more");
+    if (List missing = ListMissing(); !missing.empty())
+      AddFields(&session, std::move(missing));
+    Put(&runtime, std::move(session).ToValue());
     for (const auto& old : baseline_.objects) {
       const SavedObject* now = objects_.Find(old.key);
       if (!old.value.record || (now != nullptr && now->record)) continue;
@@ -95,6 +99,15 @@ class StructureWriter final : public Saver {
 
  private:
   using SavedObject = Baseline::SavedObject;
+
+  // Describes what a session that is loaded from this frame will have lost.
+  List ListMissing() const {
+    List missing;
+    for (const auto* items : {&baseline_.lost, &baseline_.unsaved}) {
+      for (const std::string& item : *items) missing.Append(ImportValue(item));
+    }
+    return missing;
+  }
 
   SavedObject& EntryFor(const void* object) {
     const Value key = Baseline::KeyOf(object);

@@ -81,6 +81,9 @@ struct StoreOptions {
   std::string sqlite_path;
   std::string postgres_url;
   std::string why_none = "it was given none";
+  // Set once the daemon has found or made the store at start-up. If the store
+  // then goes missing, the daemon must not make an empty one in its place.
+  bool has_been_created = false;
 
   size_t connections = 8;
   Duration timeout = std::chrono::seconds(10);

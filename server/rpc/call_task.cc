@@ -94,13 +94,22 @@ absl::Status CallTask::Replay(const RecordedAnswer& first) {
   return absl::OkStatus();
 }
 
-void CallTask::ReportUnsaved(const std::vector<std::string>& unsaved) {
-  if (unsaved.empty()) return;
+bool CallTask::reports_unsaved() const {
+  return call_->method().output_type()->FindFieldByName("unsaved") != nullptr;
+}
+
+void CallTask::ReportUnsaved(const std::vector<std::string>& unsaved,
+                             const std::vector<std::string>& lost) {
   auto* response = call_->response<Call::Message>();
-  const auto* field = response->GetDescriptor()->FindFieldByName("unsaved");
-  if (field == nullptr) return;
-  for (const std::string& item : unsaved)
-    response->GetReflection()->AddString(response, field, item);
+  const auto fill = [&](const char* name,
+                        const std::vector<std::string>& items) {
+    for (const std::string& item : items) {
+      response->GetReflection()->AddString(
+          response, response->GetDescriptor()->FindFieldByName(name), item);
+    }
+  };
+  fill("unsaved", unsaved);
+  fill("lost", lost);
 }
 
 bool CallTask::ResetForRetry() {

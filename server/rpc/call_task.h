@@ -42,7 +42,9 @@ class CallTask final : public SessionTask {
   RecordedAnswer RecordAnswer() override;
   absl::Status Replay(const RecordedAnswer& first) override;
 
-  void ReportUnsaved(const std::vector<std::string>& unsaved) override;
+  bool reports_unsaved() const override;
+  void ReportUnsaved(const std::vector<std::string>& unsaved,
+                     const std::vector<std::string>& lost) override;
   bool ResetForRetry() override;
 
  private:

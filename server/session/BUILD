@@ -21,6 +21,7 @@ cc_library(
     ],
     visibility = ["//server/rpc:__subpackages__"],
     deps = [
+        "//common:failure_cause",
         "//common:mutex",
         "//common:status_macros",
         "//common:text",

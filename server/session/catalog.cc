@@ -56,7 +56,8 @@ absl::Status NameTaken(std::string_view id) {
 absl::Status FindStored(Store& store, const std::string& owner,
                         const std::string& id, SessionInfo* info) {
   std::optional<StoredSession> stored;
-  if (IsValidId(id)) RETURN_IF_ERROR(store.Find(owner, id, &stored));
+  if (IsValidId(id))
+    RETURN_IF_ERROR(store.Run(Store::FindQuery(owner, id, &stored)));
   if (!stored) return Missing(id);
   *info = stored->info;
   return absl::OkStatus();
@@ -236,20 +237,31 @@ absl::Status Catalog::Insert(Store& store,
   if (const auto outdated = table_->Find(owner, draft->id())) Evict(outdated);
   if (!durable) return table_->Add(draft);
 
+  const ServiceOptions& options = resources_.options;
+  const QuotaAmount quota = {
+      std::min(options.max_per_caller.sessions, options.max_sessions),
+      options.max_per_caller.memory_bytes};
+  draft->MakeDurable();
+  RETURN_IF_ERROR(table_->Add(draft));
+  bool is_inserted = false;
+  absl::Status status =
+      store.Insert(owner, draft->info(), snapshot, quota, &is_inserted);
+  if (status.ok() && is_inserted) return status;
+  table_->Remove(*draft);
+  return status.ok() ? ExplainRefusal(store, *draft) : status;
+}
+
+absl::Status Catalog::ExplainRefusal(Store& store, const Session& draft) const {
   QuotaAmount stored;
-  RETURN_IF_ERROR(store.Measure(owner, &stored));
-  RETURN_IF_ERROR(resources_.quotas.Check(stored, draft->quota_amount()));
+  RETURN_IF_ERROR(store.Measure(draft.owner(), &stored));
+  RETURN_IF_ERROR(resources_.quotas.Check(stored, draft.quota_amount()));
   if (const size_t maximum = resources_.options.max_sessions;
       stored.sessions >= maximum) {
     return absl::ResourceExhaustedError(
         absl::StrCat("the caller has the server's limit of ", maximum,
                      " durable sessions (--max-sessions)"));
   }
-  draft->MakeDurable();
-  RETURN_IF_ERROR(table_->Add(draft));
-  absl::Status status = store.Insert(owner, draft->info(), snapshot);
-  if (!status.ok()) table_->Remove(*draft);
-  return status;
+  return NameTaken(draft.id());
 }
 
 bool Catalog::Evict(const std::shared_ptr<Session>& session,

@@ -100,6 +100,8 @@ class Catalog {
                     std::shared_ptr<Session>* session);
   absl::Status Insert(Store& store, const std::shared_ptr<Session>& draft,
                       bool durable, std::string_view snapshot);
+  // Finds out why the store did not insert `draft`.
+  absl::Status ExplainRefusal(Store& store, const Session& draft) const;
 
   std::shared_ptr<Session> FindOrdinary(const std::string& owner,
                                         const std::string& id);

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/failure_cause.h"
 #include "common/status_macros.h"
 #include "common/text.h"
 #include "server/base/log.h"
@@ -42,107 +43,150 @@ absl::Status Durability::Run(SessionTask& task, tcl::Evaluator& evaluator) {
 
 absl::Status Durability::Attempt(SessionTask& task, tcl::Evaluator& evaluator) {
   absl::Status status;
-  std::optional<RecordedAnswer> first;
-  evaluator.RunUnstoppable([&] { status = Refresh(task, evaluator, &first); });
-  RETURN_IF_ERROR(status);
-  if (first) return task.Replay(*first);
+  {
+    Fetched fetched;
+    evaluator.RunUnstoppable(
+        [&] { status = Fetch(task, evaluator, &fetched); });
+    RETURN_IF_ERROR(status);
+    if (fetched.first) return task.Replay(*fetched.first);
+    if (fetched.stored->revision != revision_)
+      status = Load(evaluator, fetched);
+  }
   if (task.cancellation() == SessionTask::Cancellation::kCallerGone)
     return absl::CancelledError("the call was cancelled");
+  if (absl::IsAborted(status))
+    return AnswerInterrupted(task, evaluator, status);
+  RETURN_IF_ERROR(status);
 
-  absl::Status result = task.Run(evaluator);
+  status = task.Run(evaluator);
   if (task.cancellation() != SessionTask::Cancellation::kNone &&
       evaluator.has_been_stopped()) {
     // The task stopped midway, and no client will learn how far it got. Its
     // changes are therefore discarded: nothing is committed, and the next task
     // reloads.
     revision_.reset();
-    return result;
+    return status;
   }
-  evaluator.RunUnstoppable(
-      [&] { status = Save(task, evaluator, result.ok()); });
-  if (status.ok()) return result;
-  revision_.reset();
+  // A task that fails has changed nothing.
+  RETURN_IF_ERROR(status);
+  evaluator.RunUnstoppable([&] { status = Save(task, evaluator); });
+  if (!status.ok()) revision_.reset();
   return status;
 }
 
-absl::Status Durability::Refresh(const SessionTask& task,
-                                 tcl::Evaluator& evaluator,
-                                 std::optional<RecordedAnswer>* first) {
-  std::optional<StoredSession> stored;
-  std::vector<std::string> frames;
-  const auto load_if_stale = [&](Store& store) {
-    if (session_.limits().idle != kNever)
-      RETURN_IF_ERROR(store.Touch(session_.owner(), session_.id()));
-    absl::Status status = absl::AbortedError("");
-    for (int i = 0; i < kMaxAttempts && absl::IsAborted(status); ++i) {
-      RETURN_IF_ERROR(store.Find(session_.owner(), session_.id(), &stored,
-                                 task.request_id(), first));
-      if (!stored || *first || stored->revision == revision_)
-        return absl::OkStatus();
-      // Loading needs room for both the frames and the state that is built from
-      // them, before either is charged to the session.
-      RETURN_IF_ERROR(resources_.budget.CheckRoom(
-          2 * stored->info.memory_used, MemoryBudget::Need::kOrdinary));
-      status = store.ReadFrames(stored->revision, &frames);
-    }
-    return status;
-  };
-  RETURN_IF_ERROR(RunStoreRequest(evaluator, load_if_stale));
-  if (!stored || stored->info.limits != session_.limits()) {
-    is_outdated_ = true;
-    if (!stored) return NoSuchSession(session_.id());
-    return absl::AbortedError(
-        "the session has been made anew with other limits; try again");
+absl::Status Durability::Fetch(const SessionTask& task,
+                               tcl::Evaluator& evaluator, Fetched* fetched) {
+  // Once a client has seen that a commit did not happen, it must never happen.
+  if (in_doubt_) {
+    RETURN_IF_ERROR(RunStoreRequest(
+        evaluator, [&](Store& store) { return store.Fence(*in_doubt_); }));
+    in_doubt_.reset();
   }
-  if (*first || stored->revision == revision_) return absl::OkStatus();
+  RETURN_IF_ERROR(Touch(evaluator));
+  const std::optional<StoredSession>& stored = fetched->stored;
+  RETURN_IF_ERROR(RunStoreRequest(
+      evaluator,
+      Store::FindQuery(session_.owner(), session_.id(), &fetched->stored,
+                       task.request_id(), &fetched->first)));
+  if (stored && !fetched->first && stored->revision != revision_) {
+    RETURN_IF_ERROR(RunStoreRequest(evaluator, [&](Store& store) {
+      return ReadFrames(store, task, fetched);
+    }));
+  }
+  if (stored && stored->info.limits == session_.limits())
+    return absl::OkStatus();
+  is_outdated_ = true;
+  if (!stored) return NoSuchSession(session_.id());
+  return absl::AbortedError(
+      "the session has been made anew with other limits; try again");
+}
 
+absl::Status Durability::ReadFrames(Store& store, const SessionTask& task,
+                                    Fetched* fetched) const {
+  for (int attempt = 1; fetched->stored && !fetched->first; ++attempt) {
+    // Loading needs room for both the frames and the state that is built from
+    // them, before either is charged to the session.
+    RETURN_IF_ERROR(resources_.budget.CheckRoom(
+        2 * fetched->stored->info.memory_used, MemoryBudget::Need::kOrdinary));
+    absl::Status status = store.ReadFrames(&*fetched->stored, &fetched->frames);
+    if (absl::IsDataLoss(status)) return DataLoss(status);
+    if (!absl::IsAborted(status) || attempt == kMaxAttempts) return status;
+    RETURN_IF_ERROR(store.Run(
+        Store::FindQuery(session_.owner(), session_.id(), &fetched->stored,
+                         task.request_id(), &fetched->first)));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Durability::Load(tcl::Evaluator& evaluator,
+                              const Fetched& fetched) {
   revision_.reset();
   has_unsaved_ = false;
   ++load_count_;
-  absl::Status status = ToStatus(evaluator.Load(frames));
-  if (absl::IsInvalidArgument(status)) {
-    Log(LogLevel::kError, "stored session unreadable",
-        {{"session", session_.id()}, {"cause", std::string(status.message())}});
-    return absl::DataLossError(
-        "session " + Quote(session_.id()) +
-        " cannot be loaded from the store: " + std::string(status.message()));
-  }
-  if (status.ok()) revision_ = stored->revision;
+  // A time limit would make a large session impossible to open.
+  absl::Status status;
+  evaluator.RunUntimed(
+      [&] { status = ToStatus(evaluator.Load(fetched.frames)); });
+  if (absl::IsInvalidArgument(status)) return DataLoss(status);
+  if (status.ok()) revision_ = fetched.stored->revision;
   return status;
 }
 
-absl::Status Durability::Save(SessionTask& task, tcl::Evaluator& evaluator,
-                              bool has_answer) {
+absl::Status Durability::DataLoss(const absl::Status& cause) const {
+  const std::string message(cause.message());
+  Log(LogLevel::kError, "stored session unreadable",
+      {{"session", session_.id()}, {"cause", message}});
+  return WithFailureCause(
+      absl::DataLossError("session " + Quote(session_.id()) +
+                          " cannot be loaded from the store: " + message +
+                          "; restore a backup, or delete the session"),
+      GetFailureCause(cause));
+}
+
+absl::Status Durability::Save(SessionTask& task, tcl::Evaluator& evaluator) {
+  // The same commit that holds the answer records that the loss was reported.
+  const bool reports = task.reports_unsaved();
+  std::vector<std::string> lost;
+  if (reports) lost = evaluator.TakeLost();
   tcl::Changes changes;
   RETURN_IF_ERROR(ToStatus(evaluator.SaveChanges(&changes)));
   has_unsaved_ = !changes.unsaved.empty();
-  task.ReportUnsaved(changes.unsaved);
+  if (reports) task.ReportUnsaved(changes.unsaved, lost);
   Commit commit = {.frame = std::move(changes.frame),
                    .is_whole = changes.is_whole,
                    .memory_used = evaluator.memory_used()};
-  if (has_answer && !task.request_id().empty()) {
+  if (!task.request_id().empty()) {
     commit.request_id = task.request_id();
     commit.answer = task.RecordAnswer();
+    commit.answer_lifetime = resources_.options.store.request_window;
   }
-  if (commit.frame.empty() && commit.request_id.empty()) {
-    if (session_.limits().idle == kNever) return absl::OkStatus();
-    return RunStoreRequest(evaluator, [&](Store& store) {
-      return store.Touch(session_.owner(), session_.id());
-    });
-  }
+  if (commit.frame.empty() && commit.request_id.empty())
+    return Touch(evaluator);
+
   Revision revision = revision_.value_or(Revision());
-  absl::Status status = RunStoreRequest(
-      evaluator, [&](Store& store) { return store.Write(commit, &revision); });
+  std::optional<Query> query = Store::WriteQuery(commit, &revision);
+  absl::Status status = query ? RunStoreRequest(evaluator, *std::move(query))
+                              : RunStoreRequest(evaluator, [&](Store& store) {
+                                  return store.Write(commit, &revision);
+                                });
   revision_ = revision;
+  if (absl::IsUnavailable(status)) in_doubt_ = revision;
   return status;
 }
 
+absl::Status Durability::Touch(tcl::Evaluator& evaluator) {
+  if (session_.limits().idle == kNever) return absl::OkStatus();
+  return RunStoreRequest(evaluator,
+                         Store::TouchQuery(session_.owner(), session_.id()));
+}
+
+template <typename Request>
 absl::Status Durability::RunStoreRequest(tcl::Evaluator& evaluator,
-                                         StoreThreads::Work work) {
+                                         Request request) {
   absl::Status result;
   std::atomic<bool> is_done = false;
   resources_.store.Post(
-      std::move(work),
+      std::move(request),
       [&result, &is_done, &scheduler = resources_.scheduler,
        session = session_.shared_from_this()](const absl::Status& status) {
         result = status;

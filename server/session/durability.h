@@ -10,6 +10,8 @@
 #include <atomic>
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "interp/interpreter.h"
@@ -42,24 +44,41 @@ class Durability {
   uint64_t load_count() const { return load_count_; }
 
  private:
+  // What the store says of the session before a task.
+  struct Fetched {
+    std::optional<StoredSession> stored;
+    std::optional<RecordedAnswer> first;
+    std::vector<std::string> frames;
+  };
+
   absl::Status Attempt(SessionTask& task, tcl::Evaluator& evaluator);
-  // Reloads the interpreter if the store has a newer revision. If the store
-  // already has an answer for the task's request_id, sets `first` to it
-  // instead.
-  absl::Status Refresh(const SessionTask& task, tcl::Evaluator& evaluator,
-                       std::optional<RecordedAnswer>* first);
-  absl::Status Save(SessionTask& task, tcl::Evaluator& evaluator,
-                    bool has_answer);
-  // Pauses the job while a store thread runs `work`. The caller must be inside
-  // Evaluator::RunUnstoppable, because `work` refers to its stack.
-  absl::Status RunStoreRequest(tcl::Evaluator& evaluator,
-                               StoreThreads::Work work);
+  // Looks the session up. If the store already has an answer for the task's
+  // request_id, sets `first` to it. Otherwise, if the store has a newer
+  // revision than the interpreter, reads its `frames`.
+  absl::Status Fetch(const SessionTask& task, tcl::Evaluator& evaluator,
+                     Fetched* fetched);
+  // Runs on a store thread.
+  absl::Status ReadFrames(Store& store, const SessionTask& task,
+                          Fetched* fetched) const;
+  absl::Status Load(tcl::Evaluator& evaluator, const Fetched& fetched);
+  absl::Status DataLoss(const absl::Status& cause) const;
+  absl::Status Save(SessionTask& task, tcl::Evaluator& evaluator);
+  // Postpones the session's expiry, if it has an idle limit.
+  absl::Status Touch(tcl::Evaluator& evaluator);
+  // Pauses the job while a store thread runs `request`, which is a Query or a
+  // StoreThreads::Work. The caller must be inside Evaluator::RunUnstoppable,
+  // because `request` refers to its stack.
+  template <typename Request>
+  absl::Status RunStoreRequest(tcl::Evaluator& evaluator, Request request);
 
   Session& session_;
   Resources& resources_;
   // The revision that the interpreter holds. It is empty if that is unknown,
   // which forces a reload.
   std::optional<Revision> revision_;
+  // The revision from which a commit started, if that commit got no answer from
+  // the database and so might still happen.
+  std::optional<Revision> in_doubt_;
   // Whether the last attempt failed because another daemon committed first.
   bool had_version_conflict_ = false;
   std::atomic<bool> is_outdated_ = false;

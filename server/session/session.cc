@@ -222,7 +222,7 @@ std::optional<TimePoint> Session::ExpireOrPostpone(TimePoint now,
   if (scheduled_ || attachments_ > 0) {
     if (durability_ && limits_.idle != kNever) {
       resources_.store.Post([owner = owner_, id = id_](Store& store) {
-        return store.Touch(owner, id);
+        return store.Run(Store::TouchQuery(owner, id));
       });
     }
     return later;
@@ -273,8 +273,10 @@ absl::Status Session::RunTask(SessionTask& task, tcl::Evaluator& evaluator) {
   if (snapshot_ && !task.only_exports()) {
     absl::Status status;
     if (unimported_bytes_ > 0)
-      evaluator.RunUnstoppable(
+      evaluator.RunUntimed(
           [&] { status = ToStatus(evaluator.Import(snapshot_->bytes())); });
+    if (absl::IsAborted(status))
+      return AnswerInterrupted(task, evaluator, status);
     RETURN_IF_ERROR(status);
     snapshot_.reset();
   }

@@ -22,6 +22,11 @@ absl::Status ToStatus(const tcl::Outcome& outcome) {
   return absl::Status(code, outcome.result);
 }
 
+absl::Status AnswerInterrupted(SessionTask& task, tcl::Evaluator& evaluator,
+                               const absl::Status& status) {
+  return task.Run(evaluator).ok() ? absl::OkStatus() : status;
+}
+
 absl::Status NoSuchSession(std::string_view id) {
   return absl::NotFoundError("no session " + Quote(Abridge(id, 200)) +
                              ": it was never made, was deleted or has expired");

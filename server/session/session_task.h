@@ -61,9 +61,11 @@ class SessionTask {
 
   // Returns false if the task neither reads nor changes any saved state.
   virtual bool needs_store() const { return true; }
-  // Called after Run, with a description of each thing that the session holds
-  // and cannot save.
-  virtual void ReportUnsaved(const std::vector<std::string>& /*unsaved*/) {}
+  // After Run has succeeded, returns whether its answer has the fields
+  // `unsaved` and `lost`. If so, ReportUnsaved is called with their contents.
+  virtual bool reports_unsaved() const { return false; }
+  virtual void ReportUnsaved(const std::vector<std::string>& /*unsaved*/,
+                             const std::vector<std::string>& /*lost*/) {}
   // Prepares the task to Run again after a version conflict. Returns false if
   // it cannot, because its caller may have seen part of the previous run.
   virtual bool ResetForRetry() { return false; }
@@ -78,6 +80,12 @@ class SessionTask {
 // Converts the outcome of work that runs no script, such as PutFile. A failure
 // of such work is a failure of the call, not an answer.
 absl::Status ToStatus(const tcl::Outcome& outcome);
+
+// Answers `task` after an interrupt has ended the loading of its session with
+// `status`. An evaluation reports the stop and runs nothing, as it would have
+// in the loaded session. Any other work fails with `status`.
+absl::Status AnswerInterrupted(SessionTask& task, tcl::Evaluator& evaluator,
+                               const absl::Status& status);
 
 absl::Status NoSuchSession(std::string_view id);
 

@@ -3,14 +3,21 @@
 cc_library(
     name = "store",
     srcs = [
+        "garbage_collector.cc",
         "postgres.cc",
+        "postgres_connection.cc",
+        "postgres_connection.h",
+        "revision.cc",
         "schema.cc",
+        "schema.h",
         "sqlite.cc",
         "store.cc",
         "store_threads.cc",
     ],
     hdrs = [
         "database.h",
+        "garbage_collector.h",
+        "revision.h",
         "store.h",
         "store_threads.h",
     ],

@@ -1,231 +1,173 @@
-// The PostgreSQL store, which several daemons can share. Each request is one
-// statement, and so one transaction. Every wait has a timeout, since the
-// database may be frozen or unreachable.
-#include <endian.h>
+// The PostgreSQL store, which several daemons can share.
 #include <libpq-fe.h>
-#include <poll.h>
 
-#include <cstring>
+#include <atomic>
 #include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "common/status_macros.h"
-#include "server/base/log.h"
+#include "common/text.h"
 #include "server/store/database.h"
+#include "server/store/postgres_connection.h"
+#include "server/store/schema.h"
 
 namespace tcleval {
 namespace {
 
-constexpr Oid kBytesType = 17;
-constexpr Oid kIntType = 20;
-constexpr int kBinary = 1;
-// A statement's timeout grows by a millisecond for each this many bytes of
-// parameters.
-constexpr size_t kBytesPerMillisecond = 10'000;
+// Writers do not wait for each other, so steps need only stay well below the
+// protocol's limit of 1 GiB on a message.
+constexpr StepSize kStepSize = {.bytes = 64 * kMiB, .rows = 200'000};
 
 // This lock makes daemons that start together create the tables one at a time.
 constexpr char kLockSchema[] =
-    "SELECT pg_advisory_xact_lock(hashtext('tcleval'));";
-constexpr char kEnableSynchronousCommit[] =
-    "SELECT set_config('synchronous_commit', 'on', false) "
-    "WHERE current_setting('synchronous_commit') = 'off'";
+    "SELECT pg_advisory_xact_lock(hashtext('tcleval'))";
 
-using Result = std::unique_ptr<PGresult, decltype(&PQclear)>;
+constexpr char kFindAnyTable[] =
+    "SELECT coalesce(to_regclass('tcleval_format'), "
+    "to_regclass('tcleval_sessions'), to_regclass('tcleval_frames'), "
+    "to_regclass('tcleval_answers'))";
 
-class PostgresRow final : public SqlRow {
- public:
-  PostgresRow(const PGresult* result, int row) : result_(result), row_(row) {}
+// Every transaction ends with this statement, which fails unless all the
+// indexes exist. pg_restore drops them before the tables, and makes them after
+// it has loaded the rows. So a daemon never uses a store that is half restored.
+constexpr char kRequireIndexes[] =
+    "SELECT 'tcleval_sessions_pkey'::regclass, "
+    "'tcleval_sessions_owner_name_key'::regclass, "
+    "'tcleval_sessions_that_expire'::regclass, "
+    "'tcleval_frames_pkey'::regclass, 'tcleval_answers_pkey'::regclass, "
+    "'tcleval_answers_by_age'::regclass";
 
-  int64_t Int(int column) const override {
-    uint64_t n = 0;
-    if (PQgetlength(result_, row_, column) == sizeof n)
-      std::memcpy(&n, PQgetvalue(result_, row_, column), sizeof n);
-    return static_cast<int64_t>(be64toh(n));
-  }
-  std::string Bytes(int column) const override {
-    return {PQgetvalue(result_, row_, column),
-            static_cast<size_t>(PQgetlength(result_, row_, column))};
-  }
-  bool IsNull(int column) const override {
-    return PQgetisnull(result_, row_, column) != 0;
-  }
+// Checks the rights at start-up, which would otherwise be missed only later.
+constexpr const char* kRequireRights[] = {
+    "INSERT INTO tcleval_sessions (owner) SELECT '' WHERE false",
+    "UPDATE tcleval_sessions SET stamp = 0 WHERE id = 0 AND false",
+    "DELETE FROM tcleval_sessions WHERE id = 0 AND false",
+    "INSERT INTO tcleval_frames (part) SELECT 0 WHERE false",
+    "DELETE FROM tcleval_frames WHERE session = 0 AND false",
+    "INSERT INTO tcleval_answers (version) SELECT 0 WHERE false",
+    "UPDATE tcleval_answers SET version = 0 WHERE session = 0 AND false",
+    "DELETE FROM tcleval_answers WHERE session = 0 AND false",
+};
 
- private:
-  const PGresult* result_;
-  int row_;
+constexpr std::string_view kUndefinedTable = "42P01";
+
+// What a daemon's connections to the server share.
+struct PostgresServer {
+  explicit PostgresServer(StoreOptions store_options)
+      : options(std::move(store_options)),
+        has_had_tables(options.has_been_created) {}
+
+  const StoreOptions options;
+  // Once this is set, the daemon never creates the tables. Doing so during a
+  // restore would make the restore fail, and leave every session empty.
+  std::atomic<bool> has_had_tables;
 };
 
 class PostgresDatabase final : public Database {
  public:
-  explicit PostgresDatabase(StoreOptions options)
-      : options_(std::move(options)) {}
-  ~PostgresDatabase() override { PQfinish(connection_); }
+  explicit PostgresDatabase(std::shared_ptr<PostgresServer> server)
+      : server_(std::move(server)), connection_(&server_->options) {}
 
-  absl::Status Create() override { return Connect(); }
-
-  absl::Status Run(const std::string& sql, const SqlParameters& parameters,
-                   const RowReader& read) override {
-    RETURN_IF_ERROR(Connect());
-    return Execute(sql, parameters, read);
+  absl::Status Create() override {
+    if (server_->has_had_tables) return absl::OkStatus();
+    std::vector<SqlStatement> checks;
+    for (const char* sql : kRequireRights) checks.push_back({sql});
+    return RunTogether(Pointers(checks), OnLock::kWait);
   }
 
-  absl::Status RunGuarded(const std::string& first,
-                          const std::vector<std::string>& rest,
-                          const SqlParameters& parameters,
-                          bool* is_done) override {
-    std::string sql = "WITH done AS (" + first + ")";
-    for (size_t i = 0; i < rest.size(); ++i)
-      absl::StrAppend(&sql, ", step", i, " AS (", rest[i], ")");
-    *is_done = false;
-    return Run(sql + " SELECT id FROM done", parameters,
-               [&](const SqlRow&) { *is_done = true; });
+  absl::Status RunTogether(std::span<const SqlStatement* const> statements,
+                           OnLock on_lock) override {
+    const SqlStatement require_indexes = {kRequireIndexes};
+    std::vector<const SqlStatement*> all(statements.begin(), statements.end());
+    all.push_back(&require_indexes);
+    const TimePoint deadline = Clock::now() + server_->options.timeout;
+    while (true) {
+      absl::Status status = Connect();
+      if (status.ok()) status = connection_.Execute(all);
+      if (!status.ok() && connection_.sql_state() == kUndefinedTable)
+        return TablesMissing();
+      if (!absl::IsAborted(status) || on_lock == OnLock::kGiveUp) return status;
+      if (Clock::now() >= deadline) {
+        return StoreFailure(absl::StatusCode::kUnavailable,
+                            "the store has been locked for " +
+                                DurationText(server_->options.timeout) +
+                                " (--store-timeout)");
+      }
+    }
   }
+
+  // Autovacuum does this.
+  absl::Status Shrink(bool* has_more) override {
+    *has_more = false;
+    return absl::OkStatus();
+  }
+
+  StepSize step_size() const override { return kStepSize; }
 
  private:
-  // Closes the connection, and returns an error with `cause`. libpq's own
-  // message names hosts and users, so it goes only to the log.
-  absl::Status Disconnect(const std::string& cause) {
-    Log(LogLevel::kWarning, "store unreachable",
-        {{"cause", cause},
-         {"detail", std::string(absl::StripAsciiWhitespace(
-                        PQerrorMessage(connection_)))}});
-    PQfinish(std::exchange(connection_, nullptr));
-    return StoreFailure(absl::StatusCode::kUnavailable,
-                        "the store's database " + cause);
+  static std::vector<const SqlStatement*> Pointers(
+      const std::vector<SqlStatement>& statements) {
+    std::vector<const SqlStatement*> pointers;
+    pointers.reserve(statements.size());
+    for (const SqlStatement& each : statements) pointers.push_back(&each);
+    return pointers;
   }
 
-  bool Await(int events, Duration timeout) const {
-    pollfd socket = {.fd = PQsocket(connection_),
-                     .events = static_cast<int16_t>(events)};
-    return poll(&socket, 1,
-                static_cast<int>(timeout / std::chrono::milliseconds(1))) > 0;
+  // The next request reconnects, and so checks the format of the new tables.
+  absl::Status TablesMissing() {
+    connection_.Close();
+    return StoreFailure(
+        absl::StatusCode::kUnavailable,
+        "the store's tables are missing or incomplete; finish restoring them, "
+        "or drop them all and restart a daemon to begin with none");
   }
 
-  // Connects, unless the existing connection is still good. An idle connection
-  // becomes readable only when the database has ended it.
   absl::Status Connect() {
-    if (connection_ != nullptr && !Await(POLLIN, {})) return absl::OkStatus();
-    PQfinish(connection_);
-    const char* keys[] = {"fallback_application_name", "dbname", nullptr};
-    const char* values[] = {"tclevald", options_.postgres_url.c_str(), nullptr};
-    connection_ = PQconnectStartParams(keys, values, /*expand_dbname=*/1);
-    PQsetNoticeProcessor(
-        connection_, [](void*, const char*) {}, nullptr);
-    for (auto state = PGRES_POLLING_WRITING; state != PGRES_POLLING_OK;
-         state = PQconnectPoll(connection_)) {
-      if (PQstatus(connection_) == CONNECTION_BAD)
-        return Disconnect("cannot be reached");
-      if (!Await(state == PGRES_POLLING_READING ? POLLIN : POLLOUT,
-                 options_.timeout))
-        return Disconnect("does not answer");
-    }
-    PQsetnonblocking(connection_, 1);
-    absl::Status status = Prepare();
-    if (!status.ok()) PQfinish(std::exchange(connection_, nullptr));
-    return status;
-  }
-
-  absl::Status Prepare() {
-    RETURN_IF_ERROR(Execute(kEnableSynchronousCommit, {}, {}));
-    bool has_tables = false;
-    RETURN_IF_ERROR(
-        Execute("SELECT to_regclass('tcleval_format')", {},
-                [&](const SqlRow& row) { has_tables = !row.IsNull(0); }));
-    if (!has_tables) {
-      const std::string script =
-          kLockSchema +
-          Schema("BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY", "BYTEA");
-      RETURN_IF_ERROR(Complete(PQsendQuery(connection_, script.c_str()),
-                               options_.timeout, {}));
-    }
+    if (connection_.IsOpen()) return absl::OkStatus();
+    RETURN_IF_ERROR(connection_.Open());
+    absl::Status status = CreateTablesOnce();
     int64_t version = 0;
-    RETURN_IF_ERROR(Execute("SELECT max(version) FROM tcleval_format", {},
-                            [&](const SqlRow& row) { version = row.Int(0); }));
-    return CheckSchemaVersion(version);
-  }
-
-  absl::Status Execute(const std::string& sql, const SqlParameters& parameters,
-                       const RowReader& read) {
-    std::vector<uint64_t> numbers;
-    numbers.reserve(parameters.size());
-    std::vector<Oid> types;
-    std::vector<const char*> values;
-    std::vector<int> sizes;
-    size_t total = 0;
-    for (const auto& parameter : parameters) {
-      const auto* n = std::get_if<int64_t>(&parameter);
-      const std::string_view bytes =
-          n == nullptr
-              ? std::get<std::string_view>(parameter)
-              : std::string_view(reinterpret_cast<const char*>(
-                                     &numbers.emplace_back(htobe64(*n))),
-                                 sizeof *n);
-      types.push_back(n == nullptr ? kBytesType : kIntType);
-      values.push_back(bytes.empty() ? "" : bytes.data());
-      sizes.push_back(static_cast<int>(bytes.size()));
-      total += bytes.size();
+    if (status.ok()) {
+      status = connection_.Execute({kSelectVersion, {}, [&](const SqlRow& row) {
+                                      version = row.Int(0);
+                                    }});
     }
-    const std::vector<int> formats(parameters.size(), kBinary);
-    return Complete(
-        PQsendQueryParams(connection_, sql.c_str(),
-                          static_cast<int>(types.size()), types.data(),
-                          values.data(), sizes.data(), formats.data(), kBinary),
-        options_.timeout +
-            std::chrono::milliseconds(total / kBytesPerMillisecond),
-        read);
-  }
-
-  // Finishes sending a request, and reads all its results. `is_sent` is what
-  // libpq's PQsend function returned.
-  absl::Status Complete(int is_sent, Duration timeout, const RowReader& read) {
-    if (is_sent == 0) return Disconnect("has gone");
-    absl::Status status;
-    while (true) {
-      const int unsent = PQflush(connection_);
-      if (unsent < 0) return Disconnect("has gone");
-      if (unsent > 0 || PQisBusy(connection_) != 0) {
-        if (!Await(unsent > 0 ? POLLIN | POLLOUT : POLLIN, timeout))
-          return Disconnect("does not answer");
-        if (PQconsumeInput(connection_) == 0) return Disconnect("has gone");
-        continue;
-      }
-      const Result result(PQgetResult(connection_), PQclear);
-      if (!result) break;
-      if (status.ok()) status = Check(result.get());
-      for (int row = 0; read && row < PQntuples(result.get()); ++row)
-        read(PostgresRow(result.get(), row));
-    }
-    // After an error, the next request reconnects, because the tables may be
-    // gone, or this server may have become a standby.
-    if (!status.ok()) PQfinish(std::exchange(connection_, nullptr));
+    if (status.ok()) status = CheckSchemaVersion(version);
+    if (!status.ok()) connection_.Close();
     return status;
   }
 
-  static absl::Status Check(const PGresult* result) {
-    const ExecStatusType kind = PQresultStatus(result);
-    if (kind == PGRES_COMMAND_OK || kind == PGRES_TUPLES_OK)
-      return absl::OkStatus();
-    const auto field = [&](int code) -> std::string {
-      const char* text = PQresultErrorField(result, code);
-      return text == nullptr ? "" : text;
-    };
-    const std::string message =
-        "the store failed: " + field(PG_DIAG_MESSAGE_PRIMARY);
-    const bool is_disk_full = field(PG_DIAG_SQLSTATE) == "53100";
-    return StoreFailure(is_disk_full ? absl::StatusCode::kResourceExhausted
-                                     : absl::StatusCode::kUnavailable,
-                        message);
+  absl::Status CreateTablesOnce() {
+    if (server_->has_had_tables) return absl::OkStatus();
+    bool has_any = false;
+    RETURN_IF_ERROR(
+        connection_.Execute({kFindAnyTable, {}, [&](const SqlRow& row) {
+                               has_any = !row.IsNull(0);
+                             }}));
+    if (!has_any) {
+      std::vector<SqlStatement> script = {{kLockSchema}};
+      for (const absl::string_view sql : absl::StrSplit(
+               Schema("BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY",
+                      "BYTEA"),
+               ';', absl::SkipWhitespace())) {
+        script.push_back({std::string(sql)});
+      }
+      RETURN_IF_ERROR(connection_.Execute(Pointers(script)));
+    }
+    server_->has_had_tables = true;
+    return absl::OkStatus();
   }
 
-  const StoreOptions options_;
-  PGconn* connection_ = nullptr;
+  const std::shared_ptr<PostgresServer> server_;
+  PostgresConnection connection_;
 };
 
 }  // namespace
 
-std::unique_ptr<Database> NewPostgresDatabase(const StoreOptions& options) {
-  return std::make_unique<PostgresDatabase>(options);
+DatabaseFactory PostgresDatabases(const StoreOptions& options) {
+  return [server = std::make_shared<PostgresServer>(options)] {
+    return std::make_unique<PostgresDatabase>(server);
+  };
 }
 
 bool IsPostgresUrl(const std::string& text) {

@@ -1,3 +1,8 @@
+#include "server/store/schema.h"
+
+#include <algorithm>
+#include <chrono>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "server/store/database.h"
@@ -5,7 +10,7 @@
 namespace tcleval {
 namespace {
 
-// Times are nanoseconds since 1970. docs/snapshots.md explains the tables.
+// Times are nanoseconds since 1970.
 constexpr char kSchema[] = R"(
 CREATE TABLE IF NOT EXISTS tcleval_format (version BIGINT PRIMARY KEY);
 CREATE TABLE IF NOT EXISTS tcleval_sessions (
@@ -56,6 +61,14 @@ absl::Status CheckSchemaVersion(int64_t version) {
       absl::StatusCode::kFailedPrecondition,
       absl::StrCat("the store has format version ", version,
                    ", and this release reads up to ", kSchemaVersion));
+}
+
+int64_t StoreTime() {
+  return WallClock::now().time_since_epoch() / std::chrono::nanoseconds(1);
+}
+
+int64_t SqlSize(size_t size) {
+  return static_cast<int64_t>(std::min<size_t>(size, INT64_MAX));
 }
 
 }  // namespace tcleval

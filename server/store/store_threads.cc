@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "common/failure_cause.h"
@@ -12,71 +13,180 @@ namespace tcleval {
 namespace {
 
 constexpr Duration kSweepInterval = std::chrono::minutes(1);
+constexpr size_t kMaxGroupSize = 64;
+// A group that has taken this long no longer holds back the next one.
+constexpr Duration kSlowGroup = std::chrono::milliseconds(10);
+// Other requests can take long, so they leave this many threads for groups.
+constexpr size_t kThreadsForGroups = 2;
+
+void LogIfStoreFailed(const absl::Status& status) {
+  if (GetFailureCause(status) != FailureCause::kStore) return;
+  Log(LogLevel::kError, "store failed",
+      {{"cause", std::string(status.message())}});
+}
 
 }  // namespace
 
 StoreThreads::StoreThreads(StoreOptions options)
-    : options_(std::move(options)), next_sweep_(Clock::now() + kSweepInterval) {
-  // SQLite allows only one writer at a time, so it gets one thread.
-  const size_t count = options_.postgres_url.empty() ? 1 : options_.connections;
-  for (size_t i = 0; i < count; ++i)
+    : options_(std::move(options)), new_database_(Databases(options_)) {
+  sweeps_.last_start = Clock::now();
+  for (size_t i = 0; i < options_.connections; ++i)
     threads_.emplace_back(&StoreThreads::Serve, this);
 }
 
 void StoreThreads::Post(Work work, Done done) {
-  {
-    MutexLock lock(&mutex_);
-    if (stopping_) return;
-    waiting_.push_back(
-        {std::move(work), std::move(done), Clock::now() + options_.timeout});
-  }
-  changed_.notify_one();
+  MutexLock lock(&mutex_);
+  Enqueue(others_, {.work = std::move(work),
+                    .done = std::move(done),
+                    .deadline = Clock::now() + options_.timeout});
+}
+
+void StoreThreads::Post(Query query, Done done) {
+  const bool writes = query.statement.writes();
+  MutexLock lock(&mutex_);
+  Enqueue(writes ? writes_ : reads_,
+          {.query = std::move(query),
+           .done = std::move(done),
+           .deadline = Clock::now() + options_.timeout});
+}
+
+void StoreThreads::Enqueue(Queue& queue, Request request) {
+  if (stop_.stop_requested()) return;
+  queue.waiting.push_back(std::move(request));
+  // For any later request, the thread that takes this one wakes another.
+  if (queue.waiting.size() == 1) changed_.notify_one();
 }
 
 void StoreThreads::Stop() {
   {
     MutexLock lock(&mutex_);
-    stopping_ = true;
+    stop_.request_stop();
   }
   changed_.notify_all();
   for (std::thread& thread : std::exchange(threads_, {})) thread.join();
 }
 
-StoreThreads::QueuedRequest StoreThreads::Take() {
-  MutexLock lock(&mutex_);
-  while (!stopping_) {
-    if (Clock::now() >= next_sweep_) {
-      next_sweep_ = Clock::now() + kSweepInterval;
-      return {&Store::Sweep, {}, TimePoint::max()};
-    }
-    if (!waiting_.empty()) {
-      QueuedRequest request = std::move(waiting_.front());
-      waiting_.pop_front();
-      return request;
-    }
-    changed_.wait_until(mutex_, TimePoint(next_sweep_));
+TimePoint StoreThreads::ReadyTime(const Queue& queue) const {
+  if (&queue == &sweeps_) {
+    return queue.in_progress > 0 ? TimePoint::max()
+                                 : queue.last_start + kSweepInterval;
   }
-  return {};
+  if (queue.waiting.empty()) return TimePoint::max();
+  const TimePoint arrival = queue.waiting.front().deadline - options_.timeout;
+  if (queue.in_progress == 0) return arrival;
+  if (&queue != &others_) {
+    return queue.waiting.size() >= kMaxGroupSize
+               ? arrival
+               : queue.last_start + kSlowGroup;
+  }
+  return queue.in_progress + kThreadsForGroups < options_.connections
+             ? arrival
+             : TimePoint::max();
+}
+
+StoreThreads::Queue& StoreThreads::NextQueue() {
+  Queue* next = &reads_;
+  for (Queue* queue : {&writes_, &others_, &sweeps_}) {
+    if (ReadyTime(*queue) < ReadyTime(*next)) next = queue;
+  }
+  return *next;
+}
+
+bool StoreThreads::Exchange(Job* job) {
+  MutexLock lock(&mutex_);
+  if (job->queue != nullptr) {
+    --job->queue->in_progress;
+    idle_stores_.push_back(std::move(job->store));
+  }
+  while (!stop_.stop_requested()) {
+    Queue& queue = NextQueue();
+    const TimePoint ready = ReadyTime(queue);
+    if (const TimePoint now = Clock::now(); now < ready) {
+      changed_.wait_until(mutex_, std::min(ready, now + kSweepInterval));
+      continue;
+    }
+    Start(queue, job);
+    if (!reads_.waiting.empty() || !writes_.waiting.empty() ||
+        !others_.waiting.empty()) {
+      changed_.notify_one();
+    }
+    return true;
+  }
+  return false;
+}
+
+void StoreThreads::Start(Queue& queue, Job* job) {
+  ++queue.in_progress;
+  queue.last_start = Clock::now();
+  job->queue = &queue;
+  if (&queue == &sweeps_)
+    queue.waiting.push_back(
+        {.work = &Store::Sweep, .deadline = TimePoint::max()});
+  do {
+    job->requests.push_back(std::move(queue.waiting.front()));
+    queue.waiting.pop_front();
+  } while (&queue != &others_ && !queue.waiting.empty() &&
+           job->requests.size() < kMaxGroupSize);
+  if (idle_stores_.empty()) {
+    job->store = std::make_unique<Store>(new_database_(), stop_.get_token());
+  } else {
+    job->store = std::move(idle_stores_.back());
+    idle_stores_.pop_back();
+  }
 }
 
 void StoreThreads::Serve() {
   pthread_setname_np(pthread_self(), "tcl-store");
-  Store store(options_);
-  while (true) {
-    const QueuedRequest request = Take();
-    if (!request.work) return;
-    const absl::Status status =
-        Clock::now() < request.deadline
-            ? request.work(store)
-            : StoreFailure(absl::StatusCode::kUnavailable,
-                           "the store has been busy for " +
-                               DurationText(options_.timeout) +
-                               " (--store-timeout)");
-    if (GetFailureCause(status) == FailureCause::kStore) {
-      Log(LogLevel::kError, "store failed",
-          {{"cause", std::string(status.message())}});
+  for (Job job; Exchange(&job);) {
+    std::vector<Request> requests = std::exchange(job.requests, {});
+    DropOverdue(&requests);
+    if (requests.empty()) continue;
+    if (!requests[0].work) {
+      RunGroup(*job.store, std::move(requests));
+      continue;
     }
+    const absl::Status status = requests[0].work(*job.store);
+    LogIfStoreFailed(status);
+    if (requests[0].done) requests[0].done(status);
+    LogIfStoreFailed(job.store->ShrinkIfDue());
+  }
+}
+
+void StoreThreads::DropOverdue(std::vector<Request>* requests) const {
+  std::erase_if(*requests, [&, now = Clock::now()](const Request& request) {
+    if (now < request.deadline) return false;
+    const absl::Status status =
+        StoreFailure(absl::StatusCode::kUnavailable,
+                     "the store has been busy for " +
+                         DurationText(options_.timeout) + " (--store-timeout)");
+    LogIfStoreFailed(status);
     if (request.done) request.done(status);
+    return true;
+  });
+}
+
+void StoreThreads::RunGroup(Store& store, std::vector<Request> group) {
+  std::vector<const SqlStatement*> statements;
+  statements.reserve(group.size());
+  for (const Request& request : group)
+    statements.push_back(&request.query.statement);
+  const absl::Status status = store.RunTogether(statements);
+  if (absl::IsAborted(status) ||
+      (absl::IsResourceExhausted(status) && group.size() > 1)) {
+    // One query may be the cause, so each is tried again alone.
+    MutexLock lock(&mutex_);
+    for (Request& request : group) {
+      request.work = [query = std::move(request.query)](Store& own) {
+        return own.Run(query);
+      };
+      Enqueue(others_, std::move(request));
+    }
+    return;
+  }
+  LogIfStoreFailed(status);
+  for (const Request& request : group) {
+    const auto& conclude = request.query.conclude;
+    request.done(status.ok() && conclude ? conclude() : status);
   }
 }
 

@@ -1,11 +1,17 @@
 // A pool of threads that block on the database, so that no other thread has to.
-// Each thread has its own connection.
+//
+// Small queries are grouped. While one group's transaction is in progress, the
+// queries that arrive wait, and then all go as the next group. So many commits
+// share one sync to disk, and a lone commit is not delayed.
 #ifndef SERVER_STORE_STORE_THREADS_H_
 #define SERVER_STORE_STORE_THREADS_H_
 
 #include <condition_variable>
 #include <deque>
 #include <functional>
+#include <memory>
+#include <optional>
+#include <stop_token>
 #include <thread>
 #include <vector>
 
@@ -29,29 +35,62 @@ class StoreThreads {
   // with no lock held. If the request has been queued for longer than
   // --store-timeout, `work` is skipped and `done` gets UNAVAILABLE.
   void Post(Work work, Done done = {}) ABSL_LOCKS_EXCLUDED(mutex_);
+  // Like Post, for a query that may be grouped with others.
+  void Post(Query query, Done done) ABSL_LOCKS_EXCLUDED(mutex_);
 
   // Waits for the requests in progress. Queued and later requests are never
   // run, and their callbacks are never called.
   void Stop() ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
-  struct QueuedRequest {
+  // A request has either `work` or `query`.
+  struct Request {
     Work work;
+    Query query;
     Done done;
     TimePoint deadline;
   };
 
+  struct Queue {
+    std::deque<Request> waiting;
+    size_t in_progress = 0;  // The number of threads that work for this queue.
+    TimePoint last_start;
+  };
+
+  // What one thread does next.
+  struct Job {
+    Queue* queue = nullptr;
+    std::vector<Request> requests;
+    std::unique_ptr<Store> store;
+  };
+
+  void Enqueue(Queue& queue, Request request)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Serve() ABSL_LOCKS_EXCLUDED(mutex_);
-  // Waits for the next request. Returns one with no `work` when the pool is
-  // stopping.
-  QueuedRequest Take() ABSL_LOCKS_EXCLUDED(mutex_);
+  // Ends the thread's previous job, if it has one, and waits for the next.
+  // Returns false when the pool is stopping.
+  bool Exchange(Job* job) ABSL_LOCKS_EXCLUDED(mutex_);
+  // Returns the time from which `queue` may start a job.
+  TimePoint ReadyTime(const Queue& queue) const
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  Queue& NextQueue() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Start(Queue& queue, Job* job) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // Fails and removes the requests that have waited too long.
+  void DropOverdue(std::vector<Request>* requests) const;
+  void RunGroup(Store& store, std::vector<Request> group)
+      ABSL_LOCKS_EXCLUDED(mutex_);
 
   const StoreOptions options_;
+  const DatabaseFactory new_database_;
+  std::stop_source stop_;
   Mutex mutex_;
   std::condition_variable_any changed_;
-  std::deque<QueuedRequest> waiting_ ABSL_GUARDED_BY(mutex_);
-  TimePoint next_sweep_ ABSL_GUARDED_BY(mutex_);
-  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
+  Queue reads_ ABSL_GUARDED_BY(mutex_);
+  Queue writes_ ABSL_GUARDED_BY(mutex_);
+  Queue others_ ABSL_GUARDED_BY(mutex_);
+  Queue sweeps_ ABSL_GUARDED_BY(mutex_);
+  // The connection that was used last is used next, since its caches are warm.
+  std::vector<std::unique_ptr<Store>> idle_stores_ ABSL_GUARDED_BY(mutex_);
   std::vector<std::thread> threads_;
 };
 

@@ -64,10 +64,11 @@ void AttachTask::Finish(const absl::Status& status) {
   client_->OnTaskEnd(status, std::move(answer_));
 }
 
-void AttachTask::ReportUnsaved(const std::vector<std::string>& unsaved) {
-  if (!answer_.has_response()) return;
-  answer_.mutable_response()->mutable_unsaved()->Assign(unsaved.begin(),
-                                                        unsaved.end());
+void AttachTask::ReportUnsaved(const std::vector<std::string>& unsaved,
+                               const std::vector<std::string>& lost) {
+  v1::EvalResponse& response = *answer_.mutable_response();
+  response.mutable_unsaved()->Assign(unsaved.begin(), unsaved.end());
+  response.mutable_lost()->Assign(lost.begin(), lost.end());
 }
 
 absl::Status AttachTask::RunOutermostStep() {

@@ -96,7 +96,9 @@ class AttachTask final : public SessionTask {
   void Finish(const absl::Status& status) override;
 
   bool needs_store() const override { return kind_ != Kind::kRemoveCommands; }
-  void ReportUnsaved(const std::vector<std::string>& unsaved) override;
+  bool reports_unsaved() const override { return answer_.has_response(); }
+  void ReportUnsaved(const std::vector<std::string>& unsaved,
+                     const std::vector<std::string>& lost) override;
   // A step cannot be retried, since the client may have seen its effects.
   bool ResetForRetry() override { return kind_ == Kind::kDefineCommands; }
 
