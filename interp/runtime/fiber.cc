@@ -5,6 +5,7 @@
 #include <atomic>
 #include <boost/context/detail/fcontext.hpp>
 #include <exception>
+#include <mutex>
 #include <new>
 #include <utility>
 
@@ -68,30 +69,18 @@ void UnmapStack(Stack stack) {
   if (stack.is_guarded) --guarded_stacks;
 }
 
-// A per-thread cache of a few stacks, so that most jobs need not call mmap.
-class StackPool {
+// A cache of a few stacks, so that most jobs need not call mmap.
+class StackCache {
  public:
-  // Do not keep the result across a fiber switch, after which the caller may be
-  // running on another thread.
-  [[gnu::noinline]] static StackPool& OfThisThread() {
-    static thread_local StackPool pool;
-    asm volatile("");  // Stops the compiler reusing an earlier call's result.
-    return pool;
-  }
-
-  ~StackPool() {
+  ~StackCache() {
     while (count_ > 0) UnmapStack(stacks_[--count_]);
   }
 
-  Stack Take() { return count_ > 0 ? stacks_[--count_] : MapStack(); }
-
-  void Give(Stack stack, size_t depth_reached) {
-    if (count_ == kMaxStacks || depth_reached > 4 * kStackStep ||
-        !stack.is_guarded) {
-      UnmapStack(stack);
-    } else {
-      stacks_[count_++] = stack;
-    }
+  Stack Take() { return count_ > 0 ? stacks_[--count_] : Stack(); }
+  bool Give(Stack stack) {
+    if (count_ == kMaxStacks) return false;
+    stacks_[count_++] = stack;
+    return true;
   }
 
  private:
@@ -100,6 +89,46 @@ class StackPool {
   Stack stacks_[kMaxStacks];
   size_t count_ = 0;
 };
+
+// Do not keep the result across a fiber switch, after which the caller may be
+// running on another thread.
+[[gnu::noinline]] StackCache& StacksOfThisThread() {
+  static thread_local StackCache cache;
+  asm volatile("");  // Stops the compiler reusing an earlier call's result.
+  return cache;
+}
+
+// A job that pauses often ends on another thread than it began on. Its stack
+// gets back to the threads that begin jobs through this cache.
+struct SharedStacks {
+  static SharedStacks& Get() {
+    static SharedStacks& shared = *new SharedStacks;
+    return shared;
+  }
+
+  std::mutex mutex;
+  StackCache cache;
+};
+
+Stack TakeStack() {
+  Stack stack = StacksOfThisThread().Take();
+  if (stack.bytes == nullptr) {
+    SharedStacks& shared = SharedStacks::Get();
+    const std::lock_guard lock(shared.mutex);
+    stack = shared.cache.Take();
+  }
+  return stack.bytes != nullptr ? stack : MapStack();
+}
+
+void GiveStack(Stack stack, size_t depth_reached) {
+  if (depth_reached <= 4 * kStackStep && stack.is_guarded) {
+    if (StacksOfThisThread().Give(stack)) return;
+    SharedStacks& shared = SharedStacks::Get();
+    const std::lock_guard lock(shared.mutex);
+    if (shared.cache.Give(stack)) return;
+  }
+  UnmapStack(stack);
+}
 
 // A suspended execution context that can be switched to.
 struct Continuation {
@@ -179,7 +208,7 @@ void Fiber::Begin() {
   // limit can still run a job.
   const size_t charge = runtime_.running_ == nullptr ? 0 : kStackStep;
   if (charge > 0) runtime_.Charge(charge);
-  const Stack stack = StackPool::OfThisThread().Take();
+  const Stack stack = TakeStack();
   if (stack.bytes == nullptr) {
     runtime_.Refund(charge);
     Budget::ThrowOutOfMemory();
@@ -208,7 +237,7 @@ void Fiber::End() noexcept {
   ASAN_UNPOISON_MEMORY_REGION(stack.bytes + kStackSize - kStackStep,
                               kStackStep);
 #endif
-  StackPool::OfThisThread().Give(stack, depth);
+  GiveStack(stack, depth);
 }
 
 bool Fiber::Resume() {

@@ -103,7 +103,7 @@ std::shared_ptr<Schedulable> Scheduler::TakeReady() {
       if (AnyReady()) changed_.notify_one();
       return item;
     }
-    if (sleepers_.empty()) {
+    if (sleepers_.empty() || sleepers_.begin()->first == TimePoint::max()) {
       changed_.wait(mutex_);
     } else {
       // The time is copied, since the entry may be removed while this thread
@@ -126,7 +126,8 @@ void Scheduler::Schedule(std::shared_ptr<Schedulable> item,
   } else {
     // Every idle worker must learn the earliest wake time, because any one of
     // them may be the only worker that is still idle then.
-    if (sleepers_.empty() || next.wake_time < sleepers_.begin()->first) {
+    if (next.wake_time <
+        (sleepers_.empty() ? TimePoint::max() : sleepers_.begin()->first)) {
       changed_.notify_all();
     }
     Insert(&sleepers_, next.wake_time, std::move(item));

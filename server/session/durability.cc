@@ -185,14 +185,18 @@ absl::Status Durability::RunStoreRequest(tcl::Evaluator& evaluator,
                                          Request request) {
   absl::Status result;
   std::atomic<bool> is_done = false;
-  resources_.store.Post(
-      std::move(request),
-      [&result, &is_done, &scheduler = resources_.scheduler,
-       session = session_.shared_from_this()](const absl::Status& status) {
-        result = status;
-        is_done = true;
-        scheduler.Wake(session.get());
-      });
+  resources_.store.Post(std::move(request),
+                        [&result, &is_done, &scheduler = resources_.scheduler,
+                         session = session_.shared_from_this()](
+                            const absl::Status& status, bool has_time = false) {
+                          result = status;
+                          is_done = true;
+                          // Resuming the job on this thread saves waking a
+                          // worker.
+                          if (has_time)
+                            return scheduler.WakeHere(session.get());
+                          scheduler.Wake(session.get());
+                        });
   while (!is_done) evaluator.Wait(TimePoint::max());
   had_version_conflict_ = absl::IsAborted(result);
   return result;

@@ -363,6 +363,9 @@ class SqliteDatabase final : public Database {
 }  // namespace
 
 DatabaseFactory SqliteDatabases(const StoreOptions& options) {
+  // Keeping statistics takes a global lock for each allocation. This call has
+  // no effect once SQLite has started.
+  sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
   return [file = std::make_shared<SqliteFile>(options)] {
     return std::make_unique<SqliteDatabase>(file);
   };

@@ -16,6 +16,8 @@ constexpr Duration kSweepInterval = std::chrono::minutes(1);
 constexpr size_t kMaxGroupSize = 64;
 // A group that has taken this long no longer holds back the next one.
 constexpr Duration kSlowGroup = std::chrono::milliseconds(10);
+// After this long, the rest of a group's callbacks must be quick.
+constexpr Duration kCallbackTime = std::chrono::milliseconds(1);
 // Other requests can take long, so they leave this many threads for groups.
 constexpr size_t kThreadsForGroups = 2;
 
@@ -35,13 +37,17 @@ StoreThreads::StoreThreads(StoreOptions options)
 }
 
 void StoreThreads::Post(Work work, Done done) {
+  QueryDone finish = [done = std::move(done)](const absl::Status& status,
+                                              bool) {
+    if (done) done(status);
+  };
   MutexLock lock(&mutex_);
   Enqueue(others_, {.work = std::move(work),
-                    .done = std::move(done),
+                    .done = std::move(finish),
                     .deadline = Clock::now() + options_.timeout});
 }
 
-void StoreThreads::Post(Query query, Done done) {
+void StoreThreads::Post(Query query, QueryDone done) {
   const bool writes = query.statement.writes();
   MutexLock lock(&mutex_);
   Enqueue(writes ? writes_ : reads_,
@@ -92,12 +98,8 @@ StoreThreads::Queue& StoreThreads::NextQueue() {
   return *next;
 }
 
-bool StoreThreads::Exchange(Job* job) {
+bool StoreThreads::Take(Job* job) {
   MutexLock lock(&mutex_);
-  if (job->queue != nullptr) {
-    --job->queue->in_progress;
-    idle_stores_.push_back(std::move(job->store));
-  }
   while (!stop_.stop_requested()) {
     Queue& queue = NextQueue();
     const TimePoint ready = ReadyTime(queue);
@@ -135,21 +137,34 @@ void StoreThreads::Start(Queue& queue, Job* job) {
   }
 }
 
+void StoreThreads::Release(Job& job) {
+  MutexLock lock(&mutex_);
+  --job.queue->in_progress;
+  idle_stores_.push_back(std::move(job.store));
+  if (!job.queue->waiting.empty()) changed_.notify_one();
+}
+
 void StoreThreads::Serve() {
   pthread_setname_np(pthread_self(), "tcl-store");
-  for (Job job; Exchange(&job);) {
-    std::vector<Request> requests = std::exchange(job.requests, {});
-    DropOverdue(&requests);
-    if (requests.empty()) continue;
-    if (!requests[0].work) {
-      RunGroup(*job.store, std::move(requests));
-      continue;
+  for (Job job; Take(&job); job = {}) {
+    DropOverdue(&job.requests);
+    if (job.requests.empty()) {
+      Release(job);
+    } else if (job.requests[0].work) {
+      RunAlone(job);
+    } else {
+      RunGroup(job);
     }
-    const absl::Status status = requests[0].work(*job.store);
-    LogIfStoreFailed(status);
-    if (requests[0].done) requests[0].done(status);
-    LogIfStoreFailed(job.store->ShrinkIfDue());
   }
+}
+
+void StoreThreads::RunAlone(Job& job) {
+  const Request& request = job.requests[0];
+  const absl::Status status = request.work(*job.store);
+  LogIfStoreFailed(status);
+  if (request.done) request.done(status, /*has_time=*/false);
+  LogIfStoreFailed(job.store->ShrinkIfDue());
+  Release(job);
 }
 
 void StoreThreads::DropOverdue(std::vector<Request>* requests) const {
@@ -160,17 +175,19 @@ void StoreThreads::DropOverdue(std::vector<Request>* requests) const {
                      "the store has been busy for " +
                          DurationText(options_.timeout) + " (--store-timeout)");
     LogIfStoreFailed(status);
-    if (request.done) request.done(status);
+    request.done(status, /*has_time=*/false);
     return true;
   });
 }
 
-void StoreThreads::RunGroup(Store& store, std::vector<Request> group) {
+void StoreThreads::RunGroup(Job& job) {
+  std::vector<Request>& group = job.requests;
   std::vector<const SqlStatement*> statements;
   statements.reserve(group.size());
   for (const Request& request : group)
     statements.push_back(&request.query.statement);
-  const absl::Status status = store.RunTogether(statements);
+  const absl::Status status = job.store->RunTogether(statements);
+  Release(job);
   if (absl::IsAborted(status) ||
       (absl::IsResourceExhausted(status) && group.size() > 1)) {
     // One query may be the cause, so each is tried again alone.
@@ -184,9 +201,11 @@ void StoreThreads::RunGroup(Store& store, std::vector<Request> group) {
     return;
   }
   LogIfStoreFailed(status);
+  const TimePoint hurry_from = Clock::now() + kCallbackTime;
   for (const Request& request : group) {
     const auto& conclude = request.query.conclude;
-    request.done(status.ok() && conclude ? conclude() : status);
+    request.done(status.ok() && conclude ? conclude() : status,
+                 Clock::now() < hurry_from);
   }
 }
 

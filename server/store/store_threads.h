@@ -27,6 +27,9 @@ class StoreThreads {
  public:
   using Work = std::function<absl::Status(Store&)>;
   using Done = std::function<void(const absl::Status&)>;
+  // If `has_time` is true, the callback may use the thread for a millisecond or
+  // two. Otherwise other callbacks are waiting for it.
+  using QueryDone = std::function<void(const absl::Status&, bool has_time)>;
 
   explicit StoreThreads(StoreOptions options);
   ~StoreThreads() { Stop(); }
@@ -36,7 +39,7 @@ class StoreThreads {
   // --store-timeout, `work` is skipped and `done` gets UNAVAILABLE.
   void Post(Work work, Done done = {}) ABSL_LOCKS_EXCLUDED(mutex_);
   // Like Post, for a query that may be grouped with others.
-  void Post(Query query, Done done) ABSL_LOCKS_EXCLUDED(mutex_);
+  void Post(Query query, QueryDone done) ABSL_LOCKS_EXCLUDED(mutex_);
 
   // Waits for the requests in progress. Queued and later requests are never
   // run, and their callbacks are never called.
@@ -47,7 +50,7 @@ class StoreThreads {
   struct Request {
     Work work;
     Query query;
-    Done done;
+    QueryDone done;
     TimePoint deadline;
   };
 
@@ -67,9 +70,10 @@ class StoreThreads {
   void Enqueue(Queue& queue, Request request)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Serve() ABSL_LOCKS_EXCLUDED(mutex_);
-  // Ends the thread's previous job, if it has one, and waits for the next.
-  // Returns false when the pool is stopping.
-  bool Exchange(Job* job) ABSL_LOCKS_EXCLUDED(mutex_);
+  // Waits for a job. Returns false when the pool is stopping.
+  bool Take(Job* job) ABSL_LOCKS_EXCLUDED(mutex_);
+  // Gives back the job's connection, and lets its queue start another job.
+  void Release(Job& job) ABSL_LOCKS_EXCLUDED(mutex_);
   // Returns the time from which `queue` may start a job.
   TimePoint ReadyTime(const Queue& queue) const
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -77,8 +81,8 @@ class StoreThreads {
   void Start(Queue& queue, Job* job) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Fails and removes the requests that have waited too long.
   void DropOverdue(std::vector<Request>* requests) const;
-  void RunGroup(Store& store, std::vector<Request> group)
-      ABSL_LOCKS_EXCLUDED(mutex_);
+  void RunAlone(Job& job);
+  void RunGroup(Job& job) ABSL_LOCKS_EXCLUDED(mutex_);
 
   const StoreOptions options_;
   const DatabaseFactory new_database_;
