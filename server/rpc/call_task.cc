@@ -112,10 +112,9 @@ void CallTask::ReportUnsaved(const std::vector<std::string>& unsaved,
   fill("lost", lost);
 }
 
-bool CallTask::ResetForRetry() {
+void CallTask::ResetForRetry() {
   evaluation_.reset();
   call_->response<Call::Message>()->Clear();
-  return true;
 }
 
 }  // namespace tcleval

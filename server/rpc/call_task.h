@@ -45,7 +45,8 @@ class CallTask final : public SessionTask {
   bool reports_unsaved() const override;
   void ReportUnsaved(const std::vector<std::string>& unsaved,
                      const std::vector<std::string>& lost) override;
-  bool ResetForRetry() override;
+  bool can_retry() const override { return true; }
+  void ResetForRetry() override;
 
  private:
   std::string Fingerprint() const;

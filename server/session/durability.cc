@@ -2,6 +2,7 @@
 
 #include <openssl/rand.h>
 
+#include <algorithm>
 #include <string>
 #include <utility>
 #include <vector>
@@ -16,6 +17,7 @@ namespace tcleval {
 namespace {
 
 constexpr int kMaxAttempts = 8;
+constexpr Duration kRecentCommit = std::chrono::milliseconds(100);
 
 // Sleeps for a random time that grows with `attempt`, so that two daemons do
 // not keep conflicting with each other.
@@ -33,17 +35,29 @@ absl::Status Durability::Run(SessionTask& task, tcl::Evaluator& evaluator) {
   for (int attempt = 1;; ++attempt) {
     had_version_conflict_ = false;
     absl::Status status = Attempt(task, evaluator);
-    if (!had_version_conflict_ || attempt == kMaxAttempts ||
-        evaluator.has_been_stopped() || !task.ResetForRetry()) {
+    if (!had_version_conflict_) return status;
+    is_contended_ = true;
+    if (attempt == kMaxAttempts || evaluator.has_been_stopped() ||
+        !task.can_retry()) {
       return status;
     }
+    task.ResetForRetry();
     BackOff(evaluator, attempt);
   }
 }
 
+bool Durability::CanCheckAfterwards(const SessionTask& task) const {
+  return revision_ && !is_contended_ &&
+         Clock::now() < last_commit_ + kRecentCommit && task.can_retry() &&
+         task.request_id().empty() && session_.limits().idle == kNever &&
+         std::ranges::none_of(resources_.options.world.mounts,
+                              &tcl::Mount::writable);
+}
+
 absl::Status Durability::Attempt(SessionTask& task, tcl::Evaluator& evaluator) {
   absl::Status status;
-  {
+  is_checked_ = !CanCheckAfterwards(task);
+  if (is_checked_) {
     Fetched fetched;
     evaluator.RunUnstoppable(
         [&] { status = Fetch(task, evaluator, &fetched); });
@@ -58,20 +72,31 @@ absl::Status Durability::Attempt(SessionTask& task, tcl::Evaluator& evaluator) {
     return AnswerInterrupted(task, evaluator, status);
   RETURN_IF_ERROR(status);
 
-  status = task.Run(evaluator);
+  const absl::Status result = task.Run(evaluator);
   if (task.cancellation() != SessionTask::Cancellation::kNone &&
       evaluator.has_been_stopped()) {
     // The task stopped midway, and no client will learn how far it got. Its
     // changes are therefore discarded: nothing is committed, and the next task
     // reloads.
     revision_.reset();
-    return status;
+    return result;
   }
-  // A task that fails has changed nothing.
-  RETURN_IF_ERROR(status);
-  evaluator.RunUnstoppable([&] { status = Save(task, evaluator); });
-  if (!status.ok()) revision_.reset();
+  evaluator.RunUnstoppable([&] {
+    // A task that fails has changed nothing.
+    if (result.ok()) status = Save(task, evaluator);
+    if (status.ok() && !is_checked_) status = CheckAfterwards(evaluator);
+  });
+  if (status.ok()) return result;
+  revision_.reset();
   return status;
+}
+
+absl::Status Durability::CheckAfterwards(tcl::Evaluator& evaluator) {
+  std::optional<StoredSession> stored;
+  RETURN_IF_ERROR(RunStoreRequest(
+      evaluator, Store::FindQuery(session_.owner(), session_.id(), &stored)));
+  had_version_conflict_ = !stored || stored->revision != revision_;
+  return had_version_conflict_ ? VersionConflict() : absl::OkStatus();
 }
 
 absl::Status Durability::Fetch(const SessionTask& task,
@@ -120,6 +145,7 @@ absl::Status Durability::ReadFrames(Store& store, const SessionTask& task,
 
 absl::Status Durability::Load(tcl::Evaluator& evaluator,
                               const Fetched& fetched) {
+  is_contended_ = is_contended_ || revision_.has_value();
   revision_.reset();
   has_unsaved_ = false;
   ++load_count_;
@@ -170,6 +196,8 @@ absl::Status Durability::Save(SessionTask& task, tcl::Evaluator& evaluator) {
                                   return store.Write(commit, &revision);
                                 });
   revision_ = revision;
+  is_checked_ = true;
+  last_commit_ = Clock::now();
   if (absl::IsUnavailable(status)) in_doubt_ = revision;
   return status;
 }

@@ -1,9 +1,9 @@
 // Keeps a durable session's interpreter consistent with the store.
 //
-// The store is the session, and the interpreter only a cache of it. Each task
-// first asks the store whether the cache is current, and commits its changes
-// before it is answered. Whenever the two may differ, the next task loads the
-// session again.
+// The store is the session, and the interpreter only a cache of it. Before a
+// task is answered, the store has confirmed that the cache was current, and has
+// committed the task's changes. Whenever the two may differ, the next task
+// loads the session again.
 #ifndef SERVER_SESSION_DURABILITY_H_
 #define SERVER_SESSION_DURABILITY_H_
 
@@ -52,6 +52,12 @@ class Durability {
   };
 
   absl::Status Attempt(SessionTask& task, tcl::Evaluator& evaluator);
+  // Whether `task` may run before the store has confirmed that the interpreter
+  // is current. Its commit then does that too, which saves a round trip. This
+  // needs a task that can be discarded without trace, and a session that this
+  // daemon alone has been changing.
+  bool CanCheckAfterwards(const SessionTask& task) const;
+  absl::Status CheckAfterwards(tcl::Evaluator& evaluator);
   // Looks the session up. If the store already has an answer for the task's
   // request_id, sets `first` to it. Otherwise, if the store has a newer
   // revision than the interpreter, reads its `frames`.
@@ -81,6 +87,11 @@ class Durability {
   std::optional<Revision> in_doubt_;
   // Whether the last attempt failed because another daemon committed first.
   bool had_version_conflict_ = false;
+  // Whether another daemon has changed the session since it came into memory.
+  bool is_contended_ = false;
+  // Whether the store has confirmed `revision_` during this attempt.
+  bool is_checked_ = false;
+  TimePoint last_commit_;
   std::atomic<bool> is_outdated_ = false;
   std::atomic<bool> has_unsaved_ = false;
   std::atomic<uint64_t> load_count_ = 0;

@@ -66,9 +66,10 @@ class SessionTask {
   virtual bool reports_unsaved() const { return false; }
   virtual void ReportUnsaved(const std::vector<std::string>& /*unsaved*/,
                              const std::vector<std::string>& /*lost*/) {}
-  // Prepares the task to Run again after a version conflict. Returns false if
-  // it cannot, because its caller may have seen part of the previous run.
-  virtual bool ResetForRetry() { return false; }
+  // Whether the task can Run again after a version conflict. It cannot if its
+  // caller may see part of a run. If it can, ResetForRetry is called first.
+  virtual bool can_retry() const { return false; }
+  virtual void ResetForRetry() {}
 
  private:
   friend class Session;

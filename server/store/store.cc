@@ -83,12 +83,6 @@ StoredSession ReadSession(const SqlRow& row) {
           .revision = {row.Int(7), row.Int(8), row.Int(9)}};
 }
 
-absl::Status VersionConflict() {
-  return absl::AbortedError(
-      "another server changed the session meanwhile, so the call had no effect "
-      "on it");
-}
-
 // Returns a query that runs `update`, which is guarded by the stamp, and then
 // sets `*revision` to `next`.
 Query GuardedQuery(SqlStatement update, const Revision& next,
@@ -159,6 +153,12 @@ Query CommitQuery(const Commit& commit, const CommitPlan& plan,
 }
 
 }  // namespace
+
+absl::Status VersionConflict() {
+  return absl::AbortedError(
+      "another server changed the session meanwhile, so the call had no effect "
+      "on it");
+}
 
 Store::Store(std::unique_ptr<Database> database, std::stop_token stop)
     : database_(std::move(database)),

@@ -50,6 +50,8 @@ struct Commit {
   Duration answer_lifetime = {};
 };
 
+absl::Status VersionConflict();
+
 // A small request, which can share a transaction with those of other sessions.
 // It refers to the arguments that it was made from, and they must outlive it.
 struct Query {

@@ -21,6 +21,10 @@ constexpr Duration kCallbackTime = std::chrono::milliseconds(1);
 // Other requests can take long, so they leave this many threads for groups.
 constexpr size_t kThreadsForGroups = 2;
 
+// Set while a store thread calls a group's callbacks. The requests that those
+// make wake no other thread, so that this one can take them all as one group.
+thread_local bool is_ending_group = false;
+
 void LogIfStoreFailed(const absl::Status& status) {
   if (GetFailureCause(status) != FailureCause::kStore) return;
   Log(LogLevel::kError, "store failed",
@@ -37,30 +41,40 @@ StoreThreads::StoreThreads(StoreOptions options)
 }
 
 void StoreThreads::Post(Work work, Done done) {
-  QueryDone finish = [done = std::move(done)](const absl::Status& status,
-                                              bool) {
-    if (done) done(status);
-  };
-  MutexLock lock(&mutex_);
-  Enqueue(others_, {.work = std::move(work),
-                    .done = std::move(finish),
-                    .deadline = Clock::now() + options_.timeout});
+  Enqueue({.work = std::move(work),
+           .done =
+               [done = std::move(done)](const absl::Status& status, bool) {
+                 if (done) done(status);
+               },
+           .deadline = Clock::now() + options_.timeout});
 }
 
 void StoreThreads::Post(Query query, QueryDone done) {
-  const bool writes = query.statement.writes();
-  MutexLock lock(&mutex_);
-  Enqueue(writes ? writes_ : reads_,
-          {.query = std::move(query),
+  Enqueue({.query = std::move(query),
            .done = std::move(done),
            .deadline = Clock::now() + options_.timeout});
 }
 
-void StoreThreads::Enqueue(Queue& queue, Request request) {
-  if (stop_.stop_requested()) return;
-  queue.waiting.push_back(std::move(request));
-  // For any later request, the thread that takes this one wakes another.
-  if (queue.waiting.size() == 1) changed_.notify_one();
+// Not inlined, since a job that calls this may move between threads, and must
+// not reuse the address of another thread's `is_ending_group`.
+[[gnu::noinline]] void StoreThreads::Enqueue(Request request) {
+  bool wakes = false;
+  {
+    MutexLock lock(&mutex_);
+    if (stop_.stop_requested()) return;
+    Queue& queue = request.work                       ? others_
+                   : request.query.statement.writes() ? writes_
+                                                      : reads_;
+    queue.waiting.push_back(std::move(request));
+    // For any later request, the thread that takes this one wakes another.
+    wakes = queue.waiting.size() == 1 && !is_ending_group && NeedsThread();
+  }
+  if (wakes) changed_.notify_one();
+}
+
+bool StoreThreads::NeedsThread() {
+  const TimePoint ready = ReadyTime(NextQueue());
+  return ready <= Clock::now() || ready < watchdog_wake_time_;
 }
 
 void StoreThreads::Stop() {
@@ -99,22 +113,33 @@ StoreThreads::Queue& StoreThreads::NextQueue() {
 }
 
 bool StoreThreads::Take(Job* job) {
-  MutexLock lock(&mutex_);
-  while (!stop_.stop_requested()) {
-    Queue& queue = NextQueue();
-    const TimePoint ready = ReadyTime(queue);
-    if (const TimePoint now = Clock::now(); now < ready) {
-      changed_.wait_until(mutex_, std::min(ready, now + kSweepInterval));
-      continue;
-    }
-    Start(queue, job);
-    if (!reads_.waiting.empty() || !writes_.waiting.empty() ||
-        !others_.waiting.empty()) {
-      changed_.notify_one();
-    }
-    return true;
+  bool wakes = false;
+  {
+    MutexLock lock(&mutex_);
+    while (!stop_.stop_requested() && ReadyTime(NextQueue()) > Clock::now())
+      Wait();
+    if (stop_.stop_requested()) return false;
+    Start(NextQueue(), job);
+    wakes = NeedsThread();
   }
-  return false;
+  if (wakes) changed_.notify_one();
+  return true;
+}
+
+// Waking a thread for each request that must wait would cost more than the
+// request. So one thread, the watchdog, sleeps with a timeout. While groups are
+// starting, its timeout is no later than any of their ready times will be.
+void StoreThreads::Wait() {
+  TimePoint wake_time = ReadyTime(NextQueue());
+  for (const Queue* queue : {&reads_, &writes_}) {
+    if (const TimePoint slow = queue->last_start + kSlowGroup;
+        slow > Clock::now())
+      wake_time = std::min(wake_time, slow);
+  }
+  if (wake_time >= watchdog_wake_time_) return changed_.wait(mutex_);
+  watchdog_wake_time_ = wake_time;
+  changed_.wait_until(mutex_, wake_time);
+  if (watchdog_wake_time_ == wake_time) watchdog_wake_time_ = TimePoint::max();
 }
 
 void StoreThreads::Start(Queue& queue, Job* job) {
@@ -138,10 +163,14 @@ void StoreThreads::Start(Queue& queue, Job* job) {
 }
 
 void StoreThreads::Release(Job& job) {
-  MutexLock lock(&mutex_);
-  --job.queue->in_progress;
-  idle_stores_.push_back(std::move(job.store));
-  if (!job.queue->waiting.empty()) changed_.notify_one();
+  bool wakes = false;
+  {
+    MutexLock lock(&mutex_);
+    --job.queue->in_progress;
+    idle_stores_.push_back(std::move(job.store));
+    wakes = !job.queue->waiting.empty();
+  }
+  if (wakes) changed_.notify_one();
 }
 
 void StoreThreads::Serve() {
@@ -191,22 +220,23 @@ void StoreThreads::RunGroup(Job& job) {
   if (absl::IsAborted(status) ||
       (absl::IsResourceExhausted(status) && group.size() > 1)) {
     // One query may be the cause, so each is tried again alone.
-    MutexLock lock(&mutex_);
     for (Request& request : group) {
       request.work = [query = std::move(request.query)](Store& own) {
         return own.Run(query);
       };
-      Enqueue(others_, std::move(request));
+      Enqueue(std::move(request));
     }
     return;
   }
   LogIfStoreFailed(status);
+  is_ending_group = true;
   const TimePoint hurry_from = Clock::now() + kCallbackTime;
   for (const Request& request : group) {
     const auto& conclude = request.query.conclude;
     request.done(status.ok() && conclude ? conclude() : status,
                  Clock::now() < hurry_from);
   }
+  is_ending_group = false;
 }
 
 }  // namespace tcleval

@@ -67,8 +67,11 @@ class StoreThreads {
     std::unique_ptr<Store> store;
   };
 
-  void Enqueue(Queue& queue, Request request)
-      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Enqueue(Request request) ABSL_LOCKS_EXCLUDED(mutex_);
+  // Returns whether an idle thread must wake, to start a job or to become the
+  // watchdog.
+  bool NeedsThread() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Wait() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Serve() ABSL_LOCKS_EXCLUDED(mutex_);
   // Waits for a job. Returns false when the pool is stopping.
   bool Take(Job* job) ABSL_LOCKS_EXCLUDED(mutex_);
@@ -93,6 +96,7 @@ class StoreThreads {
   Queue writes_ ABSL_GUARDED_BY(mutex_);
   Queue others_ ABSL_GUARDED_BY(mutex_);
   Queue sweeps_ ABSL_GUARDED_BY(mutex_);
+  TimePoint watchdog_wake_time_ ABSL_GUARDED_BY(mutex_) = TimePoint::max();
   // The connection that was used last is used next, since its caches are warm.
   std::vector<std::unique_ptr<Store>> idle_stores_ ABSL_GUARDED_BY(mutex_);
   std::vector<std::thread> threads_;

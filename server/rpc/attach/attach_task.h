@@ -100,7 +100,7 @@ class AttachTask final : public SessionTask {
   void ReportUnsaved(const std::vector<std::string>& unsaved,
                      const std::vector<std::string>& lost) override;
   // A step cannot be retried, since the client may have seen its effects.
-  bool ResetForRetry() override { return kind_ == Kind::kDefineCommands; }
+  bool can_retry() const override { return kind_ == Kind::kDefineCommands; }
 
  private:
   absl::Status RunOutermostStep();
