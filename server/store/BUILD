@@ -37,7 +37,6 @@ cc_library(
         "//third_party:absl_status",
         "//third_party:absl_strings",
         "//third_party:libpq",
-        "//third_party:openssl",
         "//third_party:sqlite",
     ],
 )

@@ -6,7 +6,7 @@
 //   8     the count of frames, as CountField() gives it
 #include "server/store/revision.h"
 
-#include <openssl/rand.h>
+#include <random>
 
 namespace tcleval {
 namespace {
@@ -25,10 +25,14 @@ bool HasCount(const Revision& revision) {
   return bits >> 32 == Tag(revision.version, static_cast<uint32_t>(bits));
 }
 
-uint64_t RandomBits() {
-  uint64_t bits = 0;
-  RAND_bytes(reinterpret_cast<unsigned char*>(&bits), sizeof bits);
-  return bits;
+// Stamps must differ between daemons, but need not be secret.
+[[gnu::noinline]] uint64_t RandomBits() {
+  thread_local std::mt19937_64 generator = [] {
+    std::random_device device;
+    std::seed_seq seed = {device(), device(), device(), device()};
+    return std::mt19937_64(seed);
+  }();
+  return generator();
 }
 
 int64_t NextStamp(const Revision& revision, uint8_t count_field) {
