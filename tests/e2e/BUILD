@@ -101,6 +101,7 @@ py_library(
     testonly = True,
     srcs = [
         "cluster.py",
+        "durable.py",
         "history.py",
     ],
     data = ["//deploy:haproxy.cfg"],
@@ -134,5 +135,6 @@ py_test(
     deps = [":cluster"],
 ) for name in [
     "durable_test",
+    "sqlite_test",
     "snapshots_test",
 ]]

@@ -1,44 +1,12 @@
 """Durable sessions on SQLite."""
 
-import contextlib
-import os
-import pathlib
 import random
-import resource
-import shutil
-import sqlite3
-import stat
-import subprocess
-import tempfile
 import time
 import unittest
 
-from tcleval.v1 import eval_pb2_grpc
-
+from tests.e2e.durable import DurableTest
 from tests.e2e.history import Writers, persist
-from tests.e2e.service import MIB, SLEEP, ServiceTest, cause_of, pb, run_daemon, seconds, wait_until
-
-
-class DurableTest(ServiceTest):
-    @classmethod
-    def setUpClass(cls):
-        pass
-
-    def setUp(self):
-        self.folder = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
-
-    def serve(self, *flags, **options):
-        self.server = self.own_server("--metrics-listen", "127.0.0.1:0", *flags, **options)
-        self.daemon = self.server.daemon
-        return self.server.new_session(durable=True)
-
-    def restart(self):
-        self.daemon.restart()
-        persist(self.server.GetInt, text="1")
-
-    def query(self, sql):
-        with contextlib.closing(sqlite3.connect(self.daemon.store_path)) as database, database:
-            return database.execute(sql).fetchall()
+from tests.e2e.service import SLEEP, pb, seconds, wait_until
 
 
 class LifeTest(DurableTest):
@@ -217,122 +185,6 @@ class LifeTest(DurableTest):
         self.restart()
         self.assertEqual(session.run("list [string length $big] [string range $big end-3 end]"),
                          "90000000 cabc")
-
-
-class StoreTest(DurableTest):
-    def test_the_default_store_is_private_and_made_on_first_use(self):
-        server = self.own_server()
-        server.CreateSession(session_id="ordinary")
-        self.assertFalse(os.path.exists(os.path.dirname(server.daemon.store_path)))
-        server.new_session(durable=True)
-        self.assertEqual(stat.S_IMODE(os.stat(server.daemon.store_path).st_mode), 0o600)
-
-    def test_format_1_opens(self):
-        shutil.copyfile("tests/snapshots/format1.db", self.folder / "db")
-        session = self.own_server("--store", f"sqlite:{self.folder}/db").bound_to("golden")
-        self.assertEqual(session.run("list [counter again] $table(d) [lindex $values end] "
-                                     "[string range $shared end-1 end] [dict get $map b] "
-                                     "[file size /tmp/b] [info exists spelled]"),
-                         "7! 4 last xy 9 211 0")
-
-    def test_a_bad_store_is_one_line(self):
-        (self.folder / "text").write_text("no database " * 99)
-        with contextlib.closing(sqlite3.connect(self.folder / "new")) as database:
-            database.executescript("CREATE TABLE tcleval_format AS SELECT 99 AS version")
-        for store, status, message in (
-                ("mysql://u:secret@h", 2, "expected sqlite:PATH"), ("sqlite:", 2, "expected"),
-                ("postgresql://u:secret@h/d?bad=1", 2, "expected"),
-                (f"sqlite:{self.folder}/text", 1, "not a database"),
-                (f"sqlite:{self.folder}/text/db", 1, "Not a directory"),
-                (f"sqlite:{self.folder}/new", 1, "format version 99")):
-            process = run_daemon("--store", store)
-            self.assertRefusal(process, status, message)
-            self.assertNotIn("secret", process.stderr)
-
-    def test_scripts_cannot_reach_the_store(self):
-        self.assertRefusal(run_daemon("--store", f"sqlite:{self.folder}/a/db", "--mount",
-                                      str(self.folder)), 2, "scripts could reach it")
-        server = self.own_server("--mount", str(self.folder),
-                                 env={"XDG_STATE_HOME": str(self.folder)})
-        self.assertFails("FAILED_PRECONDITION", "needs --store", server.new_session, durable=True)
-        server.CreateSession(session_id="ordinary")
-
-    def check_a_full_store(self, session, make_room):
-        session.run("set n 1")
-        self.assertFails("RESOURCE_EXHAUSTED", "the store failed", session.Eval,
-                         script="incr n; set big [string repeat x 9000000]; list")
-        self.assertIn(" error store failed cause=", self.daemon.log())
-        self.assertEqual(session.run("list $n [info exists big]"), "1 0")
-        self.assertEqual(session.run("incr n"), "2")
-        make_room()
-        session.run("set big [string repeat x 9000000]; incr n")
-        self.restart()
-        self.assertEqual(session.run("list $n [string length $big]"), "3 9000000")
-
-    def test_after_a_full_disk_memory_and_store_agree(self):
-        mount = ["mount", "-t", "tmpfs", "tmpfs", str(self.folder), "-o"]
-        if subprocess.run([*mount, "size=2m"], capture_output=True).returncode != 0:
-            self.skipTest("no file system can be mounted here")
-        self.addCleanup(subprocess.run, ["umount", str(self.folder)], check=True)
-        self.check_a_full_store(self.serve("--store", f"sqlite:{self.folder}/db"),
-                                lambda: subprocess.run([*mount, "remount,size=64m"], check=True))
-
-    def test_after_a_file_size_limit_memory_and_store_agree(self):
-        session = self.serve()
-
-        def limit(size):
-            resource.prlimit(self.daemon.process.pid, resource.RLIMIT_FSIZE,
-                             (size, resource.RLIM_INFINITY))
-        limit(2 * MIB)
-        self.check_a_full_store(session, lambda: limit(resource.RLIM_INFINITY))
-
-    def test_calls_that_wait_for_the_store_are_bounded(self):
-        self.serve()
-        create = eval_pb2_grpc.EvalServiceStub(self.server.channel).CreateSession
-        request = pb.CreateSessionRequest(durable=True)
-        # An unknown field of 14 MiB makes one request count as 897 calls.
-        request.MergeFromString(b"\x7a\x80\x80\x80\x07" + bytes(14 * MIB))
-        with contextlib.closing(sqlite3.connect(self.daemon.store_path)) as holder:
-            holder.execute("BEGIN IMMEDIATE")
-            calls = [create.future(request) for _ in range(12)]
-            wait_until(lambda: any(call.done() for call in calls))
-        self.assertEqual(sorted(call.code().name for call in calls),
-                         ["OK"] * 11 + ["RESOURCE_EXHAUSTED"])
-
-    def test_a_lost_file_is_an_error_until_it_is_back(self):
-        session = self.serve()
-        ordinary = self.server.new_session()
-        session.run("set n 1")
-        home = pathlib.Path(self.daemon.store_path).parent
-        home.rename(self.folder / "away")
-        failure = self.assertFails("UNAVAILABLE", "cannot find the file of the store",
-                                   session.run, "incr n")
-        self.assertEqual(cause_of(failure), "store")
-        self.assertIsNone(cause_of(self.assertFails("NOT_FOUND", "", ordinary.GetFile, path="x")))
-        self.assertEqual(ordinary.run("expr 42"), "42")
-        (self.folder / "away").rename(home)
-        self.assertEqual(session.run("incr n"), "2")
-
-    def test_a_damaged_frame_is_data_loss_and_the_session_can_be_deleted(self):
-        session = self.serve()
-        session.run("set n 1")
-        self.query("UPDATE tcleval_frames SET bytes = substr(bytes, 1, 30)")
-        self.restart()
-        self.assertFails("DATA_LOSS", "cut short", session.run, "set n")
-        session.DeleteSession()
-
-    def test_a_backup_taken_while_serving_can_be_restored(self):
-        session = self.serve()
-        session.run("set n 1")
-        self.query(f"VACUUM INTO '{self.folder}/backup'")
-        session.run("incr n")
-        restored = self.own_server("--store", f"sqlite:{self.folder}/backup")
-        self.assertEqual(restored.bound_to(session.id).run("set n"), "1")
-
-    def test_two_daemons_may_share_one_file(self):
-        session = self.serve()
-        other = self.own_server("--store", f"sqlite:{self.daemon.store_path}").bound_to(session.id)
-        self.assertEqual([each.run("incr n") for each in (session, other) * 2], list("1234"))
 
 
 if __name__ == "__main__":
