@@ -128,6 +128,13 @@ py_test(
     deps = [":cluster"],
 )
 
+py_test(
+    name = "postgres_test",
+    srcs = ["postgres_test.py"],
+    tags = ["no-sandbox"],
+    deps = [":cluster"],
+)
+
 [py_test(
     name = name,
     srcs = [name + ".py"],

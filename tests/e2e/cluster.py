@@ -1,5 +1,6 @@
 """A real PostgreSQL and HAProxy on loopback, for a test."""
 
+import contextlib
 import os
 import pathlib
 import shutil
@@ -25,10 +26,17 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def url_of(*hosts, role="tcleval"):
+    return f"postgresql://{role}:secret-word@{','.join(hosts)}/postgres"
+
+
 class Postgres:
-    def __init__(self):
+    """A new server, or a standby of `primary`."""
+
+    def __init__(self, primary=None):
         self._programs = find_postgres()
         self._folder = tempfile.TemporaryDirectory(dir="/tmp")
+        self.folder = pathlib.Path(self._folder.name)
         self._as_user = []
         if os.geteuid() == 0:
             # PostgreSQL refuses to run as root. With subprocess's own `user` option, Python
@@ -36,14 +44,24 @@ class Postgres:
             self._as_user = ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups"]
             shutil.chown(self._folder.name, "postgres")
         self._port = str(free_port())
-        self.url = f"postgresql://tcleval:secret-word@127.0.0.1:{self._port}/postgres"
-        self._run("initdb", "--no-sync", "--auth=trust", "--username=tcleval",
-                  ".").check_returncode()
+        self.host = f"127.0.0.1:{self._port}"
+        self.url = url_of(self.host)
+        if primary is None:
+            self.run("initdb", "--no-sync", "--auth=trust", "--username=tcleval", ".")
+        else:
+            self.run("pg_basebackup", "--no-sync", "--checkpoint=fast", "--write-recovery-conf",
+                     "--dbname", primary.url, "--pgdata", ".")
         self.start()
 
     def _run(self, program, *arguments):
         return subprocess.run([*self._as_user, self._programs / program, *arguments],
                               cwd=self._folder.name, capture_output=True, text=True)
+
+    def run(self, program, *arguments):
+        """Runs one of PostgreSQL's programs, which must succeed, and returns its output."""
+        done = self._run(program, *arguments)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
 
     def start(self):
         self._process = subprocess.Popen(
@@ -67,10 +85,31 @@ class Postgres:
             except ProcessLookupError:
                 pass
 
+    @contextlib.contextmanager
+    def freeze_backends(self):
+        """Freezes the server processes that daemons are connected to now."""
+        pids = self.query("SELECT pid FROM pg_stat_activity WHERE application_name = 'tclevald'")
+        for pid in pids.split():
+            os.kill(int(pid), signal.SIGSTOP)
+        yield
+        for pid in pids.split():
+            os.kill(int(pid), signal.SIGCONT)
+
     def query(self, sql):
-        done = self._run("psql", "-Atc", sql, self.url)
-        assert done.returncode == 0, done.stderr
-        return done.stdout.strip()
+        return self.run("psql", "-Atc", sql, self.url)
+
+    def configure(self, name, value):
+        self.query(f"ALTER SYSTEM SET {name} = '{value}'")
+        self.query("SELECT pg_reload_conf()")
+
+    @contextlib.contextmanager
+    def transaction(self, sql):
+        """Runs `sql` in a transaction, which keeps its locks until the block ends."""
+        with subprocess.Popen([self._programs / "psql", "-Atq", self.url], text=True,
+                              stdin=subprocess.PIPE, stdout=subprocess.PIPE) as psql:
+            print(f"BEGIN; {sql}; SELECT 'ready';", file=psql.stdin, flush=True)
+            assert "ready\n" in psql.stdout
+            yield
 
     def __enter__(self):
         return self

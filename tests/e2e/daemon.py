@@ -63,7 +63,7 @@ class Daemon:
 
     def metrics(self) -> dict[str, float]:
         """Returns each sample by its name and labels. The daemon needs --metrics-listen."""
-        [address] = re.findall(r" metrics address=(\S+)", self.log())
+        address = re.findall(r" metrics address=(\S+)", self.log())[-1]
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with opener.open(f"http://{address}/metrics") as page:
             lines = page.read().decode().splitlines()

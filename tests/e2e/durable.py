@@ -22,6 +22,11 @@ class DurableTest(ServiceTest):
         self.daemon = self.server.daemon
         return self.server.new_session(durable=True)
 
+    def session_with(self, script):
+        session = self.server.new_session(durable=True)
+        session.run(script)
+        return session
+
     def restart(self):
         self.daemon.restart()
         persist(self.server.GetInt, text="1")

@@ -86,6 +86,52 @@ class LifeTest(DurableTest):
         response = session.Eval(script="list $n [chan names file*]")
         self.assertEqual((response.result, response.unsaved), ("1 {}", []))
 
+    def test_the_first_answer_after_a_restart_says_what_was_lost(self):
+        session = self.serve()
+        for first_call in (lambda: session.Eval(script="list"),
+                           lambda: session.ExprLong(expression="1"),
+                           lambda: session.EvalBatch(steps=[{"script": "error x"}]),
+                           lambda: self.attach(client=session).run("list")):
+            unsaved = session.Eval(script="coroutine c yield; open f w").unsaved
+            self.assertEqual(len(unsaved), 2)
+            self.restart()
+            # These have no field for it, so the news must wait, even through a restart.
+            session.PutFile(path="g", content=b"x")
+            self.assertFails("NOT_FOUND", "prepared_id", session.Eval, prepared_id="9")
+            self.restart()
+            self.assertEqual(first_call().lost, unsaved)
+            self.assertEqual(session.Eval(script="list").lost, [])
+            self.restart()
+            self.assertEqual(session.Eval(script="list").lost, [])
+
+    def test_what_ended_before_a_restart_is_not_lost(self):
+        session = self.serve()
+        session.run("coroutine c yield; set f [open f w]")
+        session.run("c; close $f")
+        self.restart()
+        self.assertEqual(session.Eval(script="list").lost, [])
+
+    def test_a_cancelled_call_loses_a_coroutine_and_a_retry_is_told_too(self):
+        session = self.serve()
+        session.run("coroutine c yield")
+        self.assertFails("DEADLINE_EXCEEDED", "", session.Eval, timeout=0.2, script=SLEEP)
+        for _ in range(2):
+            self.assertEqual(session.Eval(script="list", options={"request_id": "r"}).lost,
+                             ['coroutine "::c"'])
+
+    def test_loading_can_be_interrupted_and_has_no_time_limit(self):
+        self.serve()
+        session = self.server.new_session(durable=True)
+        session.run("for {set i 0} {$i < 1000000} {incr i} {set t(key$i) value$i}")
+        self.restart()
+        # Loading takes about a hundred times as long as it takes an interrupt to arrive.
+        running = session.start("Eval", script="set t(key1) changed; " + SLEEP)
+        wait_until(lambda: session.Interrupt().was_running)
+        self.assertStopped(running.result(), pb.STOP_INTERRUPTED)
+        self.assertLess(self.daemon.metrics()["tcleval_session_memory_bytes"], 1 << 20)
+        response = session.Eval(script="set t(key1)", options={"time_limit": seconds(0.05)})
+        self.assertAnswer(response, 0, "value1")
+
     def test_attached_steps_are_saved_and_commands_outlast_a_reload(self):
         session = self.serve()
         session.run("proc ask {} {return own}")

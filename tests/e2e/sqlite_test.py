@@ -5,6 +5,7 @@ import os
 import pathlib
 import resource
 import shutil
+import signal
 import sqlite3
 import stat
 import subprocess
@@ -13,6 +14,7 @@ import unittest
 from tcleval.v1 import eval_pb2_grpc
 
 from tests.e2e.durable import DurableTest
+from tests.e2e.history import Writers
 from tests.e2e.service import MIB, cause_of, pb, run_daemon, wait_until
 
 
@@ -118,18 +120,151 @@ class StoreTest(DurableTest):
         self.assertFails("DATA_LOSS", "cut short", session.run, "set n")
         session.DeleteSession()
 
-    def test_a_backup_taken_while_serving_can_be_restored(self):
+    def test_a_missing_frame_is_data_loss(self):
+        self.serve()
+        sessions = []
+        for versions in "1", "2", "3", "1, 2, 3":
+            session = self.server.new_session(durable=True)
+            for name in "abc":
+                session.run(f"set {name} 1")
+            session.Eval(script="set a", options={"request_id": "r"})
+            self.query(f"DELETE FROM tcleval_frames WHERE version IN ({versions}) AND "
+                       "session = (SELECT max(id) FROM tcleval_sessions)")
+            sessions.append(session)
+        sessions.append(self.session_with("set a 1").fork(durable=True))
+        self.query("DELETE FROM tcleval_frames WHERE version = 0")
+        self.restart()
+        for session in sessions:
+            self.assertFails("DATA_LOSS", "frames are missing", session.run, "info exists a")
+            session.DeleteSession()
+
+    def test_a_first_release_session_with_no_frames_is_data_loss(self):
+        shutil.copyfile("tests/snapshots/format1.db", self.folder / "db")
+        with contextlib.closing(sqlite3.connect(self.folder / "db")) as database, database:
+            database.execute("DELETE FROM tcleval_frames")
+        session = self.own_server("--store", f"sqlite:{self.folder}/db").bound_to("golden")
+        self.assertFails("DATA_LOSS", "frames are missing", session.run, "list")
+
+    def test_the_documented_backup_and_restore_work_under_load(self):
         session = self.serve()
-        session.run("set n 1")
-        self.query(f"VACUUM INTO '{self.folder}/backup'")
-        session.run("incr n")
-        restored = self.own_server("--store", f"sqlite:{self.folder}/backup")
-        self.assertEqual(restored.bound_to(session.id).run("set n"), "1")
+        writers = Writers([(self.daemon.address, session.id, True)] * 3)
+        self.addCleanup(writers.stop)
+        writers.await_progress()
+        before = int(session.run("set count"))
+        subprocess.run(["sqlite3", self.daemon.store_path, f"VACUUM INTO '{self.folder}/backup'"],
+                       check=True)
+        writers.await_progress()
+        writers.check(self.server)
+        history = session.run("set history").split()
+
+        self.daemon.kill()
+        for suffix in "-wal", "-shm":
+            os.remove(self.daemon.store_path + suffix)
+        shutil.copyfile(self.folder / "backup", self.daemon.store_path)
+        self.restart()
+        count = int(session.run("set count"))
+        self.assertIn(count, range(before, len(history)))
+        self.assertEqual(session.run("set history").split(), history[:count])
 
     def test_two_daemons_may_share_one_file(self):
         session = self.serve()
         other = self.own_server("--store", f"sqlite:{self.daemon.store_path}").bound_to(session.id)
         self.assertEqual([each.run("incr n") for each in (session, other) * 2], list("1234"))
+
+    def test_a_busy_session_reads_and_writes_nothing_stale(self):
+        self.serve()
+        server = self.own_server("--store", f"sqlite:{self.daemon.store_path}")
+        for script, result in ("set n", "9"), ("incr n", "10"):
+            session = self.session_with("set n 1")
+            other = server.bound_to(session.id)
+            other.run("set n")
+            session.run("incr n")
+            other.run("set n 9")
+            self.assertEqual(session.run(script), result)
+        session = self.session_with("set n 1")
+        server.bound_to(session.id).DeleteSession()
+        self.assertFails("NOT_FOUND", session.id, session.run, "set n")
+
+    def test_concurrent_creations_stay_within_the_quota(self):
+        self.serve("--max-sessions-per-caller", "10")
+        for _ in range(6):
+            self.server.new_session(durable=True)
+        self.restart()
+        calls = [self.server.start("CreateSession", durable=True) for _ in range(10)]
+        self.assertEqual(sorted(call.code().name for call in calls),
+                         ["OK"] * 3 + ["RESOURCE_EXHAUSTED"] * 7)
+
+
+class LargeTest(DurableTest):
+    """Work too large for one transaction."""
+
+    GROW = "set big [string repeat abc 40000000]; incr n"
+    UNCOMMITTED = ("SELECT count(*) FROM tcleval_frames f JOIN tcleval_sessions s "
+                   "ON f.session = s.id WHERE f.version > s.version")
+
+    def size(self):
+        return sum(file.stat().st_size
+                   for file in pathlib.Path(self.daemon.store_path).parent.iterdir())
+
+    def pause_halfway(self, session):
+        """Starts a large commit, and returns its future with the daemon frozen in mid-commit."""
+        call = session.start("Eval", script=self.GROW)
+        wait_until(lambda: self.query(self.UNCOMMITTED) != [(0,)])
+        self.daemon.process.send_signal(signal.SIGSTOP)
+        self.addCleanup(self.daemon.process.send_signal, signal.SIGCONT)
+        return call
+
+    def test_a_neighbour_commits_in_the_middle_of_a_large_commit(self):
+        session, neighbour = self.serve(), self.server.new_session(durable=True)
+        call = self.pause_halfway(session)
+        small = neighbour.start("Eval", script="incr n")
+        self.daemon.process.send_signal(signal.SIGCONT)
+        self.assertAnswer(small.result(), 0, "1")
+        self.assertAnswer(call.result(), 0, "1")
+        first, last = self.query("SELECT min(rowid), max(rowid) FROM tcleval_frames "
+                                 "WHERE length(bytes) > 10000")[0]
+        [(between,)] = self.query("SELECT rowid FROM tcleval_frames WHERE length(bytes) < 10000")
+        self.assertIn(between, range(first, last))
+
+    def test_a_large_commit_that_is_cut_off_did_not_happen(self):
+        session = self.serve()
+        session.run("set n 1")
+        for next_script in "incr n", self.GROW:
+            before = session.run("set n")
+            self.pause_halfway(session)
+            self.restart()
+            self.assertEqual(session.run("list $n [info exists big]"), f"{before} 0")
+            session.run(next_script)
+            self.assertEqual(self.query(self.UNCOMMITTED), [(0,)])
+            self.restart()
+        self.assertEqual(session.run("list $n [string length $big]"), "3 120000000")
+
+    def test_the_file_gives_space_back(self):
+        shutil.copyfile("tests/snapshots/format1.db", self.folder / "db")
+        for flags in (), ("--store", f"sqlite:{self.folder}/db"):
+            session = self.serve(*flags)
+            if flags:
+                self.daemon.store_path = self.folder / "db"
+            session.run(self.GROW)
+            copy = session.fork(durable=True)
+            self.assertGreater(self.size(), 240_000_000)
+            session.run("unset big")
+            wait_until(lambda: self.size() < 140_000_000)
+            self.restart()
+            self.assertEqual(session.run("list $n [info exists big]"), "1 0")
+            self.assertEqual(copy.run("string length $big"), "120000000")
+            copy.DeleteSession()
+            wait_until(lambda: self.size() < 8 * MIB)
+
+    def test_a_large_fork_that_is_refused_leaves_nothing(self):
+        self.serve("--max-sessions-per-caller", "2")
+        self.server.new_session(durable=True)
+        self.restart()
+        original = self.server.new_session()
+        original.run("set big [string repeat x 9000000]; list")
+        self.assertFails("RESOURCE_EXHAUSTED", "quota", original.fork, durable=True)
+        self.assertEqual(self.query("SELECT count(*) FROM tcleval_sessions"), [(2,)])
+        self.assertEqual(self.query("SELECT count(*) FROM tcleval_frames"), [(0,)])
 
 
 if __name__ == "__main__":
