@@ -16,6 +16,7 @@ cc_library(
     deps = [
         "//common:failure_cause",
         "//common:mutex",
+        "//common:refusal",
         "//proto:messages",
         "//proto:stubs",
         "//third_party:absl_statusor",

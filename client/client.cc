@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "client/connection.h"
+#include "common/refusal.h"
 
 namespace tcleval {
 namespace {
@@ -30,6 +31,8 @@ v1::CreateSessionRequest TargetOf(std::string_view name,
 }
 
 }  // namespace
+
+bool WasRefused(const absl::Status& status) { return IsRefusal(status); }
 
 ClientSession::ClientSession(std::shared_ptr<Connection> connection,
                              v1::Session description)
@@ -124,7 +127,10 @@ absl::Status ClientSession::PutFile(
   do {
     request.set_content(std::string(content.substr(0, kChunkBytes)));
     const auto response = connection_->CallQueued(&Stub::PutFile, request);
-    if (!response.ok()) return response.status();
+    if (const absl::Status& status = response.status(); !status.ok()) {
+      // The file has changed if an earlier chunk was written.
+      return request.append() ? WithoutRefusal(status) : status;
+    }
     if (on_sent) on_sent(request.content().size());
     content.remove_prefix(request.content().size());
     request.set_append(true);

@@ -39,6 +39,11 @@ struct CallOptions {
   std::chrono::milliseconds retry_for = std::chrono::seconds(30);
 };
 
+// Returns whether the daemon guarantees that the call that failed with `status`
+// has had no effect. After any other failure, whatever its code, the call may
+// have run.
+bool WasRefused(const absl::Status& status);
+
 // A Tcl interpreter on the server. It may outlive the Client that it came from.
 class ClientSession {
  public:
@@ -84,7 +89,8 @@ class ClientSession {
   absl::StatusOr<v1::CompleteResponse> Complete(std::string_view text) const;
 
   // These write and read a file in the session's own file tree. A large file is
-  // written in chunks, and `on_sent` is called with the size of each.
+  // written in chunks, and `on_sent` is called with the size of each. If a
+  // later chunk fails, the earlier ones stay.
   absl::Status PutFile(std::string_view path, std::string_view content,
                        const std::function<void(size_t)>& on_sent = {}) const;
   absl::StatusOr<std::string> GetFile(std::string_view path) const;
@@ -117,7 +123,8 @@ class Client {
 
   // `address` is HOST:PORT or unix:PATH. `timeout` is the deadline of the calls
   // that manage sessions, including the deletion in ~ClientSession. Evaluations
-  // have no deadline, because the server limits their time.
+  // have no deadline, because the server limits their time. They fail with
+  // UNAVAILABLE about 20 s after the server freezes or is cut off.
   explicit Client(const std::string& address,
                   std::chrono::milliseconds timeout = kDefaultTimeout);
 

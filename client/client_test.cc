@@ -83,6 +83,20 @@ TEST_F(ClientTest, RetriesEndWithTheirTimeOrACancellation) {
   EXPECT_FALSE(session.Eval("", options).ok());
 }
 
+TEST_F(ClientTest, OnlyACallThatHadNoEffectWasRefused) {
+  v1::Limits limits;
+  limits.set_memory_bytes(size_t{3} << 20);
+  const ClientSession session = client_->CreateSession("", limits).value();
+  EXPECT_TRUE(WasRefused(session.Eval(std::string(20 << 20, '#')).status()));
+  EXPECT_TRUE(WasRefused(session.PutFile("/tmp", "")));
+  // The first chunks of this file fit.
+  const absl::Status partly = session.PutFile("f", std::string(5 << 20, 'x'));
+  EXPECT_TRUE(absl::IsResourceExhausted(partly));
+  EXPECT_FALSE(WasRefused(partly));
+  StopDaemon();
+  EXPECT_FALSE(WasRefused(session.Eval("").status()));
+}
+
 TEST_F(ClientTest, LambdaIsACommandWhileAttached) {
   const ClientSession session = NewSession();
   {

@@ -12,6 +12,7 @@
 #include <random>
 
 #include "common/failure_cause.h"
+#include "common/refusal.h"
 
 namespace tcleval {
 namespace {
@@ -25,6 +26,11 @@ bool IsLocal(const std::string& address) {
          host == "[::1]" ||
          (inet_pton(AF_INET, host.c_str(), &ip) == 1 &&
           ntohl(ip.s_addr) >> 24 == IN_LOOPBACKNET);
+}
+
+// Whether `address` is one that a server listens on to serve every interface.
+bool IsWildcard(const std::string& address) {
+  return address.starts_with("0.0.0.0:") || address.starts_with("[::]:");
 }
 
 // Whether `text` can be a header's value. gRPC aborts the process on a header
@@ -42,6 +48,15 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
   // server that is already back.
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 2000);
+  // Calls have no deadline, so only pings reveal a server that is frozen or cut
+  // off. The daemon allows one every 5 s.
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10'000);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 10'000);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // An HTTP proxy cannot reach this machine's loopback, and would carry a token
+  // off this machine.
+  if (IsLocal(address) || IsWildcard(address))
+    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   auto security = grpc::InsecureChannelCredentials();
   if (const auto& tls = credentials.tls) {
     security = grpc::SslCredentials({.pem_root_certs = tls->authorities,
@@ -50,9 +65,6 @@ std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
     if (!tls->server_name.empty()) {
       arguments.SetSslTargetNameOverride(tls->server_name);
     }
-  } else if (!credentials.token.empty() && !credentials.insecure) {
-    // An HTTP proxy would carry the unencrypted token off this machine.
-    arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   }
   return grpc::CreateCustomChannel(address, security, arguments);
 }
@@ -77,6 +89,8 @@ absl::Status ToAbsl(const grpc::Status& status,
   // gRPC and Abseil give their status codes the same numbers.
   absl::Status converted(static_cast<absl::StatusCode>(status.error_code()),
                          status.error_message());
+  if (DetailsShowRefusal(status.error_details()))
+    converted = AsRefusal(converted);
   const auto& trailers = context.GetServerTrailingMetadata();
   const auto cause = trailers.find(kFailureCauseTrailer);
   if (cause == trailers.end())
@@ -122,6 +136,10 @@ std::string RandomName() {
   return name;
 }
 
+absl::Status Retries::Conclude(const absl::Status& last) const {
+  return may_have_run_ ? WithoutRefusal(last) : last;
+}
+
 bool Retries::AwaitNext(const absl::Status& status) {
   // A proxy that loses a server during a call may report INTERNAL, UNKNOWN or
   // CANCELLED.
@@ -130,6 +148,7 @@ bool Retries::AwaitNext(const absl::Status& status) {
       absl::IsInternal(status) || absl::IsUnknown(status) ||
       absl::IsCancelled(status);
   if (!is_transient || std::chrono::steady_clock::now() >= end_) return false;
+  may_have_run_ = may_have_run_ || !IsRefusal(status);
   pause_ = std::min(2 * pause_, std::chrono::milliseconds(1000));
   std::mutex mutex;
   std::unique_lock lock(mutex);

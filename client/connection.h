@@ -26,7 +26,7 @@ using Rpc = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&,
                                    Response*);
 
 // Converts the status of a call that has finished with `context`, and attaches
-// the FailureCause that the server sent, if any.
+// the FailureCause and the mark of a refusal, if the server sent them.
 absl::Status ToAbsl(const grpc::Status& status,
                     const grpc::ClientContext& context);
 
@@ -47,11 +47,15 @@ class Retries {
   // If an attempt that ended with `status` should be retried, sleeps for the
   // backoff time and returns true.
   bool AwaitNext(const absl::Status& status);
+  // Returns the status of the whole call, which is a refusal only if every
+  // attempt was refused.
+  absl::Status Conclude(const absl::Status& last) const;
 
  private:
   const std::stop_token cancel_;
   const std::chrono::steady_clock::time_point end_;
   std::chrono::milliseconds pause_{10};
+  bool may_have_run_ = false;
 };
 
 // Thread-safe.
@@ -94,8 +98,10 @@ class Connection {
     absl::StatusOr<Response> response =
         CallQueued(rpc, request, options.cancel);
     if (request.options().request_id().empty()) return response;
-    for (Retries retries(options); retries.AwaitNext(response.status());)
+    Retries retries(options);
+    while (retries.AwaitNext(response.status()))
       response = CallQueued(rpc, request, options.cancel);
+    if (!response.ok()) return retries.Conclude(response.status());
     return response;
   }
 

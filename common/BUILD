@@ -38,6 +38,17 @@ cc_library(
 )
 
 cc_library(
+    name = "refusal",
+    srcs = ["refusal.cc"],
+    hdrs = ["refusal.h"],
+    deps = [
+        ":failure_cause",
+        "//proto:status_details",
+        "//third_party:absl_status",
+    ],
+)
+
+cc_library(
     name = "status_macros",
     hdrs = ["status_macros.h"],
     deps = ["//third_party:absl_status"],

@@ -1,7 +1,10 @@
 #include "common/host_folders.h"
 
+#include <fcntl.h>
 #include <glob.h>
+#include <linux/openat2.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -63,6 +66,17 @@ void MountIfHidden(const std::string& path, std::vector<tcl::Mount>* mounts) {
   }
 }
 
+// Returns 0 if the system call that keeps scripts inside their mounts works,
+// and otherwise an errno value.
+int TryOpenat2() {
+  open_how how = {.flags = O_PATH | O_CLOEXEC, .resolve = RESOLVE_NO_SYMLINKS};
+  const auto root =
+      static_cast<int>(syscall(SYS_openat2, AT_FDCWD, "/", &how, sizeof how));
+  if (root < 0) return errno;
+  close(root);
+  return 0;
+}
+
 std::string ErrorMessage(std::string_view flag, const std::string& argument,
                          int error_number) {
   return std::string(flag) + " \"" + argument +
@@ -105,6 +119,13 @@ bool MountHostFolders(const HostFolders& folders, tcl::World* world,
     }
   }
   for (const std::string& path : package_path) MountIfHidden(path, &mounts);
+  if (const int failure = mounts.empty() ? 0 : TryOpenat2()) {
+    *error = "cannot mount \"" + mounts[0].path +
+             "\": openat2: " + std::generic_category().message(failure) +
+             "; mounts need Linux 5.6 and a seccomp profile that allows "
+             "openat2, so without those give --package-path '' and no --mount";
+    return false;
+  }
 
   for (const std::string& path : folders.implied_mounts) {
     std::string real;

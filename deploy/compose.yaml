@@ -6,9 +6,7 @@
 
 x-daemon: &daemon
   image: tcleval
-  build:
-    context: ..
-    dockerfile: deploy/Dockerfile
+  pull_policy: never
   environment:
     TCLEVALD_STORE: postgresql://tcleval@database/tcleval
     PGPASSWORD: ${TCLEVAL_DB_PASSWORD:?choose a password for the database}
@@ -35,7 +33,12 @@ services:
       retries: 30
     restart: unless-stopped
 
-  replica1: *daemon
+  # Only one service builds the image, since builds of one tag at once conflict.
+  replica1:
+    <<: *daemon
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
   replica2: *daemon
   replica3: *daemon
 
@@ -51,6 +54,7 @@ services:
     depends_on: [replica1, replica2, replica3]
     read_only: true
     cap_drop: [ALL]
+    mem_limit: 256m
     restart: unless-stopped
 
 volumes:

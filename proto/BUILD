@@ -61,6 +61,30 @@ cc_library(
     deps = ["//third_party:protobuf"],
 )
 
+# Messages that only the daemon and the client library use.
+[(
+    protoc(
+        name = name + "_cc_sources",
+        src = path + ".proto",
+        generator = "cpp",
+        suffixes = [
+            ".pb.cc",
+            ".pb.h",
+        ],
+    ),
+    cc_library(
+        name = name,
+        srcs = [path + ".pb.cc"],
+        hdrs = [path + ".pb.h"],
+        includes = ["."],
+        visibility = [user],
+        deps = ["//third_party:protobuf"],
+    ),
+) for name, path, user in [
+    ("reflection", "grpc/reflection/v1alpha/reflection", "//server/grpc:__pkg__"),
+    ("status_details", "tcleval/internal/status_details", "//common:__pkg__"),
+]]
+
 # The messages alone, without gRPC: #include "tcleval/v1/eval.pb.h".
 cc_library(
     name = "messages",

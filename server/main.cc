@@ -1,8 +1,10 @@
 // tclevald: Tcl as a gRPC service.
+#include <iconv.h>
 #include <pthread.h>
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <bit>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
@@ -57,6 +59,13 @@ void RaiseOpenFileLimit() {
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
   limit.rlim_cur = limit.rlim_max;
   setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+// The C library reads its list of encodings only once. If it first did so while
+// connections held every file descriptor, the list would stay empty.
+void LoadEncodingList() {
+  iconv_t converter = iconv_open("WCHAR_T", "KOI8-R");
+  if (std::bit_cast<intptr_t>(converter) != -1) iconv_close(converter);
 }
 
 void Announce(const Flags& flags, const std::string& address) {
@@ -115,6 +124,7 @@ bool CheckStore(Flags* flags) {
 int Serve(Flags flags) {
   const sigset_t signals = PrepareSignals();
   RaiseOpenFileLimit();
+  LoadEncodingList();
   StartLogging(flags.log);
 
   Keyring keyring(flags.access);

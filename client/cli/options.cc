@@ -455,6 +455,9 @@ Options ParseOptionsOrExit(std::string_view program, int argc, char** argv) {
   // own setting.
   if (options.verb == Verb::kHealth && options.server.empty()) {
     options.server = GetEnvironment("TCLEVALD_LISTEN");
+    // That is an address of this machine, whatever its form.
+    setenv("no_grpc_proxy",
+           options.server.substr(0, options.server.rfind(':')).c_str(), 1);
   }
   CheckAddress(options.server);
   CheckCombination(options);

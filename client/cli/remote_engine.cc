@@ -156,6 +156,8 @@ Reply RemoteEngine::Evaluate(const Request& request) {
                       .stop = tcl::Stop::kInterrupted};
   } else {
     reply_.failure = ReportFailure(options_, response.status());
+    if (is_attached_ && !WasRefused(response.status()))
+      PrintDiagnostic("the script may have run, wholly or in part");
   }
   return std::exchange(reply_, {});
 }

@@ -20,11 +20,19 @@ py_library(
     deps = ["//proto:python"],
 )
 
+py_library(
+    name = "connection",
+    srcs = ["connection.py"],
+)
+
 [py_binary(
     name = name + "_py",
     srcs = [name + ".py"],
     main = name + ".py",
-    deps = [":attachment"],
+    deps = [
+        ":attachment",
+        ":connection",
+    ],
 ) for name in [
     "hello",
     "host",
@@ -36,5 +44,8 @@ py_binary(
         "sdc_commands.py",
         "sdc_to_json.py",
     ],
-    deps = [":attachment"],
+    deps = [
+        ":attachment",
+        ":connection",
+    ],
 )

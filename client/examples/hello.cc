@@ -9,7 +9,10 @@ namespace {
 // returns false.
 bool Show(const absl::StatusOr<tcleval::v1::EvalResponse>& response) {
   if (!response.ok()) {
-    std::fprintf(stderr, "%s\n", response.status().ToString().c_str());
+    std::fprintf(stderr, "%s%s\n", response.status().ToString().c_str(),
+                 tcleval::WasRefused(response.status())
+                     ? ""
+                     : " (the call may have run)");
     return false;
   }
   if (response->code() != 0) {

@@ -5,6 +5,8 @@ import sys
 import grpc
 from tcleval.v1 import eval_pb2, eval_pb2_grpc
 
+from client.examples.connection import connect, explain
+
 
 def show(response: eval_pb2.EvalResponse) -> None:
     if response.code != 0:
@@ -14,7 +16,7 @@ def show(response: eval_pb2.EvalResponse) -> None:
 
 
 def main(address: str) -> None:
-    tcl = eval_pb2_grpc.EvalServiceStub(grpc.insecure_channel(address))
+    tcl = eval_pb2_grpc.EvalServiceStub(connect(address))
     session = tcl.CreateSession(eval_pb2.CreateSessionRequest()).session_id
     try:
         show(tcl.Eval(eval_pb2.EvalRequest(
@@ -32,4 +34,7 @@ def main(address: str) -> None:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit("usage: hello.py HOST:PORT")
-    main(sys.argv[1])
+    try:
+        main(sys.argv[1])
+    except grpc.RpcError as failure:
+        sys.exit(explain(failure))

@@ -22,7 +22,12 @@ const commands = {
 async function main(address) {
   const contract = loader.loadSync(path.join(__dirname, '../../proto/tcleval/v1/eval.proto'));
   const {EvalService} = grpc.loadPackageDefinition(contract).tcleval.v1;
-  const stream = new EvalService(address, grpc.credentials.createInsecure()).attach();
+  const stream = new EvalService(address, grpc.credentials.createInsecure(), {
+    // gRPC would otherwise fail a call whose answer is over 4 MiB, after its script has run.
+    'grpc.max_receive_message_length': -1,
+    'grpc.keepalive_time_ms': 10000,
+    'grpc.enable_http_proxy': 0,
+  }).attach();
   stream.write({open: {commands: Object.keys(commands)}});
   stream.write({step: {script: SCRIPT}});
   for await (const message of stream) {

@@ -5,6 +5,7 @@ import sys
 import grpc
 
 from client.examples.attachment import BREAK, OK, Attachment
+from client.examples.connection import connect, explain
 
 SCRIPT = """
     set where global
@@ -27,7 +28,7 @@ def look(tcl: Attachment, arguments: list[str]) -> tuple[int, str]:
 
 
 def main(address: str) -> None:
-    with Attachment(grpc.insecure_channel(address), {"look": look}) as tcl:
+    with Attachment(connect(address), {"look": look}) as tcl:
         response = tcl.run(script=SCRIPT)
     if response.code != OK:
         sys.exit(response.error.info)
@@ -36,4 +37,7 @@ def main(address: str) -> None:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit("usage: host.py HOST:PORT")
-    main(sys.argv[1])
+    try:
+        main(sys.argv[1])
+    except grpc.RpcError as failure:
+        sys.exit(explain(failure))

@@ -17,6 +17,7 @@ from typing import Any
 import grpc
 
 from client.examples.attachment import ERROR, OK, Attachment, Command
+from client.examples.connection import connect, explain
 from client.examples.sdc_commands import (CONSTRAINTS, QUERIES, REPEATABLE, UsageError, Word,
                                           read_words)
 
@@ -156,13 +157,13 @@ def main() -> None:
 
     reader = Reader(args.file)
     try:
-        channel = grpc.insecure_channel(args.server)
+        channel = connect(args.server)
         with Attachment(channel, reader.commands(), out=sys.stderr.buffer) as tcl:
             error = reader.read(tcl)
     except OSError as failure:
         error = f"{failure.filename}: {failure.strerror}"
     except grpc.RpcError as failure:
-        error = f"{args.server}: {failure.details()}"
+        error = f"{args.server}: {explain(failure)}"
     if error is not None:
         sys.exit(error)
     json.dump({"constraints": reader.constraints}, sys.stdout, indent=2)

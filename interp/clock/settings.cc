@@ -43,7 +43,9 @@ T& AddToCache(Table<T>& cache, const Value& key, T item) {
 Ref<TimeZone> FindZone(Interp& in, const Value& name) {
   Table<Ref<TimeZone>>& zones = in.State<ClockCaches>().zones;
   if (const Ref<TimeZone>* known = zones.Find(name)) return *known;
-  return AddToCache(zones, name, clock::FindTimeZone(name.str()));
+  // A failure is not cached, since reading the zone's file may work next time.
+  const Ref<TimeZone> zone = clock::FindTimeZone(name.str());
+  return zone ? AddToCache(zones, name, zone) : nullptr;
 }
 
 Ref<TimeZone> HostZone(Interp& in) {

@@ -1,7 +1,9 @@
 #include "interp/clock/time_zone.h"
 
 #include <absl/time/time.h>
+#include <fcntl.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <climits>
@@ -63,9 +65,15 @@ std::string RealPath(const std::string& path) {
   return realpath(path.c_str(), real) == nullptr ? "" : real;
 }
 
+bool CanOpen(const std::string& path) {
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  return file >= 0 && close(file) == 0;
+}
+
 // Loads a zone file, or returns null. Abseil caches every name that it is asked
 // for until the process ends. To bound that cache, it is given only the
-// resolved paths of files in the tz database.
+// resolved paths of files in the tz database. It caches failures too, so it is
+// not asked while the process is out of file descriptors.
 Ref<TimeZone> LoadZone(const std::string& path) {
   const std::string real = RealPath(path);
   const std::string folder = RealPath(std::string(kDatabaseFolder));
@@ -73,7 +81,7 @@ Ref<TimeZone> LoadZone(const std::string& path) {
   absl::TimeZone zone;
   if (folder.empty() || !real.starts_with(folder + "/") ||
       stat(real.c_str(), &status) != 0 || !S_ISREG(status.st_mode) ||
-      !absl::LoadTimeZone(real, &zone)) {
+      !CanOpen(real) || !absl::LoadTimeZone(real, &zone)) {
     return nullptr;
   }
   return New<DatabaseZone>(zone);

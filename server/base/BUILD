@@ -50,7 +50,8 @@ cc_library(
         ":options",
         "//common:status_macros",
         "//third_party:absl_status",
-        "//third_party:prometheus",
+        "//third_party:microhttpd",
+        "//third_party:prometheus_core",
     ],
 )
 

@@ -26,6 +26,7 @@ class ListenAddress {
   absl::Status CheckFree() const;
 
   const std::string& text() const { return text_; }
+  const std::vector<sockaddr_storage>& endpoints() const { return endpoints_; }
 
   // Returns the address that clients should use, given the `port` that the
   // server has bound.

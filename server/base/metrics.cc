@@ -1,14 +1,15 @@
 #include "server/base/metrics.h"
 
+#include <microhttpd.h>
 #include <prometheus/counter.h>
-#include <prometheus/exposer.h>
 #include <prometheus/gauge.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
+#include <prometheus/text_serializer.h>
 
+#include <algorithm>
 #include <atomic>
-#include <exception>
-#include <optional>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -89,6 +90,27 @@ class Metrics final : public prometheus::Collectable {
 
 std::atomic<Metrics*> served_metrics;
 
+constexpr unsigned kMaxConnections = 64;
+constexpr unsigned kIdleSeconds = 5;
+
+MHD_Result AnswerRequest(void* metrics, MHD_Connection* connection,
+                         const char* path, const char* /*method*/,
+                         const char* /*version*/, const char* /*body*/,
+                         size_t* /*body_size*/, void** /*state*/) {
+  const bool is_found = std::string_view(path) == "/metrics";
+  std::string page = is_found ? prometheus::TextSerializer().Serialize(
+                                    static_cast<Metrics*>(metrics)->Collect())
+                              : "The only page is /metrics.\n";
+  MHD_Response* response = MHD_create_response_from_buffer(
+      page.size(), page.data(), MHD_RESPMEM_MUST_COPY);
+  MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE,
+                          "text/plain; version=0.0.4; charset=utf-8");
+  const MHD_Result result = MHD_queue_response(
+      connection, is_found ? MHD_HTTP_OK : MHD_HTTP_NOT_FOUND, response);
+  MHD_destroy_response(response);
+  return result;
+}
+
 }  // namespace
 
 void CountCall(const std::string& rpc, absl::StatusCode code,
@@ -102,13 +124,15 @@ void CountStop(StopCause cause) {
 }
 
 struct MetricsServer::Impl {
-  std::shared_ptr<Metrics> metrics;
-  std::optional<prometheus::Exposer> exposer;
+  std::unique_ptr<Metrics> metrics;
+  // Debian's build of prometheus-cpp's own HTTP server has no IPv6.
+  std::unique_ptr<MHD_Daemon, decltype(&MHD_stop_daemon)> http{nullptr,
+                                                               MHD_stop_daemon};
 };
 
 MetricsServer::MetricsServer(std::function<ServiceLoad()> read_load)
     : impl_(std::make_unique<Impl>()) {
-  impl_->metrics = std::make_shared<Metrics>(std::move(read_load));
+  impl_->metrics = std::make_unique<Metrics>(std::move(read_load));
 }
 
 MetricsServer::~MetricsServer() { served_metrics = nullptr; }
@@ -116,17 +140,26 @@ MetricsServer::~MetricsServer() { served_metrics = nullptr; }
 absl::Status MetricsServer::Start(const ListenAddress& address,
                                   std::string* bound) {
   RETURN_IF_ERROR(address.CheckFree());
-  try {
-    impl_->exposer.emplace(std::vector<std::string>{
-        "listening_ports", address.text(), "num_threads", "2",
-        "request_timeout_ms", "5000"});
-  } catch (const std::exception&) {
-    return absl::UnavailableError("the HTTP server could not bind it");
+  // As for gRPC's port, a name need not have all its addresses on this machine.
+  // IPv4 comes first, since more scrapers can reach it.
+  std::vector<sockaddr_storage> endpoints = address.endpoints();
+  std::ranges::stable_sort(endpoints, {}, &sockaddr_storage::ss_family);
+  for (const sockaddr_storage& endpoint : endpoints) {
+    impl_->http.reset(MHD_start_daemon(
+        MHD_USE_AUTO_INTERNAL_THREAD |
+            (endpoint.ss_family == AF_INET6 ? MHD_USE_DUAL_STACK : 0),
+        0, nullptr, nullptr, AnswerRequest, impl_->metrics.get(),
+        MHD_OPTION_SOCK_ADDR, &endpoint, MHD_OPTION_CONNECTION_LIMIT,
+        kMaxConnections, MHD_OPTION_CONNECTION_TIMEOUT, kIdleSeconds,
+        MHD_OPTION_END));
+    if (!impl_->http) continue;
+    served_metrics = impl_->metrics.get();
+    *bound = address.WithPort(
+        MHD_get_daemon_info(impl_->http.get(), MHD_DAEMON_INFO_BIND_PORT)
+            ->port);
+    return absl::OkStatus();
   }
-  impl_->exposer->RegisterCollectable(impl_->metrics);
-  served_metrics = impl_->metrics.get();
-  *bound = address.WithPort(impl_->exposer->GetListeningPorts().front());
-  return absl::OkStatus();
+  return absl::UnavailableError("the HTTP server could not bind it");
 }
 
 }  // namespace tcleval

@@ -8,6 +8,12 @@ cc_library(
         "grpc_server.cc",
         "health.cc",
         "health.h",
+        "payload.cc",
+        "payload.h",
+        "reflection.cc",
+        "reflection.h",
+        "socket_hooks.cc",
+        "socket_hooks.h",
         "transport.cc",
         "transport.h",
     ],
@@ -15,10 +21,13 @@ cc_library(
     visibility = ["//server:__pkg__"],
     deps = [
         ":leader_followers",
+        ":request_guard",
         "//common:failure_cause",
         "//common:mutex",
+        "//common:refusal",
         "//common:status_macros",
         "//proto:health",
+        "//proto:reflection",
         "//server/auth",
         "//server/base:listen_address",
         "//server/base:log",
@@ -29,7 +38,25 @@ cc_library(
         "//third_party:absl_status",
         "//third_party:absl_strings",
         "//third_party:grpc",
-        "//third_party:grpc_reflection",
+        "//third_party:openssl",
+        "//third_party:zlib",
+    ],
+)
+
+cc_library(
+    name = "request_guard",
+    srcs = ["request_guard.cc"],
+    hdrs = ["request_guard.h"],
+    deps = ["//common:mutex"],
+)
+
+cc_test(
+    name = "request_guard_test",
+    size = "small",
+    srcs = ["request_guard_test.cc"],
+    deps = [
+        ":request_guard",
+        "//third_party:gtest_main",
     ],
 )
 

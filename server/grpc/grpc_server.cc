@@ -9,7 +9,6 @@
 #include <google/protobuf/stubs/logging.h>
 #include <grpc/support/log.h>
 #include <grpcpp/alarm.h>
-#include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
@@ -28,6 +27,8 @@
 #include "server/grpc/access.h"
 #include "server/grpc/health.h"
 #include "server/grpc/leader_followers.h"
+#include "server/grpc/reflection.h"
+#include "server/grpc/socket_hooks.h"
 #include "server/grpc/transport.h"
 #include "server/rpc/service.h"
 
@@ -89,6 +90,7 @@ class GrpcServer::Impl {
 
     RequestCalls(Service::descriptor());
     RequestCalls(HealthService());
+    RequestCalls(ReflectionService());
     for (size_t i = 0; i < reader_count_; ++i) {
       readers_.emplace_back(&Impl::Read, this);
     }
@@ -131,7 +133,7 @@ class GrpcServer::Impl {
   }
 
   std::unique_ptr<grpc::Server> Build(const ListenAddress& address, int* port) {
-    grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+    GuardConnections(transport_.limits.request_bytes, buffer_bytes_);
     grpc::ServerBuilder builder;
     builder.AddListeningPort(address.text(), credentials_, port);
     // With SO_REUSEPORT, two daemons could share a port, and each would see
@@ -142,11 +144,20 @@ class GrpcServer::Impl {
         GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
         kMinPingIntervalMs);
     builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kPingIntervalMs);
-    builder.SetResourceQuota(grpc::ResourceQuota().Resize(buffer_bytes_));
-    builder.SetMaxReceiveMessageSize(
-        static_cast<int>(transport_.limits.request_bytes));
+    // Payload checks sizes and decompresses.
+    builder.SetMaxReceiveMessageSize(-1);
+    builder.AddChannelArgument(GRPC_ARG_ENABLE_PER_MESSAGE_DECOMPRESSION, 0);
+    // gRPC would widen each stream's window to tens of megabytes, all of which
+    // a client could fill while the daemon is not reading. Without that, a
+    // large message still arrives at 1 MiB for each round trip.
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+    // When its quota runs out, gRPC resets calls at random. The guards keep
+    // large requests well within it, so it is only a last defence against a
+    // flood of connections and streams.
+    builder.SetResourceQuota(grpc::ResourceQuota().Resize(4 * buffer_bytes_));
     builder.RegisterService(&transport_.eval_methods);
     builder.RegisterService(&transport_.health_methods);
+    builder.RegisterService(&transport_.reflection_methods);
     transport_.queue = builder.AddCompletionQueue();
     return builder.BuildAndStart();
   }
@@ -174,7 +185,7 @@ class GrpcServer::Impl {
   }
 
   Transport transport_;
-  // gRPC's memory quota for requests that have partly arrived.
+  // The bound on the large requests that have partly arrived.
   const size_t buffer_bytes_;
   const size_t reader_count_;
   const std::shared_ptr<grpc::ServerCredentials> credentials_;

@@ -39,8 +39,14 @@ class HealthWatch final : public StreamingCall::Listener {
     return nullptr;
   }
   void OnReadEnd(const absl::Status& status) override {
-    End(status.ok() ? absl::InvalidArgumentError("the call has no request")
-                    : status);
+    // HAProxy cannot send a message, so deploy/haproxy.cfg reads the daemon's
+    // health from the status of a call that has none.
+    MutexLock lock(&mutex_);
+    end_.Update(status);
+    end_.Update(is_draining_
+                    ? ShuttingDown()
+                    : absl::InvalidArgumentError("the call has no request"));
+    Advance();
   }
   void OnCancel() override { End(absl::CancelledError()); }
   void OnWritten() override {

@@ -4,14 +4,17 @@
 #include <grpcpp/impl/codegen/proto_utils.h>
 #include <grpcpp/server_context.h>
 #include <grpcpp/support/async_stream.h>
-#include <grpcpp/support/async_unary_call.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "common/failure_cause.h"
+#include "common/refusal.h"
+#include "common/status_macros.h"
 #include "server/grpc/access.h"
 #include "server/grpc/health.h"
-#include "server/rpc/core/field_count.h"
+#include "server/grpc/payload.h"
+#include "server/grpc/reflection.h"
 #include "server/rpc/service.h"
 
 namespace tcleval {
@@ -20,6 +23,11 @@ namespace {
 using google::protobuf::Message;
 using google::protobuf::MethodDescriptor;
 
+// Anyone can call the public methods, so their use is bounded apart from that
+// of the others.
+constexpr size_t kMaxPublicStreams = 1000;
+constexpr size_t kMaxPublicRequestBytes = size_t{16} << 10;
+
 // Converts a call's final status. Its FailureCause, if it has one, is added to
 // `context` as a trailer.
 grpc::Status ToGrpc(const absl::Status& status, grpc::ServerContext* context) {
@@ -27,18 +35,18 @@ grpc::Status ToGrpc(const absl::Status& status, grpc::ServerContext* context) {
       cause != FailureCause::kUnspecified)
     context->AddTrailingMetadata(kFailureCauseTrailer, FailureCauseName(cause));
   return {static_cast<grpc::StatusCode>(status.code()),
-          std::string(status.message())};
+          std::string(status.message()), EncodeRefusal(status)};
 }
 
-// Authenticates a call, and refuses it if the server is draining. Health checks
-// are exempt from both, so that probes need no credentials.
+// Authenticates a call, and refuses it if the server is draining. Public
+// methods are exempt from both.
 absl::Status CheckAccess(const Transport& transport,
                          const MethodDescriptor& method,
                          const grpc::ServerContext& context,
                          std::string* caller) {
-  if (transport.IsHealth(method)) return absl::OkStatus();
+  if (Transport::IsPublic(method)) return absl::OkStatus();
   absl::Status status = Authenticate(*transport.keyring, context, caller);
-  if (status.ok() && transport.draining) return ShuttingDown();
+  if (status.ok() && transport.draining) return AsRefusal(ShuttingDown());
   return status;
 }
 
@@ -54,7 +62,7 @@ class GrpcUnaryCall final : public Call {
     ++transport_->outstanding;
     context_.AsyncNotifyWhenDone(on_closed_.tag());
     transport_->MethodsOf(method()).RequestAsyncUnary(
-        method().index(), &context_, &payload_, &responder_,
+        method().index(), &context_, payload_.buffer(), &responder_,
         transport_->queue.get(), transport_->queue.get(), on_arrived_.tag());
   }
 
@@ -65,8 +73,26 @@ class GrpcUnaryCall final : public Call {
     // The call is counted before `draining` is checked, so that
     // GrpcServer::Stop either waits for the call or has it refused.
     ++transport_->in_progress;
-    Arrive(payload_.Length());
-    if (request_bytes() <= kLargeRequest) return Dispatch();
+    Arrive();
+    // Nothing is inflated or parsed for a stranger.
+    if (const absl::Status status =
+            CheckAccess(*transport_, method(), context_, mutable_caller());
+        !status.ok()) {
+      payload_.buffer()->Clear();
+      Finish(status);
+      return nullptr;
+    }
+    return OnRead();
+  }
+
+  // If a read has failed, the payload is empty, and Dispatch fails the call.
+  Continuation OnRead() {
+    if (payload_.DropIfFiller()) {
+      responder_.Read(payload_.buffer(), on_read_.tag());
+      return nullptr;
+    }
+    if (Transport::IsPublic(method()) || !payload_.Exceeds(kLargeRequest))
+      return Dispatch();
     return [self = self_] {
       if (Continuation work = self->Dispatch()) work();
     };
@@ -75,10 +101,10 @@ class GrpcUnaryCall final : public Call {
   Continuation Dispatch() {
     // The call may end, in another thread, before this returns.
     const std::shared_ptr<Call> self = self_;
-    absl::Status status =
-        CheckAccess(*transport_, method(), context_, mutable_caller());
-    if (status.ok()) status = transport_->Parse(&payload_, MakeMessages());
-    if (status.ok() && !transport_->IsHealth(method()))
+    const absl::Status status =
+        payload_.Parse(transport_->LimitsOf(method()), MakeMessages(),
+                       mutable_request_bytes());
+    if (status.ok() && !Transport::IsPublic(method()))
       return transport_->service->Accept(self);
     Finish(status.ok() ? CheckHealth(*this, transport_->draining) : status);
     return nullptr;
@@ -118,11 +144,12 @@ class GrpcUnaryCall final : public Call {
   Transport* const transport_;
   std::shared_ptr<GrpcUnaryCall> self_;
   grpc::ServerContext context_;
-  grpc::ByteBuffer payload_;
-  grpc::ServerAsyncResponseWriter<Message> responder_{&context_};
+  Payload payload_;
+  grpc::ServerAsyncReader<Message, grpc::ByteBuffer> responder_{&context_};
   bool sent_ = false;
   bool closed_ = false;
   CompletionTag on_arrived_{[this](bool ok) { return OnArrived(ok); }};
+  CompletionTag on_read_{[this](bool) { return OnRead(); }};
   CompletionTag on_sent_{[this](bool) { return OnSent(); }};
   CompletionTag on_closed_{[this](bool) { return OnClosed(); }};
 };
@@ -145,7 +172,7 @@ class GrpcStreamingCall final : public StreamingCall {
 
   void Read() override {
     ++operations_;
-    stream_.Read(&payload_, on_read_.tag());
+    stream_.Read(payload_.buffer(), on_read_.tag());
   }
 
   void Write(const Message& message) override {
@@ -159,16 +186,13 @@ class GrpcStreamingCall final : public StreamingCall {
   Continuation OnArrived(bool ok) {
     if (!ok) return Retire();  // The server has shut down.
     RequestStreamingCall(transport_, &method());
-    const bool is_health = transport_->IsHealth(method());
-    if (!is_health) ++transport_->in_progress;
-    Arrive(0);
-    absl::Status status =
-        CheckAccess(*transport_, method(), context_, mutable_caller());
-    if (status.ok() && is_health) {
-      listener_ = WatchHealth(self_, transport_->draining);
-    } else if (status.ok()) {
-      status = transport_->service->AcceptStream(self_, &listener_);
+    if (is_public()) {
+      ++transport_->public_streams[&method()];
+    } else {
+      ++transport_->in_progress;
     }
+    Arrive();
+    const absl::Status status = CreateListener();
     if (status.ok()) {
       transport_->listeners.insert(listener_.get());
       listener_->OnStart();
@@ -176,6 +200,24 @@ class GrpcStreamingCall final : public StreamingCall {
       Finish(status);
     }
     return nullptr;
+  }
+
+  bool is_public() const { return Transport::IsPublic(method()); }
+
+  absl::Status CreateListener() {
+    RETURN_IF_ERROR(
+        CheckAccess(*transport_, method(), context_, mutable_caller()));
+    if (!is_public())
+      return transport_->service->AcceptStream(self_, &listener_);
+    if (transport_->public_streams[&method()] > kMaxPublicStreams) {
+      return absl::ResourceExhaustedError(
+          "the server has its limit of " + std::to_string(kMaxPublicStreams) +
+          " streams of " + method().full_name());
+    }
+    listener_ = method().service() == &HealthService()
+                    ? WatchHealth(self_, transport_->draining)
+                    : ServeReflection(self_);
+    return absl::OkStatus();
   }
 
   Continuation OnRead(bool ok) {
@@ -187,7 +229,9 @@ class GrpcStreamingCall final : public StreamingCall {
       if (grpc_call_failed_before_recv_message(context_.c_call()) != 0)
         PropagateCancel();
       listener_->OnReadEnd(absl::OkStatus());
-    } else if (payload_.Length() <= kLargeRequest) {
+    } else if (payload_.DropIfFiller()) {
+      Read();
+    } else if (is_public() || !payload_.Exceeds(kLargeRequest)) {
       work = Deliver(*listener_);
     } else {
       work = [self = self_, listener = listener_] {
@@ -199,12 +243,13 @@ class GrpcStreamingCall final : public StreamingCall {
   }
 
   Continuation Deliver(Listener& listener) {
-    const size_t bytes = payload_.Length();
+    size_t bytes = 0;
     std::unique_ptr<Message> message = NewRequest();
-    absl::Status status = transport_->Parse(&payload_, message.get());
+    absl::Status status =
+        payload_.Parse(transport_->LimitsOf(method()), message.get(), &bytes);
     // Each message is authenticated again, so that a revoked token stops
     // working on an open stream too.
-    if (std::string name; status.ok() && !transport_->IsHealth(method())) {
+    if (std::string name; status.ok() && !is_public()) {
       status = Authenticate(*transport_->keyring, context_, &name);
     }
     if (status.ok()) return listener.OnMessage(std::move(message), bytes);
@@ -218,7 +263,11 @@ class GrpcStreamingCall final : public StreamingCall {
   }
 
   Continuation OnSent() {
-    if (!transport_->IsHealth(method())) --transport_->in_progress;
+    if (is_public()) {
+      --transport_->public_streams[&method()];
+    } else {
+      --transport_->in_progress;
+    }
     return EndOperation();
   }
 
@@ -255,7 +304,7 @@ class GrpcStreamingCall final : public StreamingCall {
   std::shared_ptr<GrpcStreamingCall> self_;
   std::shared_ptr<Listener> listener_;
   grpc::ServerContext context_;
-  grpc::ByteBuffer payload_;
+  Payload payload_;
   grpc::ServerAsyncReaderWriter<Message, grpc::ByteBuffer> stream_{&context_};
   // The number of completions still to come. It starts at two because every
   // call gets an OnSent and an OnClosed.
@@ -293,34 +342,25 @@ Transport::Transport(Service* served, const Keyring* keys,
       keyring(keys),
       limits(call_limits),
       eval_methods(Service::descriptor()),
-      health_methods(HealthService()) {}
+      health_methods(HealthService()),
+      reflection_methods(ReflectionService()) {}
 
-bool Transport::IsHealth(const MethodDescriptor& method) const {
-  return method.service() == &HealthService();
+bool Transport::IsPublic(const MethodDescriptor& method) {
+  return method.service() == &HealthService() ||
+         method.service() == &ReflectionService();
 }
 
-absl::Status Transport::Parse(grpc::ByteBuffer* payload,
-                              Message* request) const {
-  const auto malformed = [&] {
-    request->Clear();
-    return absl::InvalidArgumentError(
-        "the request is not a valid " + request->GetTypeName() +
-        "; note that a string field must be UTF-8");
-  };
-  const size_t maximum = limits.request_fields;
-  if (payload->Length() > maximum) {
-    grpc::ProtoBufferReader bytes(payload);
-    const auto count = CountFields(*request->GetDescriptor(), &bytes, maximum);
-    if (!count) return malformed();
-    if (*count > maximum) {
-      return absl::ResourceExhaustedError(
-          "the request has more than " + std::to_string(maximum) +
-          " steps, words and other fields (--max-request-fields)");
-    }
-  }
-  return grpc::SerializationTraits<Message>::Deserialize(payload, request).ok()
-             ? absl::OkStatus()
-             : malformed();
+RawService& Transport::MethodsOf(const MethodDescriptor& method) {
+  if (!IsPublic(method)) return eval_methods;
+  return method.service() == &HealthService() ? health_methods
+                                              : reflection_methods;
+}
+
+CallLimits Transport::LimitsOf(const MethodDescriptor& method) const {
+  CallLimits own = limits;
+  if (IsPublic(method))
+    own.request_bytes = std::min(own.request_bytes, kMaxPublicRequestBytes);
+  return own;
 }
 
 void RequestUnaryCall(Transport* transport, const MethodDescriptor* method) {

@@ -6,16 +6,15 @@
 #include <google/protobuf/descriptor.h>
 #include <grpcpp/completion_queue.h>
 #include <grpcpp/impl/service_type.h>
-#include <grpcpp/support/byte_buffer.h>
 
 #include <atomic>
 #include <deque>
 #include <functional>
+#include <map>
 #include <memory>
 #include <set>
 #include <string>
 
-#include "absl/status/status.h"
 #include "server/base/options.h"
 #include "server/rpc/core/call.h"
 
@@ -84,23 +83,22 @@ struct Transport {
   Transport(Service* served, const Keyring* keys,
             const CallLimits& call_limits);
 
-  bool IsHealth(const google::protobuf::MethodDescriptor& method) const;
-  RawService& MethodsOf(const google::protobuf::MethodDescriptor& method) {
-    return IsHealth(method) ? health_methods : eval_methods;
-  }
-  // Checks `payload` against --max-request-fields, and then parses it into
-  // `request`.
-  absl::Status Parse(grpc::ByteBuffer* payload, Call::Message* request) const;
+  // Whether `method` belongs to the health or reflection service. These need no
+  // credentials, and a daemon that is draining does not wait for them.
+  static bool IsPublic(const google::protobuf::MethodDescriptor& method);
+  RawService& MethodsOf(const google::protobuf::MethodDescriptor& method);
+  CallLimits LimitsOf(const google::protobuf::MethodDescriptor& method) const;
 
   Service* const service;
   const Keyring* const keyring;
   const CallLimits limits;
   RawService eval_methods;
   RawService health_methods;
+  RawService reflection_methods;
   std::unique_ptr<grpc::ServerCompletionQueue> queue;
   std::atomic<bool> draining = false;
-  // The number of calls that have arrived and not ended, not counting health
-  // watches.
+  // The number of calls that have arrived and not ended, not counting public
+  // streams.
   std::atomic<size_t> in_progress = 0;
   // The number of calls for which the queue will still deliver a completion,
   // including those that are requested but have not arrived.
@@ -108,6 +106,8 @@ struct Transport {
   // The listeners of all open streams. Only completion handlers use this set,
   // so it needs no lock.
   std::set<StreamingCall::Listener*> listeners;
+  // The number of open streams of each public method. The same holds for it.
+  std::map<const google::protobuf::MethodDescriptor*, size_t> public_streams;
 };
 
 // Each asks gRPC for the next call of `method`, and renews the request when

@@ -33,6 +33,7 @@ cc_library(
     deps = [
         ":route_table",
         "//common:mutex",
+        "//common:refusal",
         "//common:status_macros",
         "//common:text",
         "//proto:messages",

@@ -6,6 +6,7 @@
 
 #include <utility>
 
+#include "common/refusal.h"
 #include "common/text.h"
 #include "server/session/catalog.h"
 
@@ -88,8 +89,8 @@ absl::Status CallTask::Replay(const RecordedAnswer& first) {
                                       " has been used for another request");
   if (!first.response ||
       !call_->response<Call::Message>()->ParseFromString(*first.response)) {
-    return absl::FailedPreconditionError(
-        subject + " has run, but there was no room to keep its answer");
+    return AsUncertain(absl::FailedPreconditionError(
+        subject + " has run, but there was no room to keep its answer"));
   }
   return absl::OkStatus();
 }

@@ -34,9 +34,9 @@ constexpr Duration kLockTimeout = std::chrono::milliseconds(400);
 // Prepared statements keep their first plan, which must still be good when the
 // tables have grown, so scans are ruled out. The TCP settings release the locks
 // of a daemon that is cut off in the middle of sending.
-constexpr char kConfigure[] = R"(
-SELECT CAST(pid AS BIGINT),
+constexpr char kConfigure[] = R"(SELECT CAST(pid AS BIGINT),
   CAST(extract(epoch FROM backend_start) * 1000000 AS BIGINT),
+  CAST(extract(epoch FROM clock_timestamp()) * 1000 AS BIGINT),
   CASE current_setting('synchronous_commit') WHEN 'off'
     THEN set_config('synchronous_commit', 'on', false) END,
   set_config('statement_timeout', CAST($1 AS TEXT), false),
@@ -51,10 +51,17 @@ FROM pg_stat_activity WHERE pid = pg_backend_pid())";
 
 // A backend that waits for a synchronous standby is left alone. Ending it would
 // make its commit visible, though a failover could still lose that commit.
-constexpr char kEndBackend[] = R"(
-SELECT CASE wait_event WHEN 'SyncRep' THEN NULL ELSE pg_terminate_backend(pid) END
+constexpr char kEndBackend[] =
+    R"(SELECT CASE wait_event WHEN 'SyncRep' THEN NULL ELSE pg_terminate_backend(pid) END
 FROM pg_stat_activity WHERE pid = $1 AND pid <> pg_backend_pid()
   AND CAST(extract(epoch FROM backend_start) * 1000000 AS BIGINT) = $2)";
+
+// A write ends with this statement, which divides by zero once the daemon has
+// stopped waiting. A server that was frozen or cut off would otherwise commit
+// the write whenever it came to read it.
+constexpr char kCheckDeadline[] =
+    "SELECT 1 / CAST(clock_timestamp() < TIMESTAMPTZ 'epoch' + $1 * INTERVAL "
+    "'1 ms' AS INTEGER)";
 
 constexpr char kExtendTimeout[] =
     "SELECT set_config('statement_timeout', CAST($1 AS TEXT), true)";
@@ -240,6 +247,8 @@ absl::Status PostgresConnection::Configure() {
                    Milliseconds(std::min(kLockTimeout, options_.timeout / 2))},
                   [&](const SqlRow& row) {
                     backend_ = {row.Int(0), row.Int(1)};
+                    server_epoch_ =
+                        Clock::now() - std::chrono::milliseconds(row.Int(2));
                   }});
 }
 
@@ -277,7 +286,9 @@ absl::Status PostgresConnection::Execute(
     status = ExecuteOnce(statements);
   }
   // The server has become a standby, so another host may be the primary.
-  if (sql_state_ == "25006") Close();
+  // Or the deadline check has failed in good time, so the server's clock must
+  // be read again.
+  if (sql_state_ == "25006" || sql_state_ == "22012") Close();
   return status;
 }
 
@@ -286,6 +297,10 @@ absl::Status PostgresConnection::ExecuteOnce(
   sql_state_.clear();
   const Duration timeout = options_.timeout + ExtraTime(statements);
   const SqlStatement extend = {kExtendTimeout, {StatementTimeout(timeout)}};
+  const SqlStatement check_deadline = {
+      kCheckDeadline,
+      {(Clock::now() - server_epoch_) / std::chrono::milliseconds(1) +
+       StatementTimeout(timeout)}};
 
   // The commands whose results will come, in order. Preparing a statement is a
   // command too, which has the name that it prepares.
@@ -303,6 +318,8 @@ absl::Status PostgresConnection::ExecuteOnce(
   };
   if ((timeout != options_.timeout && !send(&extend)) ||
       !std::ranges::all_of(statements, send) ||
+      (std::ranges::any_of(statements, &SqlStatement::writes) &&
+       !send(&check_deadline)) ||
       PQpipelineSync(connection_.get()) == 0) {
     return Disconnect("has gone");
   }
@@ -398,8 +415,10 @@ absl::Status PostgresConnection::Explain(const PGresult* error) {
   sql_state_ = field(PG_DIAG_SQLSTATE);
   const std::string message =
       "the store failed: " + field(PG_DIAG_MESSAGE_PRIMARY);
-  // lock_not_available, deadlock_detected and serialization_failure.
-  if (sql_state_ == "55P03" || sql_state_ == "40P01" || sql_state_ == "40001")
+  // lock_not_available, deadlock_detected, serialization_failure and
+  // division_by_zero.
+  if (sql_state_ == "22012" || sql_state_ == "55P03" || sql_state_ == "40P01" ||
+      sql_state_ == "40001")
     return absl::AbortedError(message);
   if (sql_state_ == "53100")  // disk_full.
     return StoreFailure(absl::StatusCode::kResourceExhausted, message);

@@ -35,7 +35,9 @@ class PostgresConnection {
   void Close();
 
   // Sends `statements` together, as one transaction, and reads their rows. The
-  // connection must be open. Fails with ABORTED if a lock was not free soon.
+  // connection must be open. Fails with ABORTED if the transaction had no
+  // effect and may succeed if it is tried again, as when a lock was not free
+  // soon.
   absl::Status Execute(std::span<const SqlStatement* const> statements);
   absl::Status Execute(const SqlStatement& statement);
 
@@ -75,6 +77,8 @@ class PostgresConnection {
   const StoreOptions& options_;
   std::unique_ptr<PGconn, decltype(&PQfinish)> connection_{nullptr, PQfinish};
   Backend backend_;
+  // The time on this machine's steady clock when the server's clock read 1970.
+  TimePoint server_epoch_;
   // The backend of an earlier connection, which may still be running a
   // statement.
   std::optional<Backend> abandoned_;

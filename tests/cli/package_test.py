@@ -29,7 +29,7 @@ class PackageTest(CliTest):
 
     def test_it_names_the_libraries_that_it_needs(self):
         depends = self.dpkg("--field", PACKAGE, "Depends")
-        for package in "libgrpc++", "libpq5", "libsqlite3-0", "libgmp10":
+        for package in "libgrpc++", "libpq5", "libsqlite3-0", "libgmp10", "procps":
             self.assertIn(package, depends)
         self.assertNotIn("libtcl", depends)
 

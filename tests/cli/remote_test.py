@@ -3,6 +3,7 @@
 import glob
 import json
 import os
+import select
 import signal
 import socket
 import unittest
@@ -44,6 +45,33 @@ class FailureCauseTest(CliTest):
         self.assertEqual(self.exit_code("UNAVAILABLE", "cannot find the file of the store"), 1)
         self.assertEqual(self.exit_code(
             "DEADLINE_EXCEEDED", "the client did not send input within 1s (--client-timeout)"), 1)
+
+
+class NetworkTest(CliTest):
+    def setUp(self):
+        super().setUp()
+        self.daemon = self.enterContext(Daemon("--time-limit", "10m"))
+
+    def test_a_frozen_daemon_is_noticed(self):
+        process = self.start("--server", self.daemon.address, "--session", "s", "-e",
+                             "puts started; flush stdout; after 600000")
+        self.assertEqual(process.stdout.readline(), b"started\n")
+        self.daemon.process.send_signal(signal.SIGSTOP)
+        self.addCleanup(self.daemon.process.send_signal, signal.SIGCONT)
+        status, _, err = self.finish(process)
+        self.assertEqual(status, 3)
+        self.assertRegex(err, "cannot reach the server.*\n.*the script may have run")
+
+    def test_calls_to_this_machine_ignore_an_http_proxy(self):
+        proxy = self.enterContext(socket.create_server(("127.0.0.1", 0)))
+        url = f"http://127.0.0.1:{proxy.getsockname()[1]}"
+        env = {"http_proxy": url, "https_proxy": url, "grpc_proxy": url}
+        port = self.daemon.address.split(":")[1]
+        for host in "127.0.0.1", "localhost", "0.0.0.0":
+            self.assertEqual(self.output("--server", f"{host}:{port}", "--expr", "6*7", env=env),
+                             "42\n")
+            self.output("health", env={**env, "TCLEVALD_LISTEN": f"{host}:{port}"})
+        self.assertEqual(select.select([proxy], [], [], 0)[0], [])
 
 
 class RemoteTest(CliTest):

@@ -75,6 +75,13 @@ class SnapshotsTest(CliTest):
         self.assertEqual(json.loads(self.output("--session", "d", "--json", "-e", ""))["unsaved"],
                          ['coroutine "::c"'])
 
+    def test_what_a_restart_has_lost_is_told(self):
+        self.tcleval("--session", "d", "--durable", "-e", "coroutine c yield")
+        self.daemon.restart()
+        self.assertEqual(
+            self.tcleval("--session", "d", "-e", "expr 1", "-e", "expr 2"),
+            (0, "1\n2\n", 'tcleval: the session was reloaded, and has lost the coroutine "::c"\n'))
+
 
 if __name__ == "__main__":
     unittest.main()

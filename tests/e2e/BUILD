@@ -10,7 +10,10 @@ py_library(
 py_library(
     name = "service",
     testonly = True,
-    srcs = ["service.py"],
+    srcs = [
+        "http2.py",
+        "service.py",
+    ],
     data = ["//server:tclevald"],
     visibility = ["//tests:__subpackages__"],
     deps = [
@@ -45,6 +48,16 @@ py_library(
     "tls_test",
     "tokens_test",
 ]]
+
+py_test(
+    name = "wire_test",
+    srcs = ["wire_test.py"],
+    deps = [
+        ":certificates",
+        ":service",
+        "//client/examples:connection",
+    ],
+)
 
 py_library(
     name = "hostile",
@@ -81,6 +94,8 @@ py_test(
     "files_test": [],
     "limits_test": [],
     "process_test": [
+        ":without_openat2",
+        "//client:tcleval_embedded",
         "//docs:daemon.md",
         "//third_party:buf",
     ],
@@ -88,6 +103,12 @@ py_test(
     "scheduling_test": [],
     "sessions_test": [],
 }.items()]
+
+cc_binary(
+    name = "without_openat2",
+    testonly = True,
+    srcs = ["without_openat2.cc"],
+)
 
 py_test(
     name = "mounts_test",

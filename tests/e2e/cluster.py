@@ -126,11 +126,21 @@ class Proxy:
     def __init__(self, daemons):
         self.address = f"127.0.0.1:{free_port()}"
         replicas = {f"TCLEVAL_REPLICA_{i}": daemon.address for i, daemon in enumerate(daemons, 1)}
+        self._admin_port = free_port()
+        self._extra = tempfile.NamedTemporaryFile("w")
+        print(f"global\n  stats socket 127.0.0.1:{self._admin_port}", file=self._extra, flush=True)
         self._process = subprocess.Popen(
-            ["/usr/sbin/haproxy", "-db", "-f", pathlib.Path("deploy/haproxy.cfg").resolve()],
+            ["/usr/sbin/haproxy", "-db", "-f", pathlib.Path("deploy/haproxy.cfg").resolve(),
+             "-f", self._extra.name],
             env={"TCLEVAL_BIND": self.address, **replicas},
             stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         wait_until(self._is_listening)
+
+    def info(self):
+        with socket.create_connection(("127.0.0.1", self._admin_port)) as admin:
+            admin.sendall(b"show info\n")
+            with admin.makefile() as answer:
+                return answer.read()
 
     def _is_listening(self):
         assert self._process.poll() is None, "HAProxy did not start"
@@ -144,3 +154,4 @@ class Proxy:
     def __exit__(self, *exception):
         self._process.kill()
         self._process.wait()
+        self._extra.close()

@@ -1,5 +1,6 @@
 """Daemons that share PostgreSQL, alone and behind HAProxy."""
 
+import contextlib
 import re
 import signal
 import subprocess
@@ -9,7 +10,8 @@ import unittest
 from tests.e2e.cluster import Postgres, Proxy
 from tests.e2e.daemon import Daemon
 from tests.e2e.history import Writers, persist
-from tests.e2e.service import MIB, TIMEOUT, Client, ServiceTest, wait_until
+from tests.e2e.http2 import DATA, RawConnection, prefix
+from tests.e2e.service import MIB, SLEEP, TIMEOUT, Client, ServiceTest, pb, wait_until
 
 
 class ClusterTest(ServiceTest):
@@ -20,7 +22,8 @@ class ClusterTest(ServiceTest):
     def setUp(self):
         self.database = self.enterContext(Postgres())
         self.daemons = [self.enterContext(Daemon(
-            "--store", self.database.url, "--store-timeout", "2s", "--log-level", "debug"))
+            "--store", self.database.url, "--store-timeout", "2s", "--log-level", "debug",
+            "--drain-timeout", "60s", "--metrics-listen", "127.0.0.1:0"))
             for _ in range(3)]
         self.servers = [self.connect(daemon.address) for daemon in self.daemons]
 
@@ -32,6 +35,21 @@ class ClusterTest(ServiceTest):
     def shared_session(self):
         name = self.servers[0].new_session(durable=True).id
         return [server.bound_to(name) for server in self.servers]
+
+    def total(self, metric):
+        return sum(daemon.metrics()[metric] for daemon in self.daemons)
+
+    def start_counter(self, proxy):
+        """The program increments a variable through the C++ library, and checks each answer."""
+        return self.enterContext(subprocess.Popen(
+            ["tests/e2e/counter", proxy.address, "library"], stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE))
+
+    def check_counter(self, counter):
+        count = counter.communicate(timeout=TIMEOUT)[0].decode().strip()
+        self.assertEqual(counter.returncode, 0)
+        for server in self.servers:
+            self.assertEqual(persist(server.bound_to("library").Eval, script="set n").result, count)
 
     def test_each_daemon_sees_what_another_answered(self):
         a, b, c = self.shared_session()
@@ -98,6 +116,73 @@ class ClusterTest(ServiceTest):
         self.assertEqual(sum(map(len, homes)), 12)
         self.assertLess(max(map(len, homes)), 12)
 
+    def test_a_draining_daemon_gets_no_new_calls_and_finishes_its_own(self):
+        proxy = self.connect(self.enterContext(Proxy(self.daemons)).address)
+        proxy.CreateSession(session_id="s", durable=True)
+        session = Client(proxy.channel, "s", [("tcleval-session", "s")])
+        session.run("set n 1")
+        [home] = [daemon for daemon in self.daemons if "rpc=Eval" in daemon.log()]
+        # An open step keeps the daemon draining for as long as the test needs.
+        stream = self.attach("ask", client=Client(proxy.channel, None, session.headers))
+        stream.step("ask")
+        stream.call()
+        home.process.terminate()
+        wait_until(lambda: " draining " in home.log())
+        self.assertEqual(persist(session.Eval, script="incr n").result, "2")
+        # Wait for more checks than it would take to mark the daemon down.
+        checks = home.log().count("rpc=Watch")
+        wait_until(lambda: home.log().count("rpc=Watch") > checks + 4)
+        self.assertEqual(session.run("incr n"), "3")
+        stream.answer("whole")
+        self.assertAnswer(stream.response(), 0, "whole")
+
+    def test_a_rolling_restart_under_load_fails_no_retried_call(self):
+        proxy = self.enterContext(Proxy(self.daemons))
+        names = [f"s{i}" for i in range(9)]
+        for name in *names, "library":
+            self.servers[0].CreateSession(session_id=name, durable=True)
+        writers = Writers([(proxy.address, name, True) for name in names])
+        self.addCleanup(writers.stop)
+        counter = self.start_counter(proxy)
+        for daemon in self.daemons:
+            writers.await_progress()
+            self.assertEqual(daemon.stop(), 0)
+            daemon.restart()
+            served = daemon.log().count("rpc=Eval")
+            wait_until(lambda: daemon.log().count("rpc=Eval") > served)
+        self.check_counter(counter)
+        writers.check(self.servers[0])
+
+    def test_one_connection_to_the_proxy_carries_many_calls(self):
+        proxy = self.connect(self.enterContext(Proxy(self.daemons)).address)
+        calls = [proxy.start("Eval", script=SLEEP) for _ in range(500)]
+        wait_until(lambda: self.total("tcleval_pending_calls") == len(calls))
+        for call in calls:
+            call.cancel()
+
+    def test_the_proxy_drops_a_client_whose_machine_has_gone(self):
+        proxy = self.enterContext(Proxy(self.daemons))
+        with contextlib.closing(RawConnection(proxy.address)) as client:
+            request = pb.AttachRequest(open={}).SerializeToString()
+            client.call("/tcleval.v1.EvalService/Attach", prefix(len(request)) + request)
+            client.read_until(DATA)
+            self.assertEqual(self.total("tcleval_streams"), 1)
+            client.go_silent()
+            wait_until(lambda: self.total("tcleval_streams") == 0)
+
+    def test_the_proxy_does_not_size_itself_from_the_limit_on_files(self):
+        self.assertIn("\nMaxconn: 2000\n", self.enterContext(Proxy(self.daemons)).info())
+
+    def test_the_proxy_passes_on_the_refusal_of_an_oversized_request(self):
+        proxy = self.connect(self.enterContext(Proxy(self.daemons)).address)
+        stream = self.attach(client=proxy)
+        for _ in range(6):
+            self.assertFails("RESOURCE_EXHAUSTED", "--max-request-bytes", proxy.Eval,
+                             script="#" * 20 * MIB)
+        self.assertAnswer(stream.run("expr 42"), 0, "42")
+        stream.step("#" * 20 * MIB)
+        self.assertEqual(stream.status(), "RESOURCE_EXHAUSTED")
+
     def test_histories_hold_through_a_kill_a_freeze_and_a_database_restart(self):
         proxy = self.enterContext(Proxy(self.daemons))
         names = [f"s{i}" for i in range(9)]
@@ -106,10 +191,7 @@ class ClusterTest(ServiceTest):
         writers = Writers([(proxy.address, name, True) for name in names] +
                           [(proxy.address, name, False) for name in names[:3]])
         self.addCleanup(writers.stop)
-        # The program increments a variable through the C++ library, and checks each answer.
-        counter = self.enterContext(subprocess.Popen(
-            ["tests/e2e/counter", proxy.address, "library"], stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE))
+        counter = self.start_counter(proxy)
         writers.await_progress()
 
         for daemon in self.daemons[0], self.daemons[2]:
@@ -132,11 +214,9 @@ class ClusterTest(ServiceTest):
         self.database.start()
         writers.await_progress()
 
-        count = counter.communicate(timeout=TIMEOUT)[0].decode().strip()
-        self.assertEqual(counter.returncode, 0)
+        self.check_counter(counter)
         for server in self.servers:
             writers.check(server)
-            self.assertEqual(persist(server.bound_to("library").Eval, script="set n").result, count)
 
 
 if __name__ == "__main__":

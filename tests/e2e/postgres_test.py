@@ -90,15 +90,14 @@ class LockTest(PostgresTest):
         self.database.query("SET lock_timeout = '60s'; DROP TRIGGER nap ON tcleval_frames")
         self.assertEqual(session.run("set n"), "1")
 
-    def test_a_write_to_a_frozen_backend_cannot_commit_after_a_read(self):
+    def test_a_write_to_a_frozen_backend_does_not_commit_when_it_thaws(self):
         session = self.serve("--store-connections", "1").new_session(durable=True)
         session.run("set n 1")
         running = session.occupy("after 300; incr n")
         time.sleep(0.1)
         with self.database.freeze_backends():
             self.assertFails("UNAVAILABLE", "does not answer", running.result)
-            self.assertEqual(session.run("set n"), "1")
-        wait_until(lambda: self.database.query(BACKENDS) == "1")
+        wait_until(lambda: self.database.query(BACKENDS) == "0")
         self.assertEqual(session.run("set n"), "1")
 
 

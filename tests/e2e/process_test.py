@@ -3,13 +3,14 @@
 import json
 import os
 import re
+import resource
 import signal
 import socket
 import subprocess
 import tempfile
 import unittest
 
-from tests.e2e.daemon import Daemon
+from tests.e2e.daemon import TCLEVALD, Daemon
 from tests.e2e.service import (NOT_SERVING, SERVING, SLEEP, SPIN, TIMEOUT, Client, ServiceTest,
                                check_health, run_daemon, wait_until)
 
@@ -24,6 +25,38 @@ class StartTest(ServiceTest):
 
     def test_port_zero_picks_a_port(self):
         self.assertRegex(self.daemon.address, r"^127\.0\.0\.1:[1-9]\d*$")
+
+    def test_metrics_are_served_on_ipv6(self):
+        try:
+            socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+        except OSError:
+            self.skipTest("this machine has no IPv6")
+        daemon = self.own_server("--metrics-listen", "[::1]:0").daemon
+        self.assertRegex(daemon.log(), r"metrics address=\[::1\]:[1-9]")
+        self.assertEqual(daemon.metrics()["tcleval_sessions"], 0)
+
+    def test_a_kernel_without_openat2_is_one_line(self):
+        def run(*command):
+            return subprocess.run(["tests/e2e/without_openat2", *command], capture_output=True,
+                                  text=True, timeout=TIMEOUT)
+        self.assertRefusal(run(TCLEVALD, "--listen", "127.0.0.1:0", "--mount", "/usr"), 2,
+                           'cannot mount "/usr": openat2: Function not implemented; mounts need')
+        self.assertIn("openat2", run("client/tcleval_embedded", "-e", "expr 42").stderr)
+        self.assertEqual(
+            run("client/tcleval_embedded", "--package-path", "", "-e", "expr 42").stdout, "42\n")
+
+    def test_running_out_of_descriptors_is_not_remembered(self):
+        server = self.own_server()
+        session = server.new_session()
+        scripts = {"encoding convertfrom koi8-u \\xa4": "є",
+                   "clock format 0 -format %H -timezone :Asia/Tokyo": "09"}
+        limits = resource.prlimit(server.daemon.process.pid, resource.RLIMIT_NOFILE)
+        resource.prlimit(server.daemon.process.pid, resource.RLIMIT_NOFILE, (0, limits[1]))
+        for script in scripts:
+            self.assertEqual(session.Eval(script=script).code, 1)
+        resource.prlimit(server.daemon.process.pid, resource.RLIMIT_NOFILE, limits)
+        for script, result in scripts.items():
+            self.assertEqual(session.run(script), result)
 
     def test_a_bad_flag_is_one_line(self):
         for flags, message in ((["--nonsense"], "--nonsense"), (["stray\nword"], "stray"),

@@ -3,6 +3,7 @@
 #include <iconv.h>
 
 #include <array>
+#include <atomic>
 #include <bit>
 #include <cerrno>
 #include <memory>
@@ -278,17 +279,16 @@ const TableEncoding* TableEncoding::Make(const Source& source) {
 }
 
 const TableEncoding* FindTable(std::string_view name) {
-  struct Lazy {
-    std::once_flag once;
-    const TableEncoding* encoding = nullptr;
-  };
-  static Lazy tables[std::size(kSources)];
+  static std::mutex making;
+  static std::atomic<const TableEncoding*> tables[std::size(kSources)];
   for (size_t i = 0; i < std::size(kSources); ++i) {
     if (kSources[i].name != name) continue;
-    std::call_once(tables[i].once, [&] {
-      tables[i].encoding = TableEncoding::Make(kSources[i]);
-    });
-    return tables[i].encoding;
+    if (const TableEncoding* table = tables[i]) return table;
+    // A failure is not remembered. iconv loads a library for each encoding, so
+    // it also fails while the process is out of file descriptors.
+    const std::lock_guard lock(making);
+    if (tables[i] == nullptr) tables[i] = TableEncoding::Make(kSources[i]);
+    return tables[i];
   }
   return nullptr;
 }

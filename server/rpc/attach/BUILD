@@ -18,6 +18,7 @@ cc_library(
     deps = [
         "//common:failure_cause",
         "//common:mutex",
+        "//common:refusal",
         "//common:status_macros",
         "//common:text",
         "//interp:interpreter",

@@ -15,6 +15,7 @@
 
 #include "common/failure_cause.h"
 #include "common/mutex.h"
+#include "common/refusal.h"
 #include "common/status_macros.h"
 #include "common/text.h"
 #include "server/base/metrics.h"
@@ -230,6 +231,9 @@ class AttachHandler final : public StreamingCall::Listener,
     state_ = ended == State::kRemovingCommands ? State::kClosing : State::kIdle;
     if (!status.ok()) {
       End(status);
+      // Whatever else ends the stream, this step may have been committed.
+      if (absl::IsUnavailable(status))
+        final_status_ = AsUncertain(WithoutRefusal(final_status_));
     } else if (ended == State::kDefiningCommands) {
       SendOpened();
     } else if (answer.has_response()) {
@@ -429,7 +433,8 @@ class AttachHandler final : public StreamingCall::Listener,
   // Makes every transition that is possible now. Every event ends with this.
   void Advance() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     if (state_ == State::kFetchingSession || state_ == State::kFinished) return;
-    if (IsResting() && ending_ == Ending::kAfterTask) End(ShuttingDown());
+    if (IsResting() && ending_ == Ending::kAfterTask)
+      End(AsRefusal(ShuttingDown()));
     if (StartNextTask()) resources_.scheduler.Submit(session_);
     if (IsResting() && inbox_.is_closed() && !inbox_.has_step()) {
       // The client has half-closed the stream, and all its steps have run.

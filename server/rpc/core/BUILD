@@ -11,8 +11,8 @@ cc_library(
         "//server/rpc/attach:__pkg__",
     ],
     deps = [
-        "//common:failure_cause",
         "//common:mutex",
+        "//common:refusal",
         "//common:text",
         "//server/base:log",
         "//server/base:metrics",

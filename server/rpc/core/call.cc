@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/failure_cause.h"
+#include "common/refusal.h"
 #include "common/text.h"
 #include "server/base/log.h"
 #include "server/base/metrics.h"
@@ -33,6 +33,14 @@ std::string SessionId(const Message& message) {
   return field ? message.GetReflection()->GetString(message, field) : "";
 }
 
+bool MeansNoEffect(absl::StatusCode code) {
+  using enum absl::StatusCode;
+  return code == kUnauthenticated || code == kInvalidArgument ||
+         code == kNotFound || code == kAlreadyExists ||
+         code == kFailedPrecondition || code == kResourceExhausted ||
+         code == kAborted || code == kDataLoss;
+}
+
 std::string OneLine(const Message& message) {
   google::protobuf::TextFormat::Printer printer;
   printer.SetSingleLineMode(true);
@@ -58,11 +66,6 @@ Message* Call::MakeMessages() {
   return request_.get();
 }
 
-void Call::Arrive(size_t bytes) {
-  request_bytes_ = bytes;
-  arrival_ = Clock::now();
-}
-
 void Call::Finish(const absl::Status& status) {
   const Duration duration = Clock::now() - arrival_;
   absl::StatusCode code = status.code();
@@ -71,9 +74,12 @@ void Call::Finish(const absl::Status& status) {
   CountCall(method_->name(), code, duration);
   if (IsLogged(CallLogLevel())) WriteLog(code, duration);
   if (status.ok()) return Send(response_.get(), status);
-  const absl::Status abridged(
-      status.code(), Abridge(std::string(status.message()), kMaxErrorBytes));
-  Send(nullptr, WithFailureCause(abridged, GetFailureCause(status)));
+  absl::Status abridged(status.code(),
+                        Abridge(std::string(status.message()), kMaxErrorBytes));
+  status.ForEachPayload([&](absl::string_view key, const absl::Cord& payload) {
+    abridged.SetPayload(key, payload);
+  });
+  Send(nullptr, MeansNoEffect(status.code()) ? AsRefusal(abridged) : abridged);
 }
 
 void Call::OnCancel(std::function<void()> handler) {

@@ -54,7 +54,9 @@ class Call {
   void set_session(std::string id) { session_ = std::move(id); }
 
   // Logs the call, and sends the response or else the error. Finish must be
-  // called exactly once for every call, even for one that was cancelled.
+  // called exactly once for every call, even for one that was cancelled. An
+  // error is marked as a refusal if its code is one that the daemon uses only
+  // for a call that has had no effect, unless it is marked as uncertain.
   void Finish(const absl::Status& status);
 
   // Sets the handler that Finish runs before it sends the response.
@@ -68,13 +70,14 @@ class Call {
   void OnCancel(std::function<void()> handler) ABSL_LOCKS_EXCLUDED(mutex_);
 
  protected:
-  // Records the call's arrival time, and the size of its request.
-  void Arrive(size_t bytes);
+  // Records the call's arrival time.
+  void Arrive() { arrival_ = Clock::now(); }
   // Returns a new, empty message of the method's request type.
   std::unique_ptr<Message> NewRequest() const;
   // Creates a unary call's request and response, and returns the request. A
   // stream has neither.
   Message* MakeMessages();
+  size_t* mutable_request_bytes() { return &request_bytes_; }
   std::string* mutable_caller() { return &caller_; }
   void Cancel() ABSL_LOCKS_EXCLUDED(mutex_);
 
