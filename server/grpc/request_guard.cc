@@ -46,7 +46,7 @@ RequestGuard::~RequestGuard() {
   for (const auto& [id, message] : streams_) limits_.Release(message.reserved);
 }
 
-bool RequestGuard::Receive(std::span<char> bytes) {
+void RequestGuard::Receive(std::span<char> bytes) {
   MutexLock lock(&mutex_);
   for (; state_ == State::kPreface && !bytes.empty();
        bytes = bytes.subspan(1)) {
@@ -71,7 +71,6 @@ bool RequestGuard::Receive(std::span<char> bytes) {
       streams_[last_stream_ = received_.stream()];
     if (received_.payload_left == 0) EndReceivedFrame();
   }
-  return state_ != State::kFailed;
 }
 
 // Returns how many of `bytes` it has used.
@@ -92,21 +91,17 @@ void RequestGuard::ReceiveData(uint32_t stream, std::span<char> bytes) {
   const auto found = streams_.find(stream);
   if (found == streams_.end()) return;
   Message& message = found->second;
-  // The bytes of the length that are in `bytes`, and so can still be changed.
-  LengthBytes changeable = {};
   while (!bytes.empty()) {
     size_t used = 1;
     if (message.prefix_size == kPrefixBytes) {
       used = std::min(bytes.size(), message.length - message.body_size);
       if (message.refusal != Marker()) Overwrite(message, bytes.first(used));
       message.body_size += used;
-    } else if (message.refusal != Marker()) {
-      const size_t shift = 8 * (kPrefixBytes - ++message.prefix_size);
-      bytes[0] = static_cast<char>(uint64_t{message.length} >> shift);
-    } else if (message.prefix_size++ > 0) {
-      changeable[message.prefix_size - 2] = bytes.data();
-      message.length = message.length << 8 | static_cast<uint8_t>(bytes[0]);
-      if (message.prefix_size == kPrefixBytes) Admit(message, changeable);
+    } else if (const size_t shift = 8 * (kPrefixBytes - ++message.prefix_size);
+               message.is_filler) {
+      bytes[0] = static_cast<char>(message.length >> shift);
+    } else if (message.prefix_size > 1) {
+      bytes[0] = ReceiveLengthByte(message, bytes[0], shift);
     }
     bytes = bytes.subspan(used);
     if (message.prefix_size == kPrefixBytes &&
@@ -116,23 +111,27 @@ void RequestGuard::ReceiveData(uint32_t stream, std::span<char> bytes) {
   }
 }
 
-void RequestGuard::Admit(Message& message, const LengthBytes& changeable) {
-  const bool fits = message.length <= limits_.message_bytes();
-  if (message.length < kMarkerBytes || (fits && Reserve(message))) return;
-  message.refusal = fits ? Marker::kNoRoom : Marker::kTooLarge;
-  // If the prefix came in pieces, gRPC has seen the first bytes of the length,
-  // and will wait for that much.
-  uint32_t shortest = kMarkerBytes;
-  for (size_t i = 0; changeable[i] == nullptr; ++i)
-    shortest += message.length & uint32_t{0xFF} << 8 * (3 - i);
-  if (message.length >= shortest + kLeastMessage) {
-    message.rest = message.length - shortest;
-    message.length = shortest;
-    for (char* byte : changeable) {
-      if (byte != nullptr) *byte = byte == changeable.back() ? kMarkerBytes : 0;
+// A prefix can arrive in pieces, and a byte that gRPC has seen cannot be taken
+// back. So each byte of the length is judged alone, for what it adds.
+char RequestGuard::ReceiveLengthByte(Message& message, char byte,
+                                     size_t shift) {
+  const size_t amount = size_t{static_cast<uint8_t>(byte)} << shift;
+  if (message.refusal == Marker()) {
+    const size_t length = message.length + amount;
+    const bool fits = length <= limits_.message_bytes();
+    if (length < kMarkerBytes || (fits && Reserve(message, length))) {
+      message.length = length;
+      return byte;
     }
+    message.refusal = fits ? Marker::kNoRoom : Marker::kTooLarge;
   }
-  if (!Reserve(message)) state_ = State::kFailed;
+  message.rest += amount;
+  if (shift > 0) return 0;
+  const size_t kept =
+      message.rest < kMarkerBytes + kLeastMessage ? message.rest : kMarkerBytes;
+  message.length += kept;
+  message.rest -= kept;
+  return static_cast<char>(kept);
 }
 
 void RequestGuard::Overwrite(const Message& message, std::span<char> body) {
@@ -148,17 +147,17 @@ void RequestGuard::EndMessage(Message& message) {
   const size_t rest = message.rest;
   const size_t size =
       rest <= kFillerBytes + kLeastMessage ? rest : kFillerBytes;
-  message = rest == 0
-                ? Message()
-                : Message{.length = static_cast<uint32_t>(size - kPrefixBytes),
-                          .refusal = message.refusal,
-                          .rest = rest - size};
+  message = rest == 0 ? Message()
+                      : Message{.is_filler = true,
+                                .length = size - kPrefixBytes,
+                                .refusal = message.refusal,
+                                .rest = rest - size};
 }
 
-bool RequestGuard::Reserve(Message& message) {
-  if (message.length <= ArrivalLimits::kSmallMessage) return true;
-  if (!limits_.Reserve(message.length)) return false;
-  message.reserved = message.length;
+bool RequestGuard::Reserve(Message& message, size_t length) {
+  if (length <= ArrivalLimits::kSmallMessage) return true;
+  if (!limits_.Reserve(length - message.reserved)) return false;
+  message.reserved = length;
   return true;
 }
 

@@ -60,9 +60,8 @@ class RequestGuard {
   RequestGuard(const RequestGuard&) = delete;
   RequestGuard& operator=(const RequestGuard&) = delete;
 
-  // Must see each byte from the client, in order, before gRPC does. Returns
-  // false if the connection must be closed.
-  bool Receive(std::span<char> bytes) ABSL_LOCKS_EXCLUDED(mutex_);
+  // Must see each byte from the client, in order, before gRPC does.
+  void Receive(std::span<char> bytes) ABSL_LOCKS_EXCLUDED(mutex_);
   // Must see each byte that has been sent to the client, in order.
   void Send(std::string_view bytes) ABSL_LOCKS_EXCLUDED(mutex_);
 
@@ -83,8 +82,9 @@ class RequestGuard {
 
   // A message that has partly arrived.
   struct Message {
+    bool is_filler = false;  // Whether the guard writes its prefix.
     size_t prefix_size = 0;
-    uint32_t length = 0;
+    size_t length = 0;  // As gRPC sees it.
     size_t body_size = 0;
     size_t reserved = 0;
     // If the client's message is refused, these give the reason, and how many
@@ -97,17 +97,16 @@ class RequestGuard {
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void ReceiveData(uint32_t stream, std::span<char> bytes)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  using LengthBytes = std::array<char*, 4>;
-  void Admit(Message& message, const LengthBytes& changeable)
-      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // Returns the byte that gRPC is to see. `shift` is its place in the length.
+  char ReceiveLengthByte(Message& message, char byte, size_t shift);
   static void Overwrite(const Message& message, std::span<char> body);
   // Releases a message that has arrived, and starts the next.
   void EndMessage(Message& message);
-  bool Reserve(Message& message);
+  bool Reserve(Message& message, size_t length);
   void EndReceivedFrame() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Forget(uint32_t stream) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  enum class State { kPreface, kHttp2, kOtherProtocol, kFailed };
+  enum class State { kPreface, kHttp2, kOtherProtocol };
 
   ArrivalLimits& limits_;
   Mutex mutex_;

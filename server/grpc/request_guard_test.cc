@@ -60,7 +60,7 @@ class RequestGuardTest : public testing::Test {
   std::string Pass(std::string bytes, size_t step = SIZE_MAX) {
     for (std::span<char> rest = bytes; !rest.empty();) {
       const size_t size = std::min(step, rest.size());
-      if (!guard_->Receive(rest.first(size))) return "closed";
+      guard_->Receive(rest.first(size));
       rest = rest.subspan(size);
     }
     return bytes;
@@ -83,27 +83,29 @@ TEST_F(RequestGuardTest, MessagesWithinTheLimitPassUnchanged) {
   }
 }
 
-TEST_F(RequestGuardTest, AMessageOverTheLimitBecomesSmallOnesOfTheSameSize) {
-  EXPECT_EQ(Describe(Pass(Frame(kData, 1, Message(kLimit + 1) + Message(7)))),
-            "MML7");
-  for (size_t length = 131'060; length < 131'100; ++length) {
+TEST_F(RequestGuardTest, AMessageOverTheLimitBecomesOthersOfTheSameSize) {
+  for (const size_t step : {1, 3, 1 << 20}) {
+    EXPECT_EQ(
+        Describe(Pass(Frame(kData, 1, Message(kLimit + 1) + Message(7)), step)),
+        "ML7");
+  }
+  for (size_t length = 0x20000; length < 0x20020; ++length) {
     const std::string text = Describe(Pass(Frame(kData, 1, Message(length))));
     EXPECT_TRUE(text == "MML" || text == "MMML") << text;
   }
   EXPECT_EQ(limits_.reserved(), 0);
 }
 
-TEST_F(RequestGuardTest, APrefixInPiecesIsShortenedAsFarAsItCanBe) {
-  EXPECT_EQ(Describe(Pass(Frame(kData, 1, Message(kLimit + 1)), 1)), "ML");
-  EXPECT_EQ(Describe(Pass(Frame(kData, 1, Message(0x20001)), 1)), "L");
-  EXPECT_EQ(limits_.reserved(), 0);
-  EXPECT_EQ(Pass(Frame(kData, 3, Prefix(UINT32_MAX)), 1), "closed");
+TEST_F(RequestGuardTest, TheLongestMessageIsCutToAMarker) {
+  EXPECT_EQ(Pass(Frame(kData, 1, Prefix(UINT32_MAX) + "xx"), 1),
+            Frame(kData, 1,
+                  Prefix(2) + '\0' + static_cast<char>(Marker::kMoreFollows)));
 }
 
 TEST_F(RequestGuardTest, OnlyLargeMessagesNeedRoom) {
   for (const int stream : {1, 3}) Pass(Frame(kData, stream, Prefix(kLimit)));
   EXPECT_EQ(Describe(Pass(Frame(kData, 5, Message(9) + Message(kLimit)))),
-            "9MMN");
+            "9MN");
 }
 
 TEST_F(RequestGuardTest, EveryWayToEndAStreamReleasesItsRoom) {

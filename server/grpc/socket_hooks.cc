@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cerrno>
 #include <cstdio>
 #include <memory>
 #include <span>
@@ -122,15 +121,12 @@ ssize_t recvmsg(int socket, msghdr* message, int flags) {
   static auto* const original = tcleval::Original<decltype(recvmsg)>("recvmsg");
   const ssize_t size = original(socket, message, flags);
   if (size <= 0 || (flags & (MSG_PEEK | MSG_ERRQUEUE)) != 0) return size;
-  const auto guard = tcleval::GuardOf(socket);
-  if (!guard) return size;
-  bool is_allowed = true;
-  tcleval::ForEachBuffer(*message, size, [&](char* bytes, size_t count) {
-    is_allowed = guard->Receive({bytes, count});
-  });
-  if (is_allowed) return size;
-  errno = EMSGSIZE;
-  return -1;
+  if (const auto guard = tcleval::GuardOf(socket)) {
+    tcleval::ForEachBuffer(*message, size, [&](char* bytes, size_t count) {
+      guard->Receive({bytes, count});
+    });
+  }
+  return size;
 }
 
 ssize_t sendmsg(int socket, const msghdr* message, int flags) {
@@ -149,11 +145,9 @@ int SSL_read(SSL* tls, void* buffer, int capacity) {
   static auto* const original =
       tcleval::Original<decltype(SSL_read)>("SSL_read");
   const int size = original(tls, buffer, capacity);
-  tcleval::RequestGuard* guard = size > 0 ? tcleval::GuardOf(tls) : nullptr;
-  return guard == nullptr || guard->Receive({static_cast<char*>(buffer),
-                                             static_cast<size_t>(size)})
-             ? size
-             : -1;
+  if (tcleval::RequestGuard* guard = size > 0 ? tcleval::GuardOf(tls) : nullptr)
+    guard->Receive({static_cast<char*>(buffer), static_cast<size_t>(size)});
+  return size;
 }
 
 int SSL_write(SSL* tls, const void* buffer, int count) {

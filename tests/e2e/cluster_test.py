@@ -180,8 +180,6 @@ class ClusterTest(ServiceTest):
             self.assertFails("RESOURCE_EXHAUSTED", "--max-request-bytes", proxy.Eval,
                              script="#" * 20 * MIB)
         self.assertAnswer(stream.run("expr 42"), 0, "42")
-        stream.step("#" * 20 * MIB)
-        self.assertEqual(stream.status(), "RESOURCE_EXHAUSTED")
 
     def test_histories_hold_through_a_kill_a_freeze_and_a_database_restart(self):
         proxy = self.enterContext(Proxy(self.daemons))

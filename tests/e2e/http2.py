@@ -12,12 +12,10 @@ DATA, HEADERS, SETTINGS, PING, WINDOW_UPDATE = 0, 1, 4, 6, 8
 class RawConnection:
     """Speaks just enough HTTP/2 to start calls, and to leave their requests unfinished."""
 
-    def __init__(self, address, tls=None):
+    def __init__(self, address):
         host, port = address.split(":")
         self.socket = socket.create_connection((host, int(port)), TIMEOUT)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        if tls:
-            self.socket = tls.wrap_socket(self.socket, server_hostname=host)
         self.socket.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n")
         self.send(SETTINGS, 0, b"")
         self.send(WINDOW_UPDATE, 0, struct.pack(">I", 100 * MIB))

@@ -1,6 +1,5 @@
 """What one client can do to the daemon and to other clients, below the level of Tcl."""
 
-import ssl
 import tempfile
 import unittest
 import zlib
@@ -27,8 +26,8 @@ class WireTest(ServiceTest):
     def setUp(self):
         self.folder = self.enterContext(tempfile.TemporaryDirectory())
 
-    def raw(self, server, **options):
-        connection = RawConnection(server.daemon.address, **options)
+    def raw(self, server):
+        connection = RawConnection(server.daemon.address)
         self.addCleanup(connection.close)
         return connection
 
@@ -113,23 +112,6 @@ class SizeTest(WireTest):
         with open(authority.cert, "rb") as trusted, grpc.secure_channel(
                 server.daemon.address, grpc.ssl_channel_credentials(trusted.read())) as channel:
             self.check_only_the_sender_suffers(server, Client(channel))
-
-        # A prefix that arrives in pieces cannot be changed, so its connection is closed.
-        tls = ssl.create_default_context(cafile=authority.cert)
-        tls.set_alpn_protocols(["h2"])
-        self.check_a_split_prefix(self.raw(server, tls=tls))
-
-    def check_a_split_prefix(self, connection):
-        connection.call(EVAL, b"\0\x7f")
-        connection.flush()
-        connection.send(DATA, connection.stream, bytes(9))
-        with self.assertRaises((IndexError, OSError)):
-            connection.flush()
-
-    def test_an_oversized_prefix_in_pieces_closes_its_connection(self):
-        server = self.own_server("--memory-budget", "128MiB")
-        self.check_a_split_prefix(self.raw(server))
-        self.assertEqual(server.run("expr 42"), "42")
 
     def test_unfinished_large_requests_are_bounded_and_small_calls_go_on(self):
         server = self.own_server("--memory-budget", "128MiB")
