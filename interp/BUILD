@@ -82,6 +82,18 @@ cc_test(
 )
 
 cc_test(
+    name = "huge_arguments_test",
+    size = "large",
+    srcs = ["huge_arguments_test.cc"],
+    shard_count = 2,
+    deps = [
+        ":interpreter",
+        "//interp/testing:test_host",
+        "//third_party:gtest_main",
+    ],
+)
+
+cc_test(
     name = "interpreter_test",
     size = "small",
     srcs = ["interpreter_test.cc"],

@@ -24,6 +24,10 @@
 namespace tcl {
 namespace {
 
+constexpr size_t kSmallReport = size_t{64} << 10;
+// One string is often both an error's message and its errorInfo.
+constexpr size_t kCopiesInReport = 2;
+
 Interp::Accepts AcceptedCodes(TopLevel mode) {
   return mode == TopLevel::kRaw      ? Interp::Accepts::kAnything
          : mode == TopLevel::kStrict ? Interp::Accepts::kNothing
@@ -100,13 +104,34 @@ void Report(Interp& in, Code code, const EvalOptions& options,
     words = {error.error_code ? error.error_code : Value("NONE")};
     ToList(Value(words[0]), &words);
     size += error.error_info.str().size();
-    for (const Value& word : words) size += Text(word).view().size() + 1;
+    for (const Value& word : words) {
+      Poll();
+      size += Text(word).view().size() + 1;
+    }
     CheckRoom(words.size(), sizeof(std::string));
   }
   if (size > options.max_result_bytes) {
     outcome->omitted_bytes = size;
     return;
   }
+  // The copy is not charged to the session, since a full one must still be able
+  // to answer. It is bounded by the session's limit all the same: the words of
+  // an errorCode can share one string, and so add up to far more than they
+  // take.
+  Runtime& runtime = in.runtime();
+  if (size > kSmallReport && size / kCopiesInReport > runtime.limit())
+    Budget::ThrowOutOfMemory();
+  MemoryPool* const pool =
+      size > kSmallReport ? runtime.host().memory_pool() : nullptr;
+  if (pool != nullptr && !pool->Take(size, MemoryPool::Need::kOrdinary)) {
+    if (options.max_result_bytes == SIZE_MAX)
+      throw Stopped{Stopped::kPoolEmpty};
+    outcome->omitted_bytes = size;
+    return;
+  }
+  const Finally give_back([&] {
+    if (pool != nullptr) pool->Give(size);
+  });
   outcome->result = ExportText(text);
   if (code != kError) return;
   outcome->error_info = ExportText(in.completion.error_info.str());
@@ -356,6 +381,7 @@ Outcome EvaluatorImpl::DefineCommands(CommandSetId set,
 }
 
 void EvaluatorImpl::RemoveCommands(CommandSetId set) {
+  const DeferPolls defer;
   RemoveHostCommands(*in_, set);
 }
 

@@ -62,7 +62,7 @@ void EvaluatorImpl::DiscardState() noexcept {
   in_->Discard();
   runtime_.extensions.Clear();
   runtime_.ClearRecentNames();
-  runtime_.precision.digits = 0;
+  runtime_.precision = {};
   for (Recent& recent : recent_) recent = {};
 }
 
@@ -104,7 +104,7 @@ Outcome EvaluatorImpl::Load(std::span<const std::string> frames) {
     Document document;
     for (const std::string& frame : frames) document.Apply(frame);
     baseline_ = New<Baseline>();
-    baseline_->journals->old_value_memory_limit = memory_limit_ / 3;
+    baseline_->journals->Open();
     LoadSession(std::move(document), AllSavedTypes(), *in_, baseline_.get());
     lost_ = baseline_->lost;
     // A value that was shared, but saved in several frames, is now several
@@ -120,7 +120,7 @@ Outcome EvaluatorImpl::SaveChanges(Changes* changes) {
   const auto write = [&](bool is_whole) {
     if (is_whole) {
       baseline_ = New<Baseline>();
-      baseline_->journals->old_value_memory_limit = memory_limit_ / 3;
+      baseline_->journals->Open();
     }
     baseline_->lost = lost_;
     changes->is_whole = is_whole;

@@ -80,6 +80,19 @@ puts [encoding convertto cp1252 \u20ac]
        proc r {n} {if {$n} {tailcall r [incr n -1]}; info frame 0}; r 3
        catch {try {throw {A B} c} trap A {m o} {return -options $o $m} finally {info errorstack}}
        list ok)",
+    // Primitives poll when they meet long names, which must not happen in a
+    // destructor.
+    R"(set n [string repeat n 300][incr ::serial]
+       namespace eval $n [list proc $n $n "upvar #0 g$n v; set v($n) 1; variable ${n}v 1"]
+       namespace eval $n {namespace export *; namespace ensemble create}
+       namespace eval i$n [list namespace import ::${n}::$n]
+       trace add variable g$n unset list; $n $n 1; unset g$n
+       interp create c$n; interp alias c$n a$n {} list; interp hide c$n a$n h$n
+       oo::class create C$n [list method m$n {} "my variable $n; set $n 1"]
+       [C$n create o$n] m$n; rename o$n p$n; coroutine k$n apply [list {} "set $n 1; yield"]
+       package ifneeded $n 1 {error x}; catch {package require $n}; after cancel [after 9 $n]
+       rename k$n {}; C$n destroy; interp delete c$n; namespace delete $n i$n
+       list ok)",
     R"(proc handler {op channel args} {
          switch $op {initialize {list initialize finalize watch read write}
                      read {return "a\nb\n"} write {string length [lindex $args 0]}}

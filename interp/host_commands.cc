@@ -88,14 +88,15 @@ class HostCommand final : public Command {
 
   std::optional<CommandResult> CallHost(Interp& in, Args words) const {
     FlushStandardChannels(in);
-    // The host's copy of the words is not metered, and can be far larger than
-    // the originals, which may all share one value. Check that it would fit.
+    // The host's copy of the words can be far larger than the originals, which
+    // may all share one value. It is charged for as long as the host has it.
     size_t size = 0;
     for (const Value& word : words) {
       Poll();
       size += sizeof(std::string) + Text(word).view().size();
     }
-    CheckRoom(size);
+    ScopedCharge charge;
+    charge.Add(size);
     std::vector<std::string> texts;
     texts.reserve(words.size());
     texts.push_back(ExportText(given_name_.str()));

@@ -63,7 +63,8 @@ struct Outcome {
 
   // If the result and error details together exceed
   // EvalOptions::max_result_bytes, they are left empty and this is their total
-  // size. Otherwise it is 0.
+  // size. If that option is set, the same happens when the Host's MemoryPool
+  // has no room for a copy of them. Otherwise it is 0.
   size_t omitted_bytes = 0;
 
   // Set when the script called `exit`; `code` is then 0.

@@ -145,6 +145,35 @@ TEST_F(InterpreterTest, InterpretersShareNoState) {
   EXPECT_EQ(outcome_.result, "0.3333333333333333 0 1 /tmp");
 }
 
+TEST(Limits, AnErrorCodeOfSharedWordsIsNotCopiedOut) {
+  TestHost host;
+  Interpreter interpreter(&host, {.memory_bytes = size_t{64} << 20});
+  Outcome outcome;
+  interpreter.RunToEnd([&](Evaluator& evaluator) {
+    outcome =
+        evaluator.Eval("throw [lrepeat 400 [string repeat a 2000000]] oops");
+  });
+  EXPECT_EQ(outcome.stop, Stop::kMemoryLimit);
+}
+
+// If a hash only multiplied by the golden ratio, these keys would all fall in
+// one bucket, and filling the dict would take many minutes.
+TEST(Limits, ChosenKeysDoNotCollide) {
+  TestHost host;
+  Interpreter interpreter(&host, {});
+  Outcome outcome;
+  interpreter.RunToEnd(
+      [&](Evaluator& evaluator) {
+        outcome = evaluator.Eval(R"(
+          for {set i 1; set d {}} {[dict size $d] < 500000} {incr i} {
+            set key [expr {wide($i * 0xF1DE83E19937733D)}]
+            if {abs($key) < 2**62} {dict set d $key 1}
+          })");
+      },
+      std::chrono::seconds(60));
+  EXPECT_EQ(outcome.result, "");
+}
+
 }  // namespace
 
 }  // namespace tcl

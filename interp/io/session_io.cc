@@ -2,6 +2,9 @@
 
 #include <fcntl.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "interp/io/encodings/encoding.h"
 #include "interp/io/files/file_tree.h"
 #include "interp/io/files/path.h"
@@ -65,6 +68,49 @@ Code LoadScript(Interp& in, const Value& path,
   return kOk;
 }
 
+// Notes which of the folders and the file on a path do not exist yet. Unless
+// Keep is called, the destructor removes them again.
+class NewEntries {
+ public:
+  NewEntries(Interp& in, std::string_view path)
+      : runtime_(in.runtime()), tree_(FileTree::Of(in)) {
+    for (std::string_view rest = path; !NextPathPart(&rest).empty();) {
+      String entry = tree_.Normalize(path.substr(0, path.size() - rest.size()));
+      FileStatus status;
+      const int error = tree_.Stat(entry, &status, LastLink::kKeep);
+      if (error == 0) continue;
+      if (error != ENOENT) return;
+      const std::string_view parent =
+          std::string_view(entry).substr(0, entry.rfind('/') + 1);
+      if (tree_.Stat(parent, &status) == 0)
+        parents_.emplace_back(parent, status.st_mtime);
+      missing_.push_back(std::move(entry));
+    }
+  }
+  NewEntries(const NewEntries&) = delete;
+  NewEntries& operator=(const NewEntries&) = delete;
+
+  ~NewEntries() {
+    const Runtime::Shield shield(runtime_);
+    std::ranges::reverse(missing_);
+    for (const String& entry : missing_) tree_.Remove(entry);
+    for (const auto& [parent, time] : parents_)
+      tree_.Change(parent, {.modification_time = time});
+  }
+
+  void Keep() {
+    missing_.clear();
+    parents_.clear();
+  }
+
+ private:
+  Runtime& runtime_;
+  FileTree& tree_;
+  Vector<String> missing_;
+  // The folders that would get a new entry, with their modification times.
+  Vector<std::pair<String, int64_t>> parents_;
+};
+
 }  // namespace
 
 String DecodeScript(std::string_view bytes) {
@@ -88,6 +134,7 @@ Code PutSessionFile(Interp& in, const Value& path, std::string_view content,
   String native;
   TCL_TRY(ExpandPath(in, path, &native));
   FileTree& tree = FileTree::Of(in);
+  NewEntries made(in, native);
   if (const size_t slash = native.rfind('/'); slash != String::npos) {
     std::string_view culprit;
     const std::string_view folder =
@@ -101,12 +148,18 @@ Code PutSessionFile(Interp& in, const Value& path, std::string_view content,
           native, O_WRONLY | O_CREAT | (append ? O_APPEND : 0), 0666, &file)) {
     return PathError(in, "couldn't open", path, error);
   }
+  int64_t old_size = 0;
+  if (append) file->Seek(0, SEEK_END, &old_size);
   // Truncates after writing, so that the old content survives if the new
   // content does not fit.
   int error = file->Write(content);
+  const Runtime::Shield shield(in.runtime());
   if (error == 0 && !append)
     error = file->Truncate(static_cast<int64_t>(content.size()));
-  return error == 0 ? in.Ok() : PathError(in, "error writing", path, error);
+  if (error != 0 && append) file->Truncate(old_size);
+  if (error != 0) return PathError(in, "error writing", path, error);
+  made.Keep();
+  return in.Ok();
 }
 
 Code GetSessionFile(Interp& in, const Value& path, size_t max_bytes,

@@ -58,6 +58,7 @@ bool SatisfiesOne(std::string_view version, std::string_view requirement) {
 }  // namespace
 
 bool IsVersion(std::string_view text) {
+  PollIfLong(text.size());
   bool follows_digit = false;
   bool has_letter = false;
   for (const char c : text) {

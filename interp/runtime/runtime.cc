@@ -4,6 +4,7 @@
 
 #include "interp/runtime/fiber.h"
 #include "interp/runtime/ticker.h"
+#include "interp/value/edit_log.h"
 
 namespace tcl {
 
@@ -46,9 +47,17 @@ void Runtime::Loan::Resize(size_t wanted) noexcept {
 
 void Runtime::RaiseMemoryMark(size_t bytes) {
   if (shields_ > 0) return;
-  if (bytes > limit() || used() > limit() - bytes) ThrowOutOfMemory();
-  if (pool_ != nullptr && !DrawFromPool(used() + bytes)) {
-    throw Stopped{Stopped::kPoolEmpty};
+  const auto fits = [&] {
+    return bytes <= limit() && used() <= limit() - bytes;
+  };
+  const auto is_drawn = [&] {
+    return pool_ == nullptr || used() + bytes <= drawn_ ||
+           DrawFromPool(used() + bytes);
+  };
+  if (!fits() || !is_drawn()) {
+    if (watcher != nullptr) watcher->ReleaseUnused();
+    if (!fits()) ThrowOutOfMemory();
+    if (!is_drawn()) throw Stopped{Stopped::kPoolEmpty};
   }
   PlaceMemoryMark();
 }

@@ -127,6 +127,10 @@ class Runtime : public Budget {
   Extensions extensions;
   Precision precision;
 
+  // The memory limit that is in force.
+  size_t limit() const {
+    return ceiling_ + std::min(lent_, SIZE_MAX - ceiling_);
+  }
   // The peak number of bytes that the session has reserved from the pool.
   size_t most_drawn() const { return most_drawn_; }
 
@@ -139,9 +143,6 @@ class Runtime : public Budget {
  private:
   friend class Fiber;
 
-  size_t limit() const {
-    return ceiling_ + std::min(lent_, SIZE_MAX - ceiling_);
-  }
   bool DrawFromPool(size_t wanted);
   void SettleWithPool();
   void DeepenStack() override;

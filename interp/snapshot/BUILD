@@ -6,7 +6,10 @@ cc_library(
         ["*.cc"],
         exclude = ["*_test.cc"],
     ),
-    hdrs = glob(["*.h"]),
+    hdrs = glob(
+        ["*.h"],
+        exclude = ["test_subject.h"],
+    ),
     visibility = ["//interp:__pkg__"],
     deps = [
         "//interp/children",
@@ -16,9 +19,12 @@ cc_library(
     ],
 )
 
-cc_test(
-    name = "snapshot_test",
-    srcs = ["snapshot_test.cc"],
+[cc_test(
+    name = name,
+    srcs = [
+        name + ".cc",
+        "test_subject.h",
+    ],
     data = ["//tests/snapshots"],
     deps = [
         "//interp:interpreter",
@@ -26,4 +32,7 @@ cc_test(
         "//third_party:gtest_main",
         "//third_party:libdeflate",
     ],
-)
+) for name in [
+    "large_values_test",
+    "snapshot_test",
+]]

@@ -122,7 +122,10 @@ FrameWriter::~FrameWriter() { Deallocate(bytes_, capacity_); }
 bool FrameWriter::has_content() const { return size_ > kHeaderSize; }
 
 void FrameWriter::Grow(size_t count) {
-  const size_t capacity = 2 * capacity_ + count;
+  constexpr size_t kDoubleBelow = size_t{1} << 20;
+  const size_t capacity =
+      capacity_ + count +
+      (capacity_ < kDoubleBelow ? capacity_ : capacity_ / 8);
   bytes_ = static_cast<char*>(Reallocate(bytes_, capacity_, capacity));
   capacity_ = capacity;
 }
@@ -212,6 +215,22 @@ void FrameWriter::PutValue(const Value& value, bool is_record) {
     PutTag(is_list ? kList : kDict);
     PutNumber(is_list ? List::Of(*at).size() : Dict::Of(*at).size());
     path.push_back({at, 0});
+  }
+}
+
+void FrameWriter::PutRecordWithBytes(const Value& record, size_t index,
+                                     std::string_view bytes) {
+  const List& fields = List::Of(record);
+  PutTag(kList);
+  PutNumber(fields.size());
+  for (size_t i = 0; i < fields.size(); ++i) {
+    if (i != index || bytes.empty()) {
+      PutValue(fields[i], /*is_record=*/true);
+      continue;
+    }
+    PutTag(kBinary);
+    PutNumber(bytes.size());
+    PutBytes(bytes);
   }
 }
 

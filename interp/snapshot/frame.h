@@ -48,6 +48,9 @@ class FrameWriter {
   // Set `is_record` if `value` was built only to be saved. Its lists then hold
   // an extra reference to each element, which is not a sign of sharing.
   void PutValue(const Value& value, bool is_record = false);
+  // Writes `record`, a list, with binary data in place of the field at `index`.
+  void PutRecordWithBytes(const Value& record, size_t index,
+                          std::string_view bytes);
 
   size_t size() const { return size_; }
   size_t charged() const { return capacity_; }

@@ -59,8 +59,8 @@ class SessionLoader final : public Loader {
     Fields session =
         Claim(Value::Int(kSessionId), kSessionRecord, &runtime, nullptr);
     interps_.emplace_back(&root, Claim(session.Next(), kInterpRecord, root));
-    runtime.precision.digits = static_cast<int>(
-        session.Int(0, std::numeric_limits<double>::max_digits10));
+    runtime.precision.Set(static_cast<int>(
+        session.Int(0, std::numeric_limits<double>::max_digits10)));
     LoadExtensionsLater(root, session.Nested(),
                         &SavedType::load_session_extension,
                         "the session has state of no known kind");
@@ -90,6 +90,11 @@ class SessionLoader final : public Loader {
   Fields Claim(const Value& id, SavedKind kind,
                const RefCounted& object) override {
     return Claim(id, kind, &object, &object);
+  }
+
+  void ForgetField(const Value& id, size_t index) override {
+    ToMutableList(document_.records.Find(id))->MutableElements()[index] =
+        Value::Empty();
   }
 
   Interp* FindInterp(const Value& id) override {

@@ -59,6 +59,11 @@ void SpliceBytes(Op op, Fields& patch, Value* value) {
     *value = ValueOf(array);
   } else if (first == old.size()) {
     value->Append(with.str());
+  } else if (count == with.str().size() && value->form() == Form::kNone &&
+             IsAscii(old.substr(first, count)) && IsAscii(with.str()) &&
+             value->is_sole_owner()) {
+    CopyBytes(with.str(), value->object()->bytes + first);
+    value->object()->hash = 0;
   } else {
     const String text =
         Cat(old.substr(0, first), with, old.substr(first + count));
@@ -146,7 +151,8 @@ Value Differ::MakePatch(const Value& before, const Value& after, int depth) {
   if (PureBinary(before) != nullptr && PureBinary(after) != nullptr)
     return PatchBytes(*PureBinary(before), *PureBinary(after),
                       /*is_text=*/false);
-  if (before.has_string() && after.has_string() && !IsDouble(after))
+  if (before.has_string() && after.has_string() && HasStableString(before) &&
+      !IsDouble(after))
     return PatchBytes(before.str(), after.str(), /*is_text=*/true);
   return {};
 }
@@ -245,6 +251,117 @@ Value Differ::PatchBytes(std::string_view before, std::string_view after,
   return Record(is_text ? Op::kSpliceText : Op::kSpliceBinary, first,
                 before.size() - first - last,
                 is_text ? Value(with) : BinaryValue(with));
+}
+
+std::optional<List> Differ::MakePatches(const OldValue& before,
+                                        const Value& after) {
+  // The copy keeps the value from being released if memory runs short.
+  const Value edited = before.value();
+  if (!edited) return std::nullopt;
+  List patches;
+  if (const EditLog* log = before.log()) {
+    const EditLog::Kind kind = log->kind();
+    const auto replay = kind == EditLog::Kind::kList   ? &Differ::ReplayList
+                        : kind == EditLog::Kind::kDict ? &Differ::ReplayDict
+                                                       : &Differ::ReplayString;
+    if (kind != EditLog::Kind::kNone &&
+        !(this->*replay)(*log, edited, &patches))
+      return std::nullopt;
+  }
+  // Whatever the log has not seen was done to a copy.
+  if (AreSame(edited, after)) return patches;
+  Value patch = MakePatch(edited, after);
+  if (!patch) return std::nullopt;
+  patches.Append(std::move(patch));
+  return patches;
+}
+
+void Differ::AddElementPatches(const Value& place, const OldValue& before,
+                               const Value& after, List* fields) {
+  const std::optional<List> patches =
+      Spend(kPatchCost / 4) ? MakePatches(before, after) : std::nullopt;
+  if (!patches) return AddFields(fields, place, Record(Op::kReplace, after));
+  for (const Value& patch : *patches) AddFields(fields, place, patch);
+}
+
+bool Differ::ReplayList(const EditLog& log, const Value& edited,
+                        List* patches) {
+  List list;
+  if (!Spend(log.touched().size()) || !ToList(edited, &list)) return false;
+  for (const RangeLog::Splice& splice : log.ranges().Splices(list.size())) {
+    if (!Spend(1 + splice.inserted)) return false;
+    const size_t moved = list.size() - splice.first - splice.inserted;
+    if (splice.removed != splice.inserted)
+      replay_cost_ += moved * sizeof(Value) / kMoveSpeed;
+    patches->Append(
+        Record(Op::kSpliceList, splice.first, splice.removed,
+               List(list.elements().subspan(splice.first, splice.inserted))));
+  }
+  List patch = {ToField(Op::kPatchList)};
+  for (const auto& touched : log.touched()) {
+    if (const auto index = log.ranges().NewIndex(touched.key.small_int()))
+      AddElementPatches(ToField(*index), touched.value.before, list[*index],
+                        &patch);
+  }
+  if (patch.size() > 1 || (patches->empty() && log.dropped_string()))
+    patches->Append(std::move(patch).ToValue());
+  return true;
+}
+
+bool Differ::ReplayDict(const EditLog& log, const Value& edited,
+                        List* patches) {
+  Dict dict;
+  if (!Spend(log.touched().size()) || !ToDict(edited, &dict)) return false;
+  const auto entries = dict.table().entries();
+  List erased;
+  Vector<std::pair<size_t, const OldValue*>> present;
+  for (const auto& touched : log.touched()) {
+    Poll();
+    if (touched.value.fate == EditLog::Touched::kErased)
+      erased.Append(touched.key);
+    const size_t position = dict.table().PositionOf(touched.key);
+    if (position < entries.size())
+      present.emplace_back(position, &touched.value.before);
+  }
+  // New keys must be added in the dict's order.
+  std::ranges::sort(present);
+  const bool erases = !erased.empty();
+  List patch;
+  AddFields(&patch, Op::kPatchDict, std::move(erased));
+  for (const auto& [position, before] : present)
+    AddElementPatches(entries[position].key, *before, entries[position].value,
+                      &patch);
+  if (erases || patch.size() > 2 || log.dropped_string())
+    patches->Append(std::move(patch).ToValue());
+  return true;
+}
+
+bool Differ::ReplayString(const EditLog& log, const Value& edited,
+                          List* patches) {
+  const bool is_text = log.kind() == EditLog::Kind::kText;
+  std::optional<Chars> chars;
+  if (!is_text && chars.emplace(edited).is_wide()) return false;
+  const std::string_view bytes = chars ? chars->narrow() : edited.str();
+  for (const RangeLog::Splice& splice : log.ranges().Splices(bytes.size())) {
+    if (!Spend(1 + splice.inserted / 2)) return false;
+    patches->Append(PatchSplice(splice, bytes, is_text));
+  }
+  return true;
+}
+
+Value Differ::PatchSplice(const RangeLog::Splice& splice,
+                          std::string_view bytes, bool is_text) {
+  const std::string_view with = bytes.substr(splice.first, splice.inserted);
+  const bool is_at_end = splice.first + splice.inserted == bytes.size();
+  if (splice.removed != splice.inserted &&
+      (!is_at_end || (is_text && splice.removed > 0)))
+    replay_cost_ += bytes.size() / kMoveSpeed;
+  return Record(is_text ? Op::kSpliceText : Op::kSpliceBinary, splice.first,
+                splice.removed, is_text ? Value(with) : BinaryValue(with));
+}
+
+Value PatchOfElement(size_t index, Value patch) {
+  return Record(Op::kPatchList, index, std::move(patch));
 }
 
 void ApplyPatch(const Value& patch, Value* value) {

@@ -1,6 +1,7 @@
 #include "interp/snapshot/variable_writer.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace tcl {
 
@@ -53,19 +54,18 @@ void VariableWriter::Write() {
   }
 }
 
-void VariableWriter::WriteEntry(const VarTable::Entry& entry,
-                                const Value& details, const Value& before) {
+void VariableWriter::WriteEntryHead(const VarTable::Entry& entry,
+                                    const Value& details) {
   out_.PutValue(entry.key);
   out_.PutNumber(entry.generation << 1 | (details ? 1 : 0));
   if (details) out_.PutValue(details);
+}
+
+void VariableWriter::WriteContent(const Slot& slot) {
   // Do not copy the value: the extra reference would make it look shared.
-  const Slot& slot = entry.value;
   const Value& value = slot.has_var() ? slot.var()->value : slot.value();
-  if (!value) return out_.PutTag(Change::kUnset);
-  if (before.word() == value.word()) return out_.PutTag(Change::kSame);
-  const Value patch = differ_.MakePatch(before, value);
-  out_.PutTag(patch ? Change::kPatch : Change::kValue);
-  out_.PutValue(patch ? patch : value);
+  out_.PutTag(value ? Change::kValue : Change::kUnset);
+  if (value) out_.PutValue(value);
 }
 
 void VariableWriter::WriteWhole(const VarTable& table, int64_t id) {
@@ -77,7 +77,8 @@ void VariableWriter::WriteWhole(const VarTable& table, int64_t id) {
   for (const VarTable::Entry& entry : table) {
     Poll();
     const Value details = DescribeVariable(entry.value, namer_).details;
-    WriteEntry(entry, details, Value());
+    WriteEntryHead(entry, details);
+    WriteContent(entry.value);
   }
   if (!watches_) return;
   baseline_.Watch(table, id, out_.size() - start);
@@ -89,12 +90,13 @@ void VariableWriter::WriteChanges(VarJournal& journal) {
   struct Changed {
     const VarTable::Entry* entry;
     Value details;
-    Value before;
+    std::optional<List> patches;
   };
   const VarTable& table = *journal.table;
   const auto entries = table.slots().entries();
   List erased;
   Vector<Changed> changed;
+  size_t entry_count = 0;
   for (const auto& recorded : std::exchange(journal.entries, {})) {
     Poll();
     if (recorded.value.fate == Fate::kErased) erased.Append(recorded.key);
@@ -103,13 +105,17 @@ void VariableWriter::WriteChanges(VarJournal& journal) {
     const VarTable::Entry& entry = entries[position];
     if (entry.value.has_var()) exposed_.emplace_back(&table, entry.key);
     const VarState now = DescribeVariable(entry.value, namer_);
-    const VarState& before = recorded.value.before;
-    const bool has_same_value = differ_.AreSame(before.value, now.value);
-    if (recorded.value.fate != Fate::kKept || !has_same_value ||
-        !differ_.AreSame(before.details, now.details)) {
-      changed.push_back(
-          {&entry, now.details, has_same_value ? now.value : before.value});
+    const VarJournal::Entry& old = recorded.value;
+    std::optional<List> patches;
+    if (now.value) patches = differ_.MakePatches(old.old_value, now.value);
+    const bool has_same_value =
+        now.value ? patches && patches->empty() : !old.had_value;
+    if (old.fate == Fate::kKept && has_same_value &&
+        differ_.AreSame(old.old_details, now.details)) {
+      continue;
     }
+    entry_count += patches ? std::max<size_t>(patches->size(), 1) : 1;
+    changed.push_back({&entry, now.details, std::move(patches)});
   }
   if (erased.empty() && changed.empty()) return;
   // New keys must be added in the table's order.
@@ -119,9 +125,22 @@ void VariableWriter::WriteChanges(VarJournal& journal) {
   out_.PutNumber(journal.id);
   out_.PutNumber(table.generation());
   out_.PutValue(std::move(erased).ToValue());
-  out_.PutNumber(changed.size());
-  for (const Changed& item : changed)
-    WriteEntry(*item.entry, item.details, item.before);
+  out_.PutNumber(entry_count);
+  for (const Changed& item : changed) {
+    WriteEntryHead(*item.entry, item.details);
+    if (!item.patches) {
+      WriteContent(item.entry->value);
+      continue;
+    }
+    if (item.patches->empty()) out_.PutTag(Change::kSame);
+    // An entry holds one patch, so it is repeated for each further one.
+    for (const Value& patch : *item.patches) {
+      if (&patch != item.patches->begin())
+        WriteEntryHead(*item.entry, item.details);
+      out_.PutTag(Change::kPatch);
+      out_.PutValue(patch);
+    }
+  }
   journal.capacity +=
       (out_.size() - start) / sizeof(Table<VarJournal::Entry>::Entry);
   journal.capacity = std::max(journal.capacity, 2 * table.size());

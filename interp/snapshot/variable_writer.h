@@ -30,8 +30,9 @@ class VariableWriter {
  private:
   void WriteWhole(const VarTable& table, int64_t id);
   void WriteChanges(VarJournal& journal);
-  void WriteEntry(const VarTable::Entry& entry, const Value& details,
-                  const Value& before);
+  // Writes all of an entry but its content.
+  void WriteEntryHead(const VarTable::Entry& entry, const Value& details);
+  void WriteContent(const Slot& slot);
 
   FrameWriter& out_;
   Differ& differ_;

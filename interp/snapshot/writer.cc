@@ -69,6 +69,22 @@ class StructureWriter final : public Saver {
     Put(&object, std::move(record));
   }
 
+  void PutWithBytes(const RefCounted& object, Value record, size_t index,
+                    std::string_view bytes,
+                    std::optional<RangeLog>* changes) override {
+    const SavedObject* old = baseline_.objects.Find(Baseline::KeyOf(&object));
+    const int64_t id = EntryFor(&object).id;
+    // With no changes on record, `object` is new, whatever was at its address.
+    if (old == nullptr || !old->record || !*changes ||
+        !PatchBytes(id, old->record, record, index, bytes, **changes)) {
+      BeginRecord(id, Change::kValue);
+      out_.PutRecordWithBytes(record, index, bytes);
+    }
+    if (!watches_) return;
+    EntryFor(&object).record = std::move(record);
+    changes->emplace().Reset(bytes.size());
+  }
+
   Value Include(Interp& child) override {
     interps_.push_back(&child);
     return IdOf(&child);
@@ -125,12 +141,42 @@ class StructureWriter final : public Saver {
     const Value before = old != nullptr ? old->record : Value();
     if (!differ_.AreSame(before, record)) {
       const Value patch = differ_.MakePatch(before, record);
-      out_.PutTag(FrameOp::kRecord);
-      out_.PutNumber(entry.id);
-      out_.PutTag(patch ? Change::kPatch : Change::kValue);
+      BeginRecord(entry.id, patch ? Change::kPatch : Change::kValue);
       out_.PutValue(patch ? patch : record, /*is_record=*/true);
     }
     if (watches_) entry.record = std::move(record);
+  }
+
+  void BeginRecord(int64_t id, Change change) {
+    out_.PutTag(FrameOp::kRecord);
+    out_.PutNumber(id);
+    out_.PutTag(change);
+  }
+
+  // Writes the changes to a record that has bytes, as patches. Returns false if
+  // it is better written whole.
+  bool PatchBytes(int64_t id, const Value& before, const Value& record,
+                  size_t index, std::string_view bytes,
+                  const RangeLog& changes) {
+    const Vector<RangeLog::Splice> splices = changes.Splices(bytes.size());
+    if (splices.size() == 1 && splices[0].inserted == bytes.size())
+      return false;
+    List old_fields;
+    ToList(before, &old_fields);
+    const List& fields = List::Of(record);
+    if (old_fields.size() != fields.size()) return false;
+    const auto write = [&](size_t field, Value patch) {
+      BeginRecord(id, Change::kPatch);
+      out_.PutValue(PatchOfElement(field, std::move(patch)),
+                    /*is_record=*/true);
+    };
+    for (size_t i = 0; i < fields.size(); ++i) {
+      if (!differ_.AreSame(old_fields[i], fields[i]))
+        write(i, differ_.PatchOrReplace(old_fields[i], fields[i]));
+    }
+    for (const RangeLog::Splice& splice : splices)
+      write(index, differ_.PatchSplice(splice, bytes, /*is_text=*/false));
+    return true;
   }
 
   List SaveExtensions(const Extensions& extensions, Interp& in) {

@@ -5,7 +5,6 @@ cc_library(
     hdrs = glob(["*.h"]),
     visibility = ["//interp:__subpackages__"],
     deps = [
-        "//third_party:absl_hash",
         "//third_party:gmp",
         "//third_party:utf8proc",
     ],

@@ -179,7 +179,9 @@ int IntegerSign(const Value& n) { return IntegerView(n).sign(); }
 size_t IntegerWidth(const Value& n) { return IntegerView(n).width(); }
 
 int CompareIntegers(const Value& a, const Value& b) {
-  return mpz_cmp(IntegerView(a).get(), IntegerView(b).get());
+  const IntegerView x(a);
+  PollIfLong(x.size() * sizeof(mp_limb_t));
+  return mpz_cmp(x.get(), IntegerView(b).get());
 }
 
 int CompareIntegerToDouble(const Value& n, double d) {

@@ -58,6 +58,16 @@ void* PreferHugePages(void* block, size_t bytes) {
   return PreferHugePages(block, UsableSize(size_class));
 }
 
+// Allocates a block that is too large for the free lists. The caller is about
+// to fill it, so polling here covers every loop that makes large copies.
+[[gnu::noinline]] void* AllocateLarge(size_t bytes) {
+  if (bytes > kMaxAllocation) Budget::ThrowOutOfMemory();
+  Budget& budget = *current_budget;
+  budget.PollInPrimitive();
+  budget.Charge(Footprint(SizeClass(bytes)));
+  return AllocateFromSystem(budget, SizeClass(bytes));
+}
+
 }  // namespace
 
 [[gnu::noinline]] Budget::Scope::Scope(Budget* budget)
@@ -79,16 +89,16 @@ void Budget::ReleaseSpareBlocks() {
 void Budget::ThrowOutOfMemory() { throw Stopped{Stopped::kMemoryLimit}; }
 
 [[gnu::noinline]] void* Allocate(size_t bytes) {
-  if (bytes > kMaxAllocation) Budget::ThrowOutOfMemory();
+  if (bytes > UsableSize(Budget::kSizeClasses - 1)) {
+    return AllocateLarge(bytes);
+  }
   Budget& budget = *current_budget;
   const size_t size_class = SizeClass(bytes);
   budget.Charge(Footprint(size_class));
-  if (size_class < Budget::kSizeClasses) {
-    if (Budget::SpareBlock* block = budget.spare_[size_class]) {
-      budget.spare_[size_class] = block->next;
-      budget.spare_bytes_ -= Footprint(size_class);
-      return block;
-    }
+  if (Budget::SpareBlock* block = budget.spare_[size_class]) {
+    budget.spare_[size_class] = block->next;
+    budget.spare_bytes_ -= Footprint(size_class);
+    return block;
   }
   return AllocateFromSystem(budget, size_class);
 }
@@ -110,7 +120,7 @@ void Budget::ThrowOutOfMemory() { throw Stopped{Stopped::kMemoryLimit}; }
 [[gnu::noinline]] void* Reallocate(void* block, size_t old_bytes,
                                    size_t new_bytes) {
   constexpr size_t kWorthRealloc = 1024;
-  if (old_bytes < kWorthRealloc || new_bytes <= old_bytes) {
+  if (std::min(old_bytes, new_bytes) < kWorthRealloc) {
     void* moved = Allocate(new_bytes);
     std::memcpy(moved, block, std::min(old_bytes, new_bytes));
     Deallocate(block, old_bytes);
@@ -118,18 +128,22 @@ void Budget::ThrowOutOfMemory() { throw Stopped{Stopped::kMemoryLimit}; }
   }
   if (new_bytes > kMaxAllocation) Budget::ThrowOutOfMemory();
   Budget& budget = *current_budget;
-  const size_t growth =
-      Footprint(SizeClass(new_bytes)) - Footprint(SizeClass(old_bytes));
-  budget.Charge(growth);
+  budget.PollInPrimitive();
+  const size_t before = Footprint(SizeClass(old_bytes));
+  const size_t after = Footprint(SizeClass(new_bytes));
+  const size_t most = std::max(before, after);
+  if (most > before) budget.Charge(most - before);
   void* moved = std::realloc(block, UsableSize(SizeClass(new_bytes)));
-  if (moved == nullptr) {
-    budget.Refund(growth);
-    Budget::ThrowOutOfMemory();
-  }
+  budget.Refund(most - (moved == nullptr ? before : after));
+  if (moved == nullptr) Budget::ThrowOutOfMemory();
   return moved;
 }
 
 [[gnu::noinline]] void Poll() { current_budget->Poll(); }
+
+[[gnu::noinline]] void PollInPrimitive() {
+  if (current_budget != nullptr) current_budget->PollInPrimitive();
+}
 
 [[gnu::noinline]] void CheckStack() { current_budget->CheckStack(); }
 

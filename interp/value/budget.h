@@ -10,14 +10,23 @@
 // throw it, so all code holds its resources with RAII and allocates before it
 // changes lasting state. Destructors and catch blocks must never call Poll,
 // because the evaluation may pause inside Poll and resume on another thread.
+//
+// The primitives whose cost grows with their input poll by themselves:
+// allocating a large block, and comparing, scanning or converting a long
+// string. So a loop over many long values can be stopped even if it never calls
+// Poll. A destructor or noexcept function that uses such a primitive needs a
+// DeferPolls.
 #ifndef INTERP_VALUE_BUDGET_H_
 #define INTERP_VALUE_BUDGET_H_
 
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 
 namespace tcl {
+
+class Watcher;
 
 // Thrown to end an evaluation from outside the script.
 struct Stopped {
@@ -84,6 +93,15 @@ class Budget {
     }
   }
 
+  // The poll that a primitive makes. It does nothing during a DeferPolls, or
+  // while an exception unwinds the stack.
+  void PollInPrimitive() {
+    if (is_poll_requested() && deferrals_ == 0 &&
+        std::uncaught_exceptions() == 0) [[unlikely]] {
+      Poll();
+    }
+  }
+
   void CheckStack() {
     if (__builtin_frame_address(0) < stack_mark_) [[unlikely]] {
       DeepenStack();
@@ -92,6 +110,9 @@ class Budget {
 
   // The maximum width of an integer that arithmetic may produce.
   size_t integer_bits = size_t{1} << 22;
+
+  // Null unless the session's changes are being tracked; see edit_log.h.
+  Watcher* watcher = nullptr;
 
   [[noreturn]] static void ThrowOutOfMemory();
 
@@ -110,6 +131,7 @@ class Budget {
  private:
   friend void* Allocate(size_t bytes);
   friend void Deallocate(void* block, size_t bytes) noexcept;
+  friend class DeferPolls;
   friend class ObjectDeleter;
 
   static constexpr size_t kSizeClasses = 16;
@@ -118,6 +140,7 @@ class Budget {
   };
 
   std::atomic<bool> poll_requested_{false};
+  int deferrals_ = 0;  // The number of DeferPolls in existence.
   const void* stack_mark_ = nullptr;
   size_t used_ = 0;
   size_t memory_mark_ = SIZE_MAX;
@@ -132,7 +155,7 @@ class Budget {
 
 // Allocates memory on the metered heap, aligned to 16 bytes. The limit is
 // checked before the system allocator is called. Deallocate must be passed the
-// size that was requested.
+// size that was requested. Allocating a large block also polls.
 void* Allocate(size_t bytes);
 void Deallocate(void* block, size_t bytes) noexcept;
 // Resizes a block, moving its contents as raw bytes. If this throws, the block
@@ -141,9 +164,36 @@ void* Reallocate(void* block, size_t old_bytes, size_t new_bytes);
 
 // Checks whether the job must pause, has run out of time or was interrupted. It
 // costs about a nanosecond. Every loop whose length a script controls must call
-// it, unless the loop runs at the speed of memcpy. It runs no Tcl code and
-// changes no value.
+// it, unless the loop makes one quick pass over one value. It runs no Tcl code
+// and changes no value.
 void Poll();
+void PollInPrimitive();
+
+// Text of more than this many bytes costs more to read than a Poll does.
+inline constexpr size_t kLongText = 64;
+
+// Polls before a pass over `bytes` bytes, unless they are few. A script can
+// repeat one long value a million times at no cost in memory, so work must be
+// counted in bytes and not in values.
+inline void PollIfLong(size_t bytes) {
+  if (bytes > kLongText) [[unlikely]] {
+    PollInPrimitive();
+  }
+}
+
+// Keeps the primitives from polling, for this object's lifetime. A pause or
+// stop that is due happens at the first poll afterwards. The work must be
+// bounded, and must not run Tcl code.
+class DeferPolls {
+ public:
+  DeferPolls() : budget_(Budget::Current()) { ++budget_.deferrals_; }
+  ~DeferPolls() { --budget_.deferrals_; }
+  DeferPolls(const DeferPolls&) = delete;
+  DeferPolls& operator=(const DeferPolls&) = delete;
+
+ private:
+  Budget& budget_;
+};
 
 // Charges for stack growth, and throws Stopped before the stack can overflow.
 // Every native recursion whose depth a script controls must call it at each
@@ -154,6 +204,26 @@ void CheckStack();
 // Use it to reject a huge operation before starting on it. The multiplication
 // is checked for overflow.
 void CheckRoom(size_t count, size_t size = 1);
+
+// Charges for memory outside the metered heap, such as a std::string for the
+// host, and refunds it at the end of the scope.
+class ScopedCharge {
+ public:
+  ScopedCharge() : budget_(Budget::Current()) {}
+  ~ScopedCharge() { budget_.Refund(bytes_); }
+  ScopedCharge(const ScopedCharge&) = delete;
+  ScopedCharge& operator=(const ScopedCharge&) = delete;
+
+  // Call this before allocating. Throws Stopped if a limit would be exceeded.
+  void Add(size_t bytes) {
+    budget_.Charge(bytes);
+    bytes_ += bytes;
+  }
+
+ private:
+  Budget& budget_;
+  size_t bytes_ = 0;
+};
 
 }  // namespace tcl
 

@@ -70,17 +70,42 @@ struct ShortText {
   return out + size;
 }
 
-// Scripts must not be able to learn `seed`, or they could force collisions.
-inline uint32_t HashShortText(std::string_view text, uint64_t seed) {
-  const auto mix = [](uint64_t a, uint64_t b) {
-    const __uint128_t product = __uint128_t{a} * b;
-    return static_cast<uint64_t>(product >> 64) ^
-           static_cast<uint64_t>(product);
-  };
-  constexpr uint64_t kOdd = 0x9E3779B97F4A7C15;
-  const ShortText words = LoadShortText(text.data(), text.size());
-  return mix(mix(words.head ^ seed, kOdd) ^ words.tail, kOdd + 2 * text.size());
+// Random numbers that are chosen when the process starts. Scripts must not be
+// able to learn them, or they could force collisions. No order that a script
+// can see depends on them.
+struct HashSeeds {
+  HashSeeds();
+
+  uint64_t words[3];
+};
+extern const HashSeeds kHashSeeds;
+
+// Multiplies, and folds the product's halves together.
+inline uint64_t MixWords(uint64_t a, uint64_t b) {
+  const __uint128_t product = __uint128_t{a} * b;
+  return static_cast<uint64_t>(product >> 64) ^ static_cast<uint64_t>(product);
 }
+
+inline constexpr uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
+
+// Consecutive integers get nearby hashes, so that their buckets share cache
+// lines. Only the low byte is exempt from mixing, so a script can put no more
+// than a few of its values in one bucket on purpose.
+inline uint32_t HashInteger(int64_t n) {
+  const uint32_t low = n & 0xFF;
+  const uint64_t high = MixWords((n >> 8) ^ kHashSeeds.words[0], kGoldenRatio);
+  return static_cast<uint32_t>(high >> 32) + low + (low >> 4);
+}
+
+inline uint32_t HashShortText(std::string_view text) {
+  const ShortText words = LoadShortText(text.data(), text.size());
+  return MixWords(MixWords(words.head ^ kHashSeeds.words[1],
+                           words.tail ^ kHashSeeds.words[2]),
+                  kGoldenRatio + 2 * text.size());
+}
+
+// `text` must be longer than kShortText.
+uint32_t HashLongText(std::string_view text);
 
 }  // namespace tcl
 

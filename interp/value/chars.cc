@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "interp/value/edit_log.h"
 #include "interp/value/utf8.h"
 
 namespace tcl {
@@ -143,15 +144,27 @@ Value Chars::Replaced(size_t first, size_t count, const Chars& with) const {
 }
 
 bool OverwriteChars(Value* value, size_t first, const Chars& with) {
-  if (!value->is_sole_owner()) return false;
+  const Ref<EditLog> log = EditLog::OfLastOwner(*value);
+  if (!value->is_sole_owner() && !log) return false;
+  const auto record = [&] {
+    if (log && log->BeginStringEdit())
+      log->RecordSplice(first, with.size(), with.size());
+  };
   Object* object = value->object();
   if (object->form == Form::kNone && object->ascii == Object::kYes &&
       !with.is_wide() && IsAscii(with.narrow())) {
+    record();
     CopyChars(with, 0, with.size(), object->bytes + first);
     object->hash = 0;
     return true;
   }
   if (object->form != Form::kChars || object->shared->refs() > 1) return false;
+  // A log counts bytes, so it can follow only if each character is one byte.
+  if (log && (PureBinary(*value) == nullptr || with.is_wide() ||
+              log->kind() == EditLog::Kind::kText)) {
+    return false;
+  }
+  record();
   auto* array = static_cast<CharArray*>(object->shared);
   if (array->is_wide()) {
     CopyChars(with, 0, with.size(), array->wide.data() + first);

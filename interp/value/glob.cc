@@ -116,6 +116,7 @@ class Matcher {
 
 bool GlobMatch(std::string_view pattern, std::string_view text,
                bool ignore_case) {
+  PollIfLong(pattern.size());
   return ignore_case ? Matcher<true>(pattern, text).Run()
                      : Matcher<false>(pattern, text).Run();
 }

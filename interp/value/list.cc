@@ -94,7 +94,8 @@ void List::Reserve(size_t capacity) {
       Rep{1, count, static_cast<uint32_t>(capacity)};
   Value* out = copy->elements();
   for (const Value& element : *this) new (out++) Value(element);
-  if (rep_ != nullptr) --rep_->refs;
+  // The allocation may have released the other references.
+  if (rep_ != nullptr && --rep_->refs == 0) Destroy(rep_);
   rep_ = copy;
 }
 

@@ -61,6 +61,7 @@ void AppendEscaped(std::string_view element, bool escape_braces, String* out) {
 }  // namespace
 
 void AppendQuoted(std::string_view element, bool is_first, String* out) {
+  PollIfLong(element.size());
   switch (ChooseQuoting(element, is_first)) {
     case Quoting::kNone:
       *out += element;

@@ -134,6 +134,7 @@ struct Numeral {
 };
 
 Numeral FindNumeral(std::string_view text, bool integer_only) {
+  PollIfLong(text.size());
   Numeral numeral;
   const size_t sign_size = SignSize(text);
   numeral.is_negative = At(text, 0) == '-';

@@ -24,8 +24,15 @@ struct Precision {
   // The thread's current Precision, or the default if no Scope is active.
   static Precision Current();
 
+  void Set(int new_digits) {
+    digits = new_digits;
+    has_been_set = has_been_set || digits != 0;
+  }
+
   // Significant digits. 0 means the fewest that parse back to the same double.
   int digits = 0;
+  // Whether `digits` has ever been other than 0.
+  bool has_been_set = false;
 };
 
 }  // namespace tcl

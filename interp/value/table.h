@@ -118,7 +118,7 @@ class Table {
   // T's destructor runs. Never throws if the key already has its string.
   template <typename Key>
   bool Erase(const Key& key) {
-    Entry* entry = size_ == 0 ? nullptr : FindEntry(key, HashOf(key));
+    Entry* entry = size_ == 0 ? nullptr : FindWithoutPolling(key);
     if (entry == nullptr) return false;
     uint32_t* link = &Bucket(entry->hash);
     while (entries_ + *link != entry) link = &entries_[*link].next;
@@ -188,6 +188,13 @@ class Table {
       }
     }
     return nullptr;
+  }
+
+  // Destructors erase entries, so Erase must not poll.
+  template <typename Key>
+  Entry* FindWithoutPolling(const Key& key) const {
+    const DeferPolls defer;
+    return FindEntry(key, HashOf(key));
   }
 
   T& Add(Value key, uint32_t hash, T value) {

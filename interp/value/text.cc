@@ -39,6 +39,7 @@ std::string_view Text::PrintNumber(const Value& value) {
 void AppendPieces(std::initializer_list<std::string_view> pieces, String* out) {
   size_t size = out->size();
   for (const std::string_view piece : pieces) size += piece.size();
+  PollIfLong(size - out->size());
   if (size > out->capacity()) out->reserve(size);
   for (const std::string_view piece : pieces) out->append(piece);
 }

@@ -28,6 +28,7 @@ size_t AsciiPrefixSize(std::string_view text) {
 }
 
 size_t ValidPrefixSize(std::string_view bytes) {
+  PollIfLong(bytes.size());
   size_t i = 0;
   while ((i += AsciiPrefixSize(bytes.substr(i))) < bytes.size()) {
     const size_t size = ValidCharSize(bytes.substr(i));
@@ -90,10 +91,12 @@ void AppendChar(char32_t c, String* out) {
 }
 
 bool IsAscii(std::string_view text) {
+  PollIfLong(text.size());
   return AsciiPrefixSize(text) == text.size();
 }
 
 size_t CountChars(std::string_view text) {
+  PollIfLong(text.size());
   const size_t ascii = AsciiPrefixSize(text);
   text.remove_prefix(ascii);
   return ascii + text.size() -
@@ -101,6 +104,7 @@ size_t CountChars(std::string_view text) {
 }
 
 std::string_view FirstChars(std::string_view text, size_t count) {
+  PollIfLong(count);
   for (size_t i = 0; i < text.size(); ++i) {
     if (!IsContinuationByte(text[i]) && count-- == 0) return text.substr(0, i);
   }
@@ -147,9 +151,11 @@ String ImportText(std::string_view bytes) {
 
 std::string ExportText(std::string_view text) {
   constexpr char kSurrogateLead = '\xED';
+  PollIfLong(text.size());
   std::string out;
   out.reserve(text.size());
   for (size_t at = 0; (at = text.find(kSurrogateLead)) != text.npos;) {
+    PollInPrimitive();
     out.append(text.substr(0, at));
     const char* cursor = text.data() + at;
     char32_t c = NextChar(cursor);

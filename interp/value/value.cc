@@ -1,13 +1,12 @@
 #include "interp/value/value.h"
 
-#include <absl/hash/hash.h>
-
 #include <algorithm>
 #include <array>
 #include <cstring>
 
 #include "interp/value/chars.h"
 #include "interp/value/dict.h"
+#include "interp/value/edit_log.h"
 #include "interp/value/list.h"
 #include "interp/value/number.h"
 #include "interp/value/text.h"
@@ -34,9 +33,6 @@ char* InitBuffer(void* block, size_t capacity) {
   *static_cast<size_t*>(block) = capacity;
   return static_cast<char*>(block) + kBufferHeader;
 }
-
-// The seed is an address, so address randomisation changes it on each run.
-uint64_t HashSeed() { return std::bit_cast<uintptr_t>(&InlineBytes); }
 
 [[gnu::always_inline]] inline Object* AllocateObject(size_t inline_size,
                                                      Form form) {
@@ -249,6 +245,7 @@ void FreeObject(Object* object) noexcept {
 }
 
 [[gnu::noinline]] bool AreEqualOncePrinted(const Value& a, const Value& b) {
+  if (PureBinary(a) != nullptr) PollIfLong(PureBinary(a)->size());
   if (PureBinary(a) != nullptr && PureBinary(b) != nullptr)
     return *PureBinary(a) == *PureBinary(b);
   if (!a.is_object() && !b.is_object() &&
@@ -259,10 +256,10 @@ void FreeObject(Object* object) noexcept {
   return SameBytes(Text(a).view(), Text(b).view());
 }
 
-// Returns the value's character array if both are unshared, so that the array
-// may be modified in place. Otherwise returns null.
+// Returns the character array of `value`, if no other value shares the array.
+// Otherwise returns null.
 CharArray* OwnedChars(const Value& value) {
-  if (!value.is_sole_owner() || value.form() != Form::kChars) return nullptr;
+  if (value.form() != Form::kChars) return nullptr;
   RefCounted* array = value.object()->shared;
   return array->refs() == 1 ? static_cast<CharArray*>(array) : nullptr;
 }
@@ -433,6 +430,8 @@ bool Value::EqualSlow(const Value& a, const Value& b) {
     const Object& x = *a.object();
     const Object& y = *b.object();
     if (x.bytes != nullptr && y.bytes != nullptr) {
+      if (x.size != y.size) return false;
+      PollIfLong(x.size);
       return SameBytes({x.bytes, x.size}, {y.bytes, y.size});
     }
   }
@@ -446,10 +445,9 @@ bool Value::EqualSlow(const Value& a, std::string_view b) {
 uint32_t Value::Hash(std::string_view text) {
   if (int64_t n = 0; ParseCanonicalInt(text, &n)) return HashInt(n);
   if (text.size() == 1) return HashAsciiChar(text[0]);
-  return 0x80000000 |
-         (text.size() <= kShortText
-              ? HashShortText(text, HashSeed())
-              : absl::Hash<absl::string_view>()({text.data(), text.size()}));
+  if (text.size() <= kShortText) return 0x80000000 | HashShortText(text);
+  PollIfLong(text.size());
+  return 0x80000000 | HashLongText(text);
 }
 
 uint32_t Value::HashSlow() const {
@@ -464,10 +462,13 @@ void Value::Append(std::string_view text) {
   if (is_sole_owner() && object()->form == Form::kNone) [[likely]] {
     return AppendToString(object(), text);
   }
-  if (CharArray* array = OwnedChars(*this)) {
-    if (AppendToChars(object(), *array, text)) return;
+  if (IsLastOwner(*this)) {
+    // An append needs no record beyond the size that the string had before.
+    if (EditLog* log = EditLog::OfLastOwner(*this)) log->BeginStringEdit();
+    CharArray* array = OwnedChars(*this);
+    if (array != nullptr && AppendToChars(object(), *array, text)) return;
+    return AppendToString(ResetForm(), text);
   }
-  if (is_sole_owner()) return AppendToString(ResetForm(), text);
   const Text head(*this);
   char* bytes = nullptr;
   Value joined = Uninitialized(head.view().size() + text.size(), &bytes);
@@ -485,7 +486,8 @@ void Value::Append(const Value& tail) {
   const Value held = tail;
   const String* binary = PureBinary(held);
   if (!is_sole_owner()) {
-    if (binary == nullptr && PureBinary(*this) == nullptr) {
+    if (IsLastOwner(*this) ||
+        (binary == nullptr && PureBinary(*this) == nullptr)) {
       return Append(Text(held).view());
     }
   } else if (binary == nullptr || Chars(*this).is_wide()) {

@@ -238,10 +238,7 @@ class Value {
       Destroy(std::bit_cast<Object*>(word));
     }
   }
-  static uint32_t HashInt(int64_t n) {
-    const Word mixed = static_cast<Word>(n) * 0x9E3779B97F4A7C15;
-    return static_cast<uint32_t>(mixed >> 32) | 0x80000000;
-  }
+  static uint32_t HashInt(int64_t n) { return HashInteger(n) | 0x80000000; }
   static uint32_t HashAsciiChar(char32_t c) { return HashInt(-int64_t{c}); }
   // Whether the value is unboxed and no other unboxed word has the same string.
   bool is_exact_word() const { return (word_ & 5) != 0 && !is_small_double(); }

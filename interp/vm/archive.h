@@ -12,11 +12,13 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string_view>
 #include <utility>
 
 #include "interp/value/list.h"
 #include "interp/value/memory.h"
+#include "interp/value/range_log.h"
 #include "interp/value/table.h"
 #include "interp/value/value.h"
 #include "interp/vm/namespaces/command.h"
@@ -96,6 +98,12 @@ class Saver {
   virtual Value IdOf(const RefCounted* object) = 0;
   // Saves `record` under the id of `object`.
   virtual void Put(const RefCounted& object, Value record) = 0;
+  // Like Put, but the field at `index` is `bytes`, and is empty in `record`.
+  // Neither the bytes nor a copy are kept. Instead, `changes` says how they
+  // differ from those that were last saved, and is then reset.
+  virtual void PutWithBytes(const RefCounted& object, Value record,
+                            size_t index, std::string_view bytes,
+                            std::optional<RangeLog>* changes) = 0;
   // Queues the interpreter `child` to be saved, and returns its id.
   virtual Value Include(Interp& child) = 0;
   // Saves a command that a client's command has displaced from its namespace,
@@ -194,6 +202,10 @@ class Loader {
   // is of another kind, or has been claimed already.
   virtual Fields Claim(const Value& id, SavedKind kind,
                        const RefCounted& object) = 0;
+
+  // Empties the field at `index` of a claimed record, which Saver::PutWithBytes
+  // wrote, so that its bytes are not kept.
+  virtual void ForgetField(const Value& id, size_t index) = 0;
 
   // Each returns null if the object was not saved. An interpreter's namespaces
   // are created before its commands. Look up anything else from a step that is

@@ -192,6 +192,18 @@ Code GetMutableDict(Interp& in, Value* value, Dict** dict) {
   return *dict != nullptr ? kOk : DictFault(in, error);
 }
 
+Code EditList(Interp& in, Value* value, ListEditor* editor) {
+  ListError error;
+  return editor->Open(value, &error)
+             ? kOk
+             : SyntaxFault(in, error, /*is_dict=*/false);
+}
+
+Code EditDict(Interp& in, Value* value, DictEditor* editor) {
+  DictError error;
+  return editor->Open(value, &error) ? kOk : DictFault(in, error);
+}
+
 bool ToIndex(const Value& value, int64_t end, int64_t* index) {
   if (value.is_small_int()) return ToIndexTerm(value, index);
   std::string_view text = value.str();
@@ -223,6 +235,7 @@ int FindOption(std::string_view word, Names names, Match match) {
   int found = -1;
   int prefixed = 0;
   for (int i = 0; i < std::ssize(names); ++i) {
+    if (names[i].size() >= word.size()) PollIfLong(word.size());
     if (!names[i].starts_with(word)) continue;
     if (names[i].size() == word.size()) return i;
     found = i;
@@ -239,6 +252,7 @@ Code GetOptionIndex(Interp& in, const Value& word, Names names,
   const bool is_ambiguous =
       match == Match::kPrefix &&
       std::count_if(names.begin(), names.end(), [&](std::string_view name) {
+        PollIfLong(text.size());
         return name.starts_with(text);
       }) > 1;
   const String message = Cat(is_ambiguous ? "ambiguous " : "bad ", what, " \"",

@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "interp/value/dict.h"
+#include "interp/value/editors.h"
 #include "interp/value/list.h"
 #include "interp/value/value.h"
 #include "interp/vm/code.h"
@@ -43,6 +44,9 @@ Code GetDict(Interp& in, const Value& value, Dict* dict);
 // next used.
 Code GetMutableList(Interp& in, Value* value, List** list);
 Code GetMutableDict(Interp& in, Value* value, Dict** dict);
+// These open an editor, which is how a command changes a variable's value.
+Code EditList(Interp& in, Value* value, ListEditor* editor);
+Code EditDict(Interp& in, Value* value, DictEditor* editor);
 
 // Reads an index such as "3", "end-1" or "2+2", where "end" is `end`. The
 // result may lie outside the list or string, on either side.

@@ -3,6 +3,7 @@
 #include <span>
 #include <utility>
 
+#include "interp/value/edit_log.h"
 #include "interp/vm/activation.h"
 #include "interp/vm/interp.h"
 
@@ -12,7 +13,7 @@ namespace {
 // Returns the register that holds `word`, if it may be emptied, or else null.
 Value* FindSpareWord(Interp& in, const Value& word) {
   const Activation* caller = in.stack.activation;
-  if (!word.is_sole_owner() || caller == nullptr ||
+  if (!IsLastOwner(word) || caller == nullptr ||
       caller->pc->op != Opcode::kCall || in.is_watched()) {
     return nullptr;
   }
@@ -34,10 +35,9 @@ Value* FindSpareWord(Interp& in, const Value& word) {
 
 }  // namespace
 
-bool ReleaseWord(Interp& in, const Value& word) {
+Value ReleaseWord(Interp& in, const Value& word) {
   Value* spare = FindSpareWord(in, word);
-  if (spare != nullptr) *spare = Value::Empty();
-  return spare != nullptr;
+  return spare != nullptr ? std::exchange(*spare, Value::Empty()) : Value();
 }
 
 Value TakeWord(Interp& in, const Value& word) {

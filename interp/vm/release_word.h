@@ -8,14 +8,13 @@
 namespace tcl {
 
 // If `word`, an argument of the running command, is the last reference to its
-// value and will not be read again, makes it empty and returns true. A List or
-// Dict that was read from it can then be modified without a copy-on-write, so
-// that `set l [lreplace $l[set l {}] end end]` takes constant time. Call this
-// only once the command can no longer fail. Runs no Tcl code.
-bool ReleaseWord(Interp& in, const Value& word);
+// value and will not be read again, moves the value out and returns it.
+// Otherwise returns no value. The result can be edited without a copy-on-write,
+// so that `set l [lreplace $l[set l {}] end end]` takes constant time. Call
+// this only once the command can no longer fail. Runs no Tcl code.
+Value ReleaseWord(Interp& in, const Value& word);
 
-// Returns the value of `word`, moved out if ReleaseWord would have released it,
-// and otherwise shared. The rules of ReleaseWord apply.
+// Like ReleaseWord, but shares the value of a word that cannot be released.
 Value TakeWord(Interp& in, const Value& word);
 
 }  // namespace tcl

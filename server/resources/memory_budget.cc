@@ -37,12 +37,14 @@ void MemoryBudget::Give(size_t bytes) {
   given_since_reclaim_ += bytes;
 }
 
+absl::Status MemoryBudget::NoRoom() const {
+  return absl::ResourceExhaustedError(
+      "the server has reached its memory budget of " + SizeText(limit_) +
+      " (--memory-budget)");
+}
+
 absl::Status MemoryBudget::CheckRoom(size_t bytes, Need need) {
-  if (!Take(bytes, need)) {
-    return absl::ResourceExhaustedError(
-        "the server has reached its memory budget of " + SizeText(limit_) +
-        " (--memory-budget)");
-  }
+  if (!Take(bytes, need)) return NoRoom();
   metered_ -= bytes;
   return absl::OkStatus();
 }

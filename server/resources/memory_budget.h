@@ -32,6 +32,8 @@ class MemoryBudget final : public tcl::MemoryPool {
   // CheckRoom for a message of `bytes`. A small message counts as urgent, since
   // it may be an `unset` that frees memory.
   absl::Status CheckRoomForMessage(size_t bytes);
+  // Returns the error with which those two fail.
+  absl::Status NoRoom() const;
 
   size_t limit() const { return limit_; }
   size_t held_by_interpreters() const { return metered_; }

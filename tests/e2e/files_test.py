@@ -31,6 +31,29 @@ class OwnFilesTest(ServiceTest):
         failure = self.session.start("GetFile", path="é" * 50_000).exception()
         self.assertIn(failure.code().name, ("NOT_FOUND", "FAILED_PRECONDITION"))
 
+    def test_a_refused_file_leaves_nothing(self):
+        for durable in False, True:
+            session = self.server.new_session(durable=durable, memory_bytes=4 * MIB)
+            session.PutFile(path="old", content=b"kept")
+            describe = "list [glob /tmp/*] [file mtime /tmp] [file size old]"
+            before = session.run("file mtime /tmp 5; " + describe)
+            for path in "a/b/new", "old":
+                for append in False, True:
+                    self.assertFails("RESOURCE_EXHAUSTED", "", session.PutFile, path=path,
+                                     content=bytes(5 * MIB), append=append)
+            self.assertFails("FAILED_PRECONDITION", "too long", session.PutFile,
+                             path="a/b/" + "x" * 300)
+            self.assertEqual(session.run(describe), before)
+
+    def test_a_file_sent_in_pieces_can_nearly_fill_a_session(self):
+        piece = bytes(range(256)) * (8 * MIB // 256)
+        for durable in False, True:
+            session = self.server.new_session(durable=durable)
+            for _ in range(31):
+                session.PutFile(path="f", content=piece, append=True)
+            self.assertEqual(session.run("file size f"), str(248 * MIB))
+            session.DeleteSession()
+
     def test_files_count_toward_memory(self):
         session = self.server.new_session(memory_bytes=4 * MIB)
         session.PutFile(path="fits", content=bytes(MIB))

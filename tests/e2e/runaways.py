@@ -60,6 +60,9 @@ RUNAWAYS = {
     "a huge expansion": SHARED + "concat {*}$l",
     "comparing shared text": SHARED + forever("lsearch -exact -nocase $l [string range $s 1 end]b"),
     "sorting shared text": SHARED + forever("lsort -dictionary $l"),
+    "unsetting long names": SHARED + forever("unset -nocomplain {*}$l"),
+    "looping with long names": SHARED + forever("foreach $l 1 {}"),
+    "joining long paths": forever("file join {*}[lrepeat 100000 [string repeat / 2000000]]"),
     "a sparse file": "set f [open /tmp/f w]; seek $f 2000000000; puts $f x; flush $f",
     "decompression": ("set z [zlib stream deflate]; set s [binary format x8000000]; "
                       "foreach i {1 2 3 4 5 6} {$z put $s}; $z finalize; zlib inflate [$z get]"),

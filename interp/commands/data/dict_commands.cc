@@ -20,7 +20,9 @@ namespace {
 constexpr std::string_view kCreateUsage = "?key value ...?";
 constexpr std::string_view kReplaceUsage = "dictionary ?key value ...?";
 
-void PutPairs(Args pairs, Dict* dict) {
+// `Target` is a Dict or a DictEditor.
+template <typename Target>
+void PutPairs(Args pairs, Target* dict) {
   for (size_t i = 0; i < pairs.size(); i += 2) {
     Poll();
     dict->Put(pairs[i], pairs[i + 1]);
@@ -34,24 +36,33 @@ Code CreateCommand(Interp& in, Args args) {
   return in.Ok(std::move(dict));
 }
 
+// Opens an editor on `*result`, which starts as the dict in the argument
+// `word`.
+Code EditWord(Interp& in, const Value& word, Value* result,
+              DictEditor* editor) {
+  if (Dict unused; GetDict(in, word, &unused) != kOk) return kError;
+  *result = TakeWord(in, word);
+  return EditDict(in, result, editor);
+}
+
 Code ReplaceCommand(Interp& in, Args args) {
   if (args.size() % 2 != 0) return in.WrongArgs(args.first(1), kReplaceUsage);
-  Dict dict;
-  TCL_TRY(GetDict(in, args[1], &dict));
-  ReleaseWord(in, args[1]);
+  Value result;
+  DictEditor dict;
+  TCL_TRY(EditWord(in, args[1], &result, &dict));
   PutPairs(args.subspan(2), &dict);
-  return in.Ok(std::move(dict));
+  return in.Ok(std::move(result));
 }
 
 Code RemoveCommand(Interp& in, Args args) {
-  Dict dict;
-  TCL_TRY(GetDict(in, args[1], &dict));
-  ReleaseWord(in, args[1]);
+  Value result;
+  DictEditor dict;
+  TCL_TRY(EditWord(in, args[1], &result, &dict));
   for (const Value& key : args.subspan(2)) {
     Poll();
-    if (dict.Find(key) != nullptr) dict.Erase(key);
+    dict.Erase(key);
   }
-  return in.Ok(std::move(dict));
+  return in.Ok(std::move(result));
 }
 
 Code MergeCommand(Interp& in, Args args) {
@@ -64,14 +75,17 @@ Code MergeCommand(Interp& in, Args args) {
     has_more = has_more || (i > 0 && !dicts[i].empty());
   }
   if (!has_more) return in.Ok(args[1]);
-  ReleaseWord(in, args[1]);
+  dicts[0] = {};
+  Value result;
+  DictEditor merged;
+  TCL_TRY(EditWord(in, args[1], &result, &merged));
   for (const Dict& more : std::span(dicts).subspan(1)) {
     for (const auto& entry : more) {
       Poll();
-      dicts[0].Put(entry.key, entry.value);
+      merged.Put(entry.key, entry.value);
     }
   }
-  return in.Ok(std::move(dicts[0]));
+  return in.Ok(std::move(result));
 }
 
 Code GetCommand(Interp& in, Args args) {
@@ -148,7 +162,7 @@ Code ValuesCommand(Interp& in, Args args) {
 Code SetKey(Interp& in, Value& target, Args operands) {
   const Args keys = operands.first(operands.size() - 1);
   Args missing = keys.first(keys.size() - 1);
-  Dict* dict = nullptr;
+  DictEditor dict;
   TCL_TRY(OpenNestedDict(in, &target, &missing, MissingKey::kIsAllowed, &dict));
   Value value = operands.back();
   size_t depth = keys.size() - 1;
@@ -158,26 +172,26 @@ Code SetKey(Interp& in, Value& target, Args operands) {
     inner.Put(keys[depth], std::move(value));
     value = std::move(inner).ToValue();
   }
-  dict->Put(keys[depth], std::move(value));
+  dict.Put(keys[depth], std::move(value));
   return kOk;
 }
 
 Code UnsetKey(Interp& in, Value& target, Args operands) {
   Args path = operands.first(operands.size() - 1);
-  Dict* dict = nullptr;
+  DictEditor dict;
   TCL_TRY(OpenNestedDict(in, &target, &path, MissingKey::kIsError, &dict));
-  dict->Erase(operands.back());
+  dict.Erase(operands.back());
   return kOk;
 }
 
 Code AppendToKey(Interp& in, Value& target, Args operands) {
-  Dict* dict = nullptr;
-  TCL_TRY(GetMutableDict(in, &target, &dict));
+  DictEditor dict;
+  TCL_TRY(EditDict(in, &target, &dict));
   const Args pieces = operands.subspan(1);
-  if (Value* value = dict->FindMutable(operands[0])) {
+  if (Value* value = dict.Find(operands[0])) {
     value->Append(pieces.size() == 1 ? pieces[0] : JoinValues(pieces));
   } else {
-    dict->Put(operands[0], JoinValues(pieces));
+    dict.Put(operands[0], JoinValues(pieces));
   }
   return kOk;
 }
@@ -192,14 +206,14 @@ Code LappendToKey(Interp& in, Value& target, Args operands) {
     if (old && elements.empty()) return kOk;
     if (old) TCL_TRY(GetList(in, old, &unused));
   }
-  Dict* dict = nullptr;
-  TCL_TRY(GetMutableDict(in, &target, &dict));
-  if (Value* value = dict->FindMutable(operands[0])) {
-    List* list = nullptr;
-    TCL_TRY(GetMutableList(in, value, &list));
-    list->AppendAll(elements);
+  DictEditor dict;
+  TCL_TRY(EditDict(in, &target, &dict));
+  if (Value* value = dict.Find(operands[0])) {
+    ListEditor list;
+    TCL_TRY(EditList(in, value, &list));
+    list.Replace(list.size(), 0, elements);
   } else {
-    dict->Put(operands[0], List(elements).ToValue());
+    dict.Put(operands[0], List(elements).ToValue());
   }
   return kOk;
 }
@@ -221,9 +235,9 @@ Code IncrementKey(Interp& in, Value& target, Args operands) {
     in.AddErrorInfo("\n    (reading increment)");
     return kError;
   }
-  Dict* dict = nullptr;
-  TCL_TRY(GetMutableDict(in, &target, &dict));
-  dict->Put(operands[0], std::move(value));
+  DictEditor dict;
+  TCL_TRY(EditDict(in, &target, &dict));
+  dict.Put(operands[0], std::move(value));
   return kOk;
 }
 

@@ -163,13 +163,14 @@ Code StoreEntries(Interp& in, Value& target, Args operands) {
   List keys;
   TCL_TRY(GetList(in, operands[0], &keys));
   Args path = keys.elements();
-  Dict* dict = nullptr;
+  DictEditor dict;
   TCL_TRY(OpenNestedDict(in, &target, &path, MissingKey::kIsError, &dict));
   for (size_t i = 1; i < operands.size(); i += 2) {
+    Poll();
     if (operands[i + 1]) {
-      dict->Put(operands[i], operands[i + 1]);
+      dict.Put(operands[i], operands[i + 1]);
     } else {
-      dict->Erase(operands[i]);
+      dict.Erase(operands[i]);
     }
   }
   return kOk;

@@ -57,22 +57,29 @@ Code LrangeCommand(Interp& in, Args args) {
   Slice slice;
   TCL_TRY(GetList(in, args[1], &list));
   TCL_TRY(GetSlice(in, args[2], args[3], list.size(), &slice));
-  if (slice.count == list.size() ||
-      (slice.count > list.size() / 2 && ReleaseWord(in, args[1]))) {
-    list.Replace(slice.end(), list.size() - slice.end(), {});
-    list.Replace(0, slice.first, {});
-    return in.Ok(std::move(list));
-  }
-  return in.Ok(List(list.elements().subspan(slice.first, slice.count)));
+  if (slice.count == list.size()) return in.Ok(std::move(list));
+  Value owned =
+      slice.count > list.size() / 2 ? ReleaseWord(in, args[1]) : Value();
+  if (!owned)
+    return in.Ok(List(list.elements().subspan(slice.first, slice.count)));
+  list = {};
+  ListEditor editor;
+  TCL_TRY(EditList(in, &owned, &editor));
+  editor.Replace(slice.end(), editor.size() - slice.end(), {});
+  editor.Replace(0, slice.first, {});
+  return in.Ok(std::move(owned));
 }
 
 // Replaces the slice `removed` of `list` with `inserted`. `list` was read from
 // `word`, and is changed in place if nothing else refers to that value.
 Code Splice(Interp& in, const Value& word, List list, Slice removed,
             Args inserted) {
-  if (ReleaseWord(in, word)) {
-    list.Replace(removed.first, removed.count, inserted);
-    return in.Ok(std::move(list));
+  if (Value owned = ReleaseWord(in, word)) {
+    list = {};
+    ListEditor editor;
+    TCL_TRY(EditList(in, &owned, &editor));
+    editor.Replace(removed.first, removed.count, inserted);
+    return editor.size() == 0 ? in.Ok() : in.Ok(std::move(owned));
   }
   List result;
   result.Reserve(list.size() - removed.count + inserted.size());
@@ -104,9 +111,9 @@ Code AppendElements(Interp& in, Value& target, Args elements) {
     target = List(elements).ToValue();
     return kOk;
   }
-  List* list = nullptr;
-  TCL_TRY(GetMutableList(in, &target, &list));
-  list->AppendAll(elements);
+  ListEditor list;
+  TCL_TRY(EditList(in, &target, &list));
+  list.Replace(list.size(), 0, elements);
   return kOk;
 }
 
@@ -163,7 +170,9 @@ Code SetElement(Interp& in, Value& target, Args operands) {
       IsPlainPath(&target, path)) {
     Value* element = &target;
     for (const Value& index : path) {
-      element = &ToMutableList(element)->MutableElements()[index.small_int()];
+      ListEditor list;
+      list.Open(element);
+      element = &list.Element(index.small_int());
     }
     *element = operands.back();
     return kOk;
@@ -177,14 +186,14 @@ Code SetElement(Interp& in, Value& target, Args operands) {
   Value* current = &target;
   for (size_t depth = 0; depth < places.size(); ++depth) {
     Poll();
-    List* list = nullptr;
-    TCL_TRY(GetMutableList(in, current, &list));
-    if (places[depth] == list->size()) {
+    ListEditor list;
+    TCL_TRY(EditList(in, current, &list));
+    if (places[depth] == list.size()) {
       while (++depth < places.size()) element = ListValue({element});
-      list->Append(std::move(element));
+      list.Append(std::move(element));
       return kOk;
     }
-    current = &list->MutableElements()[places[depth]];
+    current = &list.Element(places[depth]);
   }
   *current = std::move(element);
   return kOk;

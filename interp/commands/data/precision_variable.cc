@@ -29,7 +29,7 @@ Code StorePrecision(Interp& in, const Value& digits) {
       IntOf(digits) > std::numeric_limits<double>::max_digits10) {
     return in.Error("improper value for precision");
   }
-  in.runtime().precision.digits = static_cast<int>(IntOf(digits));
+  in.runtime().precision.Set(static_cast<int>(IntOf(digits)));
   MarkStructureDirty();
   return kOk;
 }

@@ -178,6 +178,7 @@ Code LoadBestOffer(Interp& in, Packages& packages, const Request& request) {
   bool has_loaded = false;
   packages.all[name].loading = offer.version;
   const Finally finish([&] {
+    const DeferPolls defer;
     if (Package* package = packages.all.Find(name)) {
       package->loading = Value();
       if (!has_loaded) package->provided = Value();

@@ -26,7 +26,7 @@ Code FollowKeys(Interp& in, const Value& root, Args keys, MissingKey missing,
 }
 
 Code OpenNestedDict(Interp& in, Value* root, Args* keys, MissingKey missing,
-                    Dict** dict) {
+                    DictEditor* dict) {
   if (!keys->empty()) {
     Value last;
     Dict unused;
@@ -34,10 +34,10 @@ Code OpenNestedDict(Interp& in, Value* root, Args* keys, MissingKey missing,
     if (last) TCL_TRY(GetDict(in, last, &unused));
   }
   for (Value* current = root;; *keys = keys->subspan(1)) {
-    TCL_TRY(GetMutableDict(in, current, dict));
+    TCL_TRY(EditDict(in, current, dict));
     if (keys->empty()) return kOk;
     Poll();
-    current = (*dict)->FindMutable(keys->front());
+    current = dict->Find(keys->front());
     if (current == nullptr) return kOk;
   }
 }

@@ -3,7 +3,7 @@
 #ifndef INTERP_COMMANDS_SUPPORT_DICT_PATH_H_
 #define INTERP_COMMANDS_SUPPORT_DICT_PATH_H_
 
-#include "interp/value/dict.h"
+#include "interp/value/editors.h"
 #include "interp/value/value.h"
 #include "interp/vm/code.h"
 
@@ -17,11 +17,11 @@ Code FollowKeys(Interp& in, const Value& root, Args keys, MissingKey missing,
                 Value* found);
 
 // Unshares the dictionaries along `*keys` (copy-on-write), as far as they
-// exist, so that they can be changed in place. Sets `*dict` to the innermost,
+// exist, so that they can be changed in place. Opens `*dict` on the innermost,
 // and leaves the keys that were not found in `*keys`. On an error, nothing has
 // changed.
 Code OpenNestedDict(Interp& in, Value* root, Args* keys, MissingKey missing,
-                    Dict** dict);
+                    DictEditor* dict);
 
 }  // namespace tcl
 

@@ -228,6 +228,7 @@ void Channel::Shrink() noexcept {
 void Channel::Discard() noexcept {
   const Ref<Channel> self = this;
   if (driver_.get() == registry_->closed_driver().get()) return;
+  const DeferPolls defer;
   driver_->Salvage(std::string_view(output_).substr(output_start_));
   driver_ = registry_->closed_driver();
   is_closed_ = true;

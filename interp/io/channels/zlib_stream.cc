@@ -22,6 +22,7 @@ constexpr int kUnknownSystem = 255;
 // result, which zlib reports as Z_MEM_ERROR.
 void* AllocateForZlib(void* /*opaque*/, uInt count, uInt size) noexcept {
   const size_t bytes = size_t{count} * size + kBlockHeader;
+  const DeferPolls defer;
   try {
     auto* block = static_cast<char*>(Allocate(bytes));
     std::memcpy(block, &bytes, sizeof bytes);

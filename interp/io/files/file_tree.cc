@@ -108,7 +108,6 @@ int FileTree::Walk(std::string_view path, LastLink last, Missing missing,
   String rewritten;  // Owns the text of `path` once a link has been followed.
   int links = 0;
   for (std::string_view part; !(part = NextPathPart(&path)).empty();) {
-    Poll();
     if (part == "..") StepUp(real);
     if (part == "." || part == "..") continue;
     StepDown(part, real);
@@ -260,7 +259,6 @@ int FileTree::MakeFolders(std::string_view path, std::string_view* culprit) {
   *culprit = path;
   if (path.empty()) return ENOENT;
   for (std::string_view rest = path; !NextPathPart(&rest).empty();) {
-    Poll();
     *culprit = path.substr(0, path.size() - rest.size());
     FileStatus status;
     int error = Stat(*culprit, &status);

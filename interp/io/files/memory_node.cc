@@ -2,12 +2,14 @@
 
 #include <utility>
 
+#include "interp/value/chars.h"
 #include "interp/value/utf8.h"
 
 namespace tcl {
 namespace {
 
 constexpr SavedKind kFileRecord{5};
+constexpr size_t kContentField = 7;
 
 bool IsFileName(std::string_view name) {
   return !name.empty() && name != "." && name != ".." &&
@@ -36,15 +38,6 @@ MemoryNode::~MemoryNode() {
   }
 }
 
-String& MemoryNode::MutableContent() {
-  if (!content_ || content_->refs() > 1) {
-    const Ref<CharArray> copy = New<CharArray>();
-    copy->narrow = content();
-    content_ = copy;
-  }
-  return content_->narrow;
-}
-
 Value MemoryNode::SaveTree(Saver& saver) const {
   Table<bool> seen;  // The visited files that have several hard links.
   for (Vector<const MemoryNode*> waiting = {this}; !waiting.empty();) {
@@ -58,11 +51,12 @@ Value MemoryNode::SaveTree(Saver& saver) const {
       if (child.value->link_count == 1 || !std::exchange(seen[id], true))
         waiting.push_back(child.value.get());
     }
-    saver.Put(node,
-              Record(kFileRecord, node.mode, node.is_random, node.number,
-                     node.access_time, node.modification_time, node.change_time,
-                     node.content_ ? ValueOf(node.content_) : Value::Empty(),
-                     std::move(names)));
+    saver.PutWithBytes(
+        node,
+        Record(kFileRecord, node.mode, node.is_random, node.number,
+               node.access_time, node.modification_time, node.change_time,
+               Value::Empty(), std::move(names)),
+        kContentField, node.content.bytes(), &node.content.changes);
   }
   return saver.IdOf(this);
 }
@@ -75,11 +69,13 @@ Fields MemoryNode::Load(Fields saved) {
   number = saved.Int();
   for (int64_t* time : {&access_time, &modification_time, &change_time})
     *time = saved.Int(INT64_MIN, INT64_MAX);
-  if (const Value bytes = saved.Next(); !bytes.empty())
-    content_ = ByteArrayOf(bytes);
-  Require(!S_ISLNK(mode) || (IsValidText(content()) &&
-                             content().find('\0') == content().npos),
-          "a link's target is malformed");
+  const Value bytes = saved.Next();
+  content.Write(0, BytesOf(bytes).narrow());
+  content.changes.emplace().Reset(content.bytes().size());
+  Require(
+      !S_ISLNK(mode) || (IsValidText(content.bytes()) &&
+                         content.bytes().find('\0') == std::string_view::npos),
+      "a link's target is malformed");
   Fields names = saved.Nested();
   Require(is_folder() || !names.has_more(), "a file has children");
   return names;
@@ -92,6 +88,7 @@ Ref<MemoryNode> MemoryNode::LoadTree(Loader& loader, const Value& id) {
     if (MemoryNode* const* known = files.Find(node_id)) return *known;
     Ref<MemoryNode> node = New<MemoryNode>();
     Fields names = node->Load(loader.Claim(node_id, kFileRecord, *node));
+    loader.ForgetField(node_id, kContentField);
     if (node->is_folder()) {
       folders.emplace_back(node.get(), std::move(names));
     } else {

@@ -5,9 +5,8 @@
 #include <sys/stat.h>
 
 #include <cstdint>
-#include <string_view>
 
-#include "interp/value/chars.h"
+#include "interp/io/files/file_content.h"
 #include "interp/value/memory.h"
 #include "interp/value/table.h"
 #include "interp/vm/archive.h"
@@ -24,12 +23,6 @@ class MemoryNode final : public RefCounted {
     return (static_cast<int>(mode >> 6) & access) == access;
   }
 
-  // Returns a file's bytes, or a symbolic link's target.
-  std::string_view content() const {
-    return content_ ? std::string_view(content_->narrow) : "";
-  }
-  String& MutableContent();
-
   // These save and load a node and all its descendants; see vm/archive.h.
   // SaveTree returns the id that LoadTree takes.
   Value SaveTree(Saver& saver) const;
@@ -43,13 +36,13 @@ class MemoryNode final : public RefCounted {
   int64_t access_time = 0;
   int64_t modification_time = 0;
   int64_t change_time = 0;
+  FileContent content;  // A file's bytes, or a symbolic link's target.
   Table<Ref<MemoryNode>> children;
 
  private:
   // Loads this node's own fields, and returns its children's names and ids.
   Fields Load(Fields saved);
 
-  Ref<CharArray> content_;  // Copy-on-write, since the last save may share it.
   Ref<MemoryNode> next_to_free_;
 };
 

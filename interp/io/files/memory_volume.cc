@@ -33,7 +33,7 @@ class MemoryFile final : public OpenFile {
   int Read(size_t limit, String* out) override {
     if (node_->is_folder()) return EISDIR;
     if (node_->is_random) return ReadRandom(limit, out);
-    const std::string_view content = node_->content();
+    const std::string_view content = node_->content.bytes();
     if (position_ >= content.size()) return 0;
     const std::string_view bytes = content.substr(position_, limit);
     out->append(bytes);
@@ -43,10 +43,9 @@ class MemoryFile final : public OpenFile {
 
   int Write(std::string_view bytes) override {
     if (S_ISCHR(node_->mode)) return 0;
-    String& content = node_->MutableContent();
-    if ((flags_ & O_APPEND) != 0) position_ = content.size();
-    if (position_ > content.size()) TCL_TRY_POSIX(Resize(position_));
-    content.replace(position_, bytes.size(), bytes);
+    if ((flags_ & O_APPEND) != 0) position_ = node_->content.bytes().size();
+    if (position_ > FileContent::kMaxSize) return EFBIG;
+    node_->content.Write(position_, bytes);
     position_ += bytes.size();
     Touch();
     return 0;
@@ -55,7 +54,7 @@ class MemoryFile final : public OpenFile {
   int Seek(int64_t offset, int origin, int64_t* position) override {
     const size_t base = origin == SEEK_SET   ? 0
                         : origin == SEEK_CUR ? position_
-                                             : node_->content().size();
+                                             : node_->content.bytes().size();
     if (__builtin_add_overflow(offset, base, position) || *position < 0) {
       return EINVAL;
     }
@@ -67,8 +66,8 @@ class MemoryFile final : public OpenFile {
     if (!S_ISREG(node_->mode) || (flags_ & O_ACCMODE) == O_RDONLY) {
       return EINVAL;
     }
-    TCL_TRY_POSIX(Resize(size));
-    node_->MutableContent().shrink_to_fit();
+    if (static_cast<size_t>(size) > FileContent::kMaxSize) return EFBIG;
+    node_->content.Resize(size);
     Touch();
     return 0;
   }
@@ -81,11 +80,6 @@ class MemoryFile final : public OpenFile {
     const size_t size = std::min(limit, sizeof bytes);
     if (getentropy(bytes, size) != 0) return EIO;
     out->append(bytes, size);
-    return 0;
-  }
-  int Resize(size_t size) {
-    if (size >= String().max_size()) return EFBIG;
-    node_->MutableContent().resize(size);
     return 0;
   }
   void Touch() {
@@ -135,7 +129,7 @@ class MemoryVolume final : public Volume {
     status->st_gid = getegid();
     status->st_size = node.is_folder()
                           ? kBlockSize
-                          : static_cast<int64_t>(node.content().size());
+                          : static_cast<int64_t>(node.content.bytes().size());
     status->st_blksize = kBlockSize;
     status->st_blocks = (status->st_size + kSectorSize - 1) / kSectorSize;
     status->st_atime = node.access_time;
@@ -183,7 +177,7 @@ class MemoryVolume final : public Volume {
     Place place;
     TCL_TRY_POSIX(FindExisting(path, &place));
     if (!S_ISLNK(place.node->mode)) return EINVAL;
-    *target = place.node->content();
+    *target = place.node->content.bytes();
     return 0;
   }
 
@@ -193,7 +187,7 @@ class MemoryVolume final : public Volume {
 
   int MakeSymbolicLink(const String& path, const String& target) override {
     const Ref<Node> link = NewNode(S_IFLNK | ACCESSPERMS);
-    link->MutableContent() = target;
+    link->content.Write(0, target);
     return Add(path, link);
   }
 

@@ -11,7 +11,6 @@ namespace {
 
 void AppendParts(std::string_view more, String* path) {
   for (std::string_view part; !(part = NextPathPart(&more)).empty();) {
-    Poll();
     if (!path->empty() && path->back() != '/') path->push_back('/');
     path->append(part);
   }
@@ -49,6 +48,7 @@ Code SplitExpanded(Interp& in, const Value& path, List* parts) {
 }  // namespace
 
 std::string_view NextPathPart(std::string_view* path) {
+  PollInPrimitive();
   path->remove_prefix(std::min(path->find_first_not_of('/'), path->size()));
   const std::string_view part = path->substr(0, path->find('/'));
   path->remove_prefix(part.size());
@@ -73,7 +73,6 @@ List SplitPath(std::string_view path) {
   List parts;
   if (path.starts_with('/')) parts.Append("/");
   for (std::string_view part; !(part = NextPathPart(&path)).empty();) {
-    Poll();
     if (part.starts_with('~') && !parts.empty()) {
       parts.Append(Cat("./", part));
     } else {

@@ -294,6 +294,7 @@ void Namespace::Discard() noexcept {
 }
 
 std::string_view NameTail(std::string_view name) {
+  PollIfLong(name.size());
   const size_t colons = name.rfind("::");
   return colons == name.npos ? name : name.substr(colons + 2);
 }
@@ -301,6 +302,7 @@ std::string_view NameTail(std::string_view name) {
 QualifiedName ResolveName(Interp& in, std::string_view name, Namespace& context,
                           bool create) {
   Namespace& global = in.global_namespace();
+  in.runtime().PollInPrimitive();
   QualifiedName where{.ns = &context,
                       .fallback = context.is_global() ? nullptr : &global};
   if (name.starts_with("::")) where = {.ns = &global};

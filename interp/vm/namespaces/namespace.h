@@ -145,6 +145,7 @@ struct QualifiedName {
 };
 
 inline bool IsQualified(std::string_view name) {
+  PollIfLong(name.size());
   for (size_t i = 1; i < name.size(); ++i) {
     if (name[i] == ':' && name[i - 1] == ':') return true;
   }

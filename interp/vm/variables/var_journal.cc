@@ -52,6 +52,14 @@ Ref<VarJournal> JournalList::Take() noexcept {
 void JournalList::Close() noexcept {
   is_closed_ = true;
   while (const Ref<VarJournal> journal = Take()) journal->entries = {};
+  if (Budget& budget = Budget::Current(); budget.watcher == this)
+    budget.watcher = nullptr;
+}
+
+void JournalList::ReleaseOldValues() noexcept {
+  for (VarJournal* at = first_.get(); at != nullptr; at = at->next_.get()) {
+    for (auto& entry : at->entries) entry.value.old_value.ReleaseUnused();
+  }
 }
 
 VarJournal& VarJournal::Start(const VarTable& watched, int64_t table_id,
@@ -73,6 +81,8 @@ void VarJournal::Write(const Function& update) noexcept {
   if (is_all_dirty || list_->is_closed_) return;
   if (entries.size() > capacity) return MarkAllDirty();
   Enlist();
+  // The catch below would lose a time limit or an interrupt.
+  const DeferPolls defer;
   try {
     update();
   } catch (const Stopped&) {
@@ -83,11 +93,10 @@ void VarJournal::Write(const Function& update) noexcept {
 void VarJournal::RecordUse(const Value& key, const Slot& slot) noexcept {
   Write([&] {
     if (entries.Find(key) != nullptr) return;
-    Entry entry = {.before = DescribeVariable(slot, JournalId)};
-    if (entry.before.value.is_object() &&
-        Budget::Current().used() > list_->old_value_memory_limit) {
-      entry = {.fate = Entry::kUnknown};
-    }
+    VarState state = DescribeVariable(slot, JournalId);
+    Entry entry = {.had_value = static_cast<bool>(state.value),
+                   .old_value = OldValue(state.value, *list_),
+                   .old_details = std::move(state.details)};
     entries[key] = std::move(entry);
   });
 }

@@ -3,8 +3,8 @@
 //
 // Writes are not recorded. Instead, a table records each slot that a lookup
 // returns, with the slot's state at that time, and the next save compares that
-// state with the current one. The journal keeps a reference to the old value,
-// so a write must copy the value and cannot change it in place.
+// state with the current one. The journal watches the old value, so a write
+// either copies the value or logs its edit; see value/edit_log.h.
 //
 // No change is missed, because there are only two other ways to reach a slot:
 //   - Through an inline cache. Each save invalidates those.
@@ -17,6 +17,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "interp/value/edit_log.h"
 #include "interp/value/memory.h"
 #include "interp/value/table.h"
 #include "interp/value/value.h"
@@ -39,21 +40,21 @@ using TableNamer = std::function<int64_t(const VarTable&)>;
 VarState DescribeVariable(const Slot& slot, const TableNamer& id_of);
 
 // The journals that have recorded something since the last save.
-class JournalList final : public RefCounted {
+class JournalList final : public Watcher {
  public:
   ~JournalList() override;
 
+  // Makes this the session's Watcher, until Close.
+  void Open() noexcept { Budget::Current().watcher = this; }
   // Removes and returns a journal, or returns null if the list is empty.
   Ref<VarJournal> Take() noexcept;
   // Empties the list, and stops its journals from recording anything more.
   void Close() noexcept;
 
-  // While the session uses more bytes than this, journals keep no old values.
-  // Keeping one forces a copy on the next write.
-  size_t old_value_memory_limit = SIZE_MAX;
-
  private:
   friend class VarJournal;
+
+  void ReleaseOldValues() noexcept override;
 
   Ref<VarJournal> first_;
   bool is_closed_ = false;
@@ -65,13 +66,15 @@ class VarJournal final : public RefCounted {
  public:
   struct Entry {
     enum Fate : uint8_t {
-      kKept,     // Neither added nor erased. It held `before`.
-      kUnknown,  // Like kKept, but the old state was not stored.
-      kErased,   // Erased, and perhaps added again.
+      kKept,    // Neither added nor erased.
+      kErased,  // Erased, and perhaps added again.
       kAdded,
     };
     Fate fate = kKept;
-    VarState before;
+    // The parts of its VarState at the last save, if it is kKept.
+    bool had_value = false;
+    OldValue old_value;
+    Value old_details;
   };
 
   // Attaches a new journal to `watched`, in place of any earlier one.

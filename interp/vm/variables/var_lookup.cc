@@ -24,10 +24,17 @@ Var& Promote(const Place& place) {
   Slot& slot = *place.slot;
   if (slot.has_var()) return *slot.var();
   const Ref<Var> var = New<Var>();
+  var->name = place.name;
+  // Share a long key with the table. The Var is erased by name in a destructor,
+  // which cannot poll, and equal words need no comparison of their text.
+  if (place.table != nullptr && place.name.is_object() &&
+      place.name.object()->size > kLongText) [[unlikely]] {
+    var->name =
+        place.table->slots().entries()[place.table->PositionOf(place.name)].key;
+  }
   var->value = std::move(slot.value());
   var->table = place.table;
   var->home = place.table == nullptr ? &slot : nullptr;
-  var->name = place.name;
   var->ns = place.ns;
   var->is_element = place.is_element;
   slot.set_var(var.get());
@@ -114,6 +121,7 @@ bool IsLocalName(const Frame& frame, const Value& name, VarScope scope) {
 // empty, and the caller must fill or promote it.
 Place FindPlace(Interp& in, Frame& frame, const Value& name, VarScope scope,
                 bool create) {
+  in.runtime().PollInPrimitive();
   if (frame.is_procedure() && scope == VarScope::kFrame) {
     if (Slot* slot = frame.FindRegister(name)) return {.slot = slot};
   }
@@ -197,6 +205,7 @@ Code LinkTo(Interp& in, const Value& local, Frame& frame,
 void VarName::Split() {
   const Value text = name;
   const std::string_view whole = text.str();
+  PollIfLong(whole.size());
   const size_t open = whole.find('(');
   if (open == whole.npos) return;
   index = Value(whole.substr(open + 1, whole.size() - open - 2));

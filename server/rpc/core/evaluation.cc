@@ -222,6 +222,8 @@ void Evaluation::Charge(tcl::Outcome* outcome) {
   if (size > result_room_) {
     reason = "the limit is " + SizeText(limits_->result_bytes) +
              " for one call (--max-result-bytes)";
+  } else if (outcome->omitted_bytes > 0) {
+    reason = std::string(budget_->NoRoom().message());
   } else if (total > kUncheckedBytes && outcome->stop == tcl::Stop::kNone) {
     reason = std::string(
         budget_->CheckRoom(2 * size, MemoryBudget::Need::kOrdinary).message());
