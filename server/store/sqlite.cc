@@ -154,8 +154,9 @@ class SqliteDatabase final : public Database {
     RETURN_IF_ERROR(Script(kShrinkOneStep));
     const int64_t left = Number("PRAGMA freelist_count");
     *has_more = left > kSparePages && left < free_pages;
-    // The file itself is truncated only by a checkpoint.
-    if (!*has_more) TruncateLog();
+    // Only a checkpoint truncates the file. That takes time too, so each step
+    // has one.
+    TruncateLog();
     return absl::OkStatus();
   }
 
