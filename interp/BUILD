@@ -83,7 +83,6 @@ cc_test(
 
 cc_test(
     name = "huge_arguments_test",
-    size = "large",
     srcs = ["huge_arguments_test.cc"],
     shard_count = 2,
     deps = [

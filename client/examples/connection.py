@@ -32,4 +32,4 @@ def was_refused(failure: grpc.RpcError) -> bool:
 
 
 def explain(failure: grpc.RpcError) -> str:
-    return failure.details() + ("" if was_refused(failure) else " (the call may have run)")
+    return str(failure.details()) + ("" if was_refused(failure) else " (the call may have run)")

@@ -72,7 +72,7 @@ absl::Status Durability::Attempt(SessionTask& task, tcl::Evaluator& evaluator) {
     return AnswerInterrupted(task, evaluator, status);
   RETURN_IF_ERROR(status);
 
-  const absl::Status result = task.Run(evaluator);
+  absl::Status result = task.Run(evaluator);
   if (task.cancellation() != SessionTask::Cancellation::kNone &&
       evaluator.has_been_stopped()) {
     // The task stopped midway, and no client will learn how far it got. Its

@@ -40,3 +40,13 @@ cc_library(
         "//third_party:sqlite",
     ],
 )
+
+cc_test(
+    name = "store_test",
+    size = "small",
+    srcs = ["store_test.cc"],
+    deps = [
+        ":store",
+        "//third_party:gtest_main",
+    ],
+)

@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "common/failure_cause.h"
@@ -22,7 +23,8 @@ constexpr Duration kCallbackTime = std::chrono::milliseconds(1);
 constexpr size_t kThreadsForGroups = 2;
 
 // Set while a store thread calls a group's callbacks. The requests that those
-// make wake no other thread, so that this one can take them all as one group.
+// make wake only a watchdog, so that this thread can take them all as one
+// group.
 thread_local bool is_ending_group = false;
 
 void LogIfStoreFailed(const absl::Status& status) {
@@ -67,7 +69,9 @@ void StoreThreads::Post(Query query, QueryDone done) {
                                                       : reads_;
     queue.waiting.push_back(std::move(request));
     // For any later request, the thread that takes this one wakes another.
-    wakes = queue.waiting.size() == 1 && !is_ending_group && NeedsThread();
+    wakes = queue.waiting.size() == 1 &&
+            (is_ending_group ? watchdog_wake_time_ > Clock::now() + kSlowGroup
+                             : NeedsThread());
   }
   if (wakes) changed_.notify_one();
 }
@@ -92,6 +96,7 @@ TimePoint StoreThreads::ReadyTime(const Queue& queue) const {
                                  : queue.last_start + kSweepInterval;
   }
   if (queue.waiting.empty()) return TimePoint::max();
+  if (&queue == &finished_) return queue.last_start + kSlowGroup;
   const TimePoint arrival = queue.waiting.front().deadline - options_.timeout;
   if (queue.in_progress == 0) return arrival;
   if (&queue != &others_) {
@@ -106,7 +111,7 @@ TimePoint StoreThreads::ReadyTime(const Queue& queue) const {
 
 StoreThreads::Queue& StoreThreads::NextQueue() {
   Queue* next = &reads_;
-  for (Queue* queue : {&writes_, &others_, &sweeps_}) {
+  for (Queue* queue : {&writes_, &others_, &finished_, &sweeps_}) {
     if (ReadyTime(*queue) < ReadyTime(*next)) next = queue;
   }
   return *next;
@@ -179,6 +184,10 @@ void StoreThreads::Serve() {
     DropOverdue(&job.requests);
     if (job.requests.empty()) {
       Release(job);
+    } else if (job.requests[0].is_finished) {
+      Release(job);
+      for (const Request& request : job.requests)
+        request.done(request.result, /*has_time=*/false);
     } else if (job.requests[0].work) {
       RunAlone(job);
     } else {
@@ -198,7 +207,7 @@ void StoreThreads::RunAlone(Job& job) {
 
 void StoreThreads::DropOverdue(std::vector<Request>* requests) const {
   std::erase_if(*requests, [&, now = Clock::now()](const Request& request) {
-    if (now < request.deadline) return false;
+    if (now < request.deadline || request.is_finished) return false;
     const absl::Status status =
         StoreFailure(absl::StatusCode::kUnavailable,
                      "the store has been busy for " +
@@ -229,12 +238,36 @@ void StoreThreads::RunGroup(Job& job) {
     return;
   }
   LogIfStoreFailed(status);
-  is_ending_group = true;
-  const TimePoint hurry_from = Clock::now() + kCallbackTime;
-  for (const Request& request : group) {
+  for (Request& request : group) {
     const auto& conclude = request.query.conclude;
-    request.done(status.ok() && conclude ? conclude() : status,
-                 Clock::now() < hurry_from);
+    request.is_finished = true;
+    request.result = status.ok() && conclude ? conclude() : status;
+  }
+  bool wakes = false;
+  {
+    MutexLock lock(&mutex_);
+    if (finished_.waiting.empty()) finished_.last_start = Clock::now();
+    std::ranges::move(group, std::back_inserter(finished_.waiting));
+    wakes = group.size() > 1 && ReadyTime(finished_) < watchdog_wake_time_;
+  }
+  if (wakes) changed_.notify_one();
+  RunCallbacks();
+}
+
+// The callbacks wait in a queue, so that if one takes long, the watchdog can
+// call the rest.
+void StoreThreads::RunCallbacks() {
+  const TimePoint hurry_from = Clock::now() + kCallbackTime;
+  is_ending_group = true;
+  for (size_t i = 0; i < kMaxGroupSize; ++i) {
+    Request request;
+    {
+      MutexLock lock(&mutex_);
+      if (finished_.waiting.empty()) break;
+      request = std::move(finished_.waiting.front());
+      finished_.waiting.pop_front();
+    }
+    request.done(request.result, Clock::now() < hurry_from);
   }
   is_ending_group = false;
 }

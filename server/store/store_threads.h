@@ -52,6 +52,9 @@ class StoreThreads {
     Query query;
     QueryDone done;
     TimePoint deadline;
+    // These are set once a query's transaction has ended.
+    bool is_finished = false;
+    absl::Status result;
   };
 
   struct Queue {
@@ -86,6 +89,7 @@ class StoreThreads {
   void DropOverdue(std::vector<Request>* requests) const;
   void RunAlone(Job& job);
   void RunGroup(Job& job) ABSL_LOCKS_EXCLUDED(mutex_);
+  void RunCallbacks() ABSL_LOCKS_EXCLUDED(mutex_);
 
   const StoreOptions options_;
   const DatabaseFactory new_database_;
@@ -95,6 +99,7 @@ class StoreThreads {
   Queue reads_ ABSL_GUARDED_BY(mutex_);
   Queue writes_ ABSL_GUARDED_BY(mutex_);
   Queue others_ ABSL_GUARDED_BY(mutex_);
+  Queue finished_ ABSL_GUARDED_BY(mutex_);
   Queue sweeps_ ABSL_GUARDED_BY(mutex_);
   TimePoint watchdog_wake_time_ ABSL_GUARDED_BY(mutex_) = TimePoint::max();
   // The connection that was used last is used next, since its caches are warm.

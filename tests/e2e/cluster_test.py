@@ -11,7 +11,8 @@ from tests.e2e.cluster import Postgres, Proxy
 from tests.e2e.daemon import Daemon
 from tests.e2e.history import Writers, persist
 from tests.e2e.http2 import DATA, RawConnection, prefix
-from tests.e2e.service import MIB, SLEEP, TIMEOUT, Client, ServiceTest, pb, wait_until
+from tests.e2e.service import (MIB, SERVING, SLEEP, TIMEOUT, Client, ServiceTest, check_health, pb,
+                               wait_until)
 
 
 class ClusterTest(ServiceTest):
@@ -68,6 +69,11 @@ class ClusterTest(ServiceTest):
         a.CreateSession(durable=True, limits={"memory_bytes": MIB})
         self.assertIn("may hold 1048576", persist(c.Eval, script="string repeat x 2000000").result)
 
+    def test_an_ordinary_session_is_known_only_to_its_daemon(self):
+        session = self.servers[0].new_session()
+        self.assertFails("NOT_FOUND", session.id, self.servers[1].bound_to(session.id).run, "")
+        self.assertEqual([server.names() for server in self.servers], [[session.id], [], []])
+
     def test_a_step_with_a_version_conflict_has_no_effect(self):
         a, b, _ = self.shared_session()
         stream = self.attach("ask", client=a)
@@ -99,6 +105,9 @@ class ClusterTest(ServiceTest):
         self.assertFails("UNAVAILABLE", "the store", running.result)
         self.assertFails("UNAVAILABLE", "cannot be reached", session.run, "set n")
         self.assertEqual(ordinary.run("expr 42"), "42")
+        self.assertEqual(check_health(self.servers[0]), SERVING)
+        self.assertFails("UNAVAILABLE", "the store", self.servers[0].ListSessions)
+        self.assertFails("UNAVAILABLE", "the store", self.servers[0].CreateSession, session_id="s")
         with Daemon("--store", self.database.url) as late:
             self.database.start()
             self.assertEqual(self.connect(late.address).bound_to(session.id).run("set n"), "1")

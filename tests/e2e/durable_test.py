@@ -104,6 +104,45 @@ class LifeTest(DurableTest):
             self.restart()
             self.assertEqual(session.Eval(script="list").lost, [])
 
+    def test_a_batch_that_is_cut_off_did_not_happen_and_its_retry_runs(self):
+        session = self.serve()
+        session.run("set n 0; set pause 3600000")
+        request = {"steps": [{"script": "incr n"}, {"script": "after $pause; incr n"}],
+                   "options": {"request_id": "r"}}
+        self.assertFails("DEADLINE_EXCEEDED", "", session.EvalBatch, timeout=0.2, **request)
+        self.assertEqual(session.run("set pause 0; set n"), "0")
+        self.assertEqual(session.EvalBatch(**request).responses[1].result, "2")
+
+    def test_a_timer_and_what_an_open_channel_wrote_survive_a_restart(self):
+        session = self.serve()
+        session.run("after 300 {set ::due 1}; set f [open f w]; puts $f kept; flush $f")
+        self.restart()
+        time.sleep(0.3)
+        self.assertEqual(session.run("update; list $due [gets [open f]]"), "1 kept")
+
+    def test_a_session_with_unsaved_state_stays_in_memory_for_longer(self):
+        holder = self.serve("--unload-after", "50ms")
+        holder.run("coroutine c apply {{} {yield; return resumed}}")
+        self.session_with("set n 1")
+        wait_until(lambda: self.daemon.metrics()["tcleval_sessions"] == 1)
+        self.assertEqual(holder.run("c"), "resumed")
+
+    def test_a_call_that_changes_nothing_writes_nothing(self):
+        session = self.serve()
+        session.run("set d [lrepeat 10000 k v]; dict get $d k")
+        session.PutFile(path="f", content=b"x")
+        before = self.query("SELECT * FROM tcleval_sessions")
+        session.run("dict get $d k")
+        session.GetFile(path="f")
+        self.assertEqual(self.query("SELECT * FROM tcleval_sessions"), before)
+
+    def test_the_disk_holds_at_most_twice_a_sessions_memory(self):
+        session = self.serve()
+        for i in range(30):
+            session.run(f"set v [string repeat {i % 10} 300000]; list")
+            [(stored,)] = self.query("SELECT sum(length(bytes)) FROM tcleval_frames")
+            self.assertLess(stored, 2 * session.GetSession().memory_used_bytes + (256 << 10))
+
     def test_what_ended_before_a_restart_is_not_lost(self):
         session = self.serve()
         session.run("coroutine c yield; set f [open f w]")

@@ -216,6 +216,12 @@ class RightsTest(PostgresTest):
         self.assertEqual(session.run("set n"), "1")
         session.DeleteSession()
 
+    def test_a_later_format_is_refused(self):
+        self.serve()
+        self.database.query("UPDATE tcleval_format SET version = 99")
+        self.assertIn("format version 99, and this release reads up to 1",
+                      self.refusal(self.database.url))
+
     def refusal(self, url):
         process = run_daemon("--store", url)
         self.assertEqual(process.returncode, 1, process.stderr)

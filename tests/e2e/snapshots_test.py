@@ -2,6 +2,7 @@
 
 import pathlib
 import queue
+import tempfile
 import unittest
 
 from tcleval.v1 import eval_pb2_grpc
@@ -50,6 +51,26 @@ class ForkTest(ServiceTest):
         self.assertEqual(server.names(), [session.id])
         session.fork()
         self.assertFails("RESOURCE_EXHAUSTED", "quota", session.fork)
+
+    def test_a_fork_or_import_stops_at_the_time_limit(self):
+        self.session.run("for {set i 0} {$i < 500000} {incr i} {set t($i) x$i}")
+        self.assertFails("ABORTED", "time limit", self.server.import_session, self.session.export(),
+                         limits={"time": {"nanos": 1000}})
+        brief = self.session.fork(limits={"time": {"nanos": 1000}})
+        brief.Eval(script="")  # Until its first call, a copy only passes on its snapshot.
+        self.assertFails("ABORTED", "time limit", brief.fork)
+        self.assertFails("ABORTED", "time limit", brief.export)
+
+    def test_a_snapshot_carries_no_access_to_the_host(self):
+        folder = self.enterContext(tempfile.TemporaryDirectory())
+        with open(folder + "/secret", "w", encoding="ascii"):
+            pass
+        session = self.own_server("--mount", folder).new_session()
+        session.run(f"cd {folder}; file link -symbolic /tmp/l {folder}/secret")
+        copy = self.server.import_session(session.export())
+        self.assertEqual(copy.run("list [file exists secret] [file exists /tmp/l]"), "0 0")
+        for script in "exec true", "open |true", "socket -server x 0", "load libc.so.6":
+            self.assertEqual(copy.Eval(script=script).code, 1)
 
     def test_a_fork_is_queued_and_can_be_cancelled(self):
         running = self.session.occupy("set n 1; " + SLEEP)
