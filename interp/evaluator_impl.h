@@ -108,9 +108,9 @@ class EvaluatorImpl final : public Evaluator {
   VmRuntime& runtime_;
   const size_t memory_limit_;
   Ref<Interp> in_;
-  int depth_ = 0;                  // The number of evaluations in progress.
-  Ref<Baseline> baseline_;         // Null unless changes are being tracked.
-  size_t excess_ = 0;              // Bytes by which Load exceeded the limit.
+  int depth_ = 0;           // The number of evaluations in progress.
+  Ref<Baseline> baseline_;  // Null unless changes are being tracked.
+  size_t excess_ = 0;       // What loading or saving added past the limit.
   std::vector<std::string> lost_;  // See TakeLost.
   Recent recent_[16];
 };

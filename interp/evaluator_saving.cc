@@ -126,14 +126,22 @@ Outcome EvaluatorImpl::SaveChanges(Changes* changes) {
     changes->is_whole = is_whole;
     changes->frame = WriteChanges(*in_, *baseline_);
   };
+  const auto charged = [&] {
+    return runtime_.used() -
+           std::min(runtime_.used(), baseline_ ? baseline_->overhead : 0);
+  };
   Outcome outcome = RunSaveOrLoad(kUnlimited, [&] {
     runtime_.ClearRecentNames();
+    const size_t charged_before = charged();
     write(/*is_whole=*/!baseline_);
     if (!changes->is_whole && !changes->frame.empty() &&
         baseline_->cost > 2 * runtime_.used() + kToleratedCost) {
       write(/*is_whole=*/true);
     }
     changes->unsaved = baseline_->unsaved;
+    // The overhead is an estimate. Whatever it misses must not push a full
+    // session so far over its limit that it cannot even free anything.
+    excess_ += std::max(charged(), charged_before) - charged_before;
   });
   if (outcome.code != kOk) baseline_ = nullptr;
   return outcome;

@@ -68,6 +68,39 @@ Code LoadScript(Interp& in, const Value& path,
   return kOk;
 }
 
+// Reads a file for the host. The copy is not charged to the session, which
+// could then hand out only a file of half its size. It is bounded by the
+// session's limit all the same, and the pool must have room for it.
+int CopyOut(Interp& in, std::string_view path, size_t max_bytes,
+            std::string* content) {
+  constexpr size_t kStep = size_t{16} << 10;
+  FileTree& tree = FileTree::Of(in);
+  FileStatus status;
+  Ref<OpenFile> file;
+  TCL_TRY_POSIX(tree.Open(path, O_RDONLY, 0, &file));
+  TCL_TRY_POSIX(tree.Stat(path, &status));
+  const size_t size = S_ISREG(status.st_mode) ? status.st_size : 0;
+  if (size > max_bytes) return EFBIG;
+  if (size > in.runtime().limit()) Budget::ThrowOutOfMemory();
+  if (MemoryPool* pool =
+          size > kStep ? in.runtime().host().memory_pool() : nullptr) {
+    if (!pool->Take(size, MemoryPool::Need::kOrdinary))
+      throw Stopped{Stopped::kPoolEmpty};
+    pool->Give(size);
+  }
+  content->clear();
+  content->reserve(size);
+  for (String piece;; piece.clear()) {
+    Poll();
+    TCL_TRY_POSIX(file->Read(kStep, &piece));
+    if (piece.empty()) return 0;
+    content->append(piece);
+    // A device has no size, and a host's file may be growing.
+    if (content->size() > max_bytes) return EFBIG;
+    if (content->size() > size) CheckRoom(content->size() - size);
+  }
+}
+
 // Notes which of the folders and the file on a path do not exist yet. Unless
 // Keep is called, the destructor removes them again.
 class NewEntries {
@@ -165,10 +198,11 @@ Code PutSessionFile(Interp& in, const Value& path, std::string_view content,
 Code GetSessionFile(Interp& in, const Value& path, size_t max_bytes,
                     std::string* content) {
   String native;
-  String bytes;
-  TCL_TRY(ReadWholeFile(in, path, max_bytes, &native, &bytes));
-  content->assign(bytes);
-  return in.Ok();
+  TCL_TRY(ExpandPath(in, path, &native));
+  const int error = CopyOut(in, native, max_bytes, content);
+  if (error == 0) return in.Ok();
+  content->clear();
+  return PathError(in, "couldn't read file", path, error);
 }
 
 }  // namespace tcl

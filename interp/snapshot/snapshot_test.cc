@@ -246,6 +246,17 @@ TEST(Snapshot, AFullSessionCanBeSavedLoadedAndEmptied) {
   EXPECT_EQ(subject.Run("string length [string repeat x 2000000]"), "2000000");
 }
 
+TEST(Snapshot, SavingAFullSessionLeavesItRoomToWork) {
+  Subject subject({.memory_bytes = size_t{48} << 20});
+  subject.Commit();
+  EXPECT_EQ(subject.Eval("while 1 {namespace eval n[incr n] {}}").stop,
+            Stop::kMemoryLimit);
+  subject.Commit();
+  for (const char* step : {"set n", "list", "namespace delete n1", "unset n"})
+    subject.Cost(step);
+  EXPECT_EQ(subject.Eval("string repeat x 4000000").stop, Stop::kMemoryLimit);
+}
+
 TEST(Snapshot, ImportObeysTheMemoryLimit) {
   Subject large;
   large.Run("set text [string repeat x 1000000]; list");

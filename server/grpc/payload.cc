@@ -21,9 +21,9 @@ using google::protobuf::Message;
 constexpr size_t kPieceBytes = size_t{32} << 10;
 
 absl::Status TooLarge(size_t limit) {
-  return absl::ResourceExhaustedError(
-      absl::StrCat("the request is larger than ", limit,
-                   " bytes (--max-request-bytes); send it in pieces"));
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "the request is larger than ", limit,
+      " bytes, which is this method's limit (see --max-request-bytes)"));
 }
 
 }  // namespace

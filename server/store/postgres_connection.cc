@@ -257,7 +257,7 @@ absl::Status PostgresConnection::Configure() {
 absl::Status PostgresConnection::EndAbandonedBackend() {
   if (!abandoned_) return absl::OkStatus();
   bool awaits_standby = false;
-  const absl::Status status =
+  absl::Status status =
       Execute({kEndBackend,
                {abandoned_->pid, abandoned_->start_time},
                [&](const SqlRow& row) { awaits_standby = row.IsNull(0); }});

@@ -54,6 +54,12 @@ class OwnFilesTest(ServiceTest):
             self.assertEqual(session.run("file size f"), str(248 * MIB))
             session.DeleteSession()
 
+    def test_a_file_that_nearly_fills_its_session_can_be_fetched(self):
+        session = self.server.new_session(memory_bytes=4 * MIB)
+        session.PutFile(path="f", content=b"x" * 3_900_000)
+        self.assertEqual(session.GetFile(path="f").content, b"x" * 3_900_000)
+        self.assertFails("RESOURCE_EXHAUSTED", "memory limit", session.GetFile, path="/dev/urandom")
+
     def test_files_count_toward_memory(self):
         session = self.server.new_session(memory_bytes=4 * MIB)
         session.PutFile(path="fits", content=bytes(MIB))
