@@ -39,7 +39,9 @@ constexpr char kConnectionSettings[] =
 constexpr StepSize kStepSize = {.bytes = 2 * kMiB, .rows = 5000};
 // This many free pages stay in the file, since the next commits will use them.
 constexpr int64_t kSparePages = 256;
-constexpr char kShrinkOneStep[] = "PRAGMA incremental_vacuum(512)";
+// A step is short, since moving one page can take a search of every free page.
+constexpr char kShrinkOneStep[] = "PRAGMA incremental_vacuum(64)";
+constexpr int64_t kPagesPerTruncation = 1024;
 
 // A lock that threads get in the order in which they asked. SQLite's own lock
 // is polled, so a writer with many steps would take it again and again.
@@ -154,9 +156,11 @@ class SqliteDatabase final : public Database {
     RETURN_IF_ERROR(Script(kShrinkOneStep));
     const int64_t left = Number("PRAGMA freelist_count");
     *has_more = left > kSparePages && left < free_pages;
-    // Only a checkpoint truncates the file. That takes time too, so each step
-    // has one.
-    TruncateLog();
+    // Only a checkpoint truncates the file. That takes time too, so it is done
+    // a little at a time.
+    if (!*has_more ||
+        left / kPagesPerTruncation != free_pages / kPagesPerTruncation)
+      TruncateLog();
     return absl::OkStatus();
   }
 
