@@ -8,7 +8,7 @@
 namespace tcleval {
 
 // The counts of frames and bytes are known once the frames have been read or
-// written. They take no part in comparisons.
+// written. Only the first three fields take part in comparisons.
 struct Revision {
   bool operator==(const Revision& other) const {
     return row == other.row && version == other.version && stamp == other.stamp;
@@ -27,6 +27,9 @@ struct Revision {
   int64_t stamp = 0;
   size_t frame_count = 0;
   size_t frame_bytes = 0;
+  // False only if this daemon committed the revision. Storing a part changes
+  // the stamp, so none can have been stored since.
+  bool may_have_uncommitted_parts = true;
 };
 
 }  // namespace tcleval

@@ -107,6 +107,7 @@ Query CommitQuery(const Commit& commit, const CommitPlan& plan,
                   Revision* revision) {
   Revision next = *revision;
   ++next.version;
+  next.may_have_uncommitted_parts = false;
   if (commit.is_whole) next.frame_count = next.frame_bytes = 0;
   next.frame_count += plan.frame_bytes > 0 ? 1 : 0;
   next.frame_bytes += plan.frame_bytes;
@@ -117,7 +118,8 @@ Query CommitQuery(const Commit& commit, const CommitPlan& plan,
       {StoreTime(), next.version, next.stamp, revision->row, revision->stamp,
        SqlSize(commit.memory_used), plan.first_part}};
   std::vector<std::string>& then = update.then;
-  if (plan.first_part.size() == plan.frame_bytes) {
+  if (revision->may_have_uncommitted_parts &&
+      plan.first_part.size() == plan.frame_bytes) {
     then.emplace_back(  // A large commit may have been left unfinished.
         "DELETE FROM tcleval_frames WHERE session = (SELECT id FROM done) AND "
         "version = $2 AND part > 0");
@@ -374,6 +376,7 @@ absl::Status Store::WriteInSteps(const Commit& commit, std::string_view frame,
 absl::Status Store::WritePart(int64_t part, std::string_view bytes,
                               Revision* revision) {
   Revision next = *revision;
+  next.may_have_uncommitted_parts = true;
   next.Restamp();
   SqlStatement update = {
       "UPDATE tcleval_sessions SET last_used = $1, stamp = $2 WHERE id = $3 "
