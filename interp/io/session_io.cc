@@ -33,13 +33,6 @@ String TidyScript(String text) {
   return text;
 }
 
-Code ReadWholeFile(Interp& in, const Value& path, size_t limit, String* native,
-                   String* bytes) {
-  TCL_TRY(ExpandPath(in, path, native));
-  const int error = FileTree::Of(in).ReadFile(*native, limit, bytes);
-  return error == 0 ? kOk : PathError(in, "couldn't read file", path, error);
-}
-
 // Sets `*script` to a script file's text, and `*normalized` to its full path.
 Code LoadScript(Interp& in, const Value& path,
                 std::optional<std::string_view> content,
@@ -49,7 +42,10 @@ Code LoadScript(Interp& in, const Value& path,
   *normalized = path;
   if (!content) {
     String native;
-    TCL_TRY(ReadWholeFile(in, path, Value::kMaxSize, &native, &bytes));
+    TCL_TRY(ExpandPath(in, path, &native));
+    const int error =
+        FileTree::Of(in).ReadFile(native, Value::kMaxSize, &bytes);
+    if (error != 0) return PathError(in, "couldn't read file", path, error);
     *normalized = Value(FileTree::Of(in).Normalize(native));
     content = bytes;
   } else if (FileStatus status;

@@ -28,7 +28,8 @@ absl::Status TooLarge(size_t limit) {
 
 }  // namespace
 
-// The C++ class does not say, but it is documented to wrap only this pointer.
+// grpc::ByteBuffer has no accessor for its compression. It is documented to
+// hold only a grpc_byte_buffer pointer, so the flag is read through that.
 bool Payload::is_compressed() const {
   const grpc_byte_buffer* raw = nullptr;
   static_assert(sizeof buffer_ == sizeof(void*));
