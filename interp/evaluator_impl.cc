@@ -16,6 +16,7 @@
 #include "interp/value/number.h"
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/return_options.h"
@@ -90,7 +91,7 @@ Code CheckSyntax(Interp& in, SourceKind kind, std::string_view text) {
 
 void Report(Interp& in, Code code, const EvalOptions& options,
             Outcome* outcome) {
-  outcome->code = code;
+  outcome->code = static_cast<int>(code);
   if (code == kOk && !options.want_result) return;
   if (code != kOk) outcome->value = {};
   const Value result = in.result();
@@ -201,7 +202,7 @@ Outcome EvaluatorImpl::Stop(const Stopped& stopped) {
   Outcome outcome;
   outcome.error_line = in_->completion.error_line;
   in_->completion = {};
-  in_->pending_tailcall = {};
+  in_->tailcall = {};
   in_->is_unwinding = false;
   if (stopped.cause == Stopped::kExit)
     return {.exit_status = stopped.exit_status};
@@ -228,6 +229,13 @@ Outcome EvaluatorImpl::Stop(const Stopped& stopped) {
       outcome.stop = tcl::Stop::kMemoryLimit;
       outcome.result = "stack memory limit exceeded: nesting is too deep";
       outcome.error_code = {"TCL", "LIMIT", "STACK"};
+      break;
+    case Stopped::kNoStack:
+      outcome.stop = tcl::Stop::kMemoryLimit;
+      outcome.result =
+          "out of address space: too many evaluations are in progress; retry "
+          "later, or raise the process's limit (ulimit -v)";
+      outcome.error_code = {"TCL", "LIMIT", "MEMORY", "SHARED"};
       break;
     default:
       outcome.stop = tcl::Stop::kInterrupted;
@@ -280,8 +288,11 @@ Outcome EvaluatorImpl::EvalFile(std::string_view path,
                                 std::string_view encoding,
                                 const EvalOptions& options) {
   return Guard(options, [&](Outcome*) {
-    return SourceFile(*in_, ImportValue(path), content, ImportText(encoding),
-                      /*is_top_level=*/true);
+    return RunToEnd(*in_, [&] {
+      return StartSourceFile(*in_, ImportValue(path), content,
+                             ImportText(encoding),
+                             /*is_top_level=*/true);
+    });
   });
 }
 

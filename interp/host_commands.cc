@@ -9,6 +9,7 @@
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/archive.h"
+#include "interp/vm/control.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/vm_runtime.h"
 
@@ -29,7 +30,7 @@ class HostCommand final : public Command {
     in.runtime().ThrowIfStopped();
     if (answer) return SetResult(in, *answer);
     if (Command* earlier = displaced())
-      return in.Dispatch(words, nullptr, earlier);
+      return StartCommand(in, words, nullptr, earlier);
     return in.Error(Cat('"', words[0],
                         "\" is an attached client's command, and only that "
                         "client's steps can call it"),

@@ -95,8 +95,8 @@ class Interpreter::Impl final : public VmRuntime, Fiber {
         progress = {Progress::kWaiting, wake_time()};
       }
     } catch (const Stopped&) {
-      // The fiber's stack could not be mapped. Try again shortly, since a stack
-      // is freed whenever any job ends.
+      // Not even a small stack could be mapped. Try again shortly, since a
+      // stack is freed whenever any job ends.
       progress = {Progress::kWaiting, After(std::chrono::milliseconds(10))};
     }
     memory_used_ = sizeof *this + used();

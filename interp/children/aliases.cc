@@ -9,6 +9,7 @@
 #include "interp/runtime/extension.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
+#include "interp/vm/control.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/command_lookup.h"
 #include "interp/vm/return_options.h"
@@ -143,13 +144,13 @@ Code Alias::Invoke(Interp& in, Args words) {
   const Forwarding forwarding{.words = words,
                               .removed = 1,
                               .prefix = prefix.elements(),
-                              .context = &target.global_namespace(),
-                              .is_tail_position = &target == &in};
-  if (&target == &in) return in.Forward(forwarding);
+                              .context = &target.global_namespace()};
+  if (&target == &in) return StartForwarding(in, forwarding);
 
   CrossInterpCall cross_call(in, target);
   target.ResetResult();
-  Code code = target.Forward(forwarding);
+  Code code =
+      RunToEnd(target, [&] { return StartForwarding(target, forwarding); });
   if (cross_call.is_outermost()) {
     if (code == kReturn) code = UnwindReturn(target);
     if (code != kOk && code != kError) code = UnexpectedCode(target, code);

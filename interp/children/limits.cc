@@ -80,7 +80,7 @@ void RunCallback(Interp& limited, Callback& callback) {
 
 // An interpreter's `interp limit` settings and any pending `interp cancel`. It
 // is installed as the interpreter's Watchdog only while there is something to
-// check, since a Watchdog turns off the VM's fast paths.
+// check, since the code is then compiled with extra instructions.
 class InterpLimits final : public Extension, public Watchdog {
  public:
   explicit InterpLimits(Interp& in) : in_(in) {
@@ -97,8 +97,7 @@ class InterpLimits final : public Extension, public Watchdog {
   void Load(Loader& loader, Fields& saved);
 
   Limit& of(Kind kind) { return limits_[static_cast<int>(kind)]; }
-  // Call after changing a bound.
-  void InvalidateChains(Kind kind) noexcept;
+  void OnBoundChanged(Kind kind) noexcept;
 
   void Cancel(bool unwinds, const Value& message);
   bool is_canceled() const { return is_canceled_; }
@@ -160,7 +159,7 @@ Code InterpLimits::Enforce(Kind kind) {
                          {"TCL", "LIMIT", "COMMANDS"});
 }
 
-void InterpLimits::InvalidateChains(Kind kind) noexcept {
+void InterpLimits::OnBoundChanged(Kind kind) noexcept {
   if (std::exchange(of(kind).is_exceeded, false)) in_.is_unwinding = false;
   WatchIfNeeded();
 }
@@ -270,7 +269,7 @@ Value ShowOption(Interp& in, const Limit& limit, Option option) {
 // limit, and has `is_given` set but no `value`.
 struct Amount {
   bool is_given = false;
-  std::optional<int> value;
+  std::optional<int64_t> value;
 };
 
 // The options of one `interp limit` call.
@@ -286,7 +285,17 @@ Code ReadAmount(Interp& in, const Value& word, std::string_view what, int least,
                 Amount* amount) {
   *amount = {.is_given = true};
   if (least == 0 && word.empty()) return kOk;
-  TCL_TRY(GetInt(in, word, &amount->value.emplace()));
+  if (what == "seconds") {
+    // Later times are never reached, and would overflow in milliseconds.
+    constexpr int64_t kLatest = int64_t{1} << 40;
+    int64_t seconds = 0;
+    TCL_TRY(GetWide(in, word, &seconds));
+    amount->value = std::min(seconds, kLatest);
+  } else {
+    int number = 0;
+    TCL_TRY(GetInt(in, word, &number));
+    amount->value = number;
+  }
   if (amount->value >= least) return kOk;
   return in.Error(Cat(what, " must be at least ", least),
                   {"TCL", "OPERATION", "INTERP", "BADVALUE"});
@@ -339,8 +348,9 @@ Code ChangeLimit(Interp& in, InterpLimits& limits, Kind kind, Args options) {
   Limit& limit = limits.of(kind);
   TCL_TRY(ChangeTime(in, changes.seconds, changes.milliseconds, &limit.bound));
   if (changes.commands.is_given) limit.bound = changes.commands.value;
-  limit.granularity = changes.granularity.value.value_or(limit.granularity);
-  limits.InvalidateChains(kind);
+  limit.granularity =
+      static_cast<int>(changes.granularity.value.value_or(limit.granularity));
+  limits.OnBoundChanged(kind);
   if (changes.script) limit.SetCallback(in, changes.script);
   return kOk;
 }
@@ -384,7 +394,7 @@ void InheritLimits(Interp& child) {
     InterpLimits& limits = child.State<InterpLimits>();
     limits.of(kind).bound = kind == Kind::kTime ? *inherited.bound : 0;
     limits.of(kind).granularity = inherited.granularity;
-    limits.InvalidateChains(kind);
+    limits.OnBoundChanged(kind);
   }
 }
 

@@ -22,7 +22,7 @@ ChildCommand* NewestChild(const Interp& in) {
   return node->children.entries().back().value;
 }
 
-bool IsRunning(const Interp& in) { return in.stack.depth > 0; }
+bool IsRunning(const Interp& in) { return in.stack.top != nullptr; }
 
 // Discards `root` and its descendants, and runs no Tcl code. Works from the
 // leaves up in a loop, since a chain of children can be too deep for recursion.

@@ -20,15 +20,18 @@ int32_t JumpDistance(size_t from, size_t to) {
 
 }  // namespace
 
-Builder::Builder(std::string_view source, CodeKind kind, Args parameters)
+Builder::Builder(std::string_view source, CodeKind kind, Args parameters,
+                 CompileOptions options)
     : code_(New<Bytecode>()), source_(source) {
   code_->kind = kind;
+  code_->options = options;
+  code_->parameter_count = parameters.size();
   // Reserve enough for most short scripts, so that compiling them takes few
   // allocations.
   constexpr size_t kFew = 4;
   code_->instructions.reserve(kFew);
   code_->constants.reserve(kFew);
-  for (const Value& name : parameters) MarkAssigned(AddLocal(name));
+  for (const Value& name : parameters) AddLocal(name);
 }
 
 void Builder::EmitJump(Instruction instruction, Label& target) {
@@ -54,6 +57,11 @@ void Builder::MaybeEmitPoll() {
   Label next;
   EmitJump({.op = Opcode::kJump}, next);
   Bind(next);
+}
+
+void Builder::MaybeEmitCheck(bool counts_command) {
+  if (code_->options.checks_limits)
+    Emit({.op = Opcode::kCheckLimits, .n = counts_command});
 }
 
 void Builder::EmitMove(Operand to, Operand from) {
@@ -101,7 +109,6 @@ uint32_t Builder::OperandList(std::span<const Operand> operands) {
 Operand Builder::AddLocal(const Value& name) {
   const int index = CheckedIndex(code_->local_names.size());
   code_->local_names.push_back(name);
-  assigned_.push_back(0);
   if (code_->local_indices.Find(name) == nullptr) {
     code_->local_indices[name] = index;
   }
@@ -166,6 +173,26 @@ Temporaries::Temporaries(Builder& builder, size_t count)
   builder.temporaries_ += count_;
   int& most = builder.code().temporary_count;
   most = std::max(most, builder.temporaries_);
+}
+
+Operand PendingOperands::Add(Operand operand) {
+  if (!IsLocal(operand)) return operand;
+  Vector<DeferredRead>& reads = builder_.code().deferred_reads;
+  reads.push_back(
+      {.begin = builder_.position(), .end = last_, .local = operand});
+  last_ = reads.size();
+  return operand;
+}
+
+PendingOperands::~PendingOperands() {
+  Vector<DeferredRead>& reads = builder_.code().deferred_reads;
+  while (last_ != 0) {
+    DeferredRead& read = reads[last_ - 1];
+    last_ = std::exchange(read.end, builder_.position());
+    // A read that no instruction has come after is not deferred at all, and is
+    // still the last in the table.
+    read.begin == read.end ? reads.pop_back() : builder_.MarkInlined();
+  }
 }
 
 }  // namespace tcl

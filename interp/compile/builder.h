@@ -32,7 +32,8 @@ class Label {
 
 class Builder {
  public:
-  Builder(std::string_view source, CodeKind kind, Args parameters);
+  Builder(std::string_view source, CodeKind kind, Args parameters,
+          CompileOptions options);
 
   Bytecode& code() const { return *code_; }
   bool has_registers() const { return code_->kind == CodeKind::kProcedure; }
@@ -48,6 +49,8 @@ class Builder {
   // jumps and calls, so this inserts a no-op jump at intervals, in case a long
   // stretch of code has neither.
   void MaybeEmitPoll();
+  // Emits CheckLimits, if the options ask for it.
+  void MaybeEmitCheck(bool counts_command);
   // If `to` is kNoOperand, the value is discarded: a temporary is cleared, a
   // local is still read, and a constant needs no code.
   void EmitMove(Operand to, Operand from);
@@ -66,15 +69,6 @@ class Builder {
   Operand Variable(std::string_view name);
   Operand Named(std::string_view name, VariableSite::Kind kind);
 
-  // Returns whether the code emitted so far assigns to `local` on at least one
-  // path.
-  bool IsAssigned(Operand local) const {
-    return assigned_[IndexOf(local)] != 0;
-  }
-  void MarkAssigned(Operand variable) {
-    if (IsLocal(variable)) assigned_[IndexOf(variable)] = 1;
-  }
-
   int temporaries_in_use() const { return temporaries_; }
 
   // The instructions emitted between these two calls belong to the command
@@ -82,8 +76,8 @@ class Builder {
   // index in Bytecode::commands.
   int BeginCommand(std::string_view text, Operand result);
   void EndCommand();
-  // Records that the current command assumes a name still refers to a built-in,
-  // so that Bytecode::Deoptimize must replace it.
+  // Records that the current command makes an assumption, such as that a name
+  // still refers to a built-in, so that Bytecode::Deoptimize must replace it.
   void MarkInlined();
 
  private:
@@ -95,7 +89,6 @@ class Builder {
   std::string_view source_;
   Table<Operand> constants_;
   Table<Operand> plain_sites_;
-  Vector<uint8_t> assigned_;
   int unchecked_steps_ = 0;
   int temporaries_ = 0;
   int command_ = -1;
@@ -123,6 +116,25 @@ class Temporaries {
   Builder& builder_;
   int count_;
   Operand first_;
+};
+
+// Records a DeferredRead for each operand that is added and is a local. Each
+// covers the code that is emitted from then until this object is destroyed.
+class PendingOperands {
+ public:
+  explicit PendingOperands(Builder& builder) : builder_(builder) {}
+  ~PendingOperands();
+  PendingOperands(const PendingOperands&) = delete;
+  PendingOperands& operator=(const PendingOperands&) = delete;
+
+  // Returns `operand`.
+  Operand Add(Operand operand);
+
+ private:
+  Builder& builder_;
+  // One more than the index of the latest read, or 0. Until the destructor
+  // runs, the `end` of each read holds the same for the read before it.
+  uint32_t last_ = 0;
 };
 
 }  // namespace tcl

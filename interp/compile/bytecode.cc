@@ -70,7 +70,13 @@ const CommandSpan* Bytecode::CommandAt(const Instruction* pc) const {
 }
 
 void Bytecode::Deoptimize() noexcept {
-  if (std::exchange(scope, 0) == 0) return;
+  for (CallSite& site : call_sites) site.stamp = 0;
+  if (std::exchange(epoch, 0) == 0) return;
+  // A maths function is looked up on every call, even by a command that has
+  // already begun.
+  for (Instruction& instruction : instructions) {
+    if (instruction.op == Opcode::kTryMath) instruction.op = Opcode::kNop;
+  }
   // Change only the opcode, because a call that is in progress will still read
   // the instruction's other fields.
   for (const CommandSpan& command : commands) {
@@ -84,7 +90,8 @@ String Bytecode::Disassemble() const {
     const OpcodeInfo& info = kOpcodes[static_cast<int>(instruction.op)];
     Append(&text, IndexOf(&instruction), ' ', info.name);
     if (info.name.starts_with("JumpIf") && instruction.n == 0 &&
-        instruction.op != Opcode::kJumpIfMore) {
+        instruction.op != Opcode::kJumpIfMore &&
+        instruction.op != Opcode::kJumpIfRaised) {
       text += " not";
     }
     const int32_t fields[] = {instruction.a, instruction.b, instruction.c,

@@ -23,7 +23,19 @@ enum class CodeKind : uint8_t {
   kProcedure,  // The only kind whose variables have registers.
 };
 
-// The static details and inline cache of one Call instruction.
+// What the state of an interpreter allows its compiled code to do.
+struct CompileOptions {
+  // False while every command must really be called, so that step traces see
+  // it.
+  bool inlines = true;
+  // True while the interpreter has a Watchdog. The code then has a CheckLimits
+  // instruction for each command and each iteration of a loop.
+  bool checks_limits = false;
+  // False if a read trace could observe a DeferredRead.
+  bool defers_reads = true;
+};
+
+// The static details and inline cache of one call instruction.
 struct CallSite {
   Value name;  // Null if the first word is not a literal.
   // The index of the first word in Bytecode::operand_lists.
@@ -31,10 +43,14 @@ struct CallSite {
   // tclsh would inline this command, so its bodies must add no lines to
   // errorInfo.
   bool hides_bodies = false;
+  // For CallBuiltin: how many levels of the recursion limit the command takes.
+  uint8_t levels = 0;
 
   // The VM's inline cache of the command that `name` refers to. It is valid
   // while `version` matches Command::version and `stamp` matches the current
-  // Namespace::lookup_stamp.
+  // Namespace::lookup_stamp. For CallBuiltin, the compiler sets `command`, and
+  // it never changes.
+  bool is_own_command = false;  // It means Namespace::own_command instead.
   uint32_t version = 0;
   uint64_t stamp = 0;
   Ref<RefCounted> command;
@@ -58,6 +74,22 @@ struct VariableSite {
   uint64_t key = 0;
   uint64_t epoch = 0;
   Slot* slot = nullptr;
+
+  // A second cache, for a script that runs in many frames of one procedure, as
+  // under `uplevel`: the variable's register in the code with this
+  // Bytecode::id.
+  uint64_t procedure_id = 0;
+  size_t register_index = 0;
+};
+
+// An instruction uses a local's register as its operand, and so reads the local
+// later than source order requires. The instructions in between run no command.
+// If one of them fails while the local is unset, the VM reports the local
+// instead.
+struct DeferredRead {
+  uint32_t begin = 0;
+  uint32_t end = 0;
+  Operand local = kNoOperand;
 };
 
 // One operand of a formula (a sum of products, which TryFormula evaluates),
@@ -81,14 +113,14 @@ struct FormulaStep {
 };
 
 // An entry in the handler table: a range of instructions whose completion codes
-// an inlined loop or `catch` handles.
+// an inlined loop, `catch` or `try` handles.
 struct Handler {
   static constexpr uint32_t kNone = UINT32_MAX;
 
   uint32_t begin = 0;
   uint32_t end = 0;
   // The instruction to jump to for each code. A loop sets `on_break` and
-  // perhaps `on_continue`, and `catch` sets `on_any`.
+  // perhaps `on_continue`, and the others set `on_any`.
   uint32_t on_break = kNone;
   uint32_t on_continue = kNone;
   uint32_t on_any = kNone;
@@ -127,19 +159,26 @@ class Bytecode final : public RefCounted {
     return pc - instructions.data();
   }
 
-  // Makes every inlined command run from its source text instead. Safe to call
-  // while the code is running.
+  // Makes every inlined command run from its source text instead, and empties
+  // the inline caches of commands. Safe to call while the code is running.
   void Deoptimize() noexcept;
 
   // Returns a listing with one line for each instruction.
   String Disassemble() const;
 
   CodeKind kind = CodeKind::kScript;
-  // The Namespace::inline_scope that the code was compiled for, which
-  // identifies what the built-ins' names referred to. 0 once the code is
-  // invalidated.
-  uint64_t scope = 0;
+  CompileOptions options;
   int temporary_count = 0;
+  size_t parameter_count = 0;
+
+  // The VM sets these three fields.
+  uint64_t id = 0;  // Unique in the session.
+  // The Interp::code_epoch that the code was compiled in, or 0 once it has been
+  // deoptimised.
+  uint64_t epoch = 0;
+  // The built-ins that the code has inlined. It is not valid in a namespace
+  // that shadows any of them; see Namespace::shadowed.
+  uint64_t inlined = 0;
 
   Vector<Instruction> instructions;
   Vector<Value> constants;
@@ -151,6 +190,7 @@ class Bytecode final : public RefCounted {
   Vector<Table<uint32_t>> jump_tables;
   Vector<Handler> handlers;  // Sorted by `end`, inner ones first.
   Vector<CommandSpan> commands;
+  Vector<DeferredRead> deferred_reads;  // In source order.
 
   // Caches the script of each command that has run from its source text since
   // Deoptimize, keyed by the index of the command's first instruction.

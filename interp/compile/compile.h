@@ -17,21 +17,21 @@ namespace tcl {
 // code if an answer stops being true.
 class CommandResolver {
  public:
-  // Returns whether `name`, with or without a leading "::", refers to the
-  // built-in command of that name, has no traces, and accepts `arg_count`
-  // arguments.
-  virtual bool IsBuiltin(std::string_view name, size_t arg_count) = 0;
+  struct Builtin {
+    std::string_view name;  // Such as "tcl::string::length".
+    // What a CallBuiltin instruction calls. Null if the lookup has failed.
+    RefCounted* command = nullptr;
+  };
 
-  // Like IsBuiltin, for an unabbreviated subcommand of a built-in ensemble.
-  // Returns the name of the command that implements it, such as
-  // "tcl::string::length", or "" if the check fails.
-  virtual std::string_view FindSubcommand(std::string_view ensemble,
-                                          std::string_view subcommand,
-                                          size_t arg_count) = 0;
+  // Finds the built-in command `name`, which may have a leading "::". Fails
+  // unless the name still refers to it, it has no traces, and it accepts
+  // `arg_count` arguments.
+  virtual Builtin FindBuiltin(std::string_view name, size_t arg_count) = 0;
 
-  // Returns false while every command must really be called, so that its
-  // execution can be observed.
-  virtual bool AllowsInlining() const = 0;
+  // Like FindBuiltin, for an unabbreviated subcommand of a built-in ensemble.
+  virtual Builtin FindSubcommand(std::string_view ensemble,
+                                 std::string_view subcommand,
+                                 size_t arg_count) = 0;
 
  protected:
   ~CommandResolver() = default;
@@ -40,7 +40,16 @@ class CommandResolver {
 // `parameters` are a procedure's parameter names, which get the first
 // registers.
 Ref<Bytecode> Compile(std::string_view source, CodeKind kind, Args parameters,
-                      CommandResolver& resolver);
+                      CompileOptions options, CommandResolver& resolver);
+
+// Returns whether the compiler ever passes the global command `name` to
+// FindBuiltin.
+bool MayInline(std::string_view name);
+
+// Returns whether tclsh compiles the usual forms of the built-in `name`, which
+// has no body, to instructions. Scripts can tell, because such a command takes
+// no level of the recursion limit, and leaves no words in `info errorstack`.
+bool TclCompiles(std::string_view name);
 
 }  // namespace tcl
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "interp/value/list.h"
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
 
@@ -22,14 +23,9 @@ void AppendPart(const Part& part, String* out) {
   }
 }
 
-bool IsSimple(const Token& word) {
-  return IsLiteral(word) ||
-         (word.descendants == 1 && (&word)[1].kind == Token::kVariable);
-}
-
 InlineFunction FindInliner(std::string_view builtin) {
   for (const std::span<const Inliner> table :
-       {DataInliners(), ControlInliners()}) {
+       {DataInliners(), ControlInliners(), ErrorInliners()}) {
     for (const Inliner& inliner : table) {
       if (inliner.builtin == builtin) return inliner.compile;
     }
@@ -65,6 +61,34 @@ bool HasNoScript(const Token& word) {
   return std::none_of(
       &word, &word + word.descendants + 1,
       [](const Token& part) { return part.kind == Token::kScript; });
+}
+
+std::optional<Texts> AllVerbatim(Words words) {
+  Texts texts;
+  texts.reserve(words.size());
+  for (const Token* word : words) {
+    const std::optional<std::string_view> text = Verbatim(*word);
+    if (!text) return std::nullopt;
+    texts.push_back(*text);
+  }
+  return texts;
+}
+
+std::optional<Texts> VerbatimElements(const Token& word) {
+  const std::optional<std::string_view> text = Verbatim(word);
+  if (!text) return std::nullopt;
+  Texts elements;
+  ListScanner scanner(*text);
+  while (scanner.Next()) {
+    if (!scanner.is_verbatim()) return std::nullopt;
+    elements.push_back(scanner.raw());
+  }
+  if (scanner.failed()) return std::nullopt;
+  return elements;
+}
+
+bool MayInline(std::string_view name) {
+  return name == "subst" || FindInliner(name) != nullptr;
 }
 
 void Compiler::CompileScript(std::string_view script, Operand to) {
@@ -106,63 +130,62 @@ void Compiler::CompileCommand(const Token& command, Operand to) {
   BeginCommand(command.text, to);
   if (expands) {
     CompileExpandedCall(words, to);
-  } else if (!IsLiteral(*words[0])) {
-    CompileCall({}, kNoOperand, words, to, /*hides_bodies=*/false);
   } else if (!CompileBuiltin(words, to)) {
-    const Operand name = *AsConstant(PartsOf(*words[0]));
-    CompileCall(code().constants[IndexOf(name)], name, Words(words).subspan(1),
-                to, /*hides_bodies=*/false);
+    CompileCall(words, to);
   }
   EndCommand();
 }
 
 bool Compiler::CompileBuiltin(Words words, Operand to) {
   const std::optional<std::string_view> name = Verbatim(*words[0]);
-  if (!name || code().kind == CodeKind::kTopLevel) return false;
-  Invocation command{.args = words.subspan(1), .to = to};
+  if (!name || code().kind == CodeKind::kTopLevel || !code().options.inlines)
+    return false;
+  Invocation command{.name = *name, .args = words.subspan(1), .to = to};
   const std::optional<std::string_view> subcommand =
       words.size() > 1 ? Verbatim(*words[1]) : std::nullopt;
   if (subcommand) {
     command.builtin =
         resolver_.FindSubcommand(*name, *subcommand, words.size() - 2);
   }
-  const bool is_subcommand = !command.builtin.empty();
-  if (is_subcommand) {
-    if (MakesFrame(command.builtin)) return false;
-    command.shown = Cat(*name, ' ', *subcommand);
+  if (command.builtin.command != nullptr) {
+    if (MakesFrame(command.builtin.name)) return false;
+    command.subcommand = *subcommand;
     command.args = words.subspan(2);
-  } else {
-    command.builtin = name->substr(name->starts_with("::") ? 2 : 0);
-    command.shown = *name;
+  } else if (MayInline(name->substr(name->starts_with("::") ? 2 : 0))) {
+    command.builtin = resolver_.FindBuiltin(*name, command.args.size());
   }
+  if (command.builtin.command == nullptr) return false;
 
-  const InlineFunction compile = FindInliner(command.builtin);
-  const bool hides_bodies = TclInlinesBodies(*this, command);
-  if (!is_subcommand && !((compile != nullptr || hides_bodies) &&
-                          resolver_.IsBuiltin(*name, command.args.size()))) {
-    return false;
-  }
-  if (!resolver_.AllowsInlining()) {
-    CompileCall(Value(*name), Constant(*name), words.subspan(1), to,
-                hides_bodies);
-    return true;
-  }
   MarkInlined();
-  if (compile == nullptr || !compile(*this, command)) {
-    CompileCall(Value(Cat("::", command.builtin)), Constant(command.shown),
-                command.args, to, hides_bodies);
-  }
+  MaybeEmitCheck(/*counts_command=*/true);
+  const InlineFunction compile = FindInliner(command.builtin.name);
+  if (compile == nullptr || !compile(*this, command))
+    CompileBuiltinCall(command, TclInlinesBodies(*this, command));
   return true;
 }
 
-void Compiler::CompileCall(Value name, Operand first_word, Words args,
-                           Operand to, bool hides_bodies) {
+void Compiler::CompileBuiltinCall(const Invocation& command,
+                                  bool hides_bodies) {
   Vector<Operand> operands;
-  operands.reserve(args.size() + 1);
-  if (first_word != kNoOperand) operands.push_back(first_word);
-  const Temporaries block(*this, operands.size() + args.size());
-  EvaluateAll(args, block[operands.size()], &operands);
-  EmitCall(std::move(name), operands, block, to, hides_bodies);
+  operands.reserve(command.args.size() + 1);
+  operands.push_back(NameOf(command));
+  const Temporaries block(*this, command.args.size() + 1);
+  EvaluateAll(command.args, block[1], &operands);
+  EmitAnyCall(Opcode::kCallBuiltin,
+              {.hides_bodies = hides_bodies,
+               .levels = !hides_bodies && !TclCompiles(command.builtin.name),
+               .command = command.builtin.command},
+              operands, block, command.to);
+  // CheckLimits, if there is one, has counted the command already.
+  code().instructions.back().n = !code().options.checks_limits;
+}
+
+void Compiler::CompileCall(Words words, Operand to) {
+  Vector<Operand> operands;
+  operands.reserve(words.size());
+  const Temporaries block(*this, words.size());
+  EvaluateAll(words, block[0], &operands);
+  EmitCall(operands, block, to);
 }
 
 void Compiler::CompileExpandedCall(Words words, Operand to) {
@@ -176,40 +199,52 @@ void Compiler::CompileExpandedCall(Words words, Operand to) {
           .b = Evaluate(*words[i], scratch[0]),
           .d = static_cast<int32_t>(i)});
   }
+  MaybeEmitCheck(/*counts_command=*/false);
   Emit({.op = Opcode::kCallList, .a = to, .c = list[0], .d = 1});
 }
 
-void Compiler::EmitCall(Value name, std::span<const Operand> operands,
-                        const Temporaries& block, Operand to,
-                        bool hides_bodies) {
-  code().call_sites.push_back({.name = std::move(name),
-                               .first_operand = OperandList(operands),
-                               .hides_bodies = hides_bodies});
-  Emit({.op = Opcode::kCall,
+Operand Compiler::NameOf(const Invocation& command) {
+  return command.subcommand.empty()
+             ? Constant(command.name)
+             : Constant(Cat(command.name, ' ', command.subcommand));
+}
+
+void Compiler::EmitAnyCall(Opcode op, CallSite site,
+                           std::span<const Operand> operands,
+                           const Temporaries& block, Operand to) {
+  site.first_operand = OperandList(operands);
+  code().call_sites.push_back(std::move(site));
+  Emit({.op = op,
         .a = to,
         .b = static_cast<int32_t>(code().call_sites.size() - 1),
         .c = block[0],
         .d = static_cast<int32_t>(operands.size())});
 }
 
-void Compiler::EmitFastPath(Instruction fast_path, std::string_view builtin,
-                            std::span<const Operand> operands,
-                            const Temporaries& block, Operand to,
-                            const Instruction* setup) {
-  fast_path.n = setup == nullptr ? 1 : 2;
-  fast_path.a = to;
-  Emit(fast_path);
-  if (setup != nullptr) Emit(*setup);
-  const Operand name = Constant(Cat("::", builtin));
-  EmitCall(code().constants[IndexOf(name)], operands, block, to);
+void Compiler::EmitCall(std::span<const Operand> operands,
+                        const Temporaries& block, Operand to) {
+  MaybeEmitCheck(/*counts_command=*/false);
+  if (!IsConstant(operands[0]))
+    return EmitAnyCall(Opcode::kCallComputed, {}, operands, block, to);
+  EmitAnyCall(Opcode::kCall, {.name = code().constants[IndexOf(operands[0])]},
+              operands, block, to);
 }
 
-bool Compiler::RelyOnFunction(std::string_view name, size_t arg_count) {
-  if (!resolver_.AllowsInlining() || !resolver_.IsBuiltin(name, arg_count)) {
-    return false;
-  }
-  MarkInlined();
-  return true;
+void Compiler::EmitFastPath(Instruction fast_path, const Invocation& command,
+                            std::span<const Operand> operands,
+                            const Temporaries& block,
+                            const Instruction* setup) {
+  fast_path.n = setup == nullptr ? 1 : 2;
+  fast_path.a = command.to;
+  Emit(fast_path);
+  if (setup != nullptr) Emit(*setup);
+  EmitAnyCall(Opcode::kCallBuiltin, {.command = command.builtin.command},
+              operands, block, command.to);
+}
+
+bool Compiler::IsBuiltinFunction(std::string_view name, size_t arg_count) {
+  return code().options.inlines &&
+         resolver_.FindBuiltin(name, arg_count).command != nullptr;
 }
 
 std::optional<Operand> Compiler::AsConstant(const Parts& parts) {
@@ -230,14 +265,26 @@ std::optional<Operand> Compiler::AsLocal(const Parts& parts) {
   return Local(token->text);
 }
 
-bool Compiler::MayDefer(const Parts& parts, Words later) {
+bool Compiler::MayDefer(Words later) const {
   // Looking further ahead would take quadratic time on a long command.
   constexpr size_t kMaxLookAhead = 16;
-  const std::optional<Operand> local = AsLocal(parts);
-  if (!local || later.size() > kMaxLookAhead) return false;
-  return std::all_of(later.begin(), later.end(), [&](const Token* word) {
-    return IsAssigned(*local) ? HasNoScript(*word) : IsSimple(*word);
-  });
+  return later.size() <= kMaxLookAhead &&
+         std::all_of(later.begin(), later.end(), [&](const Token* word) {
+           return code().options.defers_reads ? HasNoScript(*word)
+                                              : IsLiteral(*word);
+         });
+}
+
+std::optional<Vector<Operand>> Compiler::Registers(
+    const std::optional<Texts>& names) {
+  if (!names) return std::nullopt;
+  Vector<Operand> locals;
+  for (const std::string_view name : *names) {
+    const std::optional<Operand> local = Local(name);
+    if (!local) return std::nullopt;
+    locals.push_back(*local);
+  }
+  return locals;
 }
 
 Operand Compiler::Evaluate(const Token& word, Operand scratch, bool may_defer) {
@@ -260,6 +307,7 @@ Operand Compiler::Evaluate(const Parts& parts, Operand scratch,
 
 void Compiler::EvaluateAll(Words words, Operand scratch,
                            Vector<Operand>* operands) {
+  PendingOperands pending(*this);
   for (size_t i = 0; i < words.size(); ++i, scratch += kOperandSize) {
     Poll();
     if (const std::optional<std::string_view> text = Verbatim(*words[i])) {
@@ -267,8 +315,8 @@ void Compiler::EvaluateAll(Words words, Operand scratch,
       continue;
     }
     const Parts parts = PartsOf(*words[i]);
-    operands->push_back(
-        Evaluate(parts, scratch, MayDefer(parts, words.subspan(i + 1))));
+    const bool may_defer = AsLocal(parts) && MayDefer(words.subspan(i + 1));
+    operands->push_back(pending.Add(Evaluate(parts, scratch, may_defer)));
   }
 }
 
@@ -278,17 +326,18 @@ void Compiler::CompileParts(const Parts& parts, Operand to) {
   }
   if (parts.size() == 1) return CompileSubstitution(*parts[0].token, to);
 
-  // Reading a local can be deferred to the Join if only text and plain
-  // variables follow it.
+  // Reading a local can be deferred to the Join if no command follows it.
   size_t first_deferrable = 0;
   size_t substitutions = 0;
   for (size_t i = 0; i < parts.size(); ++i) {
     if (IsLiteralPart(parts[i])) continue;
     ++substitutions;
-    if (parts[i].token->kind != Token::kVariable) first_deferrable = i;
+    if (!code().options.defers_reads || !HasNoScript(*parts[i].token))
+      first_deferrable = i;
   }
   const Temporaries scratch(*this, substitutions);
   Vector<Operand> operands;
+  std::optional<PendingOperands> pending(*this);
   for (size_t i = 0; i < parts.size();) {
     Poll();
     if (IsLiteralPart(parts[i])) {
@@ -298,11 +347,12 @@ void Compiler::CompileParts(const Parts& parts, Operand to) {
       }
       if (!text.empty()) operands.push_back(Constant(text));
     } else {
-      operands.push_back(Evaluate(Parts{parts[i]}, scratch[--substitutions],
-                                  i >= first_deferrable));
+      operands.push_back(pending->Add(Evaluate(
+          Parts{parts[i]}, scratch[--substitutions], i >= first_deferrable)));
       ++i;
     }
   }
+  pending.reset();
   Emit({.op = Opcode::kJoin,
         .a = to,
         .b = static_cast<int32_t>(OperandList(operands)),
@@ -345,8 +395,8 @@ void Compiler::CompileElement(std::string_view array, const Parts& index,
 }
 
 Ref<Bytecode> Compile(std::string_view source, CodeKind kind, Args parameters,
-                      CommandResolver& resolver) {
-  Compiler compiler(source, kind, parameters, resolver);
+                      CompileOptions options, CommandResolver& resolver) {
+  Compiler compiler(source, kind, parameters, options, resolver);
   const Temporaries result(compiler);
   if (kind == CodeKind::kExpression) {
     compiler.CompileExpression(source, result[0]);

@@ -36,7 +36,15 @@ std::optional<std::string_view> Verbatim(const Token& word);
 // Returns whether `word` contains no command substitution.
 bool HasNoScript(const Token& word);
 
-// An inlined loop or `catch` that encloses the code being compiled.
+using Texts = Vector<std::string_view>;
+
+// Returns the text of each word, if all of them are verbatim.
+std::optional<Texts> AllVerbatim(Words words);
+// Returns the elements of the list `word`, if the word and every element are
+// verbatim.
+std::optional<Texts> VerbatimElements(const Token& word);
+
+// An inlined loop, `catch` or `try` that encloses the code being compiled.
 struct Enclosure {
   Enclosure* outer = nullptr;
   // The jump targets for `break` and `continue`. Null where the command cannot
@@ -49,8 +57,11 @@ struct Enclosure {
 
 // A call to a built-in command, as passed to an InlineFunction.
 struct Invocation {
-  std::string_view builtin;  // Such as "tcl::string::length".
-  String shown;              // Its name in the source: "string length".
+  CommandResolver::Builtin builtin;
+  // Its name in the source, such as "string length". The two words are joined
+  // only if the command is called.
+  std::string_view name;
+  std::string_view subcommand;
   Words args;
   Operand to;
 };
@@ -58,8 +69,8 @@ struct Invocation {
 class Compiler : public Builder {
  public:
   Compiler(std::string_view source, CodeKind kind, Args parameters,
-           CommandResolver& resolver)
-      : Builder(source, kind, parameters), resolver_(resolver) {}
+           CompileOptions options, CommandResolver& resolver)
+      : Builder(source, kind, parameters, options), resolver_(resolver) {}
 
   // `script` and `expression` are parts of the source.
   void CompileScript(std::string_view script, Operand to);
@@ -72,43 +83,46 @@ class Compiler : public Builder {
   }
   // Compiles a word and returns the operand that holds its value. That is a
   // constant if the word is a literal, the local's own register if the word
-  // only reads a local and `may_defer` is true, and otherwise `scratch`. A
-  // deferred local is read later than source order requires, by the instruction
-  // that uses the operand.
+  // only reads a local and `may_defer` is true, and otherwise `scratch`. If
+  // more code comes before the operand is used, add it to a PendingOperands.
   Operand Evaluate(const Token& word, Operand scratch, bool may_defer = true);
   Operand Evaluate(const Parts& parts, Operand scratch, bool may_defer = true);
   // Evaluates `words` in order, using the temporaries from `scratch` upward,
   // and appends their operands to `operands`.
   void EvaluateAll(Words words, Operand scratch, Vector<Operand>* operands);
-  // Returns whether `parts` is a local whose read can be deferred until `later`
-  // has been evaluated, without changing its value or which unset variable is
-  // reported first.
-  bool MayDefer(const Parts& parts, Words later);
+  // Returns whether the read of a local can be deferred until `later` has been
+  // evaluated, which it can if nothing in between could change the local.
+  bool MayDefer(Words later) const;
+  // Returns the registers of the named variables, or nullopt if `names` is, or
+  // if any variable cannot have a register.
+  std::optional<Vector<Operand>> Registers(const std::optional<Texts>& names);
   // Returns the local's register if `parts` is just one read of a local.
   std::optional<Operand> AsLocal(const Parts& parts);
 
-  // Emits a call to the command `name`, whose words are `operands`. The VM
-  // gathers the words in `block`.
-  void EmitCall(Value name, std::span<const Operand> operands,
-                const Temporaries& block, Operand to,
-                bool hides_bodies = false);
-  // Emits `fast_path`, a Try instruction, followed by the call to `builtin`
+  // Returns a constant for the first word of a call to `command`.
+  Operand NameOf(const Invocation& command);
+  // Emits a call whose words are `operands`. The first is a constant if the
+  // name is a literal. The VM gathers the words in `block`.
+  void EmitCall(std::span<const Operand> operands, const Temporaries& block,
+                Operand to);
+  // Emits `fast_path`, a Try instruction, followed by the call to `command`
   // that it falls back on. `setup`, if not null, is emitted between the two.
-  void EmitFastPath(Instruction fast_path, std::string_view builtin,
+  void EmitFastPath(Instruction fast_path, const Invocation& command,
                     std::span<const Operand> operands, const Temporaries& block,
-                    Operand to, const Instruction* setup = nullptr);
+                    const Instruction* setup = nullptr);
 
   // Returns whether `name` is the built-in maths function and may be inlined.
-  // If so, marks the current command as inlined.
-  bool RelyOnFunction(std::string_view name, size_t arg_count);
+  bool IsBuiltinFunction(std::string_view name, size_t arg_count);
 
   Enclosure* enclosure = nullptr;
 
  private:
   void CompileCommand(const Token& command, Operand to);
   bool CompileBuiltin(Words words, Operand to);
-  void CompileCall(Value name, Operand first_word, Words args, Operand to,
-                   bool hides_bodies);
+  void CompileCall(Words words, Operand to);
+  void CompileBuiltinCall(const Invocation& command, bool hides_bodies);
+  void EmitAnyCall(Opcode op, CallSite site, std::span<const Operand> operands,
+                   const Temporaries& block, Operand to);
   void CompileExpandedCall(Words words, Operand to);
   void CompileSyntaxError(std::string_view rest, std::string_view message);
   void CompileParts(const Parts& parts, Operand to);
@@ -130,7 +144,11 @@ struct Inliner {
 
 std::span<const Inliner> ControlInliners();
 std::span<const Inliner> DataInliners();
+std::span<const Inliner> ErrorInliners();
 
+// Returns whether tclsh inlines some form of the `switch` whose arguments these
+// are.
+bool TclInlinesSwitch(Words args);
 // Returns whether tclsh would inline the bodies of `command`. If we call the
 // command instead, CallSite::hides_bodies keeps errorInfo the same as tclsh's.
 bool TclInlinesBodies(const Compiler& compiler, const Invocation& command);

@@ -11,15 +11,17 @@ namespace {
 // Treats every name as the built-in command of that name.
 class PlainResolver final : public CommandResolver {
  public:
-  bool IsBuiltin(std::string_view /*name*/, size_t /*arg_count*/) override {
-    return true;
+  Builtin FindBuiltin(std::string_view name, size_t /*arg_count*/) override {
+    return {name, command_.get()};
   }
-  std::string_view FindSubcommand(std::string_view /*ensemble*/,
-                                  std::string_view /*subcommand*/,
-                                  size_t /*arg_count*/) override {
-    return "";
+  Builtin FindSubcommand(std::string_view /*ensemble*/,
+                         std::string_view /*subcommand*/,
+                         size_t /*arg_count*/) override {
+    return {};
   }
-  bool AllowsInlining() const override { return true; }
+
+ private:
+  const Ref<RefCounted> command_ = New<RefCounted>();
 };
 
 // Returns a newline and the disassembly of `source`. A procedure is compiled
@@ -31,8 +33,9 @@ std::string Listing(std::string_view source,
   PlainResolver resolver;
   const Value x("x");
   const Args parameters(&x, kind == CodeKind::kProcedure ? 1 : 0);
-  return "\n" + std::string(
-                    Compile(source, kind, parameters, resolver)->Disassemble());
+  return "\n" +
+         std::string(
+             Compile(source, kind, parameters, {}, resolver)->Disassemble());
 }
 
 TEST(Compiler, ArithmeticUsesLocalsInPlace) {

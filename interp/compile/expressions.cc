@@ -211,20 +211,13 @@ class ExprCompiler {
       Compile(node, scratch);
       return scratch;
     }
-    const Parts parts = PartsOf(word(node));
-    return compiler_.Evaluate(parts, scratch,
-                              later == nullptr || MayDefer(parts, *later));
+    return compiler_.Evaluate(word(node), scratch,
+                              later == nullptr || MayDefer(*later));
   }
 
-  bool MayDefer(const Parts& parts, const ExprNode& later) {
-    if (later.kind == ExprNode::kWord) {
-      const Token* const token = &word(later);
-      return compiler_.MayDefer(parts, {&token, 1});
-    }
-    const std::optional<Operand> local = compiler_.AsLocal(parts);
-    return traits(later).is_constant ||
-           (local && compiler_.IsAssigned(*local) &&
-            !traits(later).runs_commands);
+  bool MayDefer(const ExprNode& later) {
+    return compiler_.code().options.defers_reads ? !traits(later).runs_commands
+                                                 : traits(later).is_constant;
   }
 
   // Compiles a node whose value is the result of the whole expression, and so
@@ -312,6 +305,8 @@ class ExprCompiler {
   // result may be a temporary that is no longer reserved.
   Operand EvaluateSecond(const ExprNode& node, Operand left, Operand scratch) {
     const Temporaries right(compiler_, left == scratch ? 1 : 0);
+    PendingOperands pending(compiler_);
+    pending.Add(left);
     return Evaluate(second(node), left == scratch ? right[0] : scratch,
                     IgnoresSpelling(node.op));
   }
@@ -352,13 +347,16 @@ class ExprCompiler {
                                   is_last ? nullptr : &node));
     }
     const std::optional<MathFunction> fast = FastFunction(node.value);
-    if (fast && node.second == 1 && compiler_.RelyOnFunction(name, 1)) {
-      return compiler_.EmitFastPath({.op = Opcode::kTryMath,
-                                     .b = operands[1],
-                                     .c = static_cast<int32_t>(*fast)},
-                                    name, operands, block, to);
-    }
-    compiler_.EmitCall(Value(name), operands, block, to);
+    if (!fast || node.second != 1 || !compiler_.IsBuiltinFunction(name, 1))
+      return compiler_.EmitCall(operands, block, to);
+    const uint32_t attempt = compiler_.position();
+    compiler_.Emit({.op = Opcode::kTryMath,
+                    .a = to,
+                    .b = operands[1],
+                    .c = static_cast<int32_t>(*fast)});
+    compiler_.EmitCall(operands, block, to);
+    compiler_.code().instructions[attempt].n =
+        compiler_.position() - attempt - 1;
   }
 
   // Emits code that jumps to `target` if the node's truth equals `sense`.
@@ -376,8 +374,8 @@ class ExprCompiler {
       if ((node.value.small_int() != 0) != sense) return;
       return compiler_.EmitJump({.op = Opcode::kJump}, target);
     }
-    const bool is_not =
-        node.kind == ExprNode::kUnary && node.op == Operator::kNot;
+    const bool is_not = node.kind == ExprNode::kUnary &&
+                        node.op == Operator::kNot && !traits(node).is_constant;
     if (is_not && IsLogical(first(node))) {
       return Branch(first(node), !sense, target);
     }
@@ -392,6 +390,12 @@ class ExprCompiler {
     } else {
       jump.b = Evaluate(is_not ? first(node) : node, scratch[0],
                         /*ignores_spelling=*/true);
+    }
+    // In a script, tclsh drops a `!` and inverts the jump, so a bad operand is
+    // reported as a bad condition.
+    if (is_not && compiler_.code().kind != CodeKind::kExpression) {
+      jump.n = !sense;
+      jump.c = 0;
     }
     compiler_.EmitJump(jump, target);
   }

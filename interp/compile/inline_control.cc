@@ -5,52 +5,9 @@
 #include <optional>
 
 #include "interp/compile/compiler.h"
-#include "interp/value/list.h"
 
 namespace tcl {
 namespace {
-
-using Texts = Vector<std::string_view>;
-
-std::optional<Texts> AllVerbatim(Words words) {
-  Texts texts;
-  for (const Token* word : words) {
-    const std::optional<std::string_view> text = Verbatim(*word);
-    if (!text) return std::nullopt;
-    texts.push_back(*text);
-  }
-  return texts;
-}
-
-// Returns the elements of the list `word`, if the word and every element are
-// verbatim.
-std::optional<Texts> VerbatimElements(const Token& word) {
-  const std::optional<std::string_view> text = Verbatim(word);
-  if (!text) return std::nullopt;
-  Texts elements;
-  ListScanner scanner(*text);
-  while (scanner.Next()) {
-    if (!scanner.is_verbatim()) return std::nullopt;
-    elements.push_back(scanner.raw());
-  }
-  if (scanner.failed()) return std::nullopt;
-  return elements;
-}
-
-// Returns the registers of the named variables, and marks them as assigned.
-// Returns nullopt if any variable cannot have a register.
-std::optional<Vector<Operand>> Registers(Compiler& compiler,
-                                         const std::optional<Texts>& names) {
-  if (!names) return std::nullopt;
-  Vector<Operand> locals;
-  for (const std::string_view name : *names) {
-    const std::optional<Operand> local = compiler.Local(name);
-    if (!local) return std::nullopt;
-    compiler.MarkAssigned(*local);
-    locals.push_back(*local);
-  }
-  return locals;
-}
 
 void EmitEmpty(Compiler& compiler, Operand to) {
   if (to != kNoOperand) compiler.EmitMove(to, compiler.Constant(""));
@@ -80,6 +37,7 @@ class Loop {
     compiler_.Bind(next_);
     step_ = CompileEnclosed(step, kNoOperand, nullptr);
     compiler_.Bind(test_);
+    compiler_.MaybeEmitCheck(/*counts_command=*/false);
   }
   // Call this after emitting the test. `break` jumps here.
   void End() {
@@ -147,7 +105,7 @@ bool InlineListLoop(Compiler& compiler, const Invocation& command,
   Vector<Vector<Operand>> variables;
   Vector<const Token*> lists;
   for (size_t i = 0; i + 1 < args.size(); i += 2) {
-    auto locals = Registers(compiler, VerbatimElements(*args[i]));
+    auto locals = compiler.Registers(VerbatimElements(*args[i]));
     if (!locals || locals->empty()) return false;
     variables.push_back(std::move(*locals));
     lists.push_back(args[i + 1]);
@@ -209,7 +167,7 @@ bool InlineLmap(Compiler& compiler, const Invocation& command) {
 }
 
 bool InlineDictFor(Compiler& compiler, const Invocation& command) {
-  const auto locals = Registers(compiler, VerbatimElements(*command.args[0]));
+  const auto locals = compiler.Registers(VerbatimElements(*command.args[0]));
   const std::optional<std::string_view> body = Verbatim(*command.args[2]);
   if (!locals || locals->size() != 2 || !body) return false;
   const int outside = compiler.temporaries_in_use();
@@ -228,21 +186,6 @@ bool InlineDictFor(Compiler& compiler, const Invocation& command) {
   loop.End();
   compiler.EmitClearDownTo(outside);
   EmitEmpty(compiler, command.to);
-  return true;
-}
-
-bool InlineLassign(Compiler& compiler, const Invocation& command) {
-  if (command.to != kNoOperand) return false;
-  const auto locals = Registers(compiler, AllVerbatim(command.args.subspan(1)));
-  if (!locals) return false;
-  const Temporaries iterator(compiler, 2);
-  compiler.Emit({.op = Opcode::kBeginList,
-                 .a = iterator[0],
-                 .b = compiler.Evaluate(*command.args[0], iterator[0])});
-  for (const Operand local : *locals) {
-    compiler.Emit({.op = Opcode::kTake, .a = local, .b = iterator[0]});
-  }
-  compiler.EmitMove(kNoOperand, iterator[0]);
   return true;
 }
 
@@ -277,39 +220,23 @@ bool InlineReturn(Compiler& compiler, const Invocation& command) {
   return true;
 }
 
-bool InlineCatch(Compiler& compiler, const Invocation& command) {
-  const std::optional<std::string_view> body = Verbatim(*command.args[0]);
-  const auto locals = Registers(compiler, AllVerbatim(command.args.subspan(1)));
-  if (!locals) return false;
-  const Temporaries outcome(compiler, 3);
-  if (!body) compiler.CompileWord(*command.args[0], outcome[0]);
-  const Instruction caught{.op = Opcode::kCaught,
-                           .a = locals->empty() ? kNoOperand : outcome[0],
-                           .b = outcome[1],
-                           .c = locals->size() < 2 ? kNoOperand : outcome[2]};
-  Handler handler{.begin = compiler.position(),
-                  .temporaries = compiler.temporaries_in_use()};
-  if (!body) {
-    compiler.Emit({.op = Opcode::kEval, .a = caught.a, .b = outcome[0]});
-  } else {
-    Enclosure enclosure{.outer = compiler.enclosure, .catches = true};
-    const ScopedValue inside(compiler.enclosure, &enclosure);
-    compiler.CompileScript(*body, caught.a);
-  }
-  handler.end = handler.on_any = compiler.position();
-  compiler.code().handlers.push_back(handler);
-  compiler.Emit(caught);
-  for (size_t i = 0; i < locals->size(); ++i) {
-    compiler.EmitMove((*locals)[i], outcome[2 * i]);
-  }
-  if (command.to != kNoOperand) compiler.EmitMove(command.to, outcome[1]);
-  return true;
-}
-
 bool InlineExpr(Compiler& compiler, const Invocation& command) {
-  const std::optional<std::string_view> text = Verbatim(*command.args[0]);
-  if (!text || command.args.size() > 1) return false;
-  compiler.CompileExpression(*text, command.to);
+  if (const std::optional<std::string_view> text = Verbatim(*command.args[0]);
+      text && command.args.size() == 1) {
+    compiler.CompileExpression(*text, command.to);
+    return true;
+  }
+  // Unlike the command, compiled code joins the words without trimming them.
+  Parts parts;
+  for (const Token* word : command.args) {
+    if (word != command.args[0]) parts.push_back({.text = " "});
+    const Parts more = PartsOf(*word);
+    parts.insert(parts.end(), more.begin(), more.end());
+  }
+  const Temporaries text(compiler);
+  compiler.EmitMove(text[0], compiler.Evaluate(parts, text[0]));
+  compiler.Emit(
+      {.op = Opcode::kEval, .n = 1, .a = command.to, .c = text[0], .d = 1});
   return true;
 }
 
@@ -431,57 +358,18 @@ bool InlineSwitch(Compiler& compiler, const Invocation& command) {
 }
 
 constexpr Inliner kInliners[] = {
-    {"break", InlineBreak},
-    {"catch", InlineCatch},
-    {"continue", InlineContinue},
-    {"expr", InlineExpr},
-    {"for", InlineFor},
-    {"foreach", InlineForeach},
-    {"if", InlineIf},
-    {"lassign", InlineLassign},
-    {"lmap", InlineLmap},
-    {"return", InlineReturn},
-    {"switch", InlineSwitch},
-    {"tcl::dict::for", InlineDictFor},
+    {"break", InlineBreak},     {"continue", InlineContinue},
+    {"expr", InlineExpr},       {"for", InlineFor},
+    {"foreach", InlineForeach}, {"if", InlineIf},
+    {"lmap", InlineLmap},       {"return", InlineReturn},
+    {"switch", InlineSwitch},   {"tcl::dict::for", InlineDictFor},
     {"while", InlineWhile},
 };
-
-// Returns whether any clause of a `try` is `trap {}`. The clauses must be
-// verbatim.
-bool TrapsEverything(Words clauses) {
-  for (; clauses.size() >= 4; clauses = clauses.subspan(4)) {
-    if (Verbatim(*clauses[0]) == "trap" &&
-        Verbatim(*clauses[1])->find_first_not_of(" \t\n") == String::npos)
-      return true;
-  }
-  return false;
-}
 
 }  // namespace
 
 std::span<const Inliner> ControlInliners() { return kInliners; }
 
-bool TclInlinesBodies(const Compiler& compiler, const Invocation& command) {
-  const std::string_view name = command.builtin;
-  const Words args = command.args;
-  const auto is_verbatim = [](const Token* word) {
-    return Verbatim(*word).has_value();
-  };
-  if (args.empty() || !is_verbatim(args.back())) return false;
-  const bool is_in_procedure =
-      compiler.has_registers() || compiler.code().kind == CodeKind::kBody;
-  if (name == "subst") return true;
-  if (name == "switch") return ReadSwitch(args).has_value();
-  if (name == "if" || name == "while" || name == "for" || name == "try") {
-    const bool has_handlers = name == "try" && args.size() > 3;
-    return std::all_of(args.begin(), args.end(), is_verbatim) &&
-           (is_in_procedure || !has_handlers) &&
-           !(has_handlers && TrapsEverything(args.subspan(1)));
-  }
-  return is_in_procedure && is_verbatim(args[0]) &&
-         (name == "foreach" || name == "lmap" || name == "tcl::dict::for" ||
-          name == "tcl::dict::map" || name == "tcl::dict::update" ||
-          name == "tcl::dict::with");
-}
+bool TclInlinesSwitch(Words args) { return ReadSwitch(args).has_value(); }
 
 }  // namespace tcl

@@ -5,6 +5,7 @@
 
 #include "interp/compile/compiler.h"
 #include "interp/parse/operator.h"
+#include "interp/value/number.h"
 #include "interp/value/text.h"
 
 namespace tcl {
@@ -53,11 +54,12 @@ bool InlineElementFastPath(Compiler& compiler, const Invocation& command,
   const Words rest = command.args.subspan(1);
   const Temporaries block(compiler, command.args.size() + 1);
   Instruction fast{.op = op, .b = compiler.Variable(target->name)};
-  Vector<Operand> operands = {compiler.Constant(command.shown), block[1]};
+  Vector<Operand> operands = {compiler.NameOf(command), block[1]};
   std::optional<Instruction> join_name;
+  std::optional<PendingOperands> pending(compiler);
   if (target->index) {
-    fast.c = compiler.Evaluate(*target->index, block[1],
-                               compiler.MayDefer(*target->index, rest));
+    fast.c = pending->Add(
+        compiler.Evaluate(*target->index, block[1], compiler.MayDefer(rest)));
     const Operand pieces[] = {compiler.Constant(Cat(target->name, '(')), fast.c,
                               compiler.Constant(")")};
     join_name = {.op = Opcode::kJoin,
@@ -68,13 +70,13 @@ bool InlineElementFastPath(Compiler& compiler, const Invocation& command,
     operands[1] = compiler.Constant(target->name);
   }
   compiler.EvaluateAll(rest, block[2], &operands);
+  pending.reset();
   if (!rest.empty()) {
     fast.d = operands[2];
   } else if (!implied.empty()) {
     fast.d = compiler.Constant(implied);
   }
-  if (fast.d != kNoOperand) compiler.MarkAssigned(fast.b);
-  compiler.EmitFastPath(fast, command.builtin, operands, block, command.to,
+  compiler.EmitFastPath(fast, command, operands, block,
                         join_name ? &*join_name : nullptr);
   return true;
 }
@@ -90,7 +92,7 @@ bool InlineFastPath(Compiler& compiler, const Invocation& command, Opcode op,
     if (!target || target->index) return false;
   }
   const Temporaries block(compiler, command.args.size() + 1);
-  Vector<Operand> operands = {compiler.Constant(command.shown)};
+  Vector<Operand> operands = {compiler.NameOf(command)};
   compiler.EvaluateAll(command.args, block[1], &operands);
   const auto argument = [&](size_t i) {
     return i < operands.size() ? operands[i] : kNoOperand;
@@ -100,7 +102,7 @@ bool InlineFastPath(Compiler& compiler, const Invocation& command, Opcode op,
   if (target) fast.b = compiler.Variable(target->name);
   if (fast.d == kNoOperand && !implied.empty())
     fast.d = compiler.Constant(implied);
-  compiler.EmitFastPath(fast, command.builtin, operands, block, command.to);
+  compiler.EmitFastPath(fast, command, operands, block);
   return true;
 }
 
@@ -122,7 +124,6 @@ bool InlineSet(Compiler& compiler, const Invocation& command) {
     return InlineElementFastPath(compiler, command, Opcode::kTrySet);
   }
   compiler.CompileWord(*command.args[1], *local);
-  compiler.MarkAssigned(*local);
   return true;
 }
 
@@ -165,8 +166,54 @@ bool InlineDictSet(Compiler& compiler, const Invocation& command) {
 }
 
 bool InlineDictIncr(Compiler& compiler, const Invocation& command) {
-  return InlineFastPath(compiler, command, Opcode::kTryDictIncr,
-                        /*on_variable=*/true, "1");
+  // For a local, tclsh compiles a literal increment to its number, so that a
+  // new entry does not keep a spelling such as 0x10.
+  const std::optional<std::string_view> text =
+      command.args.size() == 3 ? Verbatim(*command.args[2]) : std::nullopt;
+  const Value amount = text ? Value(*text) : Value::Empty();
+  if (Classify(amount) != NumberKind::kInt ||
+      IntOf(amount) != static_cast<int32_t>(IntOf(amount)) ||
+      !LocalNamedBy(compiler, *command.args[0])) {
+    return InlineFastPath(compiler, command, Opcode::kTryDictIncr,
+                          /*on_variable=*/true, "1");
+  }
+  const Temporaries block(compiler, 4);
+  Vector<Operand> operands = {compiler.NameOf(command)};
+  compiler.EvaluateAll(command.args.first(2), block[1], &operands);
+  operands.push_back(compiler.Constant(Value::Int(IntOf(amount))));
+  compiler.EmitFastPath({.op = Opcode::kTryDictIncr,
+                         .b = *LocalNamedBy(compiler, *command.args[0]),
+                         .c = operands[2],
+                         .d = operands[3]},
+                        command, operands, block);
+  return true;
+}
+
+// Inlines `lassign`. As in tclsh, each name is evaluated after the variables
+// before it have been assigned.
+bool InlineLassign(Compiler& compiler, const Invocation& command) {
+  if (command.args.size() < 2) return false;
+  const Temporaries iterator(compiler, 2);
+  compiler.Emit({.op = Opcode::kBeginList,
+                 .a = iterator[0],
+                 .b = compiler.Evaluate(*command.args[0], iterator[0])});
+  for (const Token* word : command.args.subspan(1)) {
+    Poll();
+    if (const std::optional<Operand> local = LocalNamedBy(compiler, *word)) {
+      compiler.Emit({.op = Opcode::kTake, .a = *local, .b = iterator[0]});
+      continue;
+    }
+    const Temporaries scratch(compiler, 2);
+    const Operand name = compiler.Evaluate(*word, scratch[0]);
+    compiler.Emit({.op = Opcode::kTake, .a = scratch[1], .b = iterator[0]});
+    compiler.Emit({.op = Opcode::kStore, .b = name, .c = scratch[1]});
+  }
+  if (command.to == kNoOperand) {
+    compiler.EmitMove(kNoOperand, iterator[0]);
+  } else {
+    compiler.Emit({.op = Opcode::kTakeRest, .a = command.to, .b = iterator[0]});
+  }
+  return true;
 }
 
 bool InlineList(Compiler& compiler, const Invocation& command) {
@@ -208,16 +255,17 @@ bool InlineLinks(Compiler& compiler, const Invocation& command,
     if (!local || name->ends_with(')')) return false;
     locals.push_back(*local);
   }
+  Invocation link = command;
+  link.to = kNoOperand;
   for (size_t i = 0; i < locals.size(); ++i) {
     const std::string_view name = *Verbatim(*command.args[i]);
     const Temporaries block(compiler, 2);
-    const Operand operands[] = {compiler.Constant(command.shown),
+    const Operand operands[] = {compiler.NameOf(command),
                                 compiler.Constant(name)};
-    compiler.MarkAssigned(locals[i]);
     compiler.EmitFastPath({.op = Opcode::kTryLink,
                            .b = locals[i],
                            .c = compiler.Named(name, kind)},
-                          command.builtin, operands, block, kNoOperand);
+                          link, operands, block);
   }
   if (command.to != kNoOperand)
     compiler.EmitMove(command.to, compiler.Constant(""));
@@ -243,12 +291,11 @@ bool InlineUpvar(Compiler& compiler, const Invocation& command) {
   const std::optional<Operand> local = LocalNamedBy(compiler, *args.back());
   if (!local) return false;
   const Temporaries block(compiler, args.size() + 1);
-  Vector<Operand> operands = {compiler.Constant(command.shown)};
+  Vector<Operand> operands = {compiler.NameOf(command)};
   compiler.EvaluateAll(args, block[1], &operands);
-  compiler.MarkAssigned(*local);
   compiler.EmitFastPath(
       {.op = Opcode::kTryUpvar, .b = *local, .c = operands[args.size() - 1]},
-      command.builtin, operands, block, kNoOperand);
+      command, operands, block);
   return true;
 }
 
@@ -257,6 +304,7 @@ constexpr Inliner kInliners[] = {
     {"global", InlineGlobal},
     {"incr", InlineIncr},
     {"lappend", InlineLappend},
+    {"lassign", InlineLassign},
     {"lindex", InlineValue<Opcode::kTryListIndex, 2, 3>},
     {"list", InlineList},
     {"llength", InlineValue<Opcode::kTryListLength, 1>},

@@ -29,14 +29,26 @@ namespace tcl {
   X(LoadElement,     "ovo-") /* a = $b(c) */ \
   X(Join,            "ol--") /* a = the strings of the c operands at b, joined */ \
   X(MakeList,        "ol--") /* a = the list of the c operands at b */ \
+  X(Store,           "-oo-") /* Sets the variable whose name is b to c. */ \
   /* Calls. The words go in the d temporaries from c upward. */ \
   X(Call,            "oson") /* a = the result of the command at site b */ \
+  X(CallComputed,    "oson") /* Call, for a name that is not a literal. */ \
+  X(CallBuiltin,     "oson") /* Call, for a built-in that is bound to the site. */ \
+                             /* It adds n to the count of commands. */ \
   X(AddWord,         "oo--") /* Appends b (if n, its elements) to the list a. */ \
   X(CallList,        "o-on") /* a = the result of the command in the list c */ \
-  X(Eval,            "oo--") /* a = the result of the script b */ \
+  X(Eval,            "o-on") /* a = the result of the script (if n, expression) c */ \
+  X(CheckLimits,     "----") /* Runs the Watchdog, and counts n commands. */ \
   X(Return,          "no--") /* Returns b, and clears the `a` temporaries in use. */ \
+  /* Exceptions. A handler starts with the code that it caught still raised. */ \
   X(Fail,            "ooo-") /* Raises message a, errorCode b, errorInfo c. */ \
   X(Caught,          "ooo-") /* Ends a catch: result a, code b, options c. */ \
+  X(JumpIfRaised,    "-ooj") /* Jumps if the code is b, and errorCode starts with c. */ \
+  X(Hold,            "oo--") /* a = the raised code, or the result b, as a HeldResult. */ \
+                             /* If n, a plain result stays in b instead. */ \
+  X(ReadHeld,        "ooo-") /* a = the result of the HeldResult b, c = its options */ \
+  X(Release,         "oo--") /* Raises the HeldResult b, or puts its result in a. */ \
+  X(Reraise,         "-o--") /* Raises the caught code again, -during b if given. */ \
   /* Jumps. A conditional one jumps to d if its test's result equals n. */ \
   X(Jump,            "---j") /* Always. */ \
   X(JumpIf,          "-onj") /* b, or if c is 1, !b */ \
@@ -53,6 +65,7 @@ namespace tcl {
   X(BeginDict,       "oo--") /* a = an iterator over the dict b */ \
   X(JumpIfMore,      "-o-j") /* Jumps if the list iterator b has more. */ \
   X(Take,            "oo--") /* a = the next element of iterator b, or "" */ \
+  X(TakeRest,        "oo--") /* a = the list of what iterator b has left */ \
   X(NextElement,     "oo-j") /* If iterator b has more: a = the next, and jump. */ \
   X(NextEntry,       "oooj") /* NextElement for a dict: a = key, c = value. */ \
   /* Operators: a = b OP c. From Add to Unary, n is the Operator, and d is */ \

@@ -10,6 +10,7 @@
 #include "interp/io/files/path.h"
 #include "interp/io/files/posix_error.h"
 #include "interp/value/utf8.h"
+#include "interp/vm/control.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/vm_runtime.h"
 
@@ -149,13 +150,13 @@ String DecodeScript(std::string_view bytes) {
                         : ImportText(bytes));
 }
 
-Code SourceFile(Interp& in, const Value& path,
-                std::optional<std::string_view> content,
-                std::string_view encoding, bool is_top_level) {
+Code StartSourceFile(Interp& in, const Value& path,
+                     std::optional<std::string_view> content,
+                     std::string_view encoding, bool is_top_level) {
   Value script;
   Value normalized;
   TCL_TRY(LoadScript(in, path, content, encoding, &script, &normalized));
-  return in.EvalFile(script, path, normalized, is_top_level);
+  return StartFile(in, script, path, normalized, is_top_level);
 }
 
 Code PutSessionFile(Interp& in, const Value& path, std::string_view content,

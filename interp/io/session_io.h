@@ -13,13 +13,13 @@
 
 namespace tcl {
 
-// Evaluates the script file `path` through Interp::EvalFile, and so runs Tcl
-// code. If `content` is given, it is used in place of the file's bytes. An
+// Starts the script file `path`, and returns as the functions of control.h
+// do. If `content` is given, it is used in place of the file's bytes. An
 // empty `encoding` means the system encoding; if that is UTF-8, the script is
 // decoded by DecodeScript.
-Code SourceFile(Interp& in, const Value& path,
-                std::optional<std::string_view> content,
-                std::string_view encoding, bool is_top_level);
+Code StartSourceFile(Interp& in, const Value& path,
+                     std::optional<std::string_view> content,
+                     std::string_view encoding, bool is_top_level);
 
 // Decodes a script file as UTF-8, reading invalid bytes as Windows-1252, or as
 // UTF-16 if it starts with that byte-order mark. CRLF and CR become LF, and

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "interp/value/utf8.h"
+#include "interp/vm/activation.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/proc.h"
@@ -12,18 +14,9 @@
 namespace tcl {
 namespace {
 
-// Links the globals that an index script expects into the script's frame.
 class IndexFrame final : public FrameOwner {
  public:
   String Describe() const override { return "index file"; }
-
-  void OnEnter(Interp& in, Frame& frame) override {
-    const FrameScope scope(in, frame);
-    for (const char* text : {"auto_index", "auto_path", "env"}) {
-      const Value name(text);
-      LinkVar(in, name, in.global_namespace(), name);
-    }
-  }
 };
 
 }  // namespace
@@ -59,12 +52,16 @@ Code RunIndexScript(Interp& in, const Value& script, const Value& folder,
   Ref<Proc> proc;
   const Value parameters = ListValue({ListValue({Value("dir"), folder})});
   TCL_TRY(Proc::Create(in, parameters, script, &proc));
-  IndexFrame owner;
-  return CallProc(in, *proc,
-                  {.ns = &in.global_namespace(),
-                   .words = words,
-                   .skip = words.size(),
-                   .owner = &owner});
+  return RunToEnd(in, [&] {
+    const ProcCall call{
+        .ns = &in.global_namespace(), .words = words, .skip = words.size()};
+    if (EnterOwnedProc<IndexFrame>(in, *proc, call) == nullptr) return kError;
+    for (const char* text : {"auto_index", "auto_path", "env"}) {
+      const Value name(text);
+      LinkVar(in, name, in.global_namespace(), name);
+    }
+    return kEntered;
+  });
 }
 
 Value LibraryFolder(Interp& in) {

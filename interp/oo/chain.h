@@ -17,8 +17,8 @@ namespace tcl::oo {
 
 class Class;
 
-// A chain is immutable once built, so redefining methods does not affect a call
-// that is in progress.
+// A chain is immutable once built, so adding or deleting methods does not
+// affect a call that is in progress.
 class Chain final : public RefCounted {
  public:
   enum class Kind : uint8_t { kMethod, kUnknown, kConstructor, kDestructor };

@@ -48,9 +48,15 @@ Definitions::Definitions(Object& of_object, bool of_class)
 Definitions::~Definitions() = default;
 
 Method& Definitions::AddMethod(const Value& name) {
+  InvalidateChains();
+  // An existing method is changed in place, so that a call in progress finds
+  // the new definition with `next`.
+  if (const Ref<Method>* known = methods.Find(name)) {
+    (*known)->Reset();
+    return **known;
+  }
   const Ref<Method> method = New<Method>(*this, name);
   methods[name] = method;
-  InvalidateChains();
   return *method;
 }
 

@@ -4,6 +4,8 @@
 #include "interp/oo/define.h"
 #include "interp/oo/object.h"
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/variables/variables.h"
 
@@ -12,23 +14,47 @@ namespace {
 
 // ---- oo::object
 
+// Deletes an object once its destructors have ended.
+class Destruction final : public Continuation {
+ public:
+  explicit Destruction(Object& object) : object_(&object) {}
+
+  Code Resume(Interp& in, Code code) override {
+    object_->Delete(in);
+    return End(in, code);
+  }
+
+ private:
+  const Ref<Object> object_;
+};
+
 Code DestroyMethod(Interp& in, const Call& call) {
-  const Code code = call.object.RunDestructors(in);
-  call.object.Delete(in);
-  return code;
+  Push<Destruction>(in, call.object);
+  return call.object.StartDestructors(in);
 }
 
-Code EvalMethod(Interp& in, const Call& call) {
-  const Args parts = call.arguments();
-  const Value script = ScriptOf(parts);
-  NamespaceFrame frame(in, *call.object.scope, call.words);
-  const Code code = in.Eval(script);
-  if (code == kError) {
+class EvalScope final : public NamespaceScope {
+ public:
+  EvalScope(Interp& in, const Call& call)
+      : NamespaceScope(in, *call.object.scope, call.words), owner_(call) {
+    in.frame().owner = &owner_;
+  }
+
+  void Explain(Interp& in) override {
+    const Call& call = owner_.call;
     in.AddErrorLine(Cat("in \"",
                         call.chain.is_public ? call.object.Name().str() : "my",
                         " eval\" script"));
   }
-  return frame.Leave(code);
+
+ private:
+  CallFrame owner_;
+};
+
+Code EvalMethod(Interp& in, const Call& call) {
+  const Value script = ScriptOf(call.arguments());
+  Push<EvalScope>(in, in, call);
+  return StartScript(in, script);
 }
 
 Code UnknownMethod(Interp& in, const Call& call) {
@@ -133,16 +159,31 @@ constexpr NativeMethod kObjectMethods[] = {
 
 // ---- oo::class
 
-Code Construct(Interp& in, Object& object, Args words, size_t skip) {
+// Waits for the constructors of a new object.
+class Construction final : public Continuation {
+ public:
+  explicit Construction(Object& object) : object_(&object) {}
+
+  Code Resume(Interp& in, Code code) override {
+    if (code != kError && object_->is_deleted()) {
+      return End(in, in.Error("object deleted in constructor",
+                              {"TCL", "OO", "STILLBORN"}));
+    }
+    return End(in,
+               code == kOk ? in.Ok(object_->Name()) : object_->Abort(in, code));
+  }
+
+ private:
+  const Ref<Object> object_;
+};
+
+Code StartConstructors(Interp& in, Object& object, Args words, size_t skip) {
   const Ref<Chain> chain =
       LifecycleChain(*object.of_class, Chain::Kind::kConstructor);
-  if (!chain->has_target()) return kOk;
-  const Code code = RunCall(in, {object, *chain, 0, words, skip});
-  if (code != kError && object.is_deleted()) {
-    return in.Error("object deleted in constructor",
-                    {"TCL", "OO", "STILLBORN"});
-  }
-  return code == kOk ? kOk : object.Abort(in, code);
+  if (!chain->has_target()) return in.Ok(object.Name());
+  Push<Construction>(in, object);
+  ++in.stack.depth;  // As in tclsh, the constructors take a level of their own.
+  return StartCall(in, {object, *chain, 0, words, skip});
 }
 
 // The first `name_count` arguments name the object and its namespace.
@@ -162,8 +203,7 @@ Code Instantiate(Interp& in, const Call& call, size_t name_count) {
   }
   Ref<Object> object;
   TCL_TRY(NewObject(in, *call.object.as_class, names[0], names[1], &object));
-  TCL_TRY(Construct(in, *object, call.words, call.skip + name_count));
-  return in.Ok(object->Name());
+  return StartConstructors(in, *object, call.words, call.skip + name_count);
 }
 
 template <size_t kNameCount>
@@ -173,9 +213,11 @@ Code CreateMethod(Interp& in, const Call& call) {
 
 Code RunDefinitionScript(Interp& in, const Call& call) {
   if (call.arguments().empty()) return in.Ok();
-  const Value words[] = {Value("::oo::define"), call.object.Name(),
-                         call.arguments()[0]};
-  return DefineClassCommand(in, words);
+  return CallYieldable(in, [&in, &call] {
+    const Value words[] = {Value("::oo::define"), call.object.Name(),
+                           call.arguments()[0]};
+    return RunToEnd(in, [&] { return DefineClassCommand(in, words); });
+  });
 }
 
 constexpr NativeMethod kClassMethods[] = {

@@ -3,6 +3,7 @@
 #include <typeinfo>
 
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 
@@ -27,26 +28,38 @@ class DefinitionFrame final : public FrameOwner {
   const Ref<Object> object;
 };
 
-Code RunScript(Interp& in, Object& object, const Value& script,
-               std::string_view subject) {
-  const Value first_name = object.Name();
-  const Code code = in.Eval(script);
-  if (code == kError) {
-    const Value name = object.is_deleted() ? first_name : object.Name();
-    in.AddErrorLine(Cat("in definition script for ", subject, " \"",
+class DefinitionScope final : public NamespaceScope {
+ public:
+  // `subject` is empty if the definition is one command, and not a script.
+  DefinitionScope(Interp& in, Namespace& definers, Args words, Object& object,
+                  std::string_view subject)
+      : NamespaceScope(in, definers, words),
+        owner_(object),
+        first_name_(object.Name()),
+        subject_(subject) {
+    in.frame().owner = &owner_;
+  }
+
+  void Explain(Interp& in) override {
+    if (subject_.empty()) return;
+    Object& object = *owner_.object;
+    const Value name = object.is_deleted() ? first_name_ : object.Name();
+    in.AddErrorLine(Cat("in definition script for ", subject_, " \"",
                         Abbreviate(name.str(), kMaxShownName), '"'));
   }
-  return code;
-}
 
-Code RunOneCommand(Interp& in, Args args, size_t first) {
+ private:
+  DefinitionFrame owner_;
+  const Value first_name_;
+  const std::string_view subject_;
+};
+
+Code StartOneCommand(Interp& in, Args args, size_t first) {
   const Command* command =
       FindDefiner(in.current_namespace(), args[first].str());
   const Value name = command == nullptr ? args[first] : command->FullName();
-  return in.Forward({.words = args,
-                     .removed = first + 1,
-                     .prefix = Args(&name, 1),
-                     .is_tail_position = false});
+  return StartForwarding(
+      in, {.words = args, .removed = first + 1, .prefix = Args(&name, 1)});
 }
 
 }  // namespace
@@ -64,17 +77,17 @@ Command* FindDefiner(Namespace& ns, std::string_view word) {
   return found;
 }
 
-Code RunDefinition(Interp& in, Object& object, Namespace* definers, Args args,
-                   size_t first, std::string_view subject) {
+Code StartDefinition(Interp& in, Object& object, Namespace* definers, Args args,
+                     size_t first, std::string_view subject) {
   if (definers == nullptr || !definers->is_live()) {
     return MisuseError(in,
                        "cannot process definitions; support namespace deleted");
   }
-  DefinitionFrame owner(object);
-  NamespaceFrame frame(in, *definers, args, &owner);
-  return frame.Leave(args.size() == first + 1
-                         ? RunScript(in, object, args[first], subject)
-                         : RunOneCommand(in, args, first));
+  const bool is_script = args.size() == first + 1;
+  Push<DefinitionScope>(in, in, *definers, args, object,
+                        is_script ? subject : "");
+  return is_script ? StartScript(in, args[first])
+                   : StartOneCommand(in, args, first);
 }
 
 Code DefineClassCommand(Interp& in, Args args) {
@@ -84,8 +97,8 @@ Code DefineClassCommand(Interp& in, Args args) {
     return in.Error(Cat(args[1], " does not refer to a class"),
                     {"TCL", "LOOKUP", "CLASS", args[1].str()});
   }
-  return RunDefinition(in, *object, object->foundation->class_definers.get(),
-                       args, 2, "class");
+  return StartDefinition(in, *object, object->foundation->class_definers.get(),
+                         args, 2, "class");
 }
 
 Code MisuseError(Interp& in, std::string_view message) {

@@ -8,14 +8,14 @@
 
 namespace tcl::oo {
 
-// Runs a definition of `object` in the namespace `definers`. The definition is
-// the words of `args` from `first` on: a script, or else one command. `subject`
-// says in errorInfo what is being defined. Runs Tcl code.
-Code RunDefinition(Interp& in, Object& object, Namespace* definers, Args args,
-                   size_t first, std::string_view subject);
+// Starts a definition of `object` in the namespace `definers`. The definition
+// is the words of `args` from `first` on: a script, or else one command.
+// `subject` says in errorInfo what is being defined. Returns as the functions
+// of control.h do.
+Code StartDefinition(Interp& in, Object& object, Namespace* definers, Args args,
+                     size_t first, std::string_view subject);
 
-// Implements `oo::define`, which the constructor of oo::class also calls. Runs
-// Tcl code.
+// Implements `oo::define`, which the constructor of oo::class also calls.
 Code DefineClassCommand(Interp& in, Args args);
 
 // The functions below run no Tcl code.

@@ -7,6 +7,8 @@
 #include "interp/oo/chain.h"
 #include "interp/oo/object.h"
 #include "interp/value/text.h"
+#include "interp/vm/activation.h"
+#include "interp/vm/control.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/variables/variables.h"
 
@@ -15,33 +17,11 @@ namespace {
 
 constexpr size_t kMaxShownName = 60;
 
-// Attaches a Call to the frame of a method's body, and resolves the variables
-// that were declared with `variable`.
-class MethodFrame final : public FrameOwner {
+// The owner of the frame of a method's body. It resolves the variables that
+// were declared with `variable`.
+class MethodFrame final : public CallFrame {
  public:
-  explicit MethodFrame(const Call& running) : call(running) {}
-
-  String Describe() const override {
-    const Method& method = call.method();
-    String text = Cat(method.declarer->is_class ? "class \"" : "object \"",
-                      Abbreviate(DeclarerName().str(), kMaxShownName), "\" ",
-                      call.chain.Noun());
-    if (call.chain.Noun() == "method") {
-      Append(&text, " \"", Abbreviate(method.name.str(), kMaxShownName), '"');
-    }
-    return text;
-  }
-
-  void AddFrameInfo(Dict* info) const override {
-    info->Put("method", call.method().name);
-    info->Put(call.method().declarer->is_class ? "class" : "object",
-              DeclarerName());
-  }
-
-  void OnEnter(Interp& in, Frame& frame) override {
-    if (!declared().empty())
-      call.method().LinkVariables(in, call.object, frame);
-  }
+  using CallFrame::CallFrame;
 
   VarRef ResolveVariable(Interp& in, const Value& name) override {
     const List& names = declared();
@@ -51,40 +31,47 @@ class MethodFrame final : public FrameOwner {
 
   List ImpliedVariables() const override { return declared(); }
 
-  const Call& call;
-
  private:
   const List& declared() const { return call.method().declarer->variables; }
-  const Value& DeclarerName() const {
-    return call.method().declarer->owner->Name();
-  }
 };
 
-Code RunBody(Interp& in, const Call& call, Proc& proc) {
-  MethodFrame owner(call);
-  return CallProc(in, proc,
-                  {.ns = call.object.scope.get(),
-                   .words = call.words,
-                   .skip = call.skip,
-                   .owner = &owner,
-                   .is_tail_position = call.is_tail_position});
+// The entry of a method that has no frame: a native or a forwarded one.
+class FramelessCall final : public Continuation {
+ public:
+  explicit FramelessCall(const Call& running)
+      : Continuation(Kind::kTailContinuation), call(running) {}
+
+  Code Resume(Interp& in, Code code) override { return End(in, code); }
+
+  const HeldCall call;
+};
+
+Code StartBodyOf(Interp& in, const Call& call, const Method& method) {
+  Frame* frame = EnterOwnedProc<MethodFrame>(
+      in, *method.proc,
+      {.ns = call.object.scope.get(), .words = call.words, .skip = call.skip},
+      call);
+  if (frame == nullptr) return kError;
+  if (!method.declarer->variables.empty())
+    method.LinkVariables(in, call.object, *frame);
+  return kEntered;
 }
 
-Code RunNative(Interp& in, const Call& call, const NativeMethod& native) {
+Code StartNative(Interp& in, const Call& call, const NativeMethod& native) {
   const size_t count = call.arguments().size();
   if (count < native.min_args || count > native.max_args) {
     return in.WrongArgs(call.prefix(), native.usage);
   }
   CheckStack();
-  return native.function(in, call);
+  return native.function(in, Push<FramelessCall>(in, call).call);
 }
 
-Code RunForward(Interp& in, const Call& call, const List& prefix) {
-  return in.Forward({.words = call.words,
-                     .removed = call.skip,
-                     .prefix = prefix.elements(),
-                     .context = call.object.scope.get(),
-                     .is_tail_position = call.is_tail_position});
+Code StartForward(Interp& in, const Call& call, const List& prefix) {
+  Push<FramelessCall>(in, call);
+  return StartForwarding(in, {.words = call.words,
+                              .removed = call.skip,
+                              .prefix = prefix.elements(),
+                              .context = call.object.scope.get()});
 }
 
 [[gnu::cold]] Code NoMethodError(Interp& in, Args words) {
@@ -98,8 +85,50 @@ Code RunForward(Interp& in, const Call& call, const List& prefix) {
 
 const Method& Call::method() const { return *chain.steps[index].method; }
 
+HeldCall::HeldCall(const Call& call) noexcept
+    : Call(call),
+      was_filtering_(std::exchange(
+          object.is_filtering,
+          chain.steps[index].filter_source || chain.is_inside_filter)) {
+  object.AddRef();
+  chain.AddRef();
+}
+
+HeldCall::~HeldCall() {
+  object.is_filtering = was_filtering_;
+  chain.DropRef();
+  object.DropRef();
+}
+
+String CallFrame::Describe() const {
+  const Method& method = call.method();
+  String text =
+      Cat(method.declarer->is_class ? "class \"" : "object \"",
+          Abbreviate(method.declarer->owner->Name().str(), kMaxShownName),
+          "\" ", call.chain.Noun());
+  if (call.chain.Noun() == "method") {
+    Append(&text, " \"", Abbreviate(method.name.str(), kMaxShownName), '"');
+  }
+  return text;
+}
+
+void CallFrame::AddFrameInfo(Dict* info) const {
+  const Method& method = call.method();
+  if (!method.proc) return;
+  info->Put("method", method.name);
+  info->Put(method.declarer->is_class ? "class" : "object",
+            method.declarer->owner->Name());
+}
+
 Method::Method(Definitions& of_declarer, Value method_name)
     : declarer(&of_declarer), name(std::move(method_name)) {
+  Reset();
+}
+
+void Method::Reset() {
+  proc = nullptr;
+  forward = {};
+  native = nullptr;
   const std::string_view text = name.str();
   is_exported = !text.empty() && text[0] >= 'a' && text[0] <= 'z';
 }
@@ -120,7 +149,7 @@ void Method::CopyFrom(const Method& other) {
 }
 
 void Method::PlanLinks(const Frame& frame) const {
-  Links plan = {.code = frame.code, .declared = declarer->variables};
+  Links plan = {.code_id = frame.code->id, .declared = declarer->variables};
   for (const Value& variable : plan.declared) {
     Slot* slot = frame.FindRegister(variable);
     // A slot that already has a value is a parameter, which shadows the
@@ -133,7 +162,7 @@ void Method::PlanLinks(const Frame& frame) const {
 }
 
 void Method::LinkVariables(Interp& in, Object& object, Frame& frame) const {
-  if (links_.code != frame.code ||
+  if (links_.code_id != frame.code->id ||
       links_.declared.begin() != declarer->variables.begin()) [[unlikely]] {
     PlanLinks(frame);
   }
@@ -150,34 +179,29 @@ void Method::LinkVariables(Interp& in, Object& object, Frame& frame) const {
   }
 }
 
-Code RunCall(Interp& in, const Call& call) {
-  const Chain::Step& step = call.chain.steps[call.index];
-  const Method& method = *step.method;
-  const ScopedValue<bool> filtering(
-      call.object.is_filtering,
-      step.filter_source || call.chain.is_inside_filter);
-  if (method.native != nullptr) return RunNative(in, call, *method.native);
-  if (!method.proc) return RunForward(in, call, method.forward);
+Code StartCall(Interp& in, const Call& call) {
+  const Method& method = call.method();
+  if (method.native != nullptr) return StartNative(in, call, *method.native);
+  if (!method.proc) return StartForward(in, call, method.forward);
   if (!call.object.of_class) [[unlikely]] {
     // The object has been deleted, and has no variables or commands left for a
     // body to use. Skip to the next step.
-    return ContinueCall(in, call, call.index + 1, call.words, call.skip);
+    CheckStack();
+    return StartNext(in, call, call.index + 1, call.words, call.skip);
   }
-  return RunBody(in, call, *method.proc);
+  return StartBodyOf(in, call, method);
 }
 
-Code ContinueCall(Interp& in, const Call& call, size_t index, Args words,
-                  size_t skip) {
+Code StartNext(Interp& in, const Call& call, size_t index, Args words,
+               size_t skip) {
   if (index >= call.chain.steps.size()) {
     return in.Error(Cat("no next ", call.chain.Noun(), " implementation"),
                     {"TCL", "OO", "NOTHING_NEXT"});
   }
-  CheckStack();
-  return RunCall(in, {call.object, call.chain, index, words, skip});
+  return StartCall(in, {call.object, call.chain, index, words, skip});
 }
 
-Code CallMethod(Interp& in, Object& object, Args words, bool is_public,
-                bool is_tail_position) {
+Code StartMethod(Interp& in, Object& object, Args words, bool is_public) {
   const Ref<Chain> chain = words.size() > 1
                                ? MethodChain(object, words[1], is_public)
                                : NamelessChain(object, is_public);
@@ -186,15 +210,16 @@ Code CallMethod(Interp& in, Object& object, Args words, bool is_public,
   }
   // The name of a missing method is the first argument of `unknown`.
   const size_t skip = chain->kind == Chain::Kind::kUnknown ? 1 : 2;
-  return RunCall(in, {object, *chain, 0, words, skip, is_tail_position});
+  return StartCall(in, {object, *chain, 0, words, skip});
 }
 
 const Call* CallOf(const Frame& frame) {
   const FrameOwner* owner = frame.owner;
-  if (owner == nullptr || &typeid(*owner) != &typeid(MethodFrame)) {
+  if (owner == nullptr || (&typeid(*owner) != &typeid(MethodFrame) &&
+                           &typeid(*owner) != &typeid(CallFrame))) {
     return nullptr;
   }
-  return &static_cast<const MethodFrame*>(owner)->call;
+  return &static_cast<const CallFrame*>(owner)->call;
 }
 
 VarRef ObjectVariable(Interp& in, Object& object, const Value& name) {

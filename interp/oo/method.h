@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include "interp/value/dict.h"
 #include "interp/value/list.h"
 #include "interp/value/memory.h"
 #include "interp/value/value.h"
@@ -20,9 +21,8 @@ class Definitions;
 class Method;
 class Object;
 
-// One step of a call: the method at `index` in `chain` runs for `object`. A
-// Call lives on the native stack, and its creator keeps alive everything that
-// it refers to.
+// One step of a call: the method at `index` in `chain` runs for `object`. The
+// creator of a Call keeps alive everything that it refers to.
 struct Call {
   const Method& method() const;
   // The method's arguments, and the words of the command that precede them.
@@ -34,10 +34,24 @@ struct Call {
   size_t index;
   Args words;
   size_t skip;
-  bool is_tail_position = false;  // As in ProcCall.
 };
 
-// A method that is written in C++. Instances must have static storage.
+// A Call that keeps its object and its chain alive, for an entry of the call
+// stack. It also turns the object's filters off if the step needs that.
+class HeldCall : public Call {
+ public:
+  explicit HeldCall(const Call& call) noexcept;
+  ~HeldCall();
+  HeldCall(const HeldCall&) = delete;
+  HeldCall& operator=(const HeldCall&) = delete;
+
+ private:
+  bool was_filtering_;
+};
+
+// A method that is written in C++. Instances must have static storage. The
+// function returns as those of control.h do, and `call` stays valid until all
+// that it starts has ended.
 struct NativeMethod {
   std::string_view name;
   bool is_exported;
@@ -61,6 +75,9 @@ class Method final : public RefCounted {
     return proc || native != nullptr || !forward.empty();
   }
   Value TypeName() const;
+  // Removes the implementation, and restores the visibility that the name has
+  // by default.
+  void Reset();
   // Copies the implementation and visibility of `other`.
   void CopyFrom(const Method& other);
 
@@ -78,7 +95,8 @@ class Method final : public RefCounted {
   const NativeMethod* native = nullptr;
 
  private:
-  // Caches which registers of `code` hold which of the variables in `declared`.
+  // Caches which registers of the code hold which of the variables in
+  // `declared`.
   struct Links {
     struct Link {
       size_t index;
@@ -89,7 +107,7 @@ class Method final : public RefCounted {
       size_t position = 0;
     };
 
-    Ref<const Bytecode> code;
+    uint64_t code_id = 0;
     List declared;
     Vector<Link> all;
   };
@@ -99,18 +117,28 @@ class Method final : public RefCounted {
   mutable Links links_;
 };
 
-// CallMethod, RunCall and ContinueCall run Tcl code.
+// These three start Tcl code, as the functions of control.h do.
 
-// Calls the method that `words[1]` names. `is_public` is false for a call
+// Starts the method that `words[1]` names. `is_public` is false for a call
 // through `my`.
-Code CallMethod(Interp& in, Object& object, Args words, bool is_public,
-                bool is_tail_position = false);
-// Runs the method at `call.index` in the chain.
-Code RunCall(Interp& in, const Call& call);
-// Runs the step at `index` in the chain of `call`, with new words. Fails if
+Code StartMethod(Interp& in, Object& object, Args words, bool is_public);
+// Starts the method at `call.index` in the chain.
+Code StartCall(Interp& in, const Call& call);
+// Starts the step at `index` in the chain of `call`, with new words. Fails if
 // `index` is past the end of the chain.
-Code ContinueCall(Interp& in, const Call& call, size_t index, Args words,
-                  size_t skip);
+Code StartNext(Interp& in, const Call& call, size_t index, Args words,
+               size_t skip);
+
+// Attaches a Call to a frame, for `self` and `next`.
+class CallFrame : public FrameOwner {
+ public:
+  explicit CallFrame(const Call& running) : call(running) {}
+
+  String Describe() const override;
+  void AddFrameInfo(Dict* info) const override;
+
+  const HeldCall call;
+};
 
 // Returns the call that created `frame`, or null if it is not a method's frame.
 const Call* CallOf(const Frame& frame);

@@ -5,6 +5,7 @@
 
 #include "interp/io/events/background_errors.h"
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/command_lookup.h"
@@ -22,9 +23,8 @@ bool Object::My::Attach(Object& object) {
 Code Object::My::Invoke(Interp& in, Args words) {
   const Ref<Object> object = object_;
   // An execution trace may have deleted this command before it was invoked.
-  if (!object) return in.InvokeUnlogged(words);
-  return CallMethod(in, *object, words, /*is_public=*/false,
-                    /*is_tail_position=*/true);
+  if (!object) return StartCommand(in, words);
+  return StartMethod(in, *object, words, /*is_public=*/false);
 }
 
 void Object::My::Clear() noexcept {
@@ -46,6 +46,7 @@ Ref<Object> Object::Make(Interp& in, Foundation& foundation, Namespace& home) {
   DefineCommand(in, home, "my", my);
   my->Attach(*object);
   home.owner = object.get();
+  home.ShareLookups();
   return object;
 }
 
@@ -103,12 +104,13 @@ void Object::DeleteDependents(Interp& in) {
   }
 }
 
-Code Object::RunDestructors(Interp& in) {
+Code Object::StartDestructors(Interp& in) {
   MarkStructureDirty();
   if (std::exchange(has_run_destructors_, true) || !of_class) return kOk;
   const Ref<Chain> chain = LifecycleChain(*of_class, Chain::Kind::kDestructor);
   if (!chain->has_target()) return kOk;
-  return RunCall(in, {*this, *chain, 0, {}, 0});
+  ++in.stack.depth;
+  return StartCall(in, {*this, *chain, 0, {}, 0});
 }
 
 void Object::Delete(Interp& in) {
@@ -129,7 +131,7 @@ void Object::Finalize(Interp& in) {
   DeleteDependents(in);
   if (!has_run_destructors_ && !in.is_deleted) {
     const SavedCompletion saved(in);
-    const Code code = RunDestructors(in);
+    const Code code = RunToEnd(in, [&] { return StartDestructors(in); });
     if (code != kOk) ReportBackgroundError(in, code);
   }
   DeleteDependents(in);
@@ -141,8 +143,7 @@ void Object::Finalize(Interp& in) {
 }
 
 Code Object::Invoke(Interp& in, Args words) {
-  return CallMethod(in, *this, words, /*is_public=*/true,
-                    /*is_tail_position=*/true);
+  return StartMethod(in, *this, words, /*is_public=*/true);
 }
 
 void Object::OnDelete(Interp& in) {

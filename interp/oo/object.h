@@ -133,8 +133,9 @@ class Object final : public Command, public NamespaceOwner {
   // destructors.
   void CeaseBeingClass(Interp& in);
 
-  // Runs the object's destructors, unless they have already run.
-  Code RunDestructors(Interp& in);
+  // Starts the object's destructors, unless they have already run. Returns as
+  // the functions of control.h do.
+  Code StartDestructors(Interp& in);
   // Deletes the object, if it still exists. Preserves the interpreter's result.
   void Delete(Interp& in);
   // Deletes an object whose construction or copying ended with `code`. Turns

@@ -5,7 +5,9 @@
 #include "interp/oo/core_methods.h"
 #include "interp/oo/define.h"
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 
 namespace tcl::oo {
@@ -18,7 +20,9 @@ Code CallOwn(Interp& in, const Call& call, std::string_view name,
              Args arguments = {}) {
   List words = {call.object.scope->Qualify("my"), Value(name)};
   words.AppendAll(arguments);
-  return CallMethod(in, call.object, words.elements(), /*is_public=*/false);
+  return RunToEnd(in, [&] {
+    return StartMethod(in, call.object, words.elements(), /*is_public=*/false);
+  });
 }
 
 Code Store(Interp& in, const Call& call, List contents) {
@@ -43,20 +47,26 @@ Code DefaultingMethod(Interp& in, const Call& call) {
   if (arguments.empty() || !arguments[0].str().starts_with('-')) {
     return CallOwn(in, call, "--default-operation", arguments);
   }
-  return ContinueCall(in, call, call.index + 1, call.words, call.skip);
+  return StartNext(in, call, call.index + 1, call.words, call.skip);
 }
 
 Code UnimplementedMethod(Interp& in, const Call& /*call*/) {
   return in.Error("unimplemented");
 }
 
+template <Code (*function)(Interp&, const Call&)>
+Code YieldableMethod(Interp& in, const Call& call) {
+  return CallYieldable(in, [&in, &call] { return function(in, call); });
+}
+
 constexpr NativeMethod kSlotMethods[] = {
     {"Get", false, 0, 0, "", UnimplementedMethod, "method"},
     {"Set", false, 1, 1, "list", UnimplementedMethod, "method"},
-    {"-set", true, 0, kMany, "", SetMethod, "method"},
-    {"-append", true, 0, kMany, "", AppendMethod, "method"},
-    {"-clear", true, 0, 0, "", SetMethod, "method"},
-    {"unknown", false, 0, kMany, "", DefaultingMethod, "method"},
+    {"-set", true, 0, kMany, "", YieldableMethod<SetMethod>, "method"},
+    {"-append", true, 0, kMany, "", YieldableMethod<AppendMethod>, "method"},
+    {"-clear", true, 0, 0, "", YieldableMethod<SetMethod>, "method"},
+    {"unknown", false, 0, kMany, "", YieldableMethod<DefaultingMethod>,
+     "method"},
 };
 
 // ---- What each slot reads and writes.

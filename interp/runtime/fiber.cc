@@ -1,15 +1,14 @@
 #include "interp/runtime/fiber.h"
 
-#include <sys/mman.h>
-
+#include <algorithm>
 #include <atomic>
 #include <boost/context/detail/fcontext.hpp>
 #include <exception>
-#include <mutex>
 #include <new>
 #include <utility>
 
 #include "interp/runtime/runtime.h"
+#include "interp/runtime/stacks.h"
 
 #if defined(__SANITIZE_ADDRESS__)
 #include <sanitizer/asan_interface.h>
@@ -23,111 +22,19 @@ namespace {
 using boost::context::detail::fcontext_t;
 using boost::context::detail::transfer_t;
 
-// A stack reserves address space, but only the pages that are touched use
-// memory. The Budget is charged one kStackStep at a time, as CheckStack finds
-// that the stack has grown.
-#if defined(__SANITIZE_ADDRESS__)
-// Stack frames are far larger under AddressSanitizer.
-constexpr size_t kStackSize = size_t{128} << 20;
-#elif defined(__SANITIZE_THREAD__)
-// ThreadSanitizer records a fiber's calls in 65,536 slots, with no overflow
-// check, so the stack must be too small to hold that many calls.
-constexpr size_t kStackSize = size_t{4} << 20;
-#else
-constexpr size_t kStackSize = size_t{16} << 20;
-#endif
+// The Budget is charged one step at a time, as CheckStack finds that the stack
+// has grown.
 constexpr size_t kStackStep = size_t{16} << 10;
-// Headroom for library code, which does not call CheckStack.
-constexpr size_t kStackReserve = size_t{1} << 20;
-constexpr size_t kGuardSize = size_t{64} << 10;
 
-struct Stack {
-  char* bytes = nullptr;
-  bool is_guarded = false;
-};
+// The stacks that fibers inside jobs hold, in the whole process. They can be
+// held for ever, so they are limited to a share of all stacks, and one session
+// to a share of that.
+std::atomic<size_t> borrowed_stacks{0};
+constexpr size_t kShare = 4;
 
-// A guard page catches any overflow that CheckStack misses, but a guarded stack
-// uses two of the process's roughly 65,530 memory mappings. Stacks beyond this
-// count have no guard page, so the kernel can merge them into one mapping.
-constexpr int kMaxGuardedStacks = 8192;
-std::atomic<int> guarded_stacks{0};
-
-Stack MapStack() {
-  void* bytes =
-      mmap(nullptr, kStackSize, PROT_READ | PROT_WRITE,
-           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
-  if (bytes == MAP_FAILED) return {};
-  madvise(bytes, kStackSize, MADV_NOHUGEPAGE);
-  const bool is_guarded = guarded_stacks < kMaxGuardedStacks &&
-                          mprotect(bytes, kGuardSize, PROT_NONE) == 0;
-  if (is_guarded) ++guarded_stacks;
-  return {static_cast<char*>(bytes), is_guarded};
-}
-
-void UnmapStack(Stack stack) {
-  munmap(stack.bytes, kStackSize);
-  if (stack.is_guarded) --guarded_stacks;
-}
-
-// A cache of a few stacks, so that most jobs need not call mmap.
-class StackCache {
- public:
-  ~StackCache() {
-    while (count_ > 0) UnmapStack(stacks_[--count_]);
-  }
-
-  Stack Take() { return count_ > 0 ? stacks_[--count_] : Stack(); }
-  bool Give(Stack stack) {
-    if (count_ == kMaxStacks) return false;
-    stacks_[count_++] = stack;
-    return true;
-  }
-
- private:
-  static constexpr size_t kMaxStacks = 32;
-
-  Stack stacks_[kMaxStacks];
-  size_t count_ = 0;
-};
-
-// Do not keep the result across a fiber switch, after which the caller may be
-// running on another thread.
-[[gnu::noinline]] StackCache& StacksOfThisThread() {
-  static thread_local StackCache cache;
-  asm volatile("");  // Stops the compiler reusing an earlier call's result.
-  return cache;
-}
-
-// A job that pauses often ends on another thread than it began on. Its stack
-// gets back to the threads that begin jobs through this cache.
-struct SharedStacks {
-  static SharedStacks& Get() {
-    static SharedStacks& shared = *new SharedStacks;
-    return shared;
-  }
-
-  std::mutex mutex;
-  StackCache cache;
-};
-
-Stack TakeStack() {
-  Stack stack = StacksOfThisThread().Take();
-  if (stack.bytes == nullptr) {
-    SharedStacks& shared = SharedStacks::Get();
-    const std::lock_guard lock(shared.mutex);
-    stack = shared.cache.Take();
-  }
-  return stack.bytes != nullptr ? stack : MapStack();
-}
-
-void GiveStack(Stack stack, size_t depth_reached) {
-  if (depth_reached <= 4 * kStackStep && stack.is_guarded) {
-    if (StacksOfThisThread().Give(stack)) return;
-    SharedStacks& shared = SharedStacks::Get();
-    const std::lock_guard lock(shared.mutex);
-    if (shared.cache.Give(stack)) return;
-  }
-  UnmapStack(stack);
+size_t MaxBorrowedStacks() {
+  constexpr size_t kMost = 4096;
+  return std::min(MaxStacks() / kShare, kMost);
 }
 
 // A suspended execution context that can be switched to.
@@ -197,25 +104,46 @@ struct alignas(64) Fiber::Context {
   Continuation inside;
   Continuation outside;
   std::exception_ptr failure;
+  bool is_borrowed = false;
   bool has_ended = false;
   bool is_abandoned = false;
 };
 
 Fiber::~Fiber() = default;
 
-void Fiber::Begin() {
-  // A job's first kStackStep is not charged, so that a session at its memory
-  // limit can still run a job.
-  const size_t charge = runtime_.running_ == nullptr ? 0 : kStackStep;
-  if (charge > 0) runtime_.Charge(charge);
-  const Stack stack = TakeStack();
+bool Fiber::TryBorrowStack() {
+  if (runtime_.borrowed_stacks_ * kShare >= MaxBorrowedStacks()) return false;
+  runtime_.Charge(kStackStep);
+  const Stack stack =
+      ++borrowed_stacks <= MaxBorrowedStacks() ? TakeStack() : Stack();
   if (stack.bytes == nullptr) {
-    runtime_.Refund(charge);
-    Budget::ThrowOutOfMemory();
+    --borrowed_stacks;
+    runtime_.Refund(kStackStep);
+    return false;
   }
-  const size_t usable = kStackSize - sizeof(Context);
-  context_ = new (stack.bytes + usable)
-      Context{.stack = stack, .innermost = this, .charged = charge};
+  ++runtime_.borrowed_stacks_;
+  Begin(stack);
+  context_->charged = kStackStep;
+  context_->is_borrowed = true;
+  return true;
+}
+
+// A job's first kStackStep is not charged, so that a session at its memory
+// limit can still run a job.
+void Fiber::TakeJobStack() {
+  Stack stack = TakeStack();
+  if (stack.bytes == nullptr) {
+    stack = TakeSmallStack();
+    if (stack.bytes == nullptr) Budget::ThrowOutOfMemory();
+    runtime_.stop = Stopped{Stopped::kNoStack};
+  }
+  Begin(stack);
+}
+
+void Fiber::Begin(const Stack& stack) {
+  const size_t usable = stack.size - sizeof(Context);
+  context_ =
+      new (stack.bytes + usable) Context{.stack = stack, .innermost = this};
   context_->inside = {
       boost::context::detail::make_fcontext(context_, usable, Context::Main),
       stack.bytes, usable};
@@ -229,19 +157,23 @@ void Fiber::End() noexcept {
   const Stack stack = context->stack;
   const size_t depth = context->depth;
   runtime_.Refund(context->charged);
+  if (context->is_borrowed) {
+    --borrowed_stacks;
+    --runtime_.borrowed_stacks_;
+  }
 #if defined(__SANITIZE_THREAD__)
   __tsan_destroy_fiber(context->inside.identity);
 #endif
   context->~Context();
 #if defined(__SANITIZE_ADDRESS__)
-  ASAN_UNPOISON_MEMORY_REGION(stack.bytes + kStackSize - kStackStep,
+  ASAN_UNPOISON_MEMORY_REGION(stack.bytes + stack.size - kStackStep,
                               kStackStep);
 #endif
   GiveStack(stack, depth);
 }
 
 bool Fiber::Resume() {
-  if (context_ == nullptr) Begin();
+  if (context_ == nullptr) TakeJobStack();
   Fiber* const outer = runtime_.running_;
   runtime_.SetRunning(context_->innermost);
   is_active_ = true;
@@ -270,12 +202,12 @@ void Fiber::Abandon() noexcept {
 }
 
 const void* Fiber::stack_mark() const {
-  return context_->stack.bytes + kStackSize - context_->depth;
+  return context_->stack.bytes + context_->stack.size - context_->depth;
 }
 
 void Fiber::Deepen() {
   while (__builtin_frame_address(0) < stack_mark()) {
-    if (context_->depth + kStackReserve >= kStackSize) {
+    if (context_->depth + context_->stack.reserve >= context_->stack.size) {
       throw Stopped{Stopped::kStackLimit};
     }
     runtime_.Charge(kStackStep);

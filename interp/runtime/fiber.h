@@ -1,5 +1,6 @@
 // A fiber: a function that runs on its own native stack, and can be suspended
-// and resumed. Jobs and coroutines are fibers. The part of the stack that is in
+// and resumed. A job is a fiber, and so is a native command that a coroutine
+// can yield from. The part of the stack that is in
 // use is charged to the Budget.
 #ifndef INTERP_RUNTIME_FIBER_H_
 #define INTERP_RUNTIME_FIBER_H_
@@ -11,6 +12,7 @@
 namespace tcl {
 
 class Runtime;
+struct Stack;
 
 class Fiber {
  public:
@@ -20,9 +22,14 @@ class Fiber {
   Fiber(const Fiber&) = delete;
   Fiber& operator=(const Fiber&) = delete;
 
+  // Takes a stack for a fiber that runs inside a job, or returns false if none
+  // is free. Resume must be called next.
+  bool TryBorrowStack();
+
   // Starts Run, or continues from Suspend. Returns true if Run has returned,
   // after which the fiber may be started again. Rethrows any exception from
-  // Run.
+  // Run. If a job finds no stack free, it starts on a small one, and its
+  // evaluations are stopped with Stopped::kNoStack.
   bool Resume();
   // Called from inside Run, to switch back to the caller of Resume. Fibers that
   // are running inside this one are suspended with it. Must not be called from
@@ -40,7 +47,8 @@ class Fiber {
   friend class Runtime;
   struct Context;
 
-  void Begin();
+  void TakeJobStack();
+  void Begin(const Stack& stack);
   void End() noexcept;
   void Deepen();
   const void* stack_mark() const;

@@ -167,7 +167,8 @@ class Runtime : public Budget {
   Clock::time_point slice_end_ = Clock::time_point::max();
   Clock::time_point wake_time_;
   Fiber* job_ = nullptr;
-  Fiber* running_ = nullptr;  // The job, or a coroutine inside it.
+  Fiber* running_ = nullptr;  // The job, or a fiber inside it.
+  size_t borrowed_stacks_ = 0;
 };
 
 }  // namespace tcl

@@ -4,6 +4,7 @@
 
 #include "interp/value/number.h"
 #include "interp/vm/variables/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {
@@ -84,8 +85,12 @@ void VariableLoader::LoadDetails(const Value& details, Var& var) {
     var.array->searches = LoadSearches(searches);
   }
   Fields link = saved.Nested();
-  for (Fields traces = saved.Nested(); traces.has_more();)
-    AddVarTrace(var, LoadTrace(types_, traces.Nested()));
+  for (Fields traces = saved.Nested(); traces.has_more();) {
+    const Ref<VarTrace> trace = LoadTrace(types_, traces.Nested());
+    AddVarTrace(var, trace);
+    if ((trace->events() & VarTrace::kRead) != 0)
+      VmRuntime::Current().has_loaded_read_traces = true;
+  }
   if (!link.has_more()) return;
   Require(!var.is_element && !var.is_defined() && !var.traces,
           "a variable is of two kinds");

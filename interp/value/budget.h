@@ -35,6 +35,7 @@ struct Stopped {
     kMemoryLimit,
     kPoolEmpty,  // The memory that sessions share has run out.
     kStackLimit,
+    kNoStack,  // The process has no address space left for the job's stack.
     kInterrupted,
     kExit,       // The script called `exit`.
     kAbandoned,  // Unwinds an abandoned fiber, and goes no further than it.

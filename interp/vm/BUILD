@@ -3,6 +3,7 @@ PRIVATE_HEADERS = [
     "data_instructions.h",
     "machine.h",
     "operator_instructions.h",
+    "slow_operands.h",
     "slow_paths.h",
 ]
 

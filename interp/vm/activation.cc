@@ -4,8 +4,11 @@
 #include <new>
 
 #include "interp/value/text.h"
-#include "interp/vm/interp.h"
+#include "interp/vm/code_cache.h"
+#include "interp/vm/control.h"
+#include "interp/vm/forwarding.h"
 #include "interp/vm/return_options.h"
+#include "interp/vm/unwind.h"
 #include "interp/vm/variables/variables.h"
 #include "interp/vm/vm_runtime.h"
 
@@ -36,12 +39,36 @@ static_assert(sizeof(Slot) == sizeof(Value) && sizeof(Value) == kOperandSize);
   return block;
 }
 
+// Constructs the Activation at `block`, and makes it the top entry.
+[[gnu::always_inline]] inline Activation* Construct(char* block, Interp& in,
+                                                    Bytecode& code,
+                                                    Value* registers,
+                                                    Proc* proc) {
+  CallStack& stack = in.stack;
+  auto* activation =
+      new (block) Activation{{stack.top, stack.frame, stack.depth,
+                              StackEntry::Kind::kActivation, false},
+                             /*store_failed=*/false,
+                             in,
+                             &code,
+                             registers,
+                             code.instructions.data(),
+                             proc,
+                             kOk};
+  stack.top = activation;
+  return activation;
+}
+
 [[gnu::always_inline]] inline void Pop(Activation& activation) noexcept {
   CallStack& stack = activation.in.stack;
-  stack.activation = activation.previous;
-  --stack.depth;
+  stack.top = activation.below;
   activation.~Activation();
   stack.registers.Pop(&activation);
+}
+
+[[gnu::always_inline]] inline void PopScript(Activation& activation) noexcept {
+  activation.script().~Script();
+  Pop(activation);
 }
 
 [[gnu::cold]] void DiscardIfUnused(Namespace& ns) noexcept {
@@ -71,38 +98,11 @@ void FinishDeleting(Interp& in, Namespace& ns) {
   activation.in.stack.frame = frame.caller;
   Slot* const end = frame.locals + frame.code->local_names.size();
   for (Slot* local = frame.locals; local != end; ++local) local->~Slot();
+  if (frame.owner != nullptr) frame.owner->~FrameOwner();
   ReleaseNamespace(*frame.ns);
   frame.~Frame();
   Pop(activation);
 }
-
-// If Stopped is thrown, pops the activations that were pushed during the life
-// of this object.
-class DiscardOnStop {
- public:
-  explicit DiscardOnStop(Interp& in) : in_(in), kept_(in.stack.activation) {}
-  ~DiscardOnStop() {
-    if (in_.stack.activation != kept_) [[unlikely]] {
-      Discard();
-    }
-  }
-  DiscardOnStop(const DiscardOnStop&) = delete;
-  DiscardOnStop& operator=(const DiscardOnStop&) = delete;
-
- private:
-  [[gnu::noinline]] void Discard() noexcept {
-    while (in_.stack.activation != kept_) {
-      Activation& top = *in_.stack.activation;
-      in_.completion.error_line = top.code->LineAt(top.pc);
-      for (int i = 1; i <= top.code->temporary_count; ++i)
-        top.registers[-i] = {};
-      top.proc ? PopProc(top) : Pop(top);
-    }
-  }
-
-  Interp& in_;
-  const Activation* const kept_;
-};
 
 // Whether leaving `frame` may need more than releasing its references: running
 // unset traces, passing on a `tailcall`, or deleting its namespace.
@@ -117,13 +117,12 @@ class DiscardOnStop {
   return frame.extras || !frame.ns->is_live();
 }
 
-// Returns how many of the first `words` were inserted by Interp::Forward, over
+// Returns how many of the first `words` were inserted by StartForwarding, over
 // any number of successive rewrites.
 size_t InsertedWords(Interp& in, Args words) {
   ptrdiff_t count = 0;
   ptrdiff_t growth = 0;  // The net number of words that later rewrites added.
-  for (const Rewrite* step = in.stack.rewrite;
-       step != nullptr && step->words == words.data(); step = step->previous) {
+  while (const Rewrite* step = FindRewrite(in, words.data())) {
     const auto inserted = static_cast<ptrdiff_t>(step->inserted);
     count = std::max(count, inserted + growth);
     growth += inserted - static_cast<ptrdiff_t>(step->removed);
@@ -184,27 +183,59 @@ size_t InsertedWords(Interp& in, Args words) {
   return code;
 }
 
-[[gnu::noinline]] void FinishFrame(Activation& activation, Code code) {
+[[gnu::noinline]] Code FinishFrame(Activation& activation, Code code) {
   Interp& in = activation.in;
   Frame& frame = *activation.frame;
   in.stack.frame = frame.caller;
   UnsetTracedLocals(in, frame);
   if (frame.ns->state == Namespace::State::kDying)
     FinishDeleting(in, *frame.ns);
-  if (frame.extras && code == kOk) {
-    in.pending_tailcall = std::move(frame.extras->tailcall);
-  }
+  if (code != kOk || !frame.extras || frame.extras->tailcall.empty())
+    return code;
+  in.tailcall = std::move(frame.extras->tailcall);
+  return kTailcall;
 }
 
-[[gnu::always_inline]] inline Activation* EnterProc(Interp& in, Proc& proc,
-                                                    const ProcCall& call) {
-  CallStack& stack = in.stack;
-  if (stack.depth > in.recursion_limit) [[unlikely]] {
-    TooDeep(in);
-    return nullptr;
+// Converts the code of a script from the host, as Interp::top_level requires.
+Code FinishTopLevel(Activation& activation, Code code) {
+  Interp& in = activation.in;
+  if (code == kReturn && activation.script().location.file) {
+    // A file takes one level of a `return`, and nothing is left to take
+    // another.
+    code = UnwindReturn(in);
+    if (code == kReturn && in.top_level != Interp::Accepts::kAnything)
+      code = UnexpectedCode(in, code);
   }
+  code = in.SettleTopLevel(code);
+  if (code != kError) return code;
+  const Bytecode& bytecode = *activation.code;
+  const CommandSpan* command = bytecode.CommandAt(activation.pc);
+  while (command->parent >= 0) command = bytecode.ParentOf(*command);
+  if (!std::exchange(in.completion.is_logged, false))
+    in.LogCommand(command->TextIn(activation.source()));
+  in.completion.error_line = command->line;
+  return kError;
+}
+
+// Converts the code, other than kOk, with which a script ended.
+[[gnu::noinline]] Code FinishScript(Activation& activation, Code code) {
+  if (code != kError) {
+    return activation.code->kind == CodeKind::kTopLevel
+               ? FinishTopLevel(activation, code)
+               : code;
+  }
+  if (const Script& script = activation.script(); script.is_body)
+    ReportBodyError(activation.in, activation.Previous(), script.text,
+                    script.role);
+  return code;
+}
+
+[[gnu::always_inline]] inline Activation* PushProc(Interp& in, Proc& proc,
+                                                   const ProcCall& call,
+                                                   size_t room) {
+  CallStack& stack = in.stack;
   Bytecode* code = proc.last_code();
-  if (code == nullptr || code->scope != call.ns->inline_scope) [[unlikely]] {
+  if (code == nullptr || !IsValid(*code, in, *call.ns)) [[unlikely]] {
     code = &proc.CodeFor(in, *call.ns);
   }
   const Args args = call.words.subspan(call.skip);
@@ -220,8 +251,8 @@ size_t InsertedWords(Interp& in, Args words) {
                                    : Value::Empty();
 
   Value* locals = nullptr;
-  char* block =
-      PushRegisters(in, *code, sizeof(Activation) + sizeof(Frame), &locals);
+  char* block = PushRegisters(
+      in, *code, sizeof(Activation) + sizeof(Frame) + room, &locals);
   for (size_t i = 0; i < fixed; ++i) {
     new (locals + i)
         Value(i < args.size() ? args[i] : proc.parameters[i].default_value);
@@ -233,126 +264,85 @@ size_t InsertedWords(Interp& in, Args words) {
             .level = stack.frame->level + 1,
             .words = call.words,
             .code = code,
-            .locals = reinterpret_cast<Slot*>(locals),
-            .owner = call.owner};
-  auto* activation = new (block) Activation{.in = in,
-                                            .previous = stack.activation,
-                                            .code = code,
-                                            .registers = locals,
-                                            .pc = code->instructions.data(),
-                                            .frame = frame,
-                                            .proc = &proc};
+            .locals = reinterpret_cast<Slot*>(locals)};
   call.ns->AddRef();
   ++call.ns->active_frames;
-  ++stack.depth;
   stack.frame = frame;
-  stack.activation = activation;
-  return activation;
+  return Construct(block, in, *code, locals, &proc);
 }
 
 }  // namespace
 
-Code TooDeep(Interp& in) {
-  return in.Error("too many nested evaluations (infinite loop?)",
-                  {"TCL", "LIMIT", "STACK"});
+Activation* EnterProc(Interp& in, Proc& proc, const ProcCall& call,
+                      size_t room) {
+  return PushProc(in, proc, call, room);
 }
 
 Activation* EnterProcCommand(Interp& in, const ProcCommand& command,
                              Args words) {
-  return EnterProc(in, *command.proc, {.ns = command.ns, .words = words});
+  return PushProc(in, *command.proc, {.ns = command.ns, .words = words}, 0);
 }
 
-Code LeaveProc(Activation& activation, Code code) {
+Activation& EnterScript(Interp& in, Bytecode& code, const Value& text) {
+  Value* registers = nullptr;
+  char* block =
+      PushRegisters(in, code, sizeof(Activation) + sizeof(Script), &registers);
+  new (block + sizeof(Activation)) Script{.text = text};
+  return *Construct(block, in, code, registers, nullptr);
+}
+
+Code Leave(Activation& activation, Code code) {
+  if (!activation.proc) {
+    if (code != kOk) code = FinishScript(activation, code);
+    PopScript(activation);
+    return code;
+  }
   if (code != kOk) code = FinishBody(activation, code);
-  if (NeedsFinishing(*activation.frame)) FinishFrame(activation, code);
+  if (NeedsFinishing(*activation.frame)) code = FinishFrame(activation, code);
   PopProc(activation);
   return code;
 }
 
-bool LeavePlainProc(Activation& activation) noexcept {
+bool LeavePlainly(Activation& activation) noexcept {
+  if (!activation.proc) {
+    PopScript(activation);
+    return true;
+  }
   if (NeedsFinishing(*activation.frame)) return false;
   PopProc(activation);
   return true;
 }
 
-Code CallProc(Interp& in, Proc& proc, const ProcCall& call) {
-  in.runtime().CheckStack();
-  in.runtime().Poll();
-  const DiscardOnStop guard(in);
-  Activation* activation = EnterProc(in, proc, call);
-  if (activation == nullptr) return kError;
-  if (call.owner != nullptr) call.owner->OnEnter(in, *activation->frame);
-  const Code code = LeaveProc(*activation, Dispatch(*activation));
-  return call.is_tail_position ? code : in.FinishTailcalls(code);
+void Abandon(Activation& activation) noexcept {
+  for (int i = 1; i <= activation.code->temporary_count; ++i)
+    activation.registers[-i] = {};
+  activation.proc ? PopProc(activation) : PopScript(activation);
 }
 
-Code Execute(Interp& in, Bytecode& code, Script& script,
-             const Instruction** stopped_at) {
-  CallStack& stack = in.stack;
-  in.runtime().CheckStack();
-  in.runtime().Poll();
-  if (stack.depth > in.recursion_limit) return TooDeep(in);
-  if (in.watchdog != nullptr) TCL_TRY(in.watchdog->Check(in));
-  const DiscardOnStop guard(in);
-  Value* registers = nullptr;
-  char* block = PushRegisters(in, code, sizeof(Activation), &registers);
-  auto* activation = new (block) Activation{.in = in,
-                                            .previous = stack.activation,
-                                            .code = &code,
-                                            .registers = registers,
-                                            .pc = code.instructions.data(),
-                                            .frame = stack.frame,
-                                            .script = &script};
-  ++stack.depth;
-  stack.activation = activation;
-  const Code status = Dispatch(*activation);
-  if (stopped_at != nullptr) *stopped_at = activation->pc;
-  Pop(*activation);
-  return status;
-}
-
-void DeoptimizeStaleCode(Interp& in) noexcept {
-  in.stack.checked_epoch = in.scope_epoch;
-  for (Activation* a = in.stack.activation; a != nullptr; a = a->previous) {
-    // A deleted namespace is not in the tree, so invalidations do not reach it.
-    Namespace& ns = *a->frame->ns;
-    if (!ns.is_live()) ns.InvalidateTree();
-    if (a->code->scope != ns.inline_scope) a->code->Deoptimize();
-  }
-}
-
-NamespaceFrame::NamespaceFrame(Interp& in, Namespace& ns, Args words,
-                               FrameOwner* owner)
-    : in_(in),
-      frame_{.caller = in.stack.frame,
+NamespaceScope::NamespaceScope(Interp& in, Namespace& ns, Args words)
+    : scope_{.caller = in.stack.frame,
              .ns = &ns,
              .level = in.stack.frame->level + 1,
              .words = words,
-             .variable_key = ns.id,
-             .owner = owner} {
-  for (const Rewrite* rewrite = in.stack.rewrite;
-       rewrite != nullptr && rewrite->words == frame_.words.data();
-       rewrite = rewrite->previous) {
-    frame_.words = rewrite->original;
-  }
+             .variable_key = ns.id} {
+  while (const Rewrite* rewrite = FindRewrite(in, scope_.words.data()))
+    scope_.words = rewrite->original;
   ns.AddRef();
   ++ns.active_frames;
-  in.stack.frame = &frame_;
+  in.stack.frame = &scope_;
 }
 
-NamespaceFrame::~NamespaceFrame() {
-  if (has_left_) return;
-  in_.stack.frame = frame_.caller;
-  ReleaseNamespace(*frame_.ns);
+NamespaceScope::~NamespaceScope() {
+  scope_.ns->interp.stack.frame = scope_.caller;
+  ReleaseNamespace(*scope_.ns);
 }
 
-Code NamespaceFrame::Leave(Code code) {
-  in_.stack.frame = frame_.caller;
-  if (frame_.ns->state == Namespace::State::kDying)
-    FinishDeleting(in_, *frame_.ns);
-  has_left_ = true;
-  ReleaseNamespace(*frame_.ns);
-  return code;
+Code NamespaceScope::Resume(Interp& in, Code code) {
+  if (code == kError) Explain(in);
+  in.stack.frame = scope_.caller;
+  if (scope_.ns->state == Namespace::State::kDying)
+    FinishDeleting(in, *scope_.ns);
+  return End(in, code);
 }
 
 }  // namespace tcl

@@ -1,18 +1,18 @@
 // Starts and ends the execution of bytecode.
-//
-// An Activation is stored on the register stack, followed by its temporaries
-// and then its locals. A procedure that is called from bytecode runs in its
-// caller's dispatch loop. A script that a command evaluates gets a new loop.
 #ifndef INTERP_VM_ACTIVATION_H_
 #define INTERP_VM_ACTIVATION_H_
 
 #include <cstddef>
+#include <new>
 #include <string_view>
+#include <utility>
 
 #include "interp/compile/bytecode.h"
 #include "interp/value/value.h"
+#include "interp/vm/call_stack.h"
 #include "interp/vm/code.h"
 #include "interp/vm/frame.h"
+#include "interp/vm/interp.h"
 #include "interp/vm/location.h"
 #include "interp/vm/proc.h"
 
@@ -21,79 +21,101 @@ namespace tcl {
 // The source of running code that is not a procedure's body.
 struct Script {
   Value text;
-  Location location;
+  std::string_view role;    // As for StartBody.
+  bool is_body = false;     // Whether StartBody started it.
   bool is_located = false;  // Whether `location` has been computed yet.
+  Location location;
 };
 
-// The activation record of one running script, expression or procedure body.
-struct Activation {
+// The entry of one running script, expression or procedure body. It is followed
+// in memory by a procedure's Frame and FrameOwner, or else by a Script, and
+// then by its temporaries and its locals.
+struct Activation : StackEntry {
+  Script& script() const {
+    return *reinterpret_cast<Script*>(const_cast<Activation*>(this) + 1);
+  }
   std::string_view source() const {
-    return (proc ? proc->body : script->text).str();
+    return (proc ? proc->body : script().text).str();
+  }
+  // Returns the nearest activation below this one, or null.
+  Activation* Previous() const;
+  // Whether it is calling a command whose bodies tclsh would have inlined.
+  bool HidesBodies() const {
+    return pc->op == Opcode::kCallBuiltin &&
+           code->call_sites[pc->b].hides_bodies;
   }
 
+  bool store_failed;  // The error came from storing the result.
   Interp& in;
-  Activation* previous;
   Ref<Bytecode> code;
   Value* registers;  // The first local.
   // The running instruction. Most fast paths do not update it, so it must be
   // set before calling anything that may read it.
   const Instruction* pc;
-  Frame* frame;
-  // Exactly one of `proc` and `script` is set. A procedure's Frame is stored
-  // directly after this struct.
-  Ref<Proc> proc;
-  Script* script;
-  Code status = kOk;          // The code being unwound, or the final code.
-  bool is_entry = false;      // Dispatch returns when this activation ends.
-  bool in_tailcall = false;   // The call at `pc` has become a `tailcall`.
-  bool store_failed = false;  // The error came from storing the result.
+  Ref<Proc> proc;  // Null for a script or expression.
+  Code status;     // The code that is being unwound.
 };
 
-// Records how Interp::Forward replaced the first words of a call, so that
-// `wrong # args` and `info level` can show the original words.
-struct Rewrite {
-  const Rewrite* previous;
-  const Value* words;  // The words after rewriting.
-  Args original;
-  size_t removed;
-  size_t inserted;
-  Args shown;
+// Returns the first activation at or below `entry`, or null.
+inline Activation* FirstActivation(StackEntry* entry) {
+  while (entry != nullptr && !entry->is_activation()) entry = entry->below;
+  return static_cast<Activation*>(entry);
+}
+inline Activation* Activation::Previous() const {
+  return FirstActivation(below);
+}
+inline Activation* InnermostActivation(const Interp& in) {
+  return FirstActivation(in.stack.top);
+}
+
+// The arguments of EnterProc.
+struct ProcCall {
+  Namespace* ns;
+  Args words;       // What `info level` shows.
+  size_t skip = 1;  // How many leading words are not arguments.
+  // What `wrong # args` shows for the skipped words. If it is empty, the words
+  // themselves are shown.
+  std::string_view usage_name;
 };
 
-// Returns the bytecode of `text`, compiled for the current namespace, and
-// caches it in the value.
-Ref<Bytecode> CodeOf(Interp& in, const Value& text, CodeKind kind);
-// Compiles `source` to run in `ns`, without caching.
-Ref<Bytecode> CompileFor(Interp& in, Namespace& ns, std::string_view source,
-                         CodeKind kind, Args parameters = {});
-
-// Runs Tcl code: executes `code` in the current frame. If the result is not
-// kOk, `*stopped_at` is set to the instruction at which execution ended.
-Code Execute(Interp& in, Bytecode& code, Script& script,
-             const Instruction** stopped_at = nullptr);
-
-// Pushes a frame and an activation for a call of `command`, and returns the
-// activation. On failure, sets the error and returns null.
+// Pushes a frame and an activation for the body of `proc`, and returns the
+// activation. If the arguments do not fit, sets the error and returns null.
+// `room` bytes are left after the frame. Runs no Tcl code.
+Activation* EnterProc(Interp& in, Proc& proc, const ProcCall& call,
+                      size_t room = 0);
+// EnterProc, for the common case that the dispatch loop needs.
 Activation* EnterProcCommand(Interp& in, const ProcCommand& command,
                              Args words);
-// Pops the top activation, which must be a procedure's and have empty
-// temporaries. Takes the code of the body and returns the code of the call. May
-// run traces, and may leave a `tailcall` pending.
-Code LeaveProc(Activation& activation, Code code);
-// The fast path of LeaveProc, for a body that has ended with kOk. Returns false
-// and does nothing if leaving might run a trace or leave a `tailcall` pending.
-bool LeavePlainProc(Activation& activation) noexcept;
 
-// Runs Tcl code: executes `entry`, which must be the top activation, until it
-// ends. Does not pop it.
-Code Dispatch(Activation& entry);
+// Like EnterProc, but gives the frame an Owner, which is made from `arguments`
+// and must not throw meanwhile. Returns the frame, or null.
+template <typename Owner, typename... Arguments>
+Frame* EnterOwnedProc(Interp& in, Proc& proc, const ProcCall& call,
+                      Arguments&&... arguments) {
+  const Activation* activation = EnterProc(in, proc, call, sizeof(Owner));
+  if (activation == nullptr) return nullptr;
+  Frame* frame = activation->frame;
+  frame->owner = new (frame + 1) Owner(std::forward<Arguments>(arguments)...);
+  return frame;
+}
 
-// Deoptimises all code on the current call stack that was compiled for an
-// inline scope which is no longer valid. See Namespace::inline_scope.
-void DeoptimizeStaleCode(Interp& in) noexcept;
+// Pushes an activation that runs `code`, whose source is `text`, in the current
+// frame. Runs no Tcl code.
+Activation& EnterScript(Interp& in, Bytecode& code, const Value& text);
 
-// Sets the error for exceeding the recursion limit, and returns kError.
-Code TooDeep(Interp& in);
+// Pops the top activation, whose temporaries must be empty. Takes the code with
+// which its bytecode ended, and returns the code for the entry below. May run
+// traces.
+Code Leave(Activation& activation, Code code);
+// The fast path of Leave, for bytecode that has ended with kOk. Returns false
+// and does nothing if leaving might run a trace or make a tail call.
+bool LeavePlainly(Activation& activation) noexcept;
+// Pops the top activation, whatever its state. Runs no Tcl code.
+void Abandon(Activation& activation) noexcept;
+
+// Runs Tcl code: the dispatch loop. Passes `code` to the top entry, and goes on
+// until a code reaches a NativeCall.
+void Dispatch(Interp& in, Code code);
 
 }  // namespace tcl
 

@@ -4,10 +4,11 @@
 // These invariants hold between instructions:
 //   - A temporary that is not in use holds no reference.
 //   - The interpreter's result is empty.
-//   - Machine::act is the top activation, and its frame is the current frame.
+//   - Machine::act is the top entry, and the stack has its frame and depth.
 // An instruction that fails returns kUnwind, so the loop itself tests nothing.
 #include "interp/vm/data_instructions.h"
 #include "interp/vm/machine.h"
+#include "interp/vm/namespaces/command_lookup.h"
 #include "interp/vm/operator_instructions.h"
 #include "interp/vm/unwind.h"
 
@@ -40,79 +41,127 @@ TCL_INLINE Pc DoLoadElement(Machine& m, Pc pc) {
   return m.Result(pc, *element);
 }
 
-// Finishes the call at `pc`, which has returned `code`.
-TCL_INLINE Pc EndCall(Machine& m, Pc pc, Code code) {
-  Interp& in = m.act->in;
-  if (code != kOk || !in.pending_tailcall.empty() || m.act->in_tailcall)
-      [[unlikely]] {
-    return m.Resume(in, FinishCall(*m.act, code));
-  }
-  return m.EndCall(pc, in.TakeResult());
+// Returns whether the call at the activation's pc can take the fast path, as
+// far as that does not depend on the command.
+TCL_INLINE bool MayCallDirectly(const Machine& m) {
+  const Interp& in = m.act->in;
+  return !in.completion.has_details && !m.runtime.is_poll_requested() &&
+         !in.IsTooDeep(m.act->depth + 1);
 }
 
-TCL_INLINE Pc DoCall(Machine& m, Pc pc) {
-  Activation& act = *m.act;
-  Interp& in = act.in;
-  const CallSite& site = act.code->call_sites[pc->b];
-  auto* command = static_cast<Command*>(site.command.get());
-  if (site.stamp != act.frame->ns->lookup_stamp ||
-      command->version != site.version || in.completion.has_details ||
-      m.runtime.is_poll_requested()) {
-    return m.Resume(in, CallSlow(act, pc));
-  }
-  const std::span words(&m.Register(pc->c), pc->d);
-  const Operand* operand = &act.code->operand_lists[site.first_operand];
+// Copies the constants and locals among a call's operands to the registers of
+// its words. Returns false if a local needs a full access.
+TCL_INLINE bool GatherWords(Machine& m, const CallSite& site,
+                            std::span<Value> words) {
+  const Operand* operand = &m.act->code->operand_lists[site.first_operand];
   for (Value& word : words) {
     if (const Operand source = *operand++; !IsTemporary(source)) {
       const Value& value = m.Peek(source);
       if (!value) [[unlikely]] {
-        return m.Resume(in, CallSlow(act, pc));
+        return false;
       }
       new (&word) Value(value);
     }
   }
-  act.pc = pc;
-  if (command->kind == Command::Kind::kOther) {
-    return m.Resume(in, CallOther(act, *command));
-  }
-  ++in.command_count;
-  if (command->kind == Command::Kind::kBuiltin) {
-    return EndCall(m, pc,
-                   static_cast<BuiltinCommand*>(command)->Invoke(in, words));
-  }
-  Activation* callee =
-      EnterProcCommand(in, *static_cast<ProcCommand*>(command), words);
-  if (callee == nullptr) return Raise(act, kError);
-  m.Enter(*callee);
-  return callee->pc;
+  return true;
 }
 
-TCL_INLINE Pc DoCallList(Machine& m, Pc pc) {
+// Goes on after the command that was called at `pc` has returned `code`.
+TCL_INLINE Pc AfterCall(Machine& m, Interp& in, Pc pc, Code code) {
+  if (code == kOk && in.stack.top == m.act) [[likely]] {
+    in.stack.depth = m.act->depth;
+    return m.EndCall(pc, in.TakeResult());
+  }
+  if (code != kEntered) return m.Resume(in, Deliver(in, code));
+  m.Enter(*static_cast<Activation*>(in.stack.top));
+  return m.act->pc;
+}
+
+// Calls `command`, which has no traces, with `words`.
+TCL_INLINE Pc Invoke(Machine& m, Pc pc, Command& command, Args words) {
   Interp& in = m.act->in;
-  return m.Resume(in, CallList(*m.act, pc));
+  m.act->pc = pc;
+  in.stack.depth = m.act->depth + 1;
+  ++in.command_count;
+  Code code = kError;
+  if (command.kind == Command::Kind::kBuiltin) {
+    code = static_cast<BuiltinCommand&>(command).Invoke(in, words);
+  } else if (command.kind == Command::Kind::kOther) {
+    code = Ref(&command)->Invoke(in, words);
+  } else if (Activation* callee = EnterProcCommand(
+                 in, static_cast<ProcCommand&>(command), words)) {
+    m.Enter(*callee);
+    return callee->pc;
+  }
+  return AfterCall(m, in, pc, code);
+}
+
+// Runs a slow path that may push or pop entries.
+template <Pc (*path)(Activation&, Pc)>
+TCL_INLINE Pc Switching(Machine& m, Pc pc) {
+  Interp& in = m.act->in;
+  return m.Resume(in, path(*m.act, pc));
+}
+
+TCL_INLINE Pc DoCall(Machine& m, Pc pc) {
+  const CallSite& site = m.act->code->call_sites[pc->b];
+  const Namespace& ns = *m.act->frame->ns;
+  auto* command = static_cast<Command*>(site.command.get());
+  const std::span words(&m.Register(pc->c), pc->d);
+  if (site.stamp != ns.lookup_stamp) return Switching<CallSlow>(m, pc);
+  const bool is_current = site.is_own_command
+                              ? (command = ns.own_command)->traces.empty()
+                              : command->version == site.version;
+  if (!is_current || !MayCallDirectly(m) || !GatherWords(m, site, words))
+    return Switching<CallSlow>(m, pc);
+  return Invoke(m, pc, *command, words);
+}
+
+TCL_INLINE Pc DoCallComputed(Machine& m, Pc pc) {
+  Interp& in = m.act->in;
+  const CallSite& site = m.act->code->call_sites[pc->b];
+  const std::span words(&m.Register(pc->c), pc->d);
+  const Value& name = m.Peek(m.act->code->operand_lists[site.first_operand]);
+  Command* command =
+      name ? FindCommandCached(in, name, *m.act->frame->ns) : nullptr;
+  if (command == nullptr || !command->traces.empty() || in.is_watched() ||
+      in.watchdog != nullptr || !MayCallDirectly(m) ||
+      !GatherWords(m, site, words)) {
+    return Switching<CallSlow>(m, pc);
+  }
+  return Invoke(m, pc, *command, words);
+}
+
+TCL_INLINE Pc DoCallBuiltin(Machine& m, Pc pc) {
+  Interp& in = m.act->in;
+  const CallSite& site = m.act->code->call_sites[pc->b];
+  const std::span words(&m.Register(pc->c), pc->d);
+  if (!MayCallDirectly(m) || !GatherWords(m, site, words))
+    return Switching<CallSlow>(m, pc);
+  m.act->pc = pc;
+  in.stack.depth = m.act->depth + site.levels;
+  in.command_count += pc->n;
+  auto& command = static_cast<BuiltinCommand&>(*site.command);
+  return AfterCall(m, in, pc, command.InvokeUnchecked(in, words));
 }
 
 TCL_INLINE Pc DoReturn(Machine& m, Pc pc) {
   Activation& act = *m.act;
   Interp& in = act.in;
   const Value& result = m.Peek(pc->b);
-  if (!result) return m.Resume(in, ReturnSlow(act, pc));
+  if (!result) return Switching<ReturnSlow>(m, pc);
   Value value = m.Take(pc->b, result);
   for (int i = 1; i <= pc->a; ++i) act.registers[-i] = Value();
-  Activation* const caller = act.previous;
-  if (!act.is_entry && !caller->in_tailcall && LeavePlainProc(act)) [[likely]] {
-    m.Enter(*caller);
-    return m.EndCall(caller->pc, std::move(value));
+  StackEntry& below = *act.below;
+  const bool has_left = LeavePlainly(act);
+  if (has_left && below.kind == StackEntry::Kind::kActivation) [[likely]] {
+    in.stack.frame = below.frame;
+    in.stack.depth = below.depth;
+    m.Enter(static_cast<Activation&>(below));
+    return m.EndCall(m.act->pc, std::move(value));
   }
   in.Ok(std::move(value));
-  if (act.is_entry) return &kExit;
-  LeaveProc(act, kOk);
-  return m.Resume(in, FinishCall(*caller, kOk));
-}
-
-TCL_INLINE Pc DoUnwind(Machine& m, Pc /*pc*/) {
-  Interp& in = m.act->in;
-  return m.Resume(in, Unwind(*m.act));
+  return m.Resume(in, Deliver(in, has_left ? kOk : Leave(act, kOk)));
 }
 
 TCL_INLINE Pc DoJump(Machine& m, Pc pc) { return m.Jump(pc); }
@@ -155,36 +204,49 @@ TCL_INLINE Pc DoNextElement(Machine& m, Pc pc) {
 TCL_OUT_OF_LINE(Join)
 TCL_OUT_OF_LINE(MakeList)
 TCL_OUT_OF_LINE(AddWord)
-TCL_OUT_OF_LINE(Eval)
+TCL_OUT_OF_LINE(Store)
+TCL_OUT_OF_LINE(CheckLimits)
 TCL_OUT_OF_LINE(Fail)
 TCL_OUT_OF_LINE(Caught)
+TCL_OUT_OF_LINE(JumpIfRaised)
+TCL_OUT_OF_LINE(Hold)
+TCL_OUT_OF_LINE(ReadHeld)
+TCL_OUT_OF_LINE(Release)
+TCL_OUT_OF_LINE(Reraise)
 TCL_OUT_OF_LINE(Switch)
 TCL_OUT_OF_LINE(BeginList)
 TCL_OUT_OF_LINE(BeginDict)
+TCL_OUT_OF_LINE(TakeRest)
 TCL_OUT_OF_LINE(NextEntry)
-TCL_OUT_OF_LINE(Interpret)
 #undef TCL_OUT_OF_LINE
+
+// Nor have these, which may push or pop entries.
+#define TCL_SWITCHING(name) \
+  TCL_INLINE Pc Do##name(Machine& m, Pc pc) { return Switching<name>(m, pc); }
+TCL_SWITCHING(CallList)
+TCL_SWITCHING(Eval)
+TCL_SWITCHING(Interpret)
+TCL_SWITCHING(Unwind)
+#undef TCL_SWITCHING
 
 TCL_INLINE Pc DoExit(Machine& /*m*/, Pc pc) { return pc; }
 
 }  // namespace
 
-Code Dispatch(Activation& entry) {
+void Dispatch(Interp& in, Code code) {
   static constexpr const void* kLabels[] = {
 #define TCL_LABEL(name, fields) &&run_##name,
       TCL_INSTRUCTIONS(TCL_LABEL)
 #undef TCL_LABEL
   };
-  entry.is_entry = true;
-  Machine m(entry);
-  Pc pc = entry.pc;
+  Machine m(in);
+  Pc pc = m.Resume(in, Deliver(in, code));
   goto* kLabels[static_cast<int>(pc->op)];
   // Threaded dispatch: each instruction ends with its own indirect jump, which
   // the processor predicts better than a single shared jump.
-#define TCL_RUN(name, fields)                                                 \
-  run_##name                                                                  \
-      : if constexpr (Opcode::k##name == Opcode::kExit) return m.act->status; \
-  pc = Do##name(m, pc);                                                       \
+#define TCL_RUN(name, fields)                                          \
+  run_##name : if constexpr (Opcode::k##name == Opcode::kExit) return; \
+  pc = Do##name(m, pc);                                                \
   goto* kLabels[static_cast<int>(pc->op)];
   TCL_INSTRUCTIONS(TCL_RUN)
 #undef TCL_RUN

@@ -3,6 +3,7 @@
 #include "interp/value/utf8.h"
 #include "interp/vm/activation.h"
 #include "interp/vm/dirty_flag.h"
+#include "interp/vm/forwarding.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/return_options.h"
 
@@ -55,10 +56,9 @@ Code Interp::Error(Value message, Value code) {
 Code Interp::WrongArgs(Args shown, std::string_view usage) {
   List words(shown);
   const Value* source = shown.data();
-  for (const Rewrite* rewrite = stack.rewrite;
-       rewrite != nullptr && rewrite->words == source &&
-       words.size() >= rewrite->inserted;
-       rewrite = rewrite->previous) {
+  for (const Rewrite* rewrite = nullptr;
+       (rewrite = FindRewrite(*this, source)) != nullptr &&
+       words.size() >= rewrite->inserted;) {
     words.Replace(0, rewrite->inserted,
                   OriginalWords(*rewrite, words.elements()).elements());
     source = rewrite->original.data();
@@ -103,9 +103,9 @@ void Interp::LogCommand(std::string_view command) {
   if (error_stack.empty())
     error_stack.AppendAll({{Value("INNER"), Value(command)}});
   // Under `uplevel`, the innermost procedure's frame is not the current frame.
-  const Activation* inner = stack.activation;
+  const Activation* inner = InnermostActivation(*this);
   while (inner != nullptr && !inner->proc && inner->frame == stack.frame) {
-    inner = inner->previous;
+    inner = inner->Previous();
   }
   if (inner != nullptr && inner->frame->level > stack.frame->level) {
     error_stack.AppendAll(

@@ -53,16 +53,15 @@ struct Frame {
 };
 
 // The hooks through which a lambda or a method customises the frame in which
-// its body runs.
+// its body runs. It is stored beside the frame, and is destroyed with it.
 class FrameOwner {
  public:
+  virtual ~FrameOwner() = default;
+
   // Returns the description for errorInfo, such as `lambda term "..."`.
   virtual String Describe() const = 0;
   // Adds the keys that `info frame` shows in place of "proc".
   virtual void AddFrameInfo(Dict* /*info*/) const {}
-  // Called after the arguments are bound and before the body starts. May fill
-  // empty registers with links. Runs no Tcl code.
-  virtual void OnEnter(Interp& /*in*/, Frame& /*frame*/) {}
   // Called for a local that has no register and does not exist. Returns the
   // variable to link it to, or null. Runs no Tcl code.
   virtual VarRef ResolveVariable(Interp& /*in*/, const Value& /*name*/) {
@@ -70,30 +69,6 @@ class FrameOwner {
   }
   // Returns the names that ResolveVariable knows, which `info vars` lists too.
   virtual List ImpliedVariables() const { return {}; }
-
- protected:
-  ~FrameOwner() = default;
-};
-
-// Pushes a frame whose variables are those of `ns`, as `namespace eval` does,
-// for the life of this object.
-class NamespaceFrame {
- public:
-  NamespaceFrame(Interp& in, Namespace& ns, Args words,
-                 FrameOwner* owner = nullptr);
-  ~NamespaceFrame();
-  NamespaceFrame(const NamespaceFrame&) = delete;
-  NamespaceFrame& operator=(const NamespaceFrame&) = delete;
-
-  // Pops the frame, and returns `code`. If the namespace was deleted while the
-  // frame ran, this completes the deletion, which may run Tcl code. If Leave is
-  // not called, the destructor pops the frame without running traces.
-  Code Leave(Code code);
-
- private:
-  Interp& in_;
-  Frame frame_;
-  bool has_left_ = false;
 };
 
 // Finds the frame for a level such as "2" or "#0". If `word` is not a level,

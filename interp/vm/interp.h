@@ -18,18 +18,16 @@
 #include "interp/value/list.h"
 #include "interp/value/memory.h"
 #include "interp/value/value.h"
+#include "interp/vm/call_stack.h"
 #include "interp/vm/code.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/frame.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/namespaces/command.h"
 #include "interp/vm/namespaces/namespace.h"
-#include "interp/vm/register_stack.h"
 
 namespace tcl {
 
-struct Activation;
-struct Rewrite;
 class VmRuntime;
 
 // The result, return options and error state that a script leaves besides its
@@ -52,49 +50,12 @@ struct Completion {
   bool is_logged = false;  // errorInfo already shows the command that failed.
 };
 
-struct CallStack;
-
-// The execution state of an interpreter. Each coroutine has its own.
-struct CallState {
-  Frame* frame = nullptr;            // The frame whose variables are in use.
-  Activation* activation = nullptr;  // The innermost running bytecode.
-  int depth = 0;                     // The number of nested evaluations.
-  const Rewrite* rewrite = nullptr;
-  Command* coroutine = nullptr;        // The coroutine that owns this stack.
-  const CallStack* resumer = nullptr;  // The stack that resumed the coroutine.
-  // While this is not 0, `yield` is an error. See YieldBarrier.
-  int yield_barriers = 0;
-  // The Interp::scope_epoch at which DeoptimizeStaleCode last checked this
-  // stack.
-  uint64_t checked_epoch = 0;
-};
-
-struct CallStack : CallState {
-  RegisterStack registers;
-};
-
-// The arguments of Interp::Forward, which replaces the first words of a call
-// and invokes the resulting command.
-struct Forwarding {
-  Args words;      // The original call.
-  size_t removed;  // How many of its first words to replace.
-  Args prefix;     // The words that replace them.
-  // What `wrong # args` shows for the removed words. If it is empty, the words
-  // themselves are shown.
-  Args shown;
-  // The namespace in which to look the command up; null for the current one.
-  Namespace* context = nullptr;
-  Command* command = nullptr;  // The command, if it is known already.
-  // See ProcCall::is_tail_position.
-  bool is_tail_position = true;
-};
-
 // The hook through which resource limits and cancellation check a running
 // interpreter.
 class Watchdog {
  public:
-  // Called before each command and on each loop iteration. The fast paths are
-  // disabled while a watchdog is set. May run Tcl code in other interpreters.
+  // Called before each command and on each loop iteration. May run Tcl code in
+  // other interpreters.
   virtual Code Check(Interp& in) = 0;
   // Like Check, for a command that is waiting. It always reads the clock,
   // whatever the limit's granularity.
@@ -172,26 +133,13 @@ class Interp final : public RefCounted {
     completion.result = Value::Empty();
   }
 
-  // ---- Running Tcl code, in the current frame. Each leaves a result.
+  // ---- Running Tcl code to its end, in the current frame. Each leaves a
+  // result. These nest on the native stack, and the code cannot yield unless
+  // the stack is a borrowed one. A command that only passes control on to Tcl
+  // code uses the functions of control.h instead.
 
-  // Evaluates a script. A list that has no string runs as one command, without
-  // being parsed. Any other script caches its bytecode in the value.
   Code Eval(const Value& script);
   Code EvalGlobal(const Value& script);
-  // Like Eval, for a script that is a word of the running command. An error
-  // adds "(WHAT line N)" to errorInfo, unless tclsh would have inlined the
-  // script and so would not show that line.
-  Code EvalBody(const Value& body, std::string_view what) {
-    return EvalBody(body, {what});
-  }
-  // Like the overload above, with WHAT in pieces that are joined only after an
-  // error.
-  Code EvalBody(const Value& body,
-                std::initializer_list<std::string_view> what);
-  // Runs the text of the file `path` as `source` does, `info script` included.
-  // `normalized` is the path that `info frame` shows.
-  Code EvalFile(const Value& script, const Value& path, const Value& normalized,
-                bool is_top_level = false);
   // Runs a script that comes from the host. As in tclsh, its own commands are
   // not inlined, and errorInfo shows each command that encloses the one that
   // failed. `top_level` decides how codes besides kOk and kError are treated.
@@ -200,7 +148,6 @@ class Interp final : public RefCounted {
   // requires: a code that is not accepted becomes an error. Runs no Tcl code.
   Code SettleTopLevel(Code code);
   Code EvalExpr(const Value& expression);
-  Code EvalCondition(const Value& expression, bool* holds);
 
   // Runs one command, with no substitution. The name is looked up from
   // `context`, if that is given. An error is logged in errorInfo.
@@ -212,16 +159,6 @@ class Interp final : public RefCounted {
   // without a lookup.
   Code InvokeUnlogged(Args words, Namespace* context = nullptr,
                       Command* command = nullptr);
-  // Rewrites a call and invokes it, for ensembles, aliases and the like. An
-  // error is not logged, and `wrong # args` shows the original words.
-  Code Forward(const Forwarding& forwarding);
-  // Like InvokeUnlogged, but may leave a `tailcall` pending.
-  Code Dispatch(Args words, Namespace* context, Command* command);
-  // Runs the `tailcall` that a command in tail position may have left, and
-  // returns the final code.
-  Code FinishTailcalls(Code code) {
-    return pending_tailcall.empty() ? code : RunTailcalls(code);
-  }
 
   // ---- Lifetime.
 
@@ -236,14 +173,22 @@ class Interp final : public RefCounted {
   // Exchanges `stack` with a coroutine's, to enter or leave it.
   void SwapStack(CallStack& other) noexcept;
 
-  // Whether inlining is disabled, so that every command goes through
-  // Interp::Dispatch. Call InvalidateCompiledCode after changing any field that
-  // this reads.
-  bool is_watched() const {
-    return !step_traces.empty() || watchdog != nullptr || is_deleted;
+  // Whether every command must go through StartCommand.
+  bool is_watched() const { return !step_traces.empty() || is_deleted; }
+  // Whether a command that runs at `depth` would exceed the recursion limit.
+  bool IsTooDeep(int depth) const {
+    return depth + stack.outer_depth > recursion_limit;
   }
-  // Invalidates all compiled code and the inline caches of all call sites.
+  // Invalidates all compiled code, and deoptimises the code that is running.
+  // Call it after changing anything that CompileOptions depends on.
   void InvalidateCompiledCode() noexcept;
+  // Call this when a script may have traced the reading of a variable.
+  void ExpectReadTraces() noexcept {
+    if (!std::exchange(has_read_traces, true)) InvalidateCompiledCode();
+  }
+  // Call this when `step_traces` has become empty, or has ceased to be. The
+  // code that was compiled without step traces is kept.
+  void OnSteppingChanged() noexcept;
 
   // Whether this interpreter has never created the built-in with this
   // BuiltinNamespace::Member::number. A used built-in is not created again, so
@@ -278,19 +223,22 @@ class Interp final : public RefCounted {
   Vector<Ref<CommandTrace>> step_traces;  // The active step traces.
   Watchdog* watchdog = nullptr;
 
-  // The `tailcall` that is waiting to run: the name of its namespace, followed
-  // by its words. Empty if there is none.
-  List pending_tailcall;
-  // The Namespace::inline_scope that is shared by all namespaces in which no
-  // built-in command is shadowed.
-  uint64_t plain_scope;
-  // Changes whenever any Namespace::inline_scope does.
-  uint64_t scope_epoch = 0;
+  // The queue of deleted coroutines whose stacks are being freed.
+  Coroutine* abandoned_coroutines = nullptr;
+  // Whether a script has ever traced the reading of a variable.
+  bool has_read_traces = false;
+
+  // What kTailcall stands for: the name of a namespace, followed by the words
+  // of a command.
+  List tailcall;
+  // Bytecode is valid only if its `epoch` equals this. It is odd while there
+  // are step traces.
+  uint64_t code_epoch;
+  // Changes whenever some bytecode may have ceased to be valid.
+  uint64_t invalidations = 0;
 
  private:
   void FlushDetails();
-  Code RunTailcalls(Code code);
-  Code InvokeUnknown(Args words, Namespace& context);
 
   VmRuntime& runtime_;
   uint64_t used_builtins_[kMaxBuiltins / 64] = {};
@@ -304,8 +252,9 @@ class FrameScope : ScopedValue<Frame*> {
   FrameScope(Interp& in, Frame& frame) : ScopedValue(in.stack.frame, &frame) {}
 };
 
-// Forbids `yield` for the life of this object. It is for C++ code that has
-// temporarily changed shared state, and so must not be left suspended.
+// Forbids `yield` for the life of this object, even on a borrowed stack. It is
+// for C++ code that has temporarily changed shared state, and so must not be
+// left suspended.
 class YieldBarrier : ScopedValue<int> {
  public:
   explicit YieldBarrier(Interp& in)

@@ -65,10 +65,7 @@ Location LocateIn(Activation* activation, std::string_view wanted) {
   const Location& origin = OriginOf(*activation);
   // If tclsh inlines a body, it numbers the body's lines as part of the
   // enclosing script.
-  const Instruction& call = *activation->pc;
-  const bool is_inlined = call.op == Opcode::kCall &&
-                          activation->code->call_sites[call.b].hides_bodies;
-  if (!origin.file && !is_inlined) return {};
+  if (!origin.file && !activation->HidesBodies()) return {};
   const std::string_view source = activation->source();
   const std::string_view text = command->TextIn(source);
   Tokens tokens;
@@ -89,9 +86,9 @@ Location LocateIn(Activation* activation, std::string_view wanted) {
 
 const Location& OriginOf(Activation& activation) {
   if (activation.proc) return activation.proc->location;
-  Script& script = *activation.script;
+  Script& script = activation.script();
   if (!script.is_located) {
-    script.location = LocateIn(activation.previous, script.text.str());
+    script.location = LocateIn(activation.Previous(), script.text.str());
     script.is_located = true;
   }
   return script.location;
@@ -100,7 +97,7 @@ const Location& OriginOf(Activation& activation) {
 }  // namespace
 
 Location LocateWord(Interp& in, const Value& word) {
-  return LocateIn(in.stack.activation, word.str());
+  return LocateIn(InnermostActivation(in), word.str());
 }
 
 Dict DescribeLocation(Activation& activation) {

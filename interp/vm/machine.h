@@ -13,6 +13,7 @@
 #include "interp/vm/activation.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/slow_paths.h"
+#include "interp/vm/unwind.h"
 #include "interp/vm/variables/var_access.h"
 #include "interp/vm/vm_runtime.h"
 
@@ -28,8 +29,8 @@ inline constinit const Value kNoValue;
 
 class Machine {
  public:
-  TCL_INLINE explicit Machine(Activation& activation)
-      : runtime(activation.in.runtime()) {
+  TCL_INLINE explicit Machine(Interp& in) : runtime(in.runtime()) {}
+  TCL_INLINE explicit Machine(Activation& activation) : Machine(activation.in) {
     Enter(activation);
   }
 
@@ -43,7 +44,7 @@ class Machine {
   // Reloads the state from the top activation, which a slow path may have
   // changed, and returns `pc`.
   TCL_INLINE Pc Resume(Interp& in, Pc pc) {
-    Enter(*in.stack.activation);
+    if (pc != &kExit) Enter(*static_cast<Activation*>(in.stack.top));
     return pc;
   }
 

@@ -5,6 +5,8 @@
 #include "interp/value/text.h"
 #include "interp/vm/activation.h"
 #include "interp/vm/archive.h"
+#include "interp/vm/code_cache.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/variables/variables.h"
@@ -51,7 +53,7 @@ Proc::~Proc() {
 }
 
 Code Proc::Create(Interp& in, const Value& parameters, const Value& body,
-                  Ref<Proc>* proc) {
+                  Ref<Proc>* proc, bool may_be_literal) {
   List specifiers;
   TCL_TRY(GetList(in, parameters, &specifiers));
   const Ref<Proc> made = New<Proc>();
@@ -64,7 +66,7 @@ Code Proc::Create(Interp& in, const Value& parameters, const Value& body,
     if (!made->is_variadic && !parameter.default_value) made->min_args = i + 1;
   }
   made->body = body;
-  made->location = LocateWord(in, body);
+  if (may_be_literal) made->location = LocateWord(in, body);
   *proc = made;
   return kOk;
 }
@@ -102,22 +104,39 @@ Value ProcCommand::Save(Saver& /*saver*/) const {
   return Record(kSavedProcCommand.kind, proc->Save());
 }
 
+bool Proc::Fits(const Bytecode* code, const Interp& in,
+                const Namespace& ns) const {
+  return code != nullptr && code->kind == CodeKind::kProcedure &&
+         IsValid(*code, in, ns) && code->parameter_count == parameters.size() &&
+         std::equal(parameters.begin(), parameters.end(),
+                    code->local_names.begin(),
+                    [](const Parameter& parameter, const Value& name) {
+                      return parameter.name == name;
+                    });
+}
+
 Bytecode& Proc::CodeFor(Interp& in, Namespace& ns) {
-  if (code_ != nullptr && code_->scope == ns.inline_scope) return *code_;
-  Vector<Value> names;
-  for (const Parameter& parameter : parameters) names.push_back(parameter.name);
-  const Ref<Bytecode> code =
-      CompileFor(in, ns, body.str(), CodeKind::kProcedure, names);
+  // Lambdas and methods are often made afresh around the same body, so their
+  // code is also cached in the body's value. Named procedures do not share
+  // code: those of different namespaces would evict each other's inline caches.
+  const bool shares_code = command == nullptr;
+  Ref<Bytecode> code = shares_code ? body.cached<Bytecode>() : nullptr;
+  if (!Fits(code.get(), in, ns)) {
+    Vector<Value> names;
+    names.reserve(parameters.size());
+    for (const Parameter& each : parameters) names.push_back(each.name);
+    code = CompileFor(in, ns, body.str(), CodeKind::kProcedure, names);
+    if (shares_code) body.Cache(code.get());
+  }
   code->AddRef();
   if (Bytecode* old = std::exchange(code_, code.get())) old->DropRef();
   return *code_;
 }
 
 Code ProcCommand::Invoke(Interp& in, Args words) {
-  if (is_deleted()) return in.InvokeUnlogged(words);
-  const Ref<Proc> keep = proc;
-  return CallProc(in, *keep,
-                  {.ns = ns, .words = words, .is_tail_position = true});
+  if (is_deleted()) return StartCommand(in, words);
+  return EnterProc(in, *proc, {.ns = ns, .words = words}) != nullptr ? kEntered
+                                                                     : kError;
 }
 
 namespace {

@@ -26,10 +26,10 @@ class Proc final : public RefCounted {
   };
 
   // Creates a procedure, or fails if `parameters` is malformed. If `body` is a
-  // literal word of the running command, records its location. Runs no Tcl
-  // code.
+  // literal word of the running command, and `may_be_literal` allows for that,
+  // records its location. Runs no Tcl code.
   static Code Create(Interp& in, const Value& parameters, const Value& body,
-                     Ref<Proc>* proc);
+                     Ref<Proc>* proc, bool may_be_literal = true);
 
   Proc();
   ~Proc() override;
@@ -38,8 +38,8 @@ class Proc final : public RefCounted {
   Value Save() const;
   static Ref<Proc> Load(Interp& in, Fields saved);
 
-  // Returns the body's bytecode for `ns`, compiling it if the cached bytecode
-  // is not valid there. Runs no Tcl code.
+  // Finds or compiles the body's bytecode for `ns`, once last_code() has turned
+  // out not to be valid there. Runs no Tcl code.
   Bytecode& CodeFor(Interp& in, Namespace& ns);
   // The cached bytecode, which may be out of date or null.
   Bytecode* last_code() const { return code_; }
@@ -53,26 +53,11 @@ class Proc final : public RefCounted {
   Command* command = nullptr;
 
  private:
+  // Whether `code` is this procedure's, and is valid in `ns`.
+  bool Fits(const Bytecode* code, const Interp& in, const Namespace& ns) const;
+
   Bytecode* code_ = nullptr;  // Holds a reference.
 };
-
-// The arguments of CallProc.
-struct ProcCall {
-  Namespace* ns;
-  Args words;       // What `info level` shows.
-  size_t skip = 1;  // How many leading words are not arguments.
-  FrameOwner* owner = nullptr;
-  // What `wrong # args` shows for the skipped words. If it is empty, the words
-  // themselves are shown.
-  std::string_view usage_name;
-  // Set this if the caller is a Command::Invoke that returns the code at once.
-  // A `tailcall` is then left pending for that command's caller to run, so that
-  // it uses no more native stack.
-  bool is_tail_position = false;
-};
-
-// Runs Tcl code: executes the body of `proc` in a new frame.
-Code CallProc(Interp& in, Proc& proc, const ProcCall& call);
 
 class ProcCommand final : public Command {
  public:

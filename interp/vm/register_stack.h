@@ -1,5 +1,5 @@
-// The stack that holds the activations and registers of running bytecode. It
-// grows in chunks, so pointers into it stay valid.
+// The memory of a CallStack: its entries, and the registers of its activations.
+// It grows in chunks, so pointers into it stay valid.
 #ifndef INTERP_VM_REGISTER_STACK_H_
 #define INTERP_VM_REGISTER_STACK_H_
 

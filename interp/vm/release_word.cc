@@ -10,25 +10,26 @@
 namespace tcl {
 namespace {
 
-// Returns the register that holds `word`, if it may be emptied, or else null.
+// Returns the place that holds `word`, if it may be emptied, or else null.
 Value* FindSpareWord(Interp& in, const Value& word) {
-  const Activation* caller = in.stack.activation;
-  if (!IsLastOwner(word) || caller == nullptr ||
-      caller->pc->op != Opcode::kCall || in.is_watched()) {
+  // If bytecode called the command directly, no trace or forwarding command
+  // will read the words after the call.
+  StackEntry* top = in.stack.top;
+  if (!IsLastOwner(word) || top == nullptr ||
+      top->kind != StackEntry::Kind::kActivation) {
     return nullptr;
   }
-  // An execution trace would read the words after the call. A traced command is
-  // never put in an inline cache, so a valid cache proves that there is no
-  // trace.
-  const Instruction& call = *caller->pc;
-  const CallSite& site = caller->code->call_sites[call.b];
-  if (site.stamp != caller->frame->ns->lookup_stamp ||
-      static_cast<Command*>(site.command.get())->version != site.version) {
-    return nullptr;
+  const auto& caller = *static_cast<Activation*>(top);
+  const Instruction& call = *caller.pc;
+  std::span<Value> words;
+  if (call.op == Opcode::kCallList) {
+    words = List::Of(caller.registers[IndexOf(call.c)]).MutableElements();
+  } else if (call.op == Opcode::kCall || call.op == Opcode::kCallComputed ||
+             call.op == Opcode::kCallBuiltin) {
+    words = {caller.registers + IndexOf(call.c), static_cast<size_t>(call.d)};
   }
-  for (Value& temporary :
-       std::span(caller->registers + IndexOf(call.c), call.d)) {
-    if (&temporary == &word) return &temporary;
+  for (Value& each : words) {
+    if (&each == &word) return &each;
   }
   return nullptr;
 }
@@ -41,8 +42,9 @@ Value ReleaseWord(Interp& in, const Value& word) {
 }
 
 Value TakeWord(Interp& in, const Value& word) {
-  Value* spare = FindSpareWord(in, word);
-  return spare != nullptr ? std::exchange(*spare, Value::Empty()) : word;
+  Value released = ReleaseWord(in, word);
+  if (released) return released;
+  return word;
 }
 
 }  // namespace tcl

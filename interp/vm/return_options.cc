@@ -169,7 +169,7 @@ Code GetCompletionCode(Interp& in, const Value& word, Code* code) {
 }
 
 Code UnexpectedCode(Interp& in, Code code) {
-  const int number = code;
+  const auto number = static_cast<int>(code);
   return in.Error(code == kBreak ? "invoked \"break\" outside of a loop"
                   : code == kContinue
                       ? "invoked \"continue\" outside of a loop"

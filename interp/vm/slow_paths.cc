@@ -7,46 +7,12 @@
 #include "interp/value/text.h"
 #include "interp/vm/arithmetic.h"
 #include "interp/vm/convert.h"
-#include "interp/vm/machine.h"
-#include "interp/vm/namespaces/command_lookup.h"
-#include "interp/vm/namespaces/command_traces.h"
-#include "interp/vm/return_options.h"
+#include "interp/vm/slow_operands.h"
 #include "interp/vm/unwind.h"
 #include "interp/vm/variables/variables.h"
 
 namespace tcl {
 namespace {
-
-// Ends the instruction with the code of `call`, unless that is kOk.
-#define TCL_OR_RAISE(act, call)                                               \
-  do {                                                                        \
-    if (const Code raised = (call); raised != kOk) return Raise(act, raised); \
-  } while (false)
-
-// Publishes `pc` as the running instruction, for errors and traces to read, and
-// returns a Machine for `act`.
-TCL_INLINE Machine At(Activation& act, Pc pc) {
-  act.pc = pc;
-  return Machine(act);
-}
-
-const Value& NameOf(const Activation& act, Operand variable) {
-  return IsNamed(variable) ? act.code->variable_sites[IndexOf(variable)].name
-                           : act.code->local_names[IndexOf(variable)];
-}
-
-[[gnu::noinline]] Code ReadVariable(Activation& act, Operand local,
-                                    Value* value) {
-  return GetVar(act.in, VarName(NameOf(act, local), Value()), value);
-}
-
-// Reads an operand, with a full variable access if needed, and consumes it.
-TCL_INLINE Code Read(const Machine& m, Operand operand, Value* value) {
-  const Value& peeked = m.Peek(operand);
-  if (!peeked) return ReadVariable(*m.act, operand, value);
-  *value = m.Take(operand, peeked);
-  return kOk;
-}
 
 Code ReadAll(const Machine& m, uint32_t first, std::span<Value> values) {
   const Operand* operand = m.act->code->operand_lists.data() + first;
@@ -63,87 +29,22 @@ Pc RaiseFromOperator(Activation& act, Pc pc) {
   return Raise(act, kError);
 }
 
-// Returns the procedure that `command` is or imports. Returns null if there is
-// none, or if a trace or a watchdog has to see the call.
-TCL_INLINE ProcCommand* AsPlainProc(const Interp& in, Command* command) {
-  if (in.is_watched()) return nullptr;
-  while (command != nullptr && !HasExecutionTraces(*command)) {
-    if (command->kind == Command::Kind::kProc) {
-      return command->is_deleted() ? nullptr
-                                   : static_cast<ProcCommand*>(command);
-    }
-    command = command->imported();
-  }
-  return nullptr;
-}
-
-// If `command` is a procedure that can run in this dispatch loop, enters it and
-// returns its first instruction. Otherwise runs the command to its end, sets
-// `*code`, and returns null.
-TCL_INLINE Pc StartCall(Interp& in, Args words, Namespace& context,
-                        Command* command, Code* code) {
-  ProcCommand* callee = AsPlainProc(in, command);
-  if (callee == nullptr) {
-    if (command == nullptr || in.is_watched() || HasExecutionTraces(*command))
-        [[unlikely]] {
-      *code = in.Dispatch(words, &context, command);
-    } else {
-      const Ref<Command> keep(command);
-      ++in.command_count;
-      *code = command->Invoke(in, words);
-    }
-    return nullptr;
-  }
-  ++in.command_count;
-  const Activation* entered = EnterProcCommand(in, *callee, words);
-  *code = kError;
-  return entered == nullptr ? nullptr : entered->pc;
-}
-
-// Like StartCall, but first looks up the command.
-TCL_INLINE Pc FindAndStartCall(Interp& in, Args words, Namespace& context,
-                               Code* code) {
-  in.runtime().Poll();
-  in.ResetResult();
-  return StartCall(
-      in, words, context,
-      words.empty() ? nullptr : FindCommandCached(in, words[0], context), code);
-}
-
-// Returns the command that the site names, or null, and fills the site's inline
-// cache. The cache stays empty, which keeps the call on the slow path, if the
-// command is traced or the interpreter is watched (see Interp::is_watched).
-Command* ResolveCallSite(Interp& in, CallSite& site, Namespace& ns) {
-  auto* command = static_cast<Command*>(site.command.get());
-  if (site.stamp == ns.lookup_stamp && command->version == site.version)
-    return command;
-  command = FindCommand(in, site.name, &ns);
-  if (command != nullptr && !HasExecutionTraces(*command) && !in.is_watched()) {
-    site.command = command;
-    site.version = command->version;
-    site.stamp = ns.lookup_stamp;
-  }
-  return command;
-}
-
-// FinishCall, with its most common case inlined.
-TCL_INLINE Pc FinishPlainCall(Activation& act, Code code) {
-  if (code != kOk || !act.in.pending_tailcall.empty())
-    return FinishCall(act, code);
-  return Machine(act).EndCall(act.pc, act.in.TakeResult());
-}
-
-// Ends the top activation, and returns the next instruction of its caller.
-Pc Leave(Activation& act, Code code) {
-  if (act.is_entry) {
-    act.status = code;
-    return &kExit;
-  }
-  Activation& caller = *act.previous;
-  return FinishCall(caller, LeaveProc(act, code));
+// Like Frame::FindRegister, through the site's cache.
+Slot* FindRegister(const Frame& frame, VariableSite& site) {
+  if (site.procedure_id == frame.code->id)
+    return frame.locals + site.register_index;
+  Slot* slot = frame.FindRegister(site.name);
+  if (slot == nullptr) return nullptr;
+  site.procedure_id = frame.code->id;
+  site.register_index = slot - frame.locals;
+  return slot;
 }
 
 }  // namespace
+
+Code ReadVariable(Activation& act, Operand local, Value* value) {
+  return GetVar(act.in, VarName(NameOf(act, local), Value()), value);
+}
 
 Pc StoreSlow(Activation& act, Pc pc, Operand to, Word word, Pc next) {
   Value value = Value::FromWord(word);
@@ -166,7 +67,10 @@ Slot* ResolveSite(Activation& act, VariableSite& site) {
                          : site.kind == VariableSite::kDeclared
                              ? VarScope::kNamespace
                              : VarScope::kFrame;
-  Slot* slot = FindSlot(act.in, frame, site.name, scope);
+  Slot* slot = nullptr;
+  if (frame.is_procedure() && site.kind == VariableSite::kPlain)
+    slot = FindRegister(frame, site);
+  if (slot == nullptr) slot = FindSlot(act.in, frame, site.name, scope);
   if (slot == nullptr) return nullptr;
   if (frame.variable_key == 0) frame.variable_key = runtime.NewId();
   site.key =
@@ -241,31 +145,19 @@ Pc AddWord(Activation& act, Pc pc) {
   return pc + 1;
 }
 
-Pc Eval(Activation& act, Pc pc) {
+Pc Store(Activation& act, Pc pc) {
   const Machine m = At(act, pc);
-  const Value script = std::move(m.Register(pc->b));
-  TCL_OR_RAISE(act, act.in.Eval(script));
-  Value result = act.in.TakeResult();
-  return pc->a == kNoOperand ? pc + 1 : m.Result(pc, std::move(result));
+  Value name;
+  TCL_OR_RAISE(act, Read(m, pc->b, &name));
+  TCL_OR_RAISE(act, SetVar(act.in, name, std::move(m.Register(pc->c))));
+  return pc + 1;
 }
 
-Pc Fail(Activation& act, Pc pc) {
-  const Machine m = At(act, pc);
-  act.in.Error(m.Raw(pc->a), pc->b == kNoOperand ? Value() : m.Raw(pc->b));
-  if (pc->c != kNoOperand) act.in.AddErrorInfo(m.Raw(pc->c).str());
-  return Raise(act, kError);
-}
-
-Pc Caught(Activation& act, Pc pc) {
-  const Machine m = At(act, pc);
+Pc CheckLimits(Activation& act, Pc pc) {
+  act.pc = pc;
   Interp& in = act.in;
-  const Code code = std::exchange(act.status, kOk);
-  if (pc->c != kNoOperand)
-    m.Register(pc->c) = GetReturnOptions(in, code).ToValue();
-  if (pc->a != kNoOperand && code != kOk) m.Register(pc->a) = in.result();
-  m.Register(pc->b) = Value::Int(code);
-  if (code == kError) in.AddErrorInfo("");
-  in.ResetResult();
+  if (in.watchdog != nullptr) TCL_OR_RAISE(act, in.watchdog->Check(in));
+  in.command_count += pc->n;
   return pc + 1;
 }
 
@@ -332,6 +224,16 @@ Pc BeginDict(Activation& act, Pc pc) {
   return pc + 1;
 }
 
+Pc TakeRest(Activation& act, Pc pc) {
+  const Machine m = At(act, pc);
+  Value rest = std::move(m.Register(pc->b));
+  List& list = List::Of(rest);
+  const auto taken =
+      static_cast<size_t>(m.Register(pc->b + kOperandSize).small_int());
+  if (taken >= list.size()) return m.Result(pc, Value::Empty());
+  return m.Result(pc, List(list.elements().subspan(taken)).ToValue());
+}
+
 Pc NextEntry(Activation& act, Pc pc) {
   const Machine m = At(act, pc);
   const auto entries = Dict::Of(m.Register(pc->b)).table().entries();
@@ -373,112 +275,6 @@ Pc NormalizeSlow(Activation& act, Pc pc) {
   TCL_OR_RAISE(act, Read(m, pc->b, &value));
   TCL_OR_RAISE(act, NormalizeNumber(act.in, value, &value));
   return m.Result(pc, std::move(value));
-}
-
-Pc Interpret(Activation& act, Pc pc) {
-  const Machine m = At(act, pc);
-  Interp& in = act.in;
-  const Bytecode& code = *act.code;
-  const CommandSpan* command = code.CommandAt(pc);
-  for (const CommandSpan* outer = command;
-       outer != nullptr && outer->begin == code.IndexOf(pc);
-       outer = code.ParentOf(*outer)) {
-    if (outer->is_inlined) command = outer;
-  }
-  Value& script = act.code->deoptimized[Value::Int(command->begin)];
-  if (!script) script = Value(command->TextIn(act.source()));
-  const Code status = in.Eval(Value(script));
-  if (status == kError) AdoptError(in, command->line - 1);
-  if (status != kOk) return Raise(act, status);
-  const Pc next = &code.instructions[command->end];
-  Value result = in.TakeResult();
-  return command->result == kNoOperand
-             ? next
-             : m.Store(pc, command->result, std::move(result), next);
-}
-
-Pc CallSlow(Activation& act, Pc pc) {
-  const Machine m = At(act, pc);
-  Interp& in = act.in;
-  CallSite& site = act.code->call_sites[pc->b];
-  const std::span words(&m.Register(pc->c), pc->d);
-  const Operand* operand = &act.code->operand_lists[site.first_operand];
-  for (Value& word : words) {
-    if (!IsTemporary(*operand)) TCL_OR_RAISE(act, Read(m, *operand, &word));
-    ++operand;
-  }
-  Namespace& ns = *act.frame->ns;
-  Code code = kOk;
-  Pc start = nullptr;
-  if (site.name) {
-    Poll();
-    in.ResetResult();
-    start = StartCall(in, words, ns, ResolveCallSite(in, site, ns), &code);
-  } else {
-    start = FindAndStartCall(in, words, ns, &code);
-  }
-  return start != nullptr ? start : FinishPlainCall(act, code);
-}
-
-Pc CallOther(Activation& act, Command& command) {
-  Interp& in = act.in;
-  const Args words(act.registers + IndexOf(act.pc->c), act.pc->d);
-  Code code = kOk;
-  if (command.imported() == nullptr) {
-    const Ref<Command> keep(&command);
-    ++in.command_count;
-    code = command.Invoke(in, words);
-  } else if (const Pc start =
-                 StartCall(in, words, *act.frame->ns, &command, &code)) {
-    return start;
-  }
-  return FinishPlainCall(act, code);
-}
-
-Pc CallList(Activation& act, Pc pc) {
-  const Args words = ToMutableList(&At(act, pc).Register(pc->c))->elements();
-  Code code = kOk;
-  const Pc start = FindAndStartCall(act.in, words, *act.frame->ns, &code);
-  return start != nullptr ? start : FinishCall(act, code);
-}
-
-Pc FinishCall(Activation& act, Code code) {
-  const Machine m(act);
-  Interp& in = act.in;
-  const Pc pc = act.pc;
-  while (!in.pending_tailcall.empty()) {
-    List call = std::exchange(in.pending_tailcall, {});
-    if (code != kOk) break;
-    act.in_tailcall = false;
-    Namespace* ns = nullptr;
-    TCL_OR_RAISE(act, GetNamespace(in, call[0], &ns));
-    const Ref<Namespace> keep(ns);
-    // The tail call's words replace those of the finished call in its register,
-    // which keeps them alive.
-    const Args words = call.elements().subspan(1);
-    m.Register(pc->c) = std::move(call).ToValue();
-    act.in_tailcall = true;
-    if (const Pc start = FindAndStartCall(in, words, *ns, &code)) return start;
-  }
-  if (std::exchange(act.in_tailcall, false) && code == kError) {
-    LogWords(in, List::Of(m.Register(pc->c)).elements().subspan(1));
-  }
-  if (code != kOk) return Raise(act, code);
-  return m.EndCall(pc, in.TakeResult());
-}
-
-Pc ReturnSlow(Activation& act, Pc pc) {
-  const Machine m = At(act, pc);
-  Value result;
-  TCL_OR_RAISE(act, Read(m, pc->b, &result));
-  act.in.Ok(std::move(result));
-  for (int i = 1; i <= pc->a; ++i) act.registers[-i] = Value();
-  return Leave(act, kOk);
-}
-
-Pc Unwind(Activation& act) {
-  const Pc handler = FindHandler(act);
-  return handler != nullptr ? handler : Leave(act, act.status);
 }
 
 }  // namespace tcl

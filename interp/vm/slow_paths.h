@@ -25,36 +25,43 @@ const Instruction* LoadSlow(Activation& act, const Instruction* pc);
 const Instruction* Join(Activation& act, const Instruction* pc);
 const Instruction* MakeList(Activation& act, const Instruction* pc);
 const Instruction* AddWord(Activation& act, const Instruction* pc);
-const Instruction* Eval(Activation& act, const Instruction* pc);
-const Instruction* Fail(Activation& act, const Instruction* pc);
-const Instruction* Caught(Activation& act, const Instruction* pc);
+const Instruction* Store(Activation& act, const Instruction* pc);
+const Instruction* CheckLimits(Activation& act, const Instruction* pc);
 const Instruction* JumpIfSlow(Activation& act, const Instruction* pc);
 const Instruction* CompareSlow(Activation& act, const Instruction* pc,
                                Operator op);
 const Instruction* Switch(Activation& act, const Instruction* pc);
 const Instruction* BeginList(Activation& act, const Instruction* pc);
 const Instruction* BeginDict(Activation& act, const Instruction* pc);
+const Instruction* TakeRest(Activation& act, const Instruction* pc);
 const Instruction* NextEntry(Activation& act, const Instruction* pc);
 const Instruction* BinarySlow(Activation& act, const Instruction* pc);
 const Instruction* UnarySlow(Activation& act, const Instruction* pc);
 const Instruction* NormalizeSlow(Activation& act, const Instruction* pc);
-const Instruction* Interpret(Activation& act, const Instruction* pc);
 
-// The functions below may push or pop an activation, so the caller must then
-// call Machine::Resume.
+// Exceptions, in exception_paths.cc.
+const Instruction* Fail(Activation& act, const Instruction* pc);
+const Instruction* Caught(Activation& act, const Instruction* pc);
+const Instruction* JumpIfRaised(Activation& act, const Instruction* pc);
+const Instruction* Hold(Activation& act, const Instruction* pc);
+const Instruction* ReadHeld(Activation& act, const Instruction* pc);
+const Instruction* Release(Activation& act, const Instruction* pc);
+const Instruction* Reraise(Activation& act, const Instruction* pc);
 
-// Runs a Call instruction from the start, with any operands and any command.
+// Calls, in call_paths.cc. These may push or pop entries, so the caller must
+// then call Machine::Resume.
+
+// Passes `code` to the top entry, and that entry's code to the next, until
+// there is bytecode to run. Returns &kExit if a code reaches a NativeCall.
+const Instruction* Deliver(Interp& in, Code code);
+// Runs a Call, CallComputed or CallBuiltin from the start, with any operands
+// and any command.
 const Instruction* CallSlow(Activation& act, const Instruction* pc);
-// Continues the Call at the activation's pc, once its words are in their
-// registers. `command` is neither a built-in nor a procedure, and no trace or
-// watchdog applies to it.
-const Instruction* CallOther(Activation& act, Command& command);
 const Instruction* CallList(Activation& act, const Instruction* pc);
-// Handles the end of the call at the activation's pc, which has returned `code`
-// and may have left a `tailcall` pending.
-const Instruction* FinishCall(Activation& act, Code code);
+const Instruction* Eval(Activation& act, const Instruction* pc);
+const Instruction* Interpret(Activation& act, const Instruction* pc);
 const Instruction* ReturnSlow(Activation& act, const Instruction* pc);
-const Instruction* Unwind(Activation& act);
+const Instruction* Unwind(Activation& act, const Instruction* pc);
 
 }  // namespace tcl
 

@@ -2,16 +2,31 @@
 
 #include <algorithm>
 
+#include "interp/compile/compile.h"
 #include "interp/vm/interp.h"
+#include "interp/vm/variables/variables.h"
 
 namespace tcl {
 namespace {
 
-// Starts `info errorstack` with the words of the call that failed.
+// Returns whether tclsh, too, would have called a command at `call`.
+bool TclInvokes(const Bytecode& code, const Instruction& call) {
+  if (call.op == Opcode::kCallComputed) return true;
+  if (call.op != Opcode::kCall && call.op != Opcode::kCallBuiltin) return false;
+  const auto* command =
+      static_cast<const Command*>(code.call_sites[call.b].command.get());
+  return code.kind == CodeKind::kTopLevel || command == nullptr ||
+         command->kind != Command::Kind::kBuiltin ||
+         !TclCompiles(static_cast<const BuiltinCommand*>(command)->row.name);
+}
+
+// Starts `info errorstack` with the words of the call that failed. The stack
+// outlives the error, and forces a copy when one of its values is next changed,
+// so it gets no more words than it has in tclsh.
 void RecordInnerCall(const Activation& activation) {
   List& error_stack = activation.in.completion.error_stack;
   const Instruction& call = *activation.pc;
-  if (!error_stack.empty() || call.op != Opcode::kCall) return;
+  if (!error_stack.empty() || !TclInvokes(*activation.code, call)) return;
   List inner{Value("invokeStk1")};
   for (const Value& word :
        Args(activation.registers + IndexOf(call.c), call.d)) {
@@ -20,10 +35,27 @@ void RecordInnerCall(const Activation& activation) {
   error_stack = {Value("INNER"), std::move(inner).ToValue()};
 }
 
+// If a local should have been read before the instruction that failed, and
+// cannot be, replaces the error with that one.
+void MakeDeferredReads(Activation& activation, const CommandSpan* command) {
+  const Bytecode& code = *activation.code;
+  const uint32_t first = command == nullptr ? 0 : command->begin;
+  const uint32_t at = code.IndexOf(activation.pc);
+  for (auto read = std::partition_point(
+           code.deferred_reads.begin(), code.deferred_reads.end(),
+           [&](const DeferredRead& each) { return each.begin < first; });
+       read != code.deferred_reads.end() && read->begin <= at; ++read) {
+    if (at >= read->end) continue;
+    const VarName name(code.local_names[IndexOf(read->local)], Value());
+    if (Value unused; GetVar(activation.in, name, &unused) != kOk) return;
+  }
+}
+
 void LogFailure(Activation& activation) {
   Interp& in = activation.in;
   const Bytecode& code = *activation.code;
   const CommandSpan* command = code.CommandAt(activation.pc);
+  MakeDeferredReads(activation, command);
   // In `set x [...]`, the inner command's instruction writes x. If that write
   // fails, the error belongs to the enclosing `set`.
   if (std::exchange(activation.store_failed, false)) {
@@ -96,15 +128,17 @@ void AdoptError(Interp& in, int lines) {
   error.is_logged = true;
 }
 
-bool HideBodyFromErrorInfo(const Activation& caller, const Value& body) {
-  const CommandSpan& command = *caller.code->CommandAt(caller.pc);
-  const std::string_view text = command.TextIn(caller.source());
-  const size_t at = text.rfind(body.str());
-  if (at == text.npos) return false;
-  AdoptError(caller.in, command.line - 1 +
-                            static_cast<int>(std::count(
-                                text.begin(), text.begin() + at, '\n')));
-  return true;
+void ReportBodyError(Interp& in, const Activation* caller, const Value& body,
+                     std::string_view role) {
+  if (caller != nullptr && caller->HidesBodies()) {
+    const CommandSpan& command = *caller->code->CommandAt(caller->pc);
+    const std::string_view text = command.TextIn(caller->source());
+    if (const size_t at = text.rfind(body.str()); at != text.npos) {
+      const auto lines = std::count(text.begin(), text.begin() + at, '\n');
+      return AdoptError(in, command.line - 1 + static_cast<int>(lines));
+    }
+  }
+  if (!role.empty()) in.AddErrorLine(role);
 }
 
 }  // namespace tcl

@@ -35,20 +35,12 @@ void LogWords(Interp& in, Args words);
 // code, so that it reads as if that code had run the script's commands itself.
 void AdoptError(Interp& in, int lines);
 
-// Returns the activation that called the running command, if tclsh would have
-// inlined that command's bodies. Otherwise returns null.
-inline const Activation* CallerThatHidesBodies(const Interp& in) {
-  const Activation* caller = in.stack.activation;
-  return caller != nullptr && caller->pc->op == Opcode::kCall &&
-                 caller->code->call_sites[caller->pc->b].hides_bodies
-             ? caller
-             : nullptr;
-}
-
-// Makes errorInfo read as if the failed script `body` had been inlined, as it
-// is in tclsh. `caller` comes from CallerThatHidesBodies. Returns false if
-// `body` does not appear in the source text of the command.
-bool HideBodyFromErrorInfo(const Activation& caller, const Value& body);
+// Adds to errorInfo, for a `body` that has failed. `caller` is the activation
+// that called its command, if any. If tclsh would have inlined the body,
+// errorInfo is made to read as if we had. Otherwise it gains "(ROLE line N)",
+// unless `role` is empty.
+void ReportBodyError(Interp& in, const Activation* caller, const Value& body,
+                     std::string_view role);
 
 }  // namespace tcl
 

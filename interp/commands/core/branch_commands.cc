@@ -8,6 +8,7 @@
 #include "interp/value/text.h"
 #include "interp/value/unicode.h"
 #include "interp/value/utf8.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
@@ -18,40 +19,65 @@ namespace {
 
 constexpr size_t kPatternShown = 50;
 
-Code MissingWord(Interp& in, std::string_view what, const Value& after) {
-  return in.Error(Cat("wrong # args: no ", what, " \"", after, "\" argument"),
-                  {"TCL", "WRONGARGS"});
-}
+// Evaluates the conditions in turn. The whole command is checked before the
+// chosen body runs.
+class If final : public Continuation {
+ public:
+  explicit If(Args args) : args_(args) {}
 
-// The whole command is checked before the chosen body runs.
-Code IfCommand(Interp& in, Args args) {
-  const Value* chosen = nullptr;
-  size_t i = 1;
-  const auto skip = [&](std::string_view keyword) {
-    return i < args.size() && args[i] == keyword && ++i > 0;
-  };
-  do {
-    if (i == args.size())
-      return MissingWord(in, "expression after", args[i - 1]);
-    bool holds = false;
-    if (chosen == nullptr) TCL_TRY(in.EvalCondition(args[i], &holds));
-    ++i;
-    skip("then");
-    if (i == args.size())
-      return MissingWord(in, "script following", args[i - 1]);
-    if (holds) chosen = &args[i];
-    ++i;
-  } while (skip("elseif"));
-  if (skip("else") && i == args.size()) {
-    return MissingWord(in, "script following", args[i - 1]);
+  // Starts the condition at `next_`.
+  Code StartCondition(Interp& in) {
+    if (next_ == args_.size()) return End(in, Missing(in, "expression after"));
+    return StartExpression(in, args_[next_]);
   }
-  if (i + 1 < args.size()) {
+
+  Code Resume(Interp& in, Code code) override {
+    bool holds = false;
+    if (code == kOk) code = GetBool(in, in.TakeResult(), &holds);
+    if (code != kOk) return End(in, code);
+    const Value* chosen = nullptr;
+    while (true) {
+      ++next_;
+      Skip("then");
+      if (next_ == args_.size())
+        return End(in, Missing(in, "script following"));
+      if (holds && chosen == nullptr) chosen = &args_[next_];
+      ++next_;
+      if (!Skip("elseif")) return Finish(in, chosen);
+      if (chosen == nullptr || next_ == args_.size()) return StartCondition(in);
+    }
+  }
+
+ private:
+  bool Skip(std::string_view keyword) {
+    return next_ < args_.size() && args_[next_] == keyword && ++next_ > 0;
+  }
+  Code Missing(Interp& in, std::string_view what) const {
     return in.Error(
-        "wrong # args: extra words after \"else\" clause in \"if\" command",
+        Cat("wrong # args: no ", what, " \"", args_[next_ - 1], "\" argument"),
         {"TCL", "WRONGARGS"});
   }
-  if (chosen == nullptr && i < args.size()) chosen = &args[i];
-  return chosen == nullptr ? in.Ok() : in.EvalBody(*chosen, "");
+
+  // Reads any `else` clause, and starts the body that applies.
+  Code Finish(Interp& in, const Value* chosen) {
+    if (Skip("else") && next_ == args_.size())
+      return End(in, Missing(in, "script following"));
+    if (next_ + 1 < args_.size()) {
+      return End(in, in.Error("wrong # args: extra words after \"else\" clause "
+                              "in \"if\" command",
+                              {"TCL", "WRONGARGS"}));
+    }
+    if (chosen == nullptr && next_ < args_.size()) chosen = &args_[next_];
+    Pop(in);
+    return chosen == nullptr ? in.Ok() : StartBody(in, *chosen);
+  }
+
+  const Args args_;
+  size_t next_ = 1;
+};
+
+Code IfCommand(Interp& in, Args args) {
+  return Push<If>(in, args).StartCondition(in);
 }
 
 enum class SwitchOption {
@@ -161,11 +187,27 @@ Code StoreGroups(Interp& in, const SwitchOptions& options, const Value& subject,
   return kOk;
 }
 
-Code EvalArm(Interp& in, const Value& pattern, const Value& body) {
-  const std::string_view text = pattern.str();
-  return in.EvalBody(body,
-                     {"\"", FirstBytes(text, kPatternShown),
-                      text.size() > kPatternShown ? "...\" arm" : "\" arm"});
+// Names the pattern in errorInfo if its body fails.
+class Arm final : public Continuation {
+ public:
+  explicit Arm(Value pattern) : pattern_(std::move(pattern)) {}
+
+  Code Resume(Interp& in, Code code) override {
+    if (code == kError) {
+      const std::string_view text = pattern_.str();
+      ExplainBody(in, {"\"", FirstBytes(text, kPatternShown),
+                       text.size() > kPatternShown ? "...\" arm" : "\" arm"});
+    }
+    return End(in, code);
+  }
+
+ private:
+  const Value pattern_;
+};
+
+Code StartArm(Interp& in, const Value& pattern, const Value& body) {
+  Push<Arm>(in, pattern);
+  return StartBody(in, body);
 }
 
 Code SwitchCommand(Interp& in, Args args) {
@@ -203,7 +245,7 @@ Code SwitchCommand(Interp& in, Args args) {
     TCL_TRY(StoreGroups(in, options, rest[0], groups));
     size_t body = i + 1;
     while (arms[body] == "-") body += 2;
-    return EvalArm(in, arms[i], arms[body]);
+    return StartArm(in, arms[i], arms[body]);
   }
   return in.Ok();
 }
@@ -225,10 +267,11 @@ Code CaseCommand(Interp& in, Args args) {
     for (const Value& pattern : patterns) {
       Poll();
       if (GlobMatch(pattern.str(), args[1].str()))
-        return EvalArm(in, arms[i], arms[i + 1]);
+        return StartArm(in, arms[i], arms[i + 1]);
     }
   }
-  return fallback ? EvalArm(in, arms[*fallback], arms[*fallback + 1]) : in.Ok();
+  return fallback ? StartArm(in, arms[*fallback], arms[*fallback + 1])
+                  : in.Ok();
 }
 
 constexpr Builtin kCommands[] = {

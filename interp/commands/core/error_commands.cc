@@ -1,13 +1,14 @@
 // The commands that raise and handle errors and other return codes.
-#include <algorithm>
+#include <utility>
 
 #include "interp/commands/core/families.h"
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/held_result.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/return_options.h"
-#include "interp/vm/variables/variables.h"
 
 namespace tcl {
 namespace {
@@ -45,48 +46,27 @@ Code ThrowCommand(Interp& in, Args args) {
   return kError;
 }
 
-// The code and Completion of a finished script, moved out of the interpreter so
-// that other code can run.
-struct BodyResult {
-  // Builds the return options. That is slow and seldom needed, so it is done
-  // only on demand.
-  Value Options(Interp& in) const {
-    const ScopedValue ended(in.completion, completion);
-    return GetReturnOptions(in, code).ToValue();
+class Catch final : public Continuation {
+ public:
+  explicit Catch(Args variables) : variables_(variables) {}
+
+  Code Resume(Interp& in, Code code) override {
+    if (in.is_unwinding) {
+      in.AddErrorLine("\"catch\" body");
+      return End(in, kError);
+    }
+    if (HeldResult(in, code).Store(in, variables_) != kOk)
+      return End(in, kError);
+    return End(in, in.Ok(static_cast<int>(code)));
   }
 
-  Code code = kOk;
-  Completion completion;
+ private:
+  const Args variables_;
 };
 
-BodyResult TakeBodyResult(Interp& in, Code code) {
-  if (code == kError) in.AddErrorInfo("");
-  BodyResult outcome{code, in.completion};
-  in.ResetResult();
-  return outcome;
-}
-
-Code Resume(Interp& in, const BodyResult& outcome) {
-  return Return(in, {{Value("-options"), outcome.Options(in)}},
-                outcome.completion.result);
-}
-
-Code StoreBodyResult(Interp& in, const BodyResult& outcome, Args variables) {
-  if (!variables.empty())
-    TCL_TRY(SetVar(in, variables[0], outcome.completion.result));
-  if (variables.size() > 1)
-    TCL_TRY(SetVar(in, variables[1], outcome.Options(in)));
-  return kOk;
-}
-
 Code CatchCommand(Interp& in, Args args) {
-  const Code code = in.Eval(args[1]);
-  if (in.is_unwinding) {
-    in.AddErrorLine("\"catch\" body");
-    return kError;
-  }
-  TCL_TRY(StoreBodyResult(in, TakeBodyResult(in, code), args.subspan(2)));
-  return in.Ok(static_cast<int>(code));
+  Push<Catch>(in, args.subspan(2));
+  return StartBody(in, args[1]);
 }
 
 struct TryHandler {
@@ -157,66 +137,75 @@ Code ReadClauses(Interp& in, Args words, TryClauses* clauses) {
   return kOk;
 }
 
-bool Handles(const TryHandler& handler, Code code, const Value& error_code) {
-  if (handler.code != code) return false;
-  List words;
-  return handler.pattern.empty() ||
-         (ToList(error_code ? error_code : Value("NONE"), &words) &&
-          words.size() >= handler.pattern.size() &&
-          std::equal(handler.pattern.begin(), handler.pattern.end(),
-                     words.begin()));
-}
+class Try final : public Continuation {
+ public:
+  Try(const Value& name, TryClauses clauses)
+      : name_(name), clauses_(std::move(clauses)) {}
 
-// If a handler or `finally` script has failed, adds the -during option, which
-// holds the return options of the `earlier` script. Returns `code`.
-Code AddDuringOption(Interp& in, Code code, const BodyResult& earlier) {
-  if (code != kError) return code;
-  in.completion.options = GetReturnOptions(in, code);
-  in.completion.options.Put("-during", earlier.Options(in));
-  return code;
-}
-
-Code RunHandler(Interp& in, const Value& name, const TryHandler* handler,
-                Code code) {
-  while (*handler->body == "-") ++handler;
-  const BodyResult outcome = TakeBodyResult(in, code);
-  code = StoreBodyResult(in, outcome, handler->variables.elements());
-  if (code == kOk) {
-    code = in.EvalBody(*handler->body, {"\"", name.str(), " ... ",
-                                        handler->keyword, "\" handler"});
+  Code Resume(Interp& in, Code code) override {
+    if (code == kError) Explain(in);
+    if (phase_ == Phase::kFinally)
+      return Finish(
+          in, code == kOk ? held_.Release(in) : held_.Supersede(in, code));
+    if (phase_ == Phase::kHandler)
+      return StartFinally(in, held_.Supersede(in, code));
+    for (const TryHandler& handler : clauses_.handlers) {
+      if (!in.is_unwinding && handler.code == code &&
+          ErrorCodeStartsWith(in, handler.pattern)) {
+        return StartHandler(in, &handler, code);
+      }
+    }
+    return StartFinally(in, code);
   }
-  return AddDuringOption(in, code, outcome);
-}
 
-Code RunFinally(Interp& in, const Value& name, const Value& script, Code code) {
-  const bool is_logged = in.completion.is_logged;
-  const bool is_plain = code == kOk && !in.completion.has_details;
-  const BodyResult outcome = TakeBodyResult(in, code);
-  code = in.EvalBody(script, {"\"", name.str(), " ... finally\" body"});
-  if (code != kOk) return AddDuringOption(in, code, outcome);
-  if (is_plain) return in.Ok(outcome.completion.result);
-  code = Resume(in, outcome);
-  in.completion.is_logged = in.completion.is_logged || is_logged;
-  return code;
-}
+ private:
+  enum class Phase : uint8_t { kBody, kHandler, kFinally };
+
+  void Explain(Interp& in) const {
+    const std::string_view name = name_.str();
+    if (phase_ == Phase::kHandler)
+      return ExplainBody(in, {"\"", name, " ... ", keyword_, "\" handler"});
+    ExplainBody(in,
+                {"\"", name,
+                 phase_ == Phase::kBody ? "\" body" : " ... finally\" body"});
+  }
+
+  Code StartHandler(Interp& in, const TryHandler* handler, Code code) {
+    while (*handler->body == "-") ++handler;
+    held_ = HeldResult(in, code);
+    if (held_.Store(in, handler->variables.elements()) != kOk)
+      return StartFinally(in, held_.Supersede(in, kError));
+    phase_ = Phase::kHandler;
+    keyword_ = handler->keyword;
+    return StartBody(in, *handler->body);
+  }
+
+  Code Finish(Interp& in, Code code) {
+    // Treat errorInfo as complete, as `return -errorinfo` does, so that the
+    // `try` command itself is not added to it.
+    if (code == kError) in.completion.is_logged = true;
+    return End(in, code);
+  }
+
+  Code StartFinally(Interp& in, Code code) {
+    if (clauses_.finally == nullptr || in.is_unwinding) return Finish(in, code);
+    held_ = HeldResult(in, code);
+    phase_ = Phase::kFinally;
+    return StartBody(in, *clauses_.finally);
+  }
+
+  const Value& name_;
+  const TryClauses clauses_;
+  Phase phase_ = Phase::kBody;
+  std::string_view keyword_;  // Of the handler that is running.
+  HeldResult held_;
+};
 
 Code TryCommand(Interp& in, Args args) {
   TryClauses clauses;
   TCL_TRY(ReadClauses(in, args.subspan(2), &clauses));
-  Code code = in.EvalBody(args[1], {"\"", args[0].str(), "\" body"});
-  for (const TryHandler& handler : clauses.handlers) {
-    if (in.is_unwinding || !Handles(handler, code, in.completion.error_code))
-      continue;
-    code = RunHandler(in, args[0], &handler, code);
-    break;
-  }
-  if (clauses.finally == nullptr || in.is_unwinding) {
-    // Treat errorInfo as complete, as `return -errorinfo` does, so that the
-    // `try` command itself is not added to it.
-    if (code == kError) in.completion.is_logged = true;
-    return code;
-  }
-  return RunFinally(in, args[0], *clauses.finally, code);
+  Push<Try>(in, args[0], std::move(clauses));
+  return StartBody(in, args[1]);
 }
 
 constexpr Builtin kCommands[] = {

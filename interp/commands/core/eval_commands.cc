@@ -1,6 +1,7 @@
 // Commands that evaluate their arguments, and `exit`.
 #include "interp/commands/core/families.h"
 #include "interp/io/channels/channel_registry.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
@@ -9,11 +10,11 @@ namespace tcl {
 namespace {
 
 Code EvalCommand(Interp& in, Args args) {
-  return in.EvalBody(ScriptOf(args.subspan(1)), "\"eval\" body");
+  return StartBody(in, ScriptOf(args.subspan(1)), "\"eval\" body");
 }
 
 Code ExprCommand(Interp& in, Args args) {
-  return in.EvalExpr(ScriptOf(args.subspan(1)));
+  return StartExpression(in, ScriptOf(args.subspan(1)));
 }
 
 constexpr std::string_view kUplevelUsage = "?level? command ?arg ...?";
@@ -24,8 +25,8 @@ Code UplevelCommand(Interp& in, Args args) {
   TCL_TRY(GetFrame(in, args[1], &frame, &is_level));
   const Args words = args.subspan(is_level ? 2 : 1);
   if (words.empty()) return in.WrongArgs(args.first(1), kUplevelUsage);
-  const FrameScope scope(in, *frame);
-  return in.EvalBody(ScriptOf(words), "\"uplevel\" body");
+  in.stack.frame = frame;
+  return StartBody(in, ScriptOf(words), "\"uplevel\" body");
 }
 
 Code ExitCommand(Interp& in, Args args) {

@@ -7,6 +7,8 @@
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
+#include "interp/vm/control.h"
+#include "interp/vm/forwarding.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/namespaces/command_lookup.h"
@@ -36,13 +38,18 @@ class ImportedCommand final : public Command {
     Ref<Command> callee = source_;
     while (callee->imported() != nullptr && !HasExecutionTraces(*callee)) {
       callee = callee->imported();
+      ++in.stack.depth;
     }
     if (callee->is_deleted()) return InvalidNameError(in, words[0]);
     // As in tclsh, error messages name the import, not an alias or ensemble
     // that called it.
-    const ScopedValue<const Rewrite*> forgotten(in.stack.rewrite, nullptr);
-    if (!HasExecutionTraces(*callee)) return callee->Invoke(in, words);
-    return in.InvokeUnlogged(words, nullptr, callee.get());
+    if (Rewrite* rewrite = FindRewrite(in, words.data()))
+      rewrite->words = nullptr;
+    if (HasExecutionTraces(*callee))
+      return StartCommand(in, words, nullptr, callee.get());
+    // As in tclsh, the source takes a level besides the import's.
+    if (in.IsTooDeep(++in.stack.depth)) return TooDeep(in);
+    return callee->Invoke(in, words);
   }
 
   void Clear() noexcept override {

@@ -4,6 +4,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/activation.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
@@ -74,9 +75,9 @@ Code InfoLevel(Interp& in, Args args) {
 // runs, even if `uplevel` has switched `activation` to another frame.
 const Activation& LevelMaker(const Activation& activation) {
   const Activation* maker = &activation;
-  while (!maker->proc && maker->previous != nullptr &&
-         maker->frame->level <= maker->previous->frame->level) {
-    maker = maker->previous;
+  while (!maker->proc && maker->Previous() != nullptr &&
+         maker->frame->level <= maker->Previous()->frame->level) {
+    maker = maker->Previous();
   }
   return *maker;
 }
@@ -99,10 +100,13 @@ void DescribeFrame(Interp& in, const Activation& activation, Dict* info) {
 
 Code InfoFrame(Interp& in, Args args) {
   Vector<Activation*> running;  // The innermost first.
-  for (const CallStack* s = &in.stack; s != nullptr; s = s->resumer) {
-    for (Activation* a = s->activation; a != nullptr; a = a->previous) {
-      running.push_back(a);
+  for (const CallStack* stack = &in.stack;;
+       stack = &stack->coroutine->resumer()) {
+    for (Activation* each = FirstActivation(stack->top); each != nullptr;
+         each = each->Previous()) {
+      running.push_back(each);
     }
+    if (stack->coroutine == nullptr) break;
   }
   const auto depth = static_cast<int>(running.size());
   if (args.size() == 1) return in.Ok(depth);

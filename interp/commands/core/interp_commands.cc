@@ -14,7 +14,9 @@
 #include "interp/io/events/background_errors.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
@@ -203,8 +205,10 @@ Code InvokeHiddenIn(Interp& in, const Value& ns_name, Args words) {
     const FrameScope from_global(in, in.global_frame());
     TCL_TRY(EnsureNamespace(in, ns_name.str(), &ns));
   }
-  NamespaceFrame frame(in, *ns, {});
-  return frame.Leave(InvokeHiddenHere(in, words));
+  return RunToEnd(in, [&] {
+    Push<NamespaceScope>(in, in, *ns, Args());
+    return InvokeHiddenHere(in, words);
+  });
 }
 
 Code InvokeHidden(const SubcommandCall& call) {
@@ -231,7 +235,11 @@ Code InvokeHidden(const SubcommandCall& call) {
   }
   // A call within one interpreter uses no CrossInterpCall, which would keep it
   // from yielding.
-  if (&call.target == &call.in) return InvokeHiddenIn(call.in, ns_name, words);
+  if (&call.target == &call.in) {
+    return CallYieldable(call.in, [&in = call.in, ns_name, words] {
+      return InvokeHiddenIn(in, ns_name, words);
+    });
+  }
   CrossInterpCall cross_call(call.in, call.target);
   return cross_call.Finish(InvokeHiddenIn(call.target, ns_name, words));
 }
@@ -359,7 +367,7 @@ Code RecursionLimit(const SubcommandCall& call) {
     return OperationError(in, "recursion limit must be > 0", "BADLIMIT");
   }
   call.target.recursion_limit = limit;
-  if (&call.target == &in && in.stack.depth > limit) {
+  if (&call.target == &in && in.IsTooDeep(in.stack.depth)) {
     return in.Error("falling back due to new recursion limit",
                     {"TCL", "RECURSION"});
   }

@@ -5,7 +5,9 @@
 
 #include "interp/commands/core/families.h"
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/variables/variables.h"
@@ -13,48 +15,69 @@
 namespace tcl {
 namespace {
 
-// Returns the code of a loop that ends because its body returned `code`.
-Code EndLoop(Interp& in, Code code) {
-  if (code != kOk && code != kBreak) return code;
-  in.ResetResult();
-  return kOk;
-}
+// `while` and `for`.
+class TestedLoop final : public Continuation {
+ public:
+  enum class Phase : uint8_t { kInitial, kTest, kBody, kStep };
 
-// Runs the start or next script of `for`. errorInfo names these two scripts
-// without a line number.
-Code EvalClause(Interp& in, const Value& script, std::string_view name) {
-  const Code code = in.EvalBody(script, "");
-  if (code == kError && !in.completion.is_logged) {
-    in.AddErrorInfo(Cat("\n    (\"for\" ", name, " command)"));
+  // `step` is null for `while`.
+  TestedLoop(const Value& test, const Value* step, const Value& body)
+      : test_(test), step_(step), body_(body) {}
+
+  Code StartTest(Interp& in) {
+    in.ResetResult();
+    phase_ = Phase::kTest;
+    return StartExpression(in, test_);
   }
-  return code;
-}
 
-Code Repeat(Interp& in, const Value& test, const Value* step,
-            const Value& body) {
-  while (true) {
+  Code Resume(Interp& in, Code code) override {
+    if (phase_ == Phase::kTest) return AfterTest(in, code);
+    if (phase_ == Phase::kBody && code == kContinue) code = kOk;
+    if (code != kOk) return Interrupt(in, code);
+    if (phase_ != Phase::kBody || step_ == nullptr) return StartTest(in);
+    in.ResetResult();
+    phase_ = Phase::kStep;
+    return StartBody(in, *step_);
+  }
+
+ private:
+  Code AfterTest(Interp& in, Code code) {
     bool holds = false;
-    TCL_TRY(in.EvalCondition(test, &holds));
-    if (!holds) return in.Ok();
-    Code code =
-        in.EvalBody(body, step != nullptr ? "\"for\" body" : "\"while\" body");
-    if (code != kOk && code != kContinue) return EndLoop(in, code);
-    in.ResetResult();
-    if (step == nullptr) continue;
-    code = EvalClause(in, *step, "loop-end");
-    if (code != kOk) return EndLoop(in, code);
-    in.ResetResult();
+    if (code == kOk) code = GetBool(in, in.TakeResult(), &holds);
+    if (code != kOk || !holds) return End(in, code);
+    phase_ = Phase::kBody;
+    return StartBody(in, body_,
+                     step_ != nullptr ? "\"for\" body" : "\"while\" body");
   }
-}
+
+  // Ends the loop because one of its scripts has returned `code`.
+  Code Interrupt(Interp& in, Code code) {
+    if (code == kBreak && phase_ != Phase::kInitial) {
+      in.ResetResult();
+      return End(in, kOk);
+    }
+    // errorInfo names the other two scripts of `for` without a line number.
+    if (code == kError && phase_ != Phase::kBody && !in.completion.is_logged) {
+      in.AddErrorInfo(phase_ == Phase::kStep
+                          ? "\n    (\"for\" loop-end command)"
+                          : "\n    (\"for\" initial command)");
+    }
+    return End(in, code);
+  }
+
+  const Value& test_;
+  const Value* const step_;
+  const Value& body_;
+  Phase phase_ = Phase::kInitial;
+};
 
 Code WhileCommand(Interp& in, Args args) {
-  return Repeat(in, args[1], nullptr, args[2]);
+  return Push<TestedLoop>(in, args[1], nullptr, args[2]).StartTest(in);
 }
 
 Code ForCommand(Interp& in, Args args) {
-  TCL_TRY(EvalClause(in, args[1], "initial"));
-  in.ResetResult();
-  return Repeat(in, args[2], &args[3], args[4]);
+  Push<TestedLoop>(in, args[2], &args[3], args[4]);
+  return StartBody(in, args[1]);
 }
 
 // The differences between `foreach` and `lmap`.
@@ -100,37 +123,59 @@ Code AssignVariables(Interp& in, const WalkKind& kind, const Walk& walk,
 constexpr std::string_view kWalkUsage =
     "varList list ?varList list ...? command";
 
-Code WalkLists(Interp& in, Args args, const WalkKind& kind) {
+// `foreach` and `lmap`.
+class ListLoop final : public Continuation {
+ public:
+  ListLoop(const WalkKind& kind, Vector<Walk> walks, const Value& body)
+      : kind_(kind), walks_(std::move(walks)), body_(body) {
+    for (const Walk& walk : walks_) {
+      const size_t width = walk.names.size();
+      count_ = std::max(count_, (walk.values.size() + width - 1) / width);
+    }
+  }
+
+  Code StartIteration(Interp& in) {
+    in.ResetResult();
+    if (next_ == count_) return End(in, in.Ok(std::move(results_)));
+    for (const Walk& walk : walks_) {
+      if (AssignVariables(in, kind_, walk, next_) != kOk)
+        return End(in, kError);
+    }
+    ++next_;
+    return StartBody(in, body_, kind_.body);
+  }
+
+  Code Resume(Interp& in, Code code) override {
+    if (code == kBreak) {
+      next_ = count_;
+    } else if (code != kOk && code != kContinue) {
+      return End(in, code);
+    }
+    if (code == kOk && kind_.collects) results_.Append(in.TakeResult());
+    return StartIteration(in);
+  }
+
+ private:
+  const WalkKind& kind_;
+  const Vector<Walk> walks_;
+  const Value& body_;
+  size_t count_ = 0;  // Of iterations.
+  size_t next_ = 0;
+  List results_;
+};
+
+template <const WalkKind& kind>
+Code WalkCommand(Interp& in, Args args) {
   if (args.size() % 2 != 0) return in.WrongArgs(args.first(1), kWalkUsage);
   Vector<Walk> walks(args.size() / 2 - 1);
-  size_t iterations = 0;
-  for (size_t i = 0; i < walks.size(); ++i) {
+  for (size_t i = 0; i < walks.size(); ++i)
     TCL_TRY(ReadWalk(in, kind, args.subspan(1 + 2 * i), &walks[i]));
-    const size_t width = walks[i].names.size();
-    iterations =
-        std::max(iterations, (walks[i].values.size() + width - 1) / width);
-  }
-  List results;
-  for (size_t iteration = 0; iteration < iterations; ++iteration) {
-    for (const Walk& walk : walks)
-      TCL_TRY(AssignVariables(in, kind, walk, iteration));
-    const Code code = in.EvalBody(args.back(), kind.body);
-    if (code == kBreak) break;
-    if (code != kOk && code != kContinue) return code;
-    if (code == kOk && kind.collects) results.Append(in.TakeResult());
-    in.ResetResult();
-  }
-  in.ResetResult();
-  return in.Ok(std::move(results));
+  return Push<ListLoop>(in, kind, std::move(walks), args.back())
+      .StartIteration(in);
 }
 
-Code ForeachCommand(Interp& in, Args args) {
-  return WalkLists(in, args, {"foreach", "FOREACH", "\"foreach\" body", false});
-}
-
-Code LmapCommand(Interp& in, Args args) {
-  return WalkLists(in, args, {"lmap", "LMAP", "\"lmap\" body", true});
-}
+constexpr WalkKind kForeach = {"foreach", "FOREACH", "\"foreach\" body", false};
+constexpr WalkKind kLmap = {"lmap", "LMAP", "\"lmap\" body", true};
 
 Code BreakCommand(Interp& /*in*/, Args /*args*/) { return kBreak; }
 Code ContinueCommand(Interp& /*in*/, Args /*args*/) { return kContinue; }
@@ -157,9 +202,9 @@ constexpr Builtin kCommands[] = {
     {"break", 0, 0, "", BreakCommand},
     {"continue", 0, 0, "", ContinueCommand},
     {"for", 4, 4, "start test next command", ForCommand},
-    {"foreach", 3, kMany, kWalkUsage, ForeachCommand},
-    {"lmap", 3, kMany, kWalkUsage, LmapCommand},
-    {"time", 1, 2, "command ?count?", TimeCommand},
+    {"foreach", 3, kMany, kWalkUsage, WalkCommand<kForeach>},
+    {"lmap", 3, kMany, kWalkUsage, WalkCommand<kLmap>},
+    {"time", 1, 2, "command ?count?", Yieldable<TimeCommand>},
     {"while", 2, 2, "test command", WhileCommand},
 };
 

@@ -7,8 +7,10 @@
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
 #include "interp/vm/callback.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/dirty_flag.h"
+#include "interp/vm/forwarding.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/namespaces/namespace.h"
@@ -76,19 +78,30 @@ Code NamespaceDelete(Interp& in, Args args) {
   return in.Ok();
 }
 
-// Runs `script` in a new frame for `ns`. `verb` and `args` are the name and the
-// words of the calling subcommand, for errorInfo and `info level`.
-Code EvalInNamespace(Interp& in, Namespace& ns, Args args, const Value& script,
-                     std::string_view verb) {
-  NamespaceFrame frame(in, ns, args);
-  const Code code = in.Eval(script);
-  if (code == kError) {
+class ScriptScope final : public NamespaceScope {
+ public:
+  ScriptScope(Interp& in, Namespace& ns, Args args, std::string_view verb)
+      : NamespaceScope(in, ns, args), verb_(verb) {}
+
+  void Explain(Interp& in) override {
     constexpr size_t kShownBytes = 200;
-    in.AddErrorLine(Cat("in namespace ", verb, " \"",
-                        Abbreviate(ns.full_name.str(), kShownBytes),
+    in.AddErrorLine(Cat("in namespace ", verb_, " \"",
+                        Abbreviate(ns().full_name.str(), kShownBytes),
                         "\" script"));
   }
-  return frame.Leave(code);
+
+ private:
+  const std::string_view verb_;
+};
+
+// Starts `script` in a new frame for `ns`. `verb` and `args` are the name and
+// the words of the calling subcommand, for errorInfo and `info level`.
+Code EvalInNamespace(Interp& in, Namespace& ns, Args args, const Value& script,
+                     std::string_view verb) {
+  // tclsh compiles the ensemble away, so it takes no level of its own.
+  if (FindRewrite(in, args.data()) != nullptr) --in.stack.depth;
+  Push<ScriptScope>(in, in, ns, args, verb);
+  return StartScript(in, script);
 }
 
 Code NamespaceEval(Interp& in, Args args) {

@@ -4,6 +4,8 @@
 #include "interp/oo/foundation.h"
 #include "interp/oo/object.h"
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 
@@ -55,7 +57,8 @@ Code CopyCommand(Interp& in, Args args) {
   if (origin->as_class) CopyClass(*origin->as_class, *copy);
 
   const Value words[] = {copy->Name(), Value("<cloned>"), origin->Name()};
-  const Code code = CallMethod(in, *copy, words, /*is_public=*/false);
+  const Code code = RunToEnd(
+      in, [&] { return StartMethod(in, *copy, words, /*is_public=*/false); });
   if (code == kOk) return in.Ok(copy->Name());
   if (code == kError) {
     in.AddErrorInfo("\n    (while performing post-copy callback)");
@@ -67,7 +70,7 @@ void InitializeVersion(Interp& /*in*/, Var& var) { var.value = Value("1.1.0"); }
 
 constexpr Builtin kCommands[] = {
     {"oo::copy", 1, 3, "sourceName ?targetName? ?targetNamespace?",
-     CopyCommand},
+     Yieldable<CopyCommand>},
 };
 
 constexpr BuiltinVariable kVariables[] = {

@@ -2,6 +2,7 @@
 #include "interp/commands/core/families.h"
 #include "interp/oo/define.h"
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 
@@ -11,15 +12,15 @@ namespace {
 Code DefineObjectCommand(Interp& in, Args args) {
   Ref<Object> object;
   TCL_TRY(GetObject(in, args[1], &object));
-  return RunDefinition(in, *object, object->foundation->object_definers.get(),
-                       args, 2, "object");
+  return StartDefinition(in, *object, object->foundation->object_definers.get(),
+                         args, 2, "object");
 }
 
 Code SelfCommand(Interp& in, Args args) {
   Ref<Object> object;
   TCL_TRY(GetDefinedObject(in, &object));
-  return RunDefinition(in, *object, object->foundation->object_definers.get(),
-                       args, 1, "class object");
+  return StartDefinition(in, *object, object->foundation->object_definers.get(),
+                         args, 1, "class object");
 }
 
 // The unknown-command handler of definition scripts: it expands abbreviations.
@@ -37,7 +38,7 @@ Code UnknownDefinitionCommand(Interp& in, Args args) {
   }
   List words = {command->name};
   words.AppendAll(args.subspan(2));
-  return in.Invoke(words.elements());
+  return StartLogged(in, std::move(words));
 }
 
 // ---- Definitions for both classes and objects.

@@ -14,12 +14,12 @@ Code NotInMethodError(Interp& in, const Value& command) {
                   {"TCL", "OO", "CONTEXT_REQUIRED"});
 }
 
-// Runs the step at `index` from the caller's frame, so that the next method has
-// the same caller as the current one.
+// Starts the step at `index` from the caller's frame, so that the next method
+// has the same caller as the current one.
 Code Continue(Interp& in, const Call& call, size_t index, Args args,
               size_t skip) {
-  const FrameScope scope(in, *in.frame().caller);
-  return ContinueCall(in, call, index, args, skip);
+  in.stack.frame = in.frame().caller;
+  return StartNext(in, call, index, args, skip);
 }
 
 Code NextCommand(Interp& in, Args args) {

@@ -1,6 +1,7 @@
 // The commands `proc`, `apply`, `rename` and `tailcall`.
 #include "interp/commands/core/families.h"
 #include "interp/value/text.h"
+#include "interp/vm/activation.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
@@ -59,7 +60,8 @@ Code GetLambda(Interp& in, const Value& term, Ref<Lambda>* lambda) {
         {"TCL", "VALUE", "LAMBDA"});
   }
   *lambda = New<Lambda>();
-  if (Proc::Create(in, parts[0], parts[1], &(*lambda)->proc) != kOk) {
+  if (Proc::Create(in, parts[0], parts[1], &(*lambda)->proc,
+                   /*may_be_literal=*/term.has_string()) != kOk) {
     in.AddErrorInfo(Cat("\n    (parsing lambda expression \"", term, "\")"));
     return kError;
   }
@@ -68,7 +70,8 @@ Code GetLambda(Interp& in, const Value& term, Ref<Lambda>* lambda) {
                         ? parts[2]
                         : Value(Cat("::", parts[2]));
   }
-  term.Cache(lambda->get());
+  // A term that was built for this call will not be seen again.
+  if (!term.is_sole_owner()) term.Cache(lambda->get());
   return kOk;
 }
 
@@ -77,14 +80,11 @@ Code ApplyCommand(Interp& in, Args args) {
   TCL_TRY(GetLambda(in, args[1], &lambda));
   Namespace* ns = &in.global_namespace();
   if (lambda->ns) TCL_TRY(GetNamespace(in, lambda->ns, &ns));
-  LambdaCall owner(args[1]);
-  return CallProc(in, *lambda->proc,
-                  {.ns = ns,
-                   .words = args,
-                   .skip = 2,
-                   .owner = &owner,
-                   .usage_name = "apply lambdaExpr",
-                   .is_tail_position = true});
+  const ProcCall call{
+      .ns = ns, .words = args, .skip = 2, .usage_name = "apply lambdaExpr"};
+  return EnterOwnedProc<LambdaCall>(in, *lambda->proc, call, args[1]) != nullptr
+             ? kEntered
+             : kError;
 }
 
 Code Rename(Interp& in, Args args) {

@@ -2,6 +2,7 @@
 #include "interp/commands/core/families.h"
 #include "interp/parse/parser.h"
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
@@ -13,10 +14,13 @@ namespace {
 // The parsed form of a string to substitute, which is cached in the string's
 // value. Each script in it caches its own bytecode in turn.
 struct Template final : RefCounted {
+  // The pieces are in postfix order: those of an element's index come before
+  // it.
   struct Piece {
     Token::Kind kind;
-    Value text;  // Literal text, a variable's name or a script.
-    Vector<Piece> index;
+    Value text;             // Literal text, a variable's name or a script.
+    size_t index_size = 0;  // For an element, the number of parts in its index.
+    bool is_in_index = false;
   };
 
   unsigned disabled = 0;  // A bit for each Option it was parsed with.
@@ -25,26 +29,29 @@ struct Template final : RefCounted {
   std::string_view fault;
 };
 
-using Pieces = Vector<Template::Piece>;
-
-Pieces PiecesOf(const Token& word) {
+// Appends the pieces of `word`, and returns the number of its own parts.
+size_t AddPieces(const Token& word, bool is_index,
+                 Vector<Template::Piece>* pieces) {
   CheckStack();
-  Pieces pieces;
+  size_t count = 0;
   String text;
+  const auto add = [&](Token::Kind kind, std::string_view source, size_t size) {
+    pieces->push_back({kind, Value(source), size, is_index});
+    ++count;
+  };
   for (const Token& part : word.children()) {
     Poll();
     if (part.kind == Token::kText || part.kind == Token::kBackslash) {
       AppendLiteralPart(part, &text);
       continue;
     }
-    if (!text.empty()) pieces.push_back({Token::kText, Value(text)});
+    if (!text.empty()) add(Token::kText, text, 0);
     text.clear();
-    pieces.push_back(
-        {part.kind, Value(part.text),
-         part.kind == Token::kElement ? PiecesOf(part) : Pieces()});
+    add(part.kind, part.text,
+        part.kind == Token::kElement ? AddPieces(part, true, pieces) : 0);
   }
-  if (!text.empty()) pieces.push_back({Token::kText, Value(text)});
-  return pieces;
+  if (!text.empty()) add(Token::kText, text, 0);
+  return count;
 }
 
 enum Option { kNoBackslashes, kNoCommands, kNoVariables };
@@ -67,29 +74,75 @@ Ref<Template> TemplateOf(const Value& text, unsigned disabled) {
     parsed->fault = parser.error().message;
   }
   parsed->disabled = disabled;
-  parsed->pieces = PiecesOf(tokens[0]);
+  AddPieces(tokens[0], /*is_index=*/false, &parsed->pieces);
   text.Cache(parsed.get());
   return parsed;
 }
 
-// Evaluates one piece, and leaves its value as the interpreter's result.
-Code Substitute(Interp& in, const Template::Piece& piece) {
-  if (piece.kind == Token::kText) return in.Ok(piece.text);
-  if (piece.kind == Token::kScript) return in.EvalBody(piece.text, "");
-  Value value;
-  if (piece.kind == Token::kVariable) {
-    TCL_TRY(GetVar(in, piece.text, &value));
-    return in.Ok(std::move(value));
+class Substitution final : public Continuation {
+ public:
+  explicit Substitution(Ref<Template> parsed) : parsed_(std::move(parsed)) {
+    values_.Reserve(parsed_->pieces.size());
   }
-  CheckStack();
-  Value index = Value::Empty();
-  for (const Template::Piece& part : piece.index) {
-    TCL_TRY(Substitute(in, part));
-    index.Append(in.TakeResult());
+
+  // Substitutes pieces until one is a script, or none is left.
+  Code Advance(Interp& in) {
+    for (; next_ < parsed_->pieces.size(); ++next_) {
+      Poll();
+      if (piece().kind == Token::kScript) return StartBody(in, piece().text);
+      Value value;
+      if (Read(in, &value) != kOk) return End(in, kError);
+      Add(std::move(value));
+    }
+    return parsed_->fault.empty() ? Finish(in)
+                                  : End(in, in.Error(parsed_->fault));
   }
-  TCL_TRY(GetVar(in, {piece.text, index}, &value));
-  return in.Ok(std::move(value));
-}
+
+  Code Resume(Interp& in, Code code) override {
+    if (code == kError) return End(in, code);
+    if (code != kOk) {
+      // Any other code ends the whole variable whose index it is in.
+      while (piece().is_in_index) ++next_;
+      DropValuesFrom(finished_);
+    }
+    if (code != kBreak && code != kContinue) Add(in.result());
+    in.ResetResult();
+    ++next_;
+    return code == kBreak ? Finish(in) : Advance(in);
+  }
+
+ private:
+  const Template::Piece& piece() const { return parsed_->pieces[next_]; }
+
+  Code Read(Interp& in, Value* value) {
+    if (piece().kind == Token::kText) {
+      *value = piece().text;
+      return kOk;
+    }
+    if (piece().kind == Token::kVariable)
+      return GetVar(in, piece().text, value);
+    const size_t first = values_.size() - piece().index_size;
+    const Value index = JoinValues(values_.elements().subspan(first));
+    DropValuesFrom(first);
+    return GetVar(in, {piece().text, index}, value);
+  }
+  void Add(Value value) {
+    values_.Append(std::move(value));
+    if (!piece().is_in_index) finished_ = values_.size();
+  }
+  void DropValuesFrom(size_t first) {
+    values_.Replace(first, values_.size() - first, {});
+  }
+  Code Finish(Interp& in) {
+    return End(in, in.Ok(JoinValues(values_.elements())));
+  }
+
+  const Ref<Template> parsed_;
+  size_t next_ = 0;
+  // The parts of the result, and after `finished_` those of unfinished indices.
+  List values_;
+  size_t finished_ = 0;
+};
 
 Code SubstCommand(Interp& in, Args args) {
   unsigned disabled = 0;
@@ -98,18 +151,7 @@ Code SubstCommand(Interp& in, Args args) {
     TCL_TRY(GetOption(in, word, kOptions, &option));
     disabled |= 1U << option;
   }
-  const Ref<Template> parsed = TemplateOf(args.back(), disabled);
-  List values;
-  for (const Template::Piece& piece : parsed->pieces) {
-    Poll();
-    const Code code = Substitute(in, piece);
-    if (code == kError) return kError;
-    if (code != kBreak && code != kContinue) values.Append(in.result());
-    in.ResetResult();
-    if (code == kBreak) return in.Ok(JoinValues(values.elements()));
-  }
-  return parsed->fault.empty() ? in.Ok(JoinValues(values.elements()))
-                               : in.Error(parsed->fault);
+  return Push<Substitution>(in, TemplateOf(args.back(), disabled)).Advance(in);
 }
 
 constexpr Builtin kCommands[] = {

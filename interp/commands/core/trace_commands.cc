@@ -169,6 +169,7 @@ Code AddVariableTrace(Interp& in, Args args, Style style) {
   FoundVar found;
   TCL_TRY(LookUpVar(in, args[0], /*create=*/true, "trace", &found));
   AddVarTrace(*found.var, New<ScriptTrace>(events, args[2], style));
+  if ((events & VarTrace::kRead) != 0) in.ExpectReadTraces();
   return kOk;
 }
 

@@ -5,6 +5,7 @@
 #include "interp/commands/support/dict_path.h"
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
@@ -15,84 +16,102 @@ namespace {
 
 using Entry = Table<Value>::Entry;
 
-// Runs a script for each entry of a dictionary.
-class EntryLoop {
+// Runs a script for each entry of a dictionary: `dict for`, `map` or `filter`.
+class EntryLoop final : public Continuation {
  public:
-  EntryLoop(Interp& in, std::string_view subcommand, const Value& body,
-            std::string_view what)
-      : in_(in), subcommand_(subcommand), body_(body), what_(what) {}
+  enum Purpose : uint8_t { kFor, kMap, kFilter };
 
-  // Calls `collect` after each iteration that ends normally, with the result
-  // still in the interpreter. A `break` ends the loop with kOk.
-  template <typename Collect>
-  Code Run(const Value& names, const Value& dictionary, Collect collect) {
-    Dict dict;
-    TCL_TRY(ReadNames(names));
-    TCL_TRY(GetDict(in_, dictionary, &dict));
-    for (const Entry& entry : dict) {
-      Poll();
-      TCL_TRY(Bind(names_[0], entry.key, "key"));
-      TCL_TRY(Bind(names_[1], entry.value, "value"));
-      const Code code = in_.EvalBody(body_, what_);
-      if (code == kOk) {
-        TCL_TRY(collect(entry));
-      } else if (code != kContinue && code != kBreak) {
-        return code;
-      }
-      in_.ResetResult();
-      was_broken_ = code == kBreak;
-      if (was_broken_) break;
+  static Code Start(Interp& in, Purpose purpose, const Value& names,
+                    const Value& dictionary, const Value& body) {
+    static constexpr std::string_view kNames[] = {"for", "map", "filter"};
+    List pair;
+    TCL_TRY(GetList(in, names, &pair));
+    if (pair.size() != 2) {
+      return in.Error("must have exactly two variable names",
+                      {"TCL", "SYNTAX", "dict", kNames[purpose]});
     }
-    return kOk;
+    Dict dict;
+    TCL_TRY(GetDict(in, dictionary, &dict));
+    return Push<EntryLoop>(in, purpose, pair, std::move(dict), body)
+        .Advance(in);
   }
 
-  const Value& key_name() const { return names_[0]; }
-  bool was_broken() const { return was_broken_; }
+  EntryLoop(Purpose purpose, const List& names, Dict dict, const Value& body)
+      : purpose_(purpose),
+        key_name_(names[0]),
+        value_name_(names[1]),
+        dict_(std::move(dict)),
+        body_(body) {}
+
+  Code Resume(Interp& in, Code code) override {
+    if (code == kOk) code = Collect(in);
+    if (code != kOk && code != kContinue && code != kBreak)
+      return End(in, code);
+    in.ResetResult();
+    ++position_;
+    if (code != kBreak) return Advance(in);
+    // Outside a procedure, tclsh discards what was mapped before a `break`.
+    if (purpose_ == kMap && !in.frame().is_procedure()) collected_ = {};
+    return Finish(in);
+  }
 
  private:
-  Code ReadNames(const Value& names) {
-    TCL_TRY(GetList(in_, names, &names_));
-    if (names_.size() == 2) return kOk;
-    return in_.Error("must have exactly two variable names",
-                     {"TCL", "SYNTAX", "dict", subcommand_});
+  const Entry& entry() const { return dict_.table().entries()[position_]; }
+
+  Code Advance(Interp& in) {
+    static constexpr std::string_view kRoles[] = {
+        "\"dict for\" body", "\"dict map\" body", "\"dict filter\" script"};
+    const size_t end = dict_.table().entries().size();
+    while (position_ < end && !entry().key) ++position_;
+    if (position_ == end) return Finish(in);
+    if (Bind(in, key_name_, entry().key, "key") != kOk ||
+        Bind(in, value_name_, entry().value, "value") != kOk) {
+      return End(in, kError);
+    }
+    return StartBody(in, body_, kRoles[purpose_]);
   }
 
-  Code Bind(const Value& name, const Value& value, std::string_view role) {
-    const Code code = SetVar(in_, name, value);
-    if (code != kOk && subcommand_ == "filter") {
-      in_.AddErrorInfo(
+  Code Bind(Interp& in, const VarName& name, const Value& value,
+            std::string_view role) const {
+    const Code code = SetVar(in, name, value);
+    if (code != kOk && purpose_ == kFilter) {
+      in.AddErrorInfo(
           Cat("\n    (\"dict filter\" filter script ", role, " variable)"));
     }
     return code;
   }
 
-  Interp& in_;
-  std::string_view subcommand_;
+  // Takes the result of an iteration that has ended normally.
+  Code Collect(Interp& in) {
+    if (purpose_ == kMap) {
+      Value value = in.TakeResult();
+      Value key;
+      TCL_TRY(GetVar(in, key_name_, &key));
+      collected_.Put(key, std::move(value));
+    } else if (purpose_ == kFilter) {
+      bool is_wanted = false;
+      TCL_TRY(GetBool(in, in.TakeResult(), &is_wanted));
+      if (is_wanted) collected_.Put(entry().key, entry().value);
+    }
+    return kOk;
+  }
+
+  Code Finish(Interp& in) {
+    return End(in, purpose_ == kFor ? in.Ok() : in.Ok(std::move(collected_)));
+  }
+
+  const Purpose purpose_;
+  const VarName key_name_;
+  const VarName value_name_;
+  const Dict dict_;
   const Value& body_;
-  std::string_view what_;
-  List names_;
-  bool was_broken_ = false;
+  size_t position_ = 0;
+  Dict collected_;
 };
 
-Code ForCommand(Interp& in, Args args) {
-  return EntryLoop(in, "for", args[3], "\"dict for\" body")
-      .Run(args[1], args[2], [](const Entry& /*entry*/) { return kOk; });
-}
-
-Code MapCommand(Interp& in, Args args) {
-  Dict mapped;
-  EntryLoop loop(in, "map", args[3], "\"dict map\" body");
-  const auto collect = [&](const Entry& /*entry*/) {
-    Value value = in.TakeResult();
-    Value key;
-    TCL_TRY(GetVar(in, loop.key_name(), &key));
-    mapped.Put(key, std::move(value));
-    return kOk;
-  };
-  TCL_TRY(loop.Run(args[1], args[2], collect));
-  // Outside a procedure, tclsh discards the entries collected before a `break`.
-  if (loop.was_broken() && !in.frame().is_procedure()) return in.Ok();
-  return in.Ok(std::move(mapped));
+template <EntryLoop::Purpose purpose>
+Code LoopCommand(Interp& in, Args args) {
+  return EntryLoop::Start(in, purpose, args[1], args[2], args[3]);
 }
 
 Code FilterByScript(Interp& in, Args args) {
@@ -101,16 +120,7 @@ Code FilterByScript(Interp& in, Args args) {
         args.first(1),
         "dictionary script {keyVarName valueVarName} filterScript");
   }
-  Dict kept;
-  EntryLoop loop(in, "filter", args[4], "\"dict filter\" script");
-  const auto collect = [&](const Entry& entry) {
-    bool is_wanted = false;
-    TCL_TRY(GetBool(in, in.TakeResult(), &is_wanted));
-    if (is_wanted) kept.Put(entry.key, entry.value);
-    return kOk;
-  };
-  TCL_TRY(loop.Run(args[3], args[1], collect));
-  return in.Ok(std::move(kept));
+  return EntryLoop::Start(in, EntryLoop::kFilter, args[3], args[1], args[4]);
 }
 
 Dict FilterByPatterns(const Dict& dict, Value Entry::*column, Args patterns) {
@@ -209,20 +219,37 @@ Code WriteBack(Interp& in, const VarName& name, Args path, Args bindings) {
                    is_changed ? StoreEntries : KeepValue, operands);
 }
 
-// Runs the body of `dict update` or `dict with`, and writes the variables back
-// however it ends.
-Code RunAndWriteBack(Interp& in, std::string_view subcommand, Args args,
-                     Args path, Args bindings) {
-  const Code code = in.EvalBody(args.back(), "");
-  if (code == kError && !in.completion.is_logged) {
-    in.AddErrorInfo(Cat("\n    (body of \"dict ", subcommand, "\")"));
+// Waits for the body of `dict update` or `dict with`, and writes the variables
+// back however it ends.
+class BoundEntries final : public Continuation {
+ public:
+  BoundEntries(std::string_view subcommand, const Value& name, Args path,
+               List bindings)
+      : subcommand_(subcommand),
+        name_(name),
+        path_(path),
+        bindings_(std::move(bindings)) {}
+
+  Code Resume(Interp& in, Code code) override {
+    if (code == kError && !in.completion.is_logged)
+      in.AddErrorInfo(Cat("\n    (body of \"dict ", subcommand_, "\")"));
+    return End(in, in.is_unwinding || TryWriteBack(in) ? code : kError);
   }
-  if (in.is_unwinding) return code;
-  SavedCompletion saved(in);
-  if (WriteBack(in, args[1], path, bindings) == kOk) return code;
-  saved.Dismiss();
-  return kError;
-}
+
+ private:
+  // Preserves the interpreter's completion, unless it fails.
+  bool TryWriteBack(Interp& in) const {
+    SavedCompletion saved(in);
+    if (WriteBack(in, name_, path_, bindings_.elements()) == kOk) return true;
+    saved.Dismiss();
+    return false;
+  }
+
+  const std::string_view subcommand_;
+  const Value& name_;
+  const Args path_;
+  const List bindings_;
+};
 
 constexpr std::string_view kUpdateUsage =
     "dictVarName key varName ?key varName ...? script";
@@ -241,24 +268,26 @@ Code UpdateCommand(Interp& in, Args args) {
                   : UnsetVar(in, bindings[i + 1], /*must_exist=*/false));
     }
   }
-  return RunAndWriteBack(in, "update", args, {}, bindings);
+  Push<BoundEntries>(in, "update", args[1], Args(), List(bindings));
+  return StartBody(in, args.back());
 }
 
 Code WithCommand(Interp& in, Args args) {
   const Args path = args.subspan(2, args.size() - 3);
-  Vector<Value> bindings;
+  List bindings;
   {
     Dict dict;
     TCL_TRY(GetNestedDict(in, args[1], path, &dict));
-    bindings.reserve(2 * dict.size());
+    bindings.Reserve(2 * dict.size());
     for (const Entry& entry : dict) {
       Poll();
       TCL_TRY(SetVar(in, entry.key, entry.value));
-      bindings.push_back(entry.key);
-      bindings.push_back(entry.key);
+      bindings.Append(entry.key);
+      bindings.Append(entry.key);
     }
   }
-  return RunAndWriteBack(in, "with", args, path, bindings);
+  Push<BoundEntries>(in, "with", args[1], path, std::move(bindings));
+  return StartBody(in, args.back());
 }
 
 constexpr std::string_view kLoopUsage =
@@ -267,8 +296,8 @@ constexpr std::string_view kLoopUsage =
 constexpr Builtin kCommands[] = {
     {"tcl::dict::filter", 2, kMany, "dictionary filterType ?arg ...?",
      FilterCommand},
-    {"tcl::dict::for", 3, 3, kLoopUsage, ForCommand},
-    {"tcl::dict::map", 3, 3, kLoopUsage, MapCommand},
+    {"tcl::dict::for", 3, 3, kLoopUsage, LoopCommand<EntryLoop::kFor>},
+    {"tcl::dict::map", 3, 3, kLoopUsage, LoopCommand<EntryLoop::kMap>},
     {"tcl::dict::update", 4, kMany, kUpdateUsage, UpdateCommand},
     {"tcl::dict::with", 2, kMany, "dictVarName ?key ...? script", WithCommand},
 };

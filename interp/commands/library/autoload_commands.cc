@@ -5,7 +5,9 @@
 #include "interp/io/session_io.h"
 #include "interp/library/support.h"
 #include "interp/value/budget.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/variables/variables.h"
@@ -118,11 +120,20 @@ bool CommandExists(Interp& in, const Value& name) {
   return FindCommand(in, name, &in.global_namespace()) != nullptr;
 }
 
+class LoadScope final : public NamespaceScope {
+ public:
+  using NamespaceScope::NamespaceScope;
+
+  void Explain(Interp& in) override {
+    in.AddErrorLine("in namespace eval \"::\" script");
+  }
+};
+
 Code RunLoadScript(Interp& in, const Value& script, Args words) {
-  NamespaceFrame frame(in, in.global_namespace(), words);
-  const Code code = in.Eval(script);
-  if (code == kError) in.AddErrorLine("in namespace eval \"::\" script");
-  return frame.Leave(code);
+  return RunToEnd(in, [&] {
+    Push<LoadScope>(in, in, in.global_namespace(), words);
+    return StartScript(in, script);
+  });
 }
 
 // Runs the index's scripts for `names`, until one defines its command.
@@ -227,18 +238,18 @@ Code UnknownCommand(Interp& in, Args args) {
   const Value name = args.size() > 1 ? args[1] : Value::Empty();
   bool has_loaded = false;
   TCL_TRY(TryAutoLoad(in, name, &has_loaded));
-  if (has_loaded && args.size() > 1) return in.InvokeUnlogged(args.subspan(1));
+  if (has_loaded && args.size() > 1) return StartCommand(in, args.subspan(1));
   return in.Error(Cat("invalid command name \"", name, "\""),
                   {"TCL", "LOOKUP", "COMMAND", name.str()});
 }
 
 constexpr Builtin kCommands[] = {
-    {"auto_import", 1, 1, "pattern", AutoImportCommand},
-    {"auto_load", 1, 2, "cmd ?namespace?", AutoLoadCommand},
-    {"auto_load_index", 0, 0, "", AutoLoadIndexCommand},
+    {"auto_import", 1, 1, "pattern", Yieldable<AutoImportCommand>},
+    {"auto_load", 1, 2, "cmd ?namespace?", Yieldable<AutoLoadCommand>},
+    {"auto_load_index", 0, 0, "", Yieldable<AutoLoadIndexCommand>},
     {"auto_qualify", 2, 2, "cmd namespace", AutoQualifyCommand},
     {"auto_reset", 0, 0, "", AutoResetCommand},
-    {"unknown", 0, kMany, "", UnknownCommand},
+    {"unknown", 0, kMany, "", Yieldable<UnknownCommand>},
 };
 
 }  // namespace

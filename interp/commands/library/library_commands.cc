@@ -6,6 +6,7 @@
 #include "interp/library/support.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/variables/variables.h"
@@ -205,7 +206,8 @@ constexpr Builtin kCommands[] = {
     {"tcl::pkgconfig", 1, 2, "subcommand ?arg?", PkgConfigCommand},
     {"tclLog", 1, 1, "string", LogCommand},
     {"tcl_findLibrary", 6, 6,
-     "basename version patch initScript enVarName varName", FindLibraryCommand},
+     "basename version patch initScript enVarName varName",
+     Yieldable<FindLibraryCommand>},
 };
 
 constexpr BuiltinVariable kVariables[] = {

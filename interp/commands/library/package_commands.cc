@@ -9,6 +9,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/variables/variables.h"
@@ -399,7 +400,7 @@ Code PackageCommand(Interp& in, Args args) {
 }
 
 constexpr Builtin kCommands[] = {
-    {"package", 1, kMany, "option ?arg ...?", PackageCommand},
+    {"package", 1, kMany, "option ?arg ...?", Yieldable<PackageCommand>},
 };
 
 }  // namespace

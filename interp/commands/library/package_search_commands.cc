@@ -9,6 +9,7 @@
 #include "interp/value/unicode.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/variables/variables.h"
@@ -334,14 +335,14 @@ Code PkgSetupCommand(Interp& in, Args args) {
 
 constexpr Builtin kCommands[] = {
     {"tcl::tm::UnknownHandler", 2, kMany, "original name ?arg ...?",
-     UnknownHandlerCommand},
+     Yieldable<UnknownHandlerCommand>},
     {"tcl::tm::add", 0, kMany, "", AddCommand},
     {"tcl::tm::list", 0, 0, "", ListCommand},
     {"tcl::tm::path", 1, kMany, "subcommand ?arg ...?", PathCommand},
     {"tcl::tm::remove", 0, kMany, "", RemoveCommand},
     {"tcl::tm::roots", 1, 1, "paths", RootsCommand},
     {"tclPkgSetup", 4, 4, "dir pkg version files", PkgSetupCommand},
-    {"tclPkgUnknown", 1, kMany, "name ?arg ...?", PkgUnknownCommand},
+    {"tclPkgUnknown", 1, kMany, "name ?arg ...?", Yieldable<PkgUnknownCommand>},
 };
 
 constexpr BuiltinVariable kVariables[] = {{kModulePath, InitializeModulePath}};

@@ -189,9 +189,9 @@ Code SourceCommand(Interp& in, Args args) {
   if (int option = 0; args.size() == 4) {
     TCL_TRY(GetOption(in, args[1], kOptions, &option, "option", Match::kExact));
   }
-  return SourceFile(in, args.back(), std::nullopt,
-                    args.size() == 4 ? args[2].str() : "",
-                    /*is_top_level=*/false);
+  return StartSourceFile(in, args.back(), std::nullopt,
+                         args.size() == 4 ? args[2].str() : "",
+                         /*is_top_level=*/false);
 }
 
 Code PidCommand(Interp& in, Args args) {

@@ -9,6 +9,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 
@@ -145,7 +146,7 @@ Code TimerateCommand(Interp& in, Args args) {
 }
 
 constexpr Builtin kCommands[] = {
-    {"tcl::unsupported::timerate", 0, kMany, "", TimerateCommand},
+    {"tcl::unsupported::timerate", 0, kMany, "", Yieldable<TimerateCommand>},
 };
 
 void LoadCalibration(Loader& /*loader*/, Interp& in, Fields& saved) {

@@ -89,7 +89,7 @@ Code RunHandler(Interp& in, const Value& script, std::string_view context) {
   const Ref<Interp> keep = &in;
   const SavedCompletion saved(in);
   const YieldBarrier barrier(in);
-  const bool is_outermost = in.stack.activation == nullptr;
+  const bool is_outermost = in.stack.top == nullptr;
   const Code code = in.EvalGlobal(script);
   // Once the outermost script has ended, a cancellation has nothing left to
   // unwind.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "interp/compile/compile.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/vm_runtime.h"
@@ -50,6 +51,12 @@ BuiltinTable::BuiltinTable(std::span<const Family> families) {
     for (const BuiltinSetup& row : family.setups) {
       Ensure(row.ns).setups.push_back(&row);
     }
+  }
+  uint64_t bit = kQualifiedBit;
+  for (Member& member : namespaces_.front().commands) {
+    if (member.ensemble == nullptr && !MayInline(member.tail)) continue;
+    member.inline_bit = bit <<= 1;
+    if (bit == 0) std::abort();
   }
 }
 

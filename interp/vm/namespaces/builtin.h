@@ -99,6 +99,8 @@ struct BuiltinNamespace {
     const BuiltinVariable* variable = nullptr;
     const BuiltinNamespace* child = nullptr;
     Reach reach = Reach::kAny;  // Only for a command.
+    // A bit of its own, for each global command that the compiler may inline.
+    uint64_t inline_bit = 0;
   };
   using Members = std::vector<Member>;
 
@@ -111,6 +113,8 @@ struct BuiltinNamespace {
 };
 
 inline constexpr size_t kMaxBuiltins = 768;
+// The inline_bit that stands for all relative names that start with "tcl::".
+inline constexpr uint64_t kQualifiedBit = 1;
 
 // Built once, and then safe to read from any thread.
 class BuiltinTable {
@@ -142,6 +146,10 @@ class BuiltinCommand final : public Command {
     if (count < row.min_args || count > row.max_args) [[unlikely]] {
       return WrongCount(in, words);
     }
+    return InvokeUnchecked(in, words);
+  }
+  // For a caller that has checked the number of arguments.
+  Code InvokeUnchecked(Interp& in, Args words) const {
     if (reach_ == Reach::kAny) MarkStructureDirty();
     return row.function(in, words);
   }

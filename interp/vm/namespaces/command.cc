@@ -14,10 +14,8 @@ namespace {
 // Removes a command from its table. The caller must hold a reference.
 void Unname(Command& command) noexcept {
   ++command.version;
-  ++command.ns->export_epoch;
-  MarkStructureDirty();
   std::exchange(command.table, nullptr)->Erase(command.name);
-  command.ns = nullptr;
+  std::exchange(command.ns, nullptr)->OnCommandRemoved(command);
 }
 
 void Name(Command& command, Namespace& ns, CommandTable& table,

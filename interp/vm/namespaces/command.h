@@ -43,7 +43,8 @@ class Command : public RefCounted {
   explicit Command(Kind of_kind = Kind::kOther) : kind(of_kind) {}
 
   // `words` starts with the name that was used. The result starts empty. The
-  // caller holds a reference, but the command may be deleted meanwhile.
+  // caller holds a reference, but the command may be deleted meanwhile. It may
+  // leave entries on the call stack; see call_stack.h.
   virtual Code Invoke(Interp& in, Args words) = 0;
 
   // Called when a script deletes the command, while its name still works. May

@@ -35,7 +35,7 @@ Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {
     return entry.known.command.get();
   }
   Command* command = FindCommand(in, name, &context);
-  if (command != nullptr)
+  if (command != nullptr && command != context.own_command)
     entry = {Value(name.str()), MakeCacheEntry(command, name, context)};
   return command;
 }
@@ -51,7 +51,7 @@ Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {
     return FindAmongRecent(in, name, context);
   }
   Command* command = FindAmongRecent(in, name, context);
-  if (command == nullptr) return nullptr;
+  if (command == nullptr || command == context.own_command) return command;
   if (cached == nullptr) {
     const Ref<CommandName> fresh = New<CommandName>();
     name.Cache(fresh.get());

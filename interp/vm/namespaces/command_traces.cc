@@ -7,7 +7,10 @@
 #include "interp/runtime/extension.h"
 #include "interp/value/list.h"
 #include "interp/value/text.h"
+#include "interp/vm/activation.h"
 #include "interp/vm/callback.h"
+#include "interp/vm/control.h"
+#include "interp/vm/forwarding.h"
 #include "interp/vm/interp.h"
 
 namespace tcl {
@@ -25,20 +28,24 @@ struct StepState final : Transient {
 };
 
 // One traced call of a command.
-class TracedCall {
+class TracedCall final : public Continuation {
  public:
   TracedCall(Interp& in, Args words)
-      : in_(in), state_(&in.State<StepState>()), words_(words) {}
-  ~TracedCall() { EndSteps(); }
-  TracedCall(const TracedCall&) = delete;
-  TracedCall& operator=(const TracedCall&) = delete;
+      : Continuation(Kind::kTailContinuation),
+        in_(in),
+        state_(&in.State<StepState>()),
+        words_(words) {}
+  ~TracedCall() override { EndSteps(); }
 
+  // Fires the traces that precede the call, and starts it.
+  Code Start(Command& command);
+  Code Resume(Interp& in, Code code) override;
+
+ private:
   // Fire the traces before and after the call. Each returns kOk, or else a code
   // that replaces the call's own.
   Code Enter(const Command& command);
   Code Leave(const Command& command, Code code);
-
- private:
   Code FireAll(const Traces& traces, CommandTrace::Event event, Code code);
   Code Fire(CommandTrace& trace, CommandTrace::Event event, Code code);
   Traces StepTraces() const {
@@ -52,7 +59,8 @@ class TracedCall {
   Interp& in_;
   const Ref<StepState> state_;
   const Args words_;
-  Traces stepping_;  // The step traces that this call activated.
+  Ref<Command> callee_;  // Null until the call has started.
+  Traces stepping_;      // The step traces that this call activated.
 };
 
 Traces Reversed(const Traces& traces) {
@@ -77,6 +85,29 @@ std::string_view NameOf(CommandTrace::Event event) {
   return {};
 }
 
+Code TracedCall::Start(Command& command) {
+  // A trace may make it necessary to look the name up again. If the name does
+  // not mean `command` here, an alias or ensemble found it from elsewhere.
+  const Ref<Namespace> context = FindCommand(in_, words_[0]) == &command
+                                     ? &in_.current_namespace()
+                                     : &in_.global_namespace();
+  const CommandTable* const table = command.table;
+  const Value name = command.name;
+  TCL_TRY(Enter(command));
+  // If a trace renamed or deleted the command, the name may now mean another.
+  callee_ = command.table == table && command.name == name
+                ? &command
+                : FindCommand(in_, words_[0], context.get());
+  if (!callee_) return StartCommand(in_, words_, context.get());
+  return Ref(callee_)->Invoke(in_, words_);
+}
+
+Code TracedCall::Resume(Interp& in, Code code) {
+  const Code outcome =
+      callee_ ? Leave(*callee_, code == kTailcall ? kOk : code) : kOk;
+  return End(in, outcome == kOk ? code : outcome);
+}
+
 Code TracedCall::Enter(const Command& command) {
   Code code = FireAll(StepTraces(), CommandTrace::kEnterStep, kOk);
   if (code != kOk) return Explain(code, "enter");
@@ -91,12 +122,12 @@ Code TracedCall::Leave(const Command& command, Code code) {
   EndSteps();
   if (command.is_deleted()) return kOk;
   // A pending tail call runs after the traces, and is dropped if one fails.
-  List tailcall = std::exchange(in_.pending_tailcall, {});
+  List tailcall = std::exchange(in_.tailcall, {});
   Code outcome = FireAll(Traces(command.traces), CommandTrace::kLeave, code);
   if (outcome == kOk) {
     outcome = FireAll(Reversed(StepTraces()), CommandTrace::kLeaveStep, code);
   }
-  if (outcome == kOk) in_.pending_tailcall = std::move(tailcall);
+  if (outcome == kOk) in_.tailcall = std::move(tailcall);
   return Explain(outcome, "leave");
 }
 
@@ -120,6 +151,10 @@ Code TracedCall::FireAll(const Traces& traces, CommandTrace::Event event,
 Code TracedCall::Fire(CommandTrace& trace, CommandTrace::Event event,
                       Code code) {
   if (in_.is_deleted) return kOk;
+  // As in tclsh, once a trace has run, messages name the command itself, and
+  // not an alias or ensemble that called it.
+  if (Rewrite* rewrite = FindRewrite(in_, words_.data()))
+    rewrite->words = nullptr;
   List arguments{CommandText()};
   if (event == CommandTrace::kLeave || event == CommandTrace::kLeaveStep) {
     arguments.Append(Value::Int(code));
@@ -140,7 +175,7 @@ void TracedCall::BeginSteps(const Traces& traces) {
     }
     stepping_.push_back(trace);
     in_force.push_back(trace);
-    if (in_force.size() == 1) in_.InvalidateCompiledCode();
+    if (in_force.size() == 1) in_.OnSteppingChanged();
   }
 }
 
@@ -150,14 +185,20 @@ void TracedCall::EndSteps() noexcept {
     std::erase(in_.step_traces, trace.get());
   }
   stepping_.clear();
-  if (in_.step_traces.empty()) in_.InvalidateCompiledCode();
+  if (in_.step_traces.empty()) in_.OnSteppingChanged();
 }
 
 Code TracedCall::Explain(Code code, std::string_view when) {
   if (code != kError) return code;
   constexpr size_t kShownBytes = 55;
+  Value text = CommandText();
+  if (below->kind == Kind::kActivation) {
+    const auto& caller = *static_cast<const Activation*>(below);
+    if (const CommandSpan* command = caller.code->CommandAt(caller.pc))
+      text = Value(command->TextIn(caller.source()));
+  }
   in_.AddErrorInfo(Cat("\n    (", when, " trace on \"",
-                       Abbreviate(CommandText().str(), kShownBytes), "\")"));
+                       Abbreviate(text.str(), kShownBytes), "\")"));
   in_.completion.is_logged = true;
   return kError;
 }
@@ -197,26 +238,8 @@ void FireCommandTraces(Interp& in, Command& command, const Value& old_name,
   }
 }
 
-Code InvokeTraced(Interp& in, Command& command, Args words) {
-  // A trace may make it necessary to look the name up again. If the name does
-  // not mean `command` here, an alias or ensemble found it from elsewhere.
-  const Ref<Namespace> context = FindCommand(in, words[0]) == &command
-                                     ? &in.current_namespace()
-                                     : &in.global_namespace();
-  Ref<Command> callee = &command;
-  const CommandTable* const table = command.table;
-  const Value name = command.name;
-
-  TracedCall call(in, words);
-  TCL_TRY(call.Enter(command));
-  if (command.table != table || command.name != name) {
-    // A trace renamed or deleted the command, so the name may now mean another.
-    callee = FindCommand(in, words[0], context.get());
-    if (!callee) return in.InvokeUnlogged(words, context.get());
-  }
-  const Code code = callee->Invoke(in, words);
-  TCL_TRY(call.Leave(*callee, code));
-  return code;
+Code StartTraced(Interp& in, Command& command, Args words) {
+  return Push<TracedCall>(in, in, words).Start(command);
 }
 
 }  // namespace tcl

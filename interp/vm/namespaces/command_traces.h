@@ -26,8 +26,9 @@ Code EvalTraceScript(Interp& in, const Value& script, Args arguments);
 void FireCommandTraces(Interp& in, Command& command, const Value& old_name,
                        const Value& new_name, CommandTrace::Event event);
 
-// Invokes a command and fires its execution traces and any active step traces.
-Code InvokeTraced(Interp& in, Command& command, Args words);
+// Starts a command, as the functions of control.h do, and fires its execution
+// traces and any active step traces.
+Code StartTraced(Interp& in, Command& command, Args words);
 
 }  // namespace tcl
 

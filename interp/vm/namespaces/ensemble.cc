@@ -7,6 +7,7 @@
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
+#include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/namespace.h"
@@ -290,7 +291,7 @@ Code Ensemble::Call(Interp& in, Args words, const Target& target) {
     shown.Append(target.spelling);
     forwarding.shown = shown.elements();
   }
-  return in.Forward(forwarding);
+  return StartForwarding(in, forwarding);
 }
 
 [[gnu::cold]] Code Ensemble::CallUnknown(Interp& in, Args words) {

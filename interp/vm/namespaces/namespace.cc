@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "interp/value/text.h"
-#include "interp/vm/activation.h"
+#include "interp/vm/code_cache.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/ensemble.h"
@@ -24,6 +24,13 @@ const Member* FindUnused(Interp& in, const BuiltinNamespace* builtins,
   const Member* member = BuiltinNamespace::Find(builtins->*kind, tail);
   return member != nullptr && in.IsUnusedBuiltin(member->number) ? member
                                                                  : nullptr;
+}
+
+// Returns the inline_bit of the global built-in `tail`, or 0.
+uint64_t InlineBitOf(Interp& in, std::string_view tail) {
+  const Member* member =
+      BuiltinNamespace::Find(in.runtime().builtins().global().commands, tail);
+  return member == nullptr ? 0 : member->inline_bit;
 }
 
 // Calls `visit` on `ns` and its descendants. `visit` must not change the tree.
@@ -81,8 +88,8 @@ Namespace::Namespace(Interp& in, Namespace* parent_ns, std::string_view tail)
       full_name(parent_ns == nullptr ? Value("::") : parent_ns->Qualify(tail)),
       parent(parent_ns),
       lookup_stamp(id),
-      inline_scope(in.plain_scope),
       is_global_(parent_ns == nullptr),
+      users_stamp_(in.runtime().NewId()),
       builtins_(is_global_ ? &in.runtime().builtins().global() : nullptr) {}
 
 Namespace::~Namespace() { Discard(); }
@@ -105,14 +112,10 @@ Namespace* Namespace::FindChild(std::string_view tail) {
 void Namespace::SetBuiltins(const BuiltinNamespace* builtins) {
   builtins_ = builtins;
   if (builtins == nullptr || is_global_) return;
-  const BuiltinNamespace& global = interp.runtime().builtins().global();
-  for (const Member& command : builtins->commands) {
-    if (BuiltinNamespace::Find(global.commands, command.tail) != nullptr) {
-      shadows_builtins_ = true;
-      inline_scope = id;
-      break;
-    }
-  }
+  uint64_t bits = own_shadows_;
+  for (const Member& command : builtins->commands)
+    bits |= InlineBitOf(interp, command.tail);
+  SetOwnShadows(bits);
 }
 
 Command* Namespace::FindCommand(const Value& tail) {
@@ -164,6 +167,7 @@ void Namespace::LoadBuiltins() {
 Namespace& Namespace::AddChild(std::string_view tail) {
   const Ref<Namespace> child = New<Namespace>(interp, this, tail);
   children[child->name] = child;
+  if (own_command != nullptr) RenewStamp();
   MarkStructureDirty();
   return *child;
 }
@@ -173,8 +177,7 @@ Value Namespace::Qualify(std::string_view tail) const {
 }
 
 void Namespace::SetPath(Vector<Ref<Namespace>> path) {
-  const uint64_t stamp = interp.runtime().NewId();
-  Value key = Value::SmallInt(static_cast<int64_t>(stamp));
+  Value key = Value::SmallInt(static_cast<int64_t>(interp.runtime().NewId()));
   {
     // On success, `path` and `key` have been swapped, so this unregisters from
     // the old path. If memory runs out, it undoes the registration with the new
@@ -186,9 +189,9 @@ void Namespace::SetPath(Vector<Ref<Namespace>> path) {
     path_.swap(path);
     std::swap(path_key_, key);
   }
-  lookup_stamp = stamp;
+  RenewStamp();
   MarkStructureDirty();
-  if (inline_scope != interp.plain_scope || SeesShadows()) ChooseInlineScope();
+  UpdateShadowed();
 }
 
 void Namespace::LeavePath() noexcept {
@@ -197,66 +200,79 @@ void Namespace::LeavePath() noexcept {
   }
 }
 
-bool Namespace::SeesShadows() const {
-  return shadows_builtins_ ||
-         std::any_of(path_.begin(), path_.end(), [](const Ref<Namespace>& ns) {
-           return ns->shadows_builtins_;
-         });
+void Namespace::SetOwnShadows(uint64_t bits) noexcept {
+  if (std::exchange(own_shadows_, bits) == bits) return;
+  UpdateShadowed();
+  for (const auto& user : path_users_) user.value->UpdateShadowed();
 }
 
-void Namespace::ChooseInlineScope() noexcept {
-  inline_scope = SeesShadows() ? interp.runtime().NewId() : interp.plain_scope;
-  ++interp.scope_epoch;
-  DeoptimizeStaleCode(interp);
+void Namespace::UpdateShadowed() noexcept {
+  uint64_t bits = own_shadows_;
+  for (const Ref<Namespace>& ns : path_) bits |= ns->own_shadows_;
+  const uint64_t added = bits & ~std::exchange(shadowed, bits);
+  // Only running code needs attention now. Other code is checked when it
+  // starts.
+  if (added != 0 && (active_frames > 0 || is_global_)) {
+    ++interp.invalidations;
+    DeoptimizeStaleCode(interp);
+  }
 }
 
-void Namespace::Restamp(bool now_shadows) noexcept {
-  shadows_builtins_ = shadows_builtins_ || now_shadows;
-  const auto restamp = [&](Namespace& ns) {
-    ns.lookup_stamp = interp.runtime().NewId();
-    if (now_shadows) ns.ChooseInlineScope();
-  };
+void Namespace::ShareLookups() noexcept {
+  if (path_.size() != 1 || commands.size() != 1 || !children.empty() ||
+      builtins_ != nullptr || is_global_) {
+    return;
+  }
+  own_command = commands.begin()->value.get();
+  lookup_stamp = path_[0]->users_stamp_;
+}
+
+void Namespace::RenewStamp() noexcept {
+  own_command = nullptr;
+  lookup_stamp = interp.runtime().NewId();
+}
+
+void Namespace::RestampPathUsers() noexcept {
+  users_stamp_ = interp.runtime().NewId();
+  for (const auto& entry : path_users_) {
+    Namespace& user = *entry.value;
+    user.lookup_stamp =
+        user.own_command != nullptr ? users_stamp_ : interp.runtime().NewId();
+  }
+}
+
+void Namespace::Restamp() noexcept {
   // A new global command can hide only commands on the global namespace's own
   // path, since nothing else is searched after it.
-  if (!is_global_ || !path_.empty()) restamp(*this);
-  for (const auto& user : path_users_) restamp(*user.value);
-}
-
-// The first command that shadows a built-in gives the namespace an inline scope
-// of its own, so that it stops sharing compiled code. A later one matters only
-// if some code has inlined the built-in that it hides.
-bool Namespace::InvalidatesCode(std::string_view tail) const {
-  if (is_global_ ||
-      BuiltinNamespace::Find(interp.runtime().builtins().global().commands,
-                             tail) == nullptr) {
-    return false;
-  }
-  if (!shadows_builtins_) return true;
-  const Ref<Command>* hidden = interp.global_namespace().commands.Find(tail);
-  return hidden != nullptr && (*hidden)->is_inlined;
+  if (!is_global_ || !path_.empty()) RenewStamp();
+  RestampPathUsers();
 }
 
 void Namespace::OnCommandAdded(std::string_view tail) noexcept {
   MarkStructureDirty();
   ++export_epoch;
-  Restamp(InvalidatesCode(tail));
+  Restamp();
+  if (!is_global_) SetOwnShadows(own_shadows_ | InlineBitOf(interp, tail));
   // A relative qualified name may now resolve to this command from any
   // ancestor. If the name passes through a namespace "tcl", it may shadow a
   // built-in, such as a function in tcl::mathfunc.
   for (Namespace* ns = this; ns->parent != nullptr; ns = ns->parent) {
     Namespace& ancestor = *ns->parent;
     const bool shadows = ns->name == "tcl" && !ancestor.is_global_;
-    if (std::exchange(ancestor.has_missed_qualified, false) || shadows) {
-      ancestor.Restamp(shadows);
-    }
+    if (std::exchange(ancestor.has_missed_qualified, false) || shadows)
+      ancestor.Restamp();
+    if (shadows) ancestor.SetOwnShadows(ancestor.own_shadows_ | kQualifiedBit);
   }
 }
 
-void Namespace::InvalidateTree() noexcept {
-  ForEachInTree(*this, [&](Namespace& ns) {
-    ns.lookup_stamp = interp.runtime().NewId();
-    ns.inline_scope = ns.SeesShadows() ? ns.lookup_stamp : interp.plain_scope;
-  });
+void Namespace::OnCommandRemoved(const Command& command) noexcept {
+  MarkStructureDirty();
+  ++export_epoch;
+  if (own_command != nullptr) RenewStamp();
+  if (own_shadows_ == 0 || !is_live()) return;
+  const DeferPolls defer;
+  if (commands.Find(command.name) == nullptr)
+    SetOwnShadows(own_shadows_ & ~InlineBitOf(interp, command.name.str()));
 }
 
 void Namespace::Unlink() noexcept {
@@ -377,9 +393,7 @@ void DeleteNamespace(Interp& in, Namespace& ns) {
     if (ns.state == State::kLive) in.dying_namespaces.push_back(keep);
     ns.state = State::kDying;
     ns.Unlink();
-    for (const auto& user : ns.path_users_) {
-      user.value->lookup_stamp = in.runtime().NewId();
-    }
+    ns.RestampPathUsers();
     return;
   }
   if (ns.state == State::kDying) std::erase(in.dying_namespaces, &ns);

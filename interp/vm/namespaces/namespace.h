@@ -92,40 +92,50 @@ class Namespace final : public RefCounted {
 
   // Changes whenever a name may start to resolve to a different command from
   // this namespace. That invalidates the cached lookups that began here.
+  // Namespaces in which every name resolves alike may share a stamp.
   uint64_t lookup_stamp;
+  // While the stamp is shared, the only command here. A lookup that finds it
+  // means the `own_command` of whichever namespace it is repeated in.
+  Command* own_command = nullptr;
   // Whether a lookup of a qualified name from here has failed. If so, a new
   // command in a descendant must change `lookup_stamp`.
   bool has_missed_qualified = false;
-  // Identifies which built-ins the compiler may inline here. Bytecode is valid
-  // in this namespace only if its `scope` equals this number. All namespaces in
-  // which no built-in is shadowed share Interp::plain_scope.
-  uint64_t inline_scope;
+  // The BuiltinNamespace::Member::inline_bit of each built-in that a command
+  // here, or on the path, hides.
+  uint64_t shadowed = 0;
 
-  // Invalidates the caches and code that the new command `tail` may affect.
-  // Call it after adding `tail` to `commands`.
+  // Shares `lookup_stamp` with the other namespaces that have the same path of
+  // one namespace, no children, and only one command, of the same name. The
+  // sharing ends when any of that changes. Each TclOO object has such a
+  // namespace, so a method's inline caches serve all of them.
+  void ShareLookups() noexcept;
+  // Invalidate the caches and code that a change to the command `tail` may
+  // affect. Call them after changing `commands`.
   void OnCommandAdded(std::string_view tail) noexcept;
-  // Renews the `lookup_stamp` and `inline_scope` of this namespace and its
-  // descendants.
-  void InvalidateTree() noexcept;
+  void OnCommandRemoved(const Command& command) noexcept;
   // Empties this namespace and its descendants. Runs no Tcl code.
   void Discard() noexcept;
 
  private:
   friend void DeleteNamespace(Interp& in, Namespace& ns);
 
-  // Whether this namespace, or one on its path, shadows a built-in.
-  bool SeesShadows() const;
-  // Whether a new command named `tail` requires a new inline_scope.
-  bool InvalidatesCode(std::string_view tail) const;
-  // Renews the `lookup_stamp` of this namespace and of those that have it on
-  // their path. With `now_shadows`, also renews their `inline_scope`.
-  void Restamp(bool now_shadows) noexcept;
-  void ChooseInlineScope() noexcept;
+  // Gives this namespace a `lookup_stamp` of its own.
+  void RenewStamp() noexcept;
+  // Renews the `lookup_stamp` of the namespaces that have this one on their
+  // path.
+  void RestampPathUsers() noexcept;
+  // Renews the `lookup_stamp` of this namespace too.
+  void Restamp() noexcept;
+  // Changes which built-ins this namespace's own commands hide.
+  void SetOwnShadows(uint64_t bits) noexcept;
+  void UpdateShadowed() noexcept;
   void LeavePath() noexcept;
   void Unlink() noexcept;
 
   const bool is_global_;
-  bool shadows_builtins_ = false;
+  uint64_t own_shadows_ = 0;
+  // The `lookup_stamp` that the users of this namespace share, if they do.
+  uint64_t users_stamp_;
   const BuiltinNamespace* builtins_ = nullptr;
   Vector<Ref<Namespace>> path_;
   // This namespace's key in the `path_users_` of each namespace on its path.

@@ -172,7 +172,7 @@ Code LookUp(Interp& in, Frame& frame, const VarName& name, bool create,
                     {"TCL", "LOOKUP", "ELEMENT", name.index.str()});
   }
   // tclsh leaves out the name of a variable that it compiled to a slot.
-  if (frame.is_procedure() && in.stack.activation->code == frame.code &&
+  if (frame.is_procedure() && InnermostActivation(in)->code == frame.code &&
       frame.FindRegister(name.name) != nullptr) {
     return VarError(in, verb, name, reason, {"TCL", "LOOKUP", "VARNAME"});
   }
@@ -189,7 +189,8 @@ Code LinkTo(Interp& in, const Value& local, Frame& frame,
   FoundVar found;
   TCL_TRY(LookUp(in, frame, other, true, true, "access", &found));
   const Var& whole = found.array ? *found.array : *found.var;
-  if (whole.ns == nullptr &&
+  // As in tclsh, an element that is reached through a link is always accepted.
+  if (whole.ns == nullptr && !whole.is_element &&
       !IsLocalName(in.frame(), local, VarScope::kFrame)) {
     return UpvarError(in,
                       Cat("bad variable name \"", local,

@@ -235,9 +235,11 @@ Code UpdateVar(Interp& in, const VarName& name, UpdateRead read,
     Value unused;
     TCL_TRY(LookUpForReading(in, name, &found));
     TCL_TRY(ReadFound(in, found, name, &unused));
-  } else {
-    TCL_TRY(LookUpVar(in, name, /*create=*/true,
-                      read == UpdateRead::kIncrement ? "read" : "set", &found));
+  } else if (read != UpdateRead::kIncrement) {
+    TCL_TRY(LookUpVar(in, name, /*create=*/true, "set", &found));
+  } else if (LookUpVar(in, name, /*create=*/true, "read", &found) != kOk) {
+    in.AddErrorInfo("\n    (reading value of variable to increment)");
+    return kError;
   }
   Value fresh;
   bool is_readable = true;
@@ -297,6 +299,7 @@ void UnsetNamespaceVars(Interp& in, Namespace& ns) {
 }
 
 void UnsetTracedLocals(Interp& in, Frame& frame) {
+  if (frame.extras) UnsetTraced(in, frame.extras->locals);
   const Vector<Value>& names = frame.code->local_names;
   for (size_t i = 0; i < names.size(); ++i) {
     Slot& slot = frame.locals[i];
@@ -304,7 +307,6 @@ void UnsetTracedLocals(Interp& in, Frame& frame) {
       Unset(in, {.var = VarRef(slot.var())}, VarName(names[i], Value()));
     }
   }
-  if (frame.extras) UnsetTraced(in, frame.extras->locals);
 }
 
 }  // namespace tcl

@@ -1,0 +1,127 @@
+#include "interp/vm/code_cache.h"
+
+#include "interp/compile/compile.h"
+#include "interp/value/text.h"
+#include "interp/vm/activation.h"
+#include "interp/vm/namespaces/ensemble.h"
+#include "interp/vm/vm_runtime.h"
+
+namespace tcl {
+namespace {
+
+std::string_view Unrooted(std::string_view name) {
+  return name.substr(name.starts_with("::") ? 2 : 0);
+}
+
+// Tells the compiler which names still mean the original built-ins in a
+// namespace. It marks those commands as inlined, so that a later change to one
+// invalidates the code.
+class Resolver final : public CommandResolver {
+ public:
+  Resolver(Interp& in, Namespace& ns) : in_(in), ns_(ns) {}
+
+  Builtin FindBuiltin(std::string_view name, size_t arg_count) override {
+    const BuiltinNamespace::Member* member = FindMember(name);
+    const uint64_t bit = member != nullptr ? member->inline_bit : kQualifiedBit;
+    const Builtin found = RelyOn(Find(name, bit), name, arg_count);
+    if (found.command != nullptr && !name.starts_with("::")) inlined |= bit;
+    return found;
+  }
+
+  Builtin FindSubcommand(std::string_view ensemble, std::string_view subcommand,
+                         size_t arg_count) override {
+    const BuiltinNamespace::Member* member = FindMember(ensemble);
+    if (member == nullptr || member->ensemble == nullptr ||
+        IsQualified(subcommand)) {
+      return {};
+    }
+    Command* command = Find(ensemble, member->inline_bit);
+    if (command == nullptr || !command->traces.empty() ||
+        UnchangedEnsembleRow(*command) != member->ensemble) {
+      return {};
+    }
+    const String name = Cat("::", member->ensemble->ns, "::", subcommand);
+    const Builtin found = RelyOn(Find(name, 0), name, arg_count);
+    if (found.command == nullptr) return {};
+    command->is_inlined = true;
+    if (!ensemble.starts_with("::")) inlined |= member->inline_bit;
+    return found;
+  }
+
+  uint64_t inlined = 0;  // For Bytecode::inlined.
+
+ private:
+  const BuiltinNamespace::Member* FindMember(std::string_view name) const {
+    return BuiltinNamespace::Find(in_.runtime().builtins().global().commands,
+                                  Unrooted(name));
+  }
+
+  // Returns the command that `name` means in the global namespace, unless the
+  // name is relative and this namespace shadows its inline bit.
+  Command* Find(std::string_view name, uint64_t bit) {
+    Namespace& global = in_.global_namespace();
+    if (!name.starts_with("::") && (ns_.shadowed & bit) != 0) return nullptr;
+    const QualifiedName where = ResolveName(in_, name, global);
+    return where.ns == nullptr ? nullptr : where.ns->FindCommand(where.tail);
+  }
+
+  // Marks `command` as inlined and returns it, if it is the untraced built-in
+  // `name` and accepts `arg_count` arguments.
+  static Builtin RelyOn(Command* command, std::string_view name,
+                        size_t arg_count) {
+    if (command == nullptr || command->kind != Command::Kind::kBuiltin ||
+        !command->traces.empty()) {
+      return {};
+    }
+    const tcl::Builtin& row = static_cast<BuiltinCommand*>(command)->row;
+    if (row.name != Unrooted(name) || std::cmp_less(arg_count, row.min_args) ||
+        std::cmp_greater(arg_count, row.max_args)) {
+      return {};
+    }
+    command->is_inlined = true;
+    return {row.name, command};
+  }
+
+  Interp& in_;
+  Namespace& ns_;
+};
+
+}  // namespace
+
+Ref<Bytecode> CompileFor(Interp& in, Namespace& ns, std::string_view source,
+                         CodeKind kind, Args parameters) {
+  Resolver resolver(in, ns);
+  Ref<Bytecode> code =
+      Compile(source, kind, parameters,
+              {.inlines = !in.is_watched(),
+               .checks_limits = in.watchdog != nullptr,
+               .defers_reads =
+                   !in.has_read_traces && !in.runtime().has_loaded_read_traces},
+              resolver);
+  code->id = in.runtime().NewId();
+  code->epoch = in.code_epoch;
+  code->inlined = resolver.inlined;
+  return code;
+}
+
+Ref<Bytecode> CodeOf(Interp& in, const Value& text, CodeKind kind) {
+  Namespace& ns = in.current_namespace();
+  if (Bytecode* code = text.cached<Bytecode>();
+      code != nullptr && code->kind == kind && IsValid(*code, in, ns)) {
+    return code;
+  }
+  Ref<Bytecode> code = CompileFor(in, ns, text.str(), kind);
+  text.Cache(code.get());
+  return code;
+}
+
+void DeoptimizeStaleCode(Interp& in) noexcept {
+  in.stack.checked_invalidations = in.invalidations;
+  for (Activation* running = InnermostActivation(in); running != nullptr;
+       running = running->Previous()) {
+    Bytecode& code = *running->code;
+    if (!IsValid(code, in, *running->frame->ns)) code.Deoptimize();
+  }
+}
+
+}  // namespace tcl
