@@ -25,26 +25,20 @@ proc report {code result options} {
     print_options $options
 }
 
-# Prints the order of the options apart from their values, and the error stack on one line, so that
-# `compare.py --ignore` can leave out either.
+# Each line starts with the name of its option, and the order of the options has a line of its own.
+# So the reducer can tell what a difference is about, and `compare.py --ignore` can leave it out.
 proc print_options {options} {
-    puts "order [dict keys $options]"
+    puts "-order [dict keys $options]"
     foreach {name value} [lsort -stride 2 $options] {
-        switch -- $name {
-            -during {
-                print_options $value
-            }
-            -errorstack {
-                # The INNER entry names one of tclsh's instructions, so it differs on purpose.
-                if {[lindex $value 0] eq "INNER"} {
-                    set value [lrange $value 2 end]
-                }
-                puts "$name [string map {\n \\n} $value]"
-            }
-            default {
-                puts "$name $value"
-            }
+        if {$name eq "-during"} {
+            print_options $value
+            continue
         }
+        # The INNER entry names one of tclsh's instructions, so it differs on purpose.
+        if {$name eq "-errorstack" && [lindex $value 0] eq "INNER"} {
+            set value [lrange $value 2 end]
+        }
+        puts "$name [string map [list \n "\n$name "] $value]"
     }
 }
 

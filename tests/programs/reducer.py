@@ -1,8 +1,8 @@
 """Shrinks a program on which the two shells differ, and groups the results.
 
-The reducer edits the generator's tree and not the text, so a loop keeps its counter, and a program
-gains nothing that the rules avoid on purpose. It can remove a body's limit on calls; if tclsh then
-runs for too long, the edit is rejected like any other that loses the difference.
+The reducer edits the generator's tree, and at the end only removes whole lines of text. So a
+program gains nothing that the rules avoid on purpose. An edit can remove what makes a program end;
+if tclsh then runs for too long, the edit is rejected like any other that loses the difference.
 """
 
 import re
@@ -55,7 +55,9 @@ class Reducer:
             self.remove_statements(self.program)
             self.simplify(self.program)
             if self.best is before:
-                return self.best
+                break
+        self.remove_lines()
+        return self.best
 
     def remove_statements(self, node: Node) -> None:
         for i, part in reversed(list(enumerate(node.parts))):
@@ -72,21 +74,45 @@ class Reducer:
                     self.simplify(survivor)
 
     def replace(self, node: Node, index: int, replacement: Part) -> bool:
-        """Replaces one part of a node, and undoes that unless the shells still differ."""
+        """Replaces one part of a node, and undoes that unless the result is accepted."""
         original = node.parts[index]
         node.parts[index] = replacement
-        text = source(self.program)
-        if text == self.best.program:
+        if self.accept(source(self.program)):
             return True
-        if text not in self.rejected:
-            comparison = self.shells.compare(text)
-            # A crash must stay a crash, and not turn into some milder difference.
-            if comparison.differs and comparison.actual.finished == self.best.actual.finished:
-                self.best = comparison
-                return True
-            self.rejected.add(text)
         node.parts[index] = original
         return False
+
+    def remove_lines(self) -> None:
+        """Removes lines that are a rule's fixed text, and so are not nodes of the tree."""
+        lines = self.best.program.splitlines(True)
+        for i, line in reversed(list(enumerate(lines))):
+            if line.count("{") == line.count("}") and line.count("[") == line.count("]"):
+                if self.accept("".join(lines[:i] + lines[i + 1:])):
+                    del lines[i]
+
+    def accept(self, text: str) -> bool:
+        """Makes a program the best so far, if it still shows the same sort of difference."""
+        if text == self.best.program:
+            return True
+        if text in self.rejected:
+            return False
+        comparison = self.shells.compare(text)
+        if comparison.differs and symptom(comparison) == symptom(self.best):
+            self.best = comparison
+            return True
+        self.rejected.add(text)
+        return False
+
+
+def symptom(comparison: Comparison) -> tuple[object, ...]:
+    """What a reduction must keep, so that a rare fault does not turn into a common one.
+
+    That is whether the product crashes, whether tclsh reaches the recursion limit on the first
+    line that differs, and which return option that line shows, if any.
+    """
+    _, expected, actual = comparison.first_difference()
+    options = [re.findall(r"^-[a-z]+", line) for line in (expected, actual)]
+    return comparison.actual.finished, "too many nested" in expected, options
 
 
 def signature(comparison: Comparison) -> tuple[str, ...]:
@@ -94,5 +120,6 @@ def signature(comparison: Comparison) -> tuple[str, ...]:
 
     It is the first pair of lines that differ, without numbers, quoted text and one-letter names.
     """
-    return tuple(re.sub(r'"[^"]*"?|-?\d+|\b[a-z]\b', "_", line)[:60]
-                 for line in comparison.first_difference())
+    _, expected, actual = comparison.first_difference()
+    return tuple(re.sub(r'"[^"]*"?|-?\d+|\b[a-z]\b', "_", line)[:70]
+                 for line in (expected, actual))

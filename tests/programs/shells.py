@@ -92,6 +92,12 @@ class Shell:
         return data[:-len(END)], ""
 
 
+class Difference(NamedTuple):
+    line: int  # Counted from 0.
+    expected: str
+    actual: str
+
+
 class Comparison(NamedTuple):
     program: str
     expected: Output
@@ -105,13 +111,14 @@ class Comparison(NamedTuple):
     def differs(self) -> bool:
         return not self.skipped and self.expected != self.actual
 
-    def first_difference(self) -> tuple[str, str]:
-        """The first line of tclsh's output that the product's does not match, and the product's."""
+    def first_difference(self) -> Difference:
         if not self.actual.finished:
-            return "", self.actual.text.splitlines()[-1]
+            lines = self.actual.text.splitlines()
+            return Difference(len(lines) - 1, "", lines[-1])
         pairs = itertools.zip_longest(self.expected.text.split("\n"), self.actual.text.split("\n"),
                                       fillvalue="(no line)")
-        return next(pair for pair in pairs if pair[0] != pair[1])
+        return next(Difference(i, expected, actual)
+                    for i, (expected, actual) in enumerate(pairs) if expected != actual)
 
 
 class Shells:
