@@ -13,7 +13,7 @@ py_binary(
         "compare.py",
     ],
     args = ["$(rootpath //client:tcleval_embedded)"],
-    data = ["//client:tcleval_embedded"] + glob(["*/*"]),
+    data = ["//client:tcleval_embedded"] + glob(["*/**"]),
 )
 
 py_binary(

@@ -3,6 +3,9 @@
 A script's time is the least processor time that its whole process took, over
 runs that take turns between the shells. Each must print what tclsh8.6 does;
 Jim is left out of a script that it cannot run so.
+
+Each script runs in a temporary folder. If there is a script of the same name
+in `inputs`, tclsh8.6 first runs that there, untimed, to write the input files.
 """
 
 import argparse
@@ -12,12 +15,13 @@ import resource
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from typing import Optional
 
 from tests.bench import chart
 
-FOLDERS = ("kernels", "programs")
+FOLDERS = ("applications", "programs", "kernels")
 STARTS = 200
 
 
@@ -26,14 +30,16 @@ def processor_time() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def run(command: list[str]) -> tuple[float, Optional[bytes]]:
+def run(command: list[str], folder: str) -> tuple[float, Optional[bytes]]:
     """The milliseconds that a command takes, and what it prints if it succeeds."""
     before = processor_time()
-    done = subprocess.run(command, capture_output=True)
+    done = subprocess.run(command, capture_output=True, cwd=folder)
     return (processor_time() - before) * 1000, done.stdout if done.returncode == 0 else None
 
 
-def measure(product: str, script: pathlib.Path, runs: int) -> dict[str, float]:
+def measure(product: str, script: pathlib.Path, folder: str, runs: int) -> dict[str, float]:
+    if (generator := script.parent / "inputs" / script.name).exists():
+        subprocess.run(["tclsh8.6", generator], cwd=folder, check=True)
     # With a time limit, so that the checks which the daemon needs are on.
     commands = {"tclsh": ["tclsh8.6", str(script)], "jim": ["jimsh", str(script)],
                 "ours": [product, "--time-limit", "10m", str(script)]}
@@ -43,7 +49,7 @@ def measure(product: str, script: pathlib.Path, runs: int) -> dict[str, float]:
     wanted = None
     for _ in range(runs):
         for shell, command in list(commands.items()):
-            milliseconds, output = run(command)
+            milliseconds, output = run(command, folder)
             wanted = output if shell == "tclsh" else wanted
             if output and output == wanted:
                 best[shell] = min(best.get(shell, milliseconds), milliseconds)
@@ -59,7 +65,8 @@ def table(product: str, folder: str, scripts: list[pathlib.Path], runs: int) -> 
     print("|---|--:|--:|--:|--:|--:|")
     ratios = {}
     for script in scripts:
-        best = measure(product, script, runs)
+        with tempfile.TemporaryDirectory() as working_folder:
+            best = measure(product, script, working_folder, runs)
         ratios[script.stem] = best["tclsh"] / best["ours"]
         cells = (f"{best[shell]:.0f}" if shell in best else ""
                  for shell in ("tclsh", "jim", "lua", "ours"))
