@@ -178,6 +178,7 @@ class Transfer {
     if (const int error = tree_.Stat(from_, &source, LastLink::kKeep)) {
       return Fail(from_, error);
     }
+    is_folder_ = S_ISDIR(source.st_mode);
     const int error = tree_.Stat(to_, &target, LastLink::kKeep);
     if (error != 0 && error != ENOENT) return Fail(to_, error);
     if (error == 0) {
@@ -207,13 +208,14 @@ class Transfer {
     return PosixError(in_, what, error);
   }
 
-  Code Copy() {
-    const String from = tree_.Normalize(from_);
+  bool IsIntoItself() {
     const String to = tree_.Normalize(to_);
-    FileStatus status;
-    if (tree_.Stat(from, &status, LastLink::kKeep) == 0 &&
-        S_ISDIR(status.st_mode) && PathIsWithin(to, from) &&
-        tree_.IsFolder(to.substr(0, to.rfind('/') + 1))) {
+    return PathIsWithin(to, tree_.Normalize(from_)) &&
+           tree_.IsFolder(to.substr(0, to.rfind('/') + 1));
+  }
+
+  Code Copy() {
+    if (is_folder_ && IsIntoItself()) {
       return in_.Error(Cat("error copying \"", source_, "\" to \"", target_,
                            "\": trying to copy a directory into itself"));
     }
@@ -247,6 +249,7 @@ class Transfer {
   const Value target_;
   String from_;  // The same paths after ExpandPath.
   String to_;
+  bool is_folder_ = false;  // Whether the source is a folder.
 };
 
 template <bool kIsCopy>

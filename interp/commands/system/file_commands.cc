@@ -79,9 +79,18 @@ Code VolumesCommand(Interp& in, Args /*args*/) { return in.Ok("/"); }
 // ExpandPath for the commands that only answer yes or no. On an error it
 // returns the empty path, which never exists.
 String ExpandQuietly(Interp& in, const Value& path) {
+  if (!path.str().starts_with('~')) return String(path.str());
   const SavedCompletion saved(in);
   String expanded;
   return ExpandPath(in, path, &expanded) == kOk ? expanded : "";
+}
+
+Code ExistsCommand(Interp& in, Args args) {
+  return in.Ok(FileTree::Of(in).Exists(ExpandQuietly(in, args[1])));
+}
+
+Code IsDirectoryCommand(Interp& in, Args args) {
+  return in.Ok(FileTree::Of(in).IsFolder(ExpandQuietly(in, args[1])));
 }
 
 template <int kMode>
@@ -97,9 +106,7 @@ Code TestCommand(Interp& in, Args args) {
                kTest(status));
 }
 
-bool IsAnything(const FileStatus& /*status*/) { return true; }
 bool IsFile(const FileStatus& status) { return S_ISREG(status.st_mode); }
-bool IsFolder(const FileStatus& status) { return S_ISDIR(status.st_mode); }
 bool IsOwned(const FileStatus& status) { return status.st_uid == geteuid(); }
 
 Code GetStatus(Interp& in, const Value& name, LastLink last,
@@ -203,9 +210,9 @@ constexpr Builtin kCommands[] = {
     {"tcl::file::atime", 1, 2, "name ?time?", TimeCommand<true>},
     {"tcl::file::dirname", 1, 1, "name", DirnameCommand},
     {"tcl::file::executable", 1, 1, "name", AccessCommand<X_OK>},
-    {"tcl::file::exists", 1, 1, "name", TestCommand<IsAnything>},
+    {"tcl::file::exists", 1, 1, "name", ExistsCommand},
     {"tcl::file::extension", 1, 1, "name", ExtensionCommand},
-    {"tcl::file::isdirectory", 1, 1, "name", TestCommand<IsFolder>},
+    {"tcl::file::isdirectory", 1, 1, "name", IsDirectoryCommand},
     {"tcl::file::isfile", 1, 1, "name", TestCommand<IsFile>},
     {"tcl::file::join", 1, kMany, "name ?name ...?", JoinCommand},
     {"tcl::file::lstat", 2, 2, "name varName", StatCommand<LastLink::kKeep>},

@@ -1,6 +1,8 @@
 // `glob`: finding files by pattern.
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "interp/commands/system/families.h"
 #include "interp/io/files/file_tree.h"
 #include "interp/io/files/path.h"
@@ -17,7 +19,7 @@ namespace {
 // What -types asks for.
 struct Filter {
   Vector<mode_t> kinds;  // A file must be one of these, unless there are none.
-  Vector<int> access;    // A file must allow all of these.
+  int access = 0;        // A file must allow all of these: R_OK, W_OK and X_OK.
   bool is_hidden = false;
   bool is_read_only = false;
 };
@@ -88,9 +90,10 @@ Code GetFilter(Interp& in, const Value& types, Filter* filter) {
     const std::string_view text = word.str();
     if (const int kind = FindOption(text, kKindNames, Match::kExact);
         kind >= 0) {
-      filter->kinds.push_back(kKinds[kind]);
+      if (std::ranges::count(filter->kinds, kKinds[kind]) == 0)
+        filter->kinds.push_back(kKinds[kind]);
     } else if (text == "r" || text == "w" || text == "x") {
-      filter->access.push_back(text == "r" ? R_OK : text == "w" ? W_OK : X_OK);
+      filter->access |= text == "r" ? R_OK : text == "w" ? W_OK : X_OK;
     } else if (text == "hidden") {
       filter->is_hidden = true;
     } else if (text == "readonly") {
@@ -149,6 +152,38 @@ size_t FindUnescaped(std::string_view pattern, std::string_view wanted,
   return pattern.npos;
 }
 
+// A file's path, and its type as in FolderVisitor::Visit.
+struct Candidate {
+  Value path;
+  mode_t type = 0;
+};
+
+// Collects the entries of one folder that match one component of a pattern.
+class Matcher final : public FolderVisitor {
+ public:
+  Matcher(std::string_view folder, std::string_view pattern, bool wants_hidden)
+      : pattern_(pattern),
+        wants_hidden_(wants_hidden),
+        path_(ChildPath(folder, "")),
+        folder_size_(path_.size()) {}
+
+  void Visit(std::string_view name, mode_t type) override {
+    if (name.starts_with('.') != wants_hidden_ || !GlobMatch(pattern_, name))
+      return;
+    path_.resize(folder_size_);
+    path_.append(name);
+    matches.push_back({Value(path_), type});
+  }
+
+  Vector<Candidate> matches;
+
+ private:
+  const std::string_view pattern_;
+  const bool wants_hidden_;
+  String path_;
+  const size_t folder_size_;
+};
+
 // Expands a pattern's braces, and then matches each alternative against the
 // file tree, one path component at a time.
 class Search {
@@ -191,63 +226,77 @@ class Search {
   }
 
   Code Start(const String& folder, std::string_view pattern) {
-    if (!folder.empty()) return Descend(folder, pattern);
+    if (!folder.empty()) return Descend({Value(folder)}, pattern);
     if (!pattern.starts_with('~')) {
-      return Descend(pattern.starts_with('/') ? "/" : "",
+      return Descend({Value(pattern.starts_with('/') ? "/" : "")},
                      pattern.empty() ? "." : pattern);
     }
     String home;
     TCL_TRY(ExpandPath(in_, Value(Unescape(NextPathPart(&pattern))), &home));
-    return Descend(home, pattern);
+    return Descend({Value(home)}, pattern);
   }
 
-  Code Descend(const String& path, std::string_view pattern) {
+  Code Descend(const Candidate& file, std::string_view pattern) {
     CheckStack();
     Poll();
-    const bool wants_folder = !pattern.empty();
+    const std::string_view path = file.path.str();
+    if (pattern.empty()) {
+      if (Passes(file)) found.Append(file.path);
+      return kOk;
+    }
+    if (file.type != 0 && !S_ISDIR(file.type) && !S_ISLNK(file.type))
+      return kOk;
     const std::string_view part = NextPathPart(&pattern);
     if (part.empty()) {
-      if ((!wants_folder || tree_.IsFolder(path)) && Passes(path)) {
-        found.Append(wants_folder ? ChildPath(path, "") : path);
-      }
+      if ((S_ISDIR(file.type) || tree_.IsFolder(path)) && Passes(file))
+        found.Append(ChildPath(path, ""));
       return kOk;
     }
     if (FindUnescaped(part, "*?[") == part.npos) {
-      return Descend(ChildPath(path, Unescape(part)), pattern);
+      return Descend({Value(ChildPath(path, Unescape(part)))}, pattern);
     }
 
     const bool wants_hidden = part.starts_with('.') ||
                               part.starts_with("\\.") ||
                               (filter_.is_hidden && pattern.empty());
-    Vector<String> names;
-    if (wants_hidden) names = {".", ".."};
-    const int error = tree_.ListFolder(path.empty() ? "." : path, &names);
+    Matcher matcher(path, part, wants_hidden);
+    for (const char* name : {".", ".."}) matcher.Visit(name, S_IFDIR);
+    const int error = tree_.ListFolder(path.empty() ? "." : path, matcher);
     if (error == EACCES) {
-      return PathError(in_, "couldn't read directory", Value(path), error);
+      return PathError(in_, "couldn't read directory", file.path, error);
     }
     if (error != 0) return kOk;
-    for (const String& name : names) {
-      if (name.starts_with('.') == wants_hidden && GlobMatch(part, name)) {
-        TCL_TRY(Descend(ChildPath(path, name), pattern));
-      }
+    for (const Candidate& match : matcher.matches) {
+      TCL_TRY(Descend(match, pattern));
     }
     return kOk;
   }
 
-  bool Passes(const String& path) {
+  // Whether the file exists and is what -types asks for. For most files, the
+  // type from the folder's listing is enough to decide.
+  bool Passes(const Candidate& file) {
+    const std::string_view path = file.path.str();
+    if (filter_.is_hidden && !path.substr(path.rfind('/') + 1).starts_with('.'))
+      return false;
     FileStatus status;
-    if (tree_.Stat(path, &status, LastLink::kKeep) != 0) return false;
+    status.st_mode = file.type;
+    if ((file.type == 0 || filter_.is_read_only) &&
+        tree_.Stat(path, &status, LastLink::kKeep) != 0) {
+      return false;
+    }
     const mode_t own_kind = status.st_mode & S_IFMT;
-    if (own_kind == S_IFLNK) tree_.Stat(path, &status);
-    if (filter_.is_hidden && path[path.rfind('/') + 1] != '.') return false;
+    if (own_kind == S_IFLNK &&
+        (filter_.is_read_only || !filter_.kinds.empty())) {
+      if (FileStatus target; tree_.Stat(path, &target) == 0) status = target;
+    }
     if (filter_.is_read_only && (status.st_mode & 0222) != 0) return false;
-    for (const int access : filter_.access) {
-      if (tree_.Access(path, access) != 0) return false;
-    }
-    for (const mode_t kind : filter_.kinds) {
-      if (kind == own_kind || kind == (status.st_mode & S_IFMT)) return true;
-    }
-    return filter_.kinds.empty();
+    const auto is_wanted = [&](mode_t kind) {
+      return kind == own_kind || kind == (status.st_mode & S_IFMT);
+    };
+    if (!filter_.kinds.empty() &&
+        std::ranges::none_of(filter_.kinds, is_wanted))
+      return false;
+    return filter_.access == 0 || tree_.Access(path, filter_.access) == 0;
   }
 
   Interp& in_;
@@ -275,7 +324,7 @@ List Rebase(const List& paths, std::string_view folder,
   for (const Value& path : paths) {
     const std::string_view text = path.str();
     const std::string_view tail = text.size() > size ? text.substr(size) : ".";
-    moved.Append(ChildPath(shown, tail));
+    moved.Append(shown.empty() ? Value(tail) : Value(ChildPath(shown, tail)));
   }
   return moved;
 }

@@ -31,15 +31,50 @@ void StepUp(String* path) {
 
 bool HasNul(std::string_view path) { return path.find('\0') != path.npos; }
 
-// Appends the components of `path` to `real`. Returns false on reaching "." or
-// "..".
-bool AppendPlainParts(std::string_view path, String* real) {
-  for (std::string_view part; !(part = NextPathPart(&path)).empty();) {
-    if (part == "." || part == "..") return false;
+// Whether a Volume can be given `real`.
+bool IsUsable(std::string_view real) {
+  return real.size() < PATH_MAX && !HasNul(real);
+}
+
+bool HasMoreParts(std::string_view path) {
+  return path.find_first_not_of('/') != path.npos;
+}
+
+// Moves components from the front of `*path` to the end of `*real`, for as long
+// as their meaning does not depend on the files. Takes and returns the first
+// that does: "..", a final ".", or one that no file can have. Returns the empty
+// string at the end of the path.
+std::string_view TakePlainParts(std::string_view* path, String* real) {
+  const bool may_have_nul = path->size() >= PATH_MAX || HasNul(*path);
+  for (std::string_view part; !(part = NextPathPart(path)).empty();) {
+    if (part == "." && HasMoreParts(*path)) continue;
+    if (part == "." || part == ".." || (may_have_nul && HasNul(part)) ||
+        real->size() + 1 + part.size() >= PATH_MAX) {
+      return part;
+    }
     StepDown(part, real);
   }
-  return true;
+  return {};
 }
+
+// Like Volume::Stat, but a link that is to be followed fails with ELOOP.
+int StatTarget(Volume& volume, const String& real, LastLink last,
+               FileStatus* status) {
+  TCL_TRY_POSIX(volume.Stat(real, status));
+  return S_ISLNK(status->st_mode) && last == LastLink::kFollow ? ELOOP : 0;
+}
+
+class NameCollector final : public FolderVisitor {
+ public:
+  explicit NameCollector(Vector<String>* names) : names_(*names) {}
+
+  void Visit(std::string_view name, mode_t /*type*/) override {
+    names_.emplace_back(name);
+  }
+
+ private:
+  Vector<String>& names_;
+};
 
 }  // namespace
 
@@ -57,9 +92,12 @@ Value FileTree::Save(Saver& saver, Interp& /*in*/) const {
 void FileTree::Load(Loader& loader, Fields& saved) {
   const Value folder = saved.Next();
   working_folder_.assign(1, '/');
-  Require(
-      !HasNul(folder.str()) && AppendPlainParts(folder.str(), &working_folder_),
-      "the working folder is malformed");
+  std::string_view rest = folder.str();
+  for (std::string_view part; !(part = NextPathPart(&rest)).empty();) {
+    Require(part != "." && part != ".." && !HasNul(part),
+            "the working folder is malformed");
+    StepDown(part, &working_folder_);
+  }
   if (const Value volume = saved.Optional())
     memory_ = LoadMemoryVolume(host_, loader, Fields(volume));
 }
@@ -80,64 +118,84 @@ bool FileTree::HoldsMount(std::string_view real) const {
   });
 }
 
-std::optional<int> FileTree::StatDirectly(std::string_view path, LastLink last,
-                                          String* real, FileStatus* status) {
-  if (path.empty() || path.size() >= PATH_MAX || HasNul(path))
-    return std::nullopt;
-  *real = path.starts_with('/') ? "/" : working_folder_;
-  if (!AppendPlainParts(path, real) || real->size() >= PATH_MAX)
-    return std::nullopt;
-  const int error = VolumeOf(*real).Stat(*real, status);
-  const bool has_link =
-      error == 0 ? S_ISLNK(status->st_mode) && last == LastLink::kFollow
-                 : error == ELOOP;
-  if (has_link) return std::nullopt;
-  return error;
+int FileTree::FollowLink(LastLink last, String* real, String* path) {
+  String link = *real;
+  if (last == LastLink::kKeep) StepUp(&link);
+  String target;
+  // ReadLink fails with ELOOP until `link` has no link before its end.
+  while (const int error = VolumeOf(link).ReadLink(link, &target)) {
+    if (error != ELOOP || link == "/") return error == ENOENT ? ENOENT : ELOOP;
+    Poll();
+    StepUp(&link);
+  }
+  *path = Cat(target, std::string_view(*real).substr(link.size()));
+  StepUp(&link);
+  *real = target.starts_with('/') ? "/" : link;
+  return 0;
+}
+
+template <typename Call>
+int FileTree::Walk(std::string_view path, LastLink last, Missing missing,
+                   String* real, const Call& call) {
+  const std::string_view start =
+      path.starts_with('/') ? std::string_view("/") : working_folder_;
+  real->reserve(start.size() + 1 + path.size());
+  real->assign(start);
+  String rewritten;  // Owns the text of `path` once a link has been followed.
+  for (int links = 0;;) {
+    const size_t checked_size = real->size();
+    const std::string_view stop = TakePlainParts(&path, real);
+    int error = 0;
+    if (!IsUsable(*real)) {
+      error = ENAMETOOLONG;
+    } else if (stop.empty()) {
+      error = call(VolumeOf(*real));
+    } else if (real->size() > checked_size) {
+      error = VolumeOf(*real).Probe(*real, Expect::kFolder);
+    }
+
+    if (error == ELOOP && ++links <= kMaxLinksFollowed) {
+      String followed;
+      error =
+          FollowLink(stop.empty() ? last : LastLink::kFollow, real, &followed);
+      if (error == 0) {
+        rewritten = Cat(followed, '/', stop, path);
+        path = rewritten;
+        continue;
+      }
+    }
+    if (stop.empty() || (error != 0 && missing == Missing::kFail)) return error;
+    if (stop == "..") {
+      StepUp(real);
+    } else if (stop != ".") {
+      StepDown(stop, real);
+    }
+  }
+}
+
+template <typename Call>
+int FileTree::Apply(std::string_view path, LastLink last, const Call& call) {
+  if (path.empty() || HasNul(path)) return ENOENT;
+  if (path.size() >= PATH_MAX) return ENAMETOOLONG;
+  String real;
+  return Walk(path, last, Missing::kFail, &real, [&](Volume& volume) {
+    const int error = call(volume, real);
+    if (error != EROFS) return error;
+    // A read-only mount refuses a change without looking at the path, but a
+    // link in the path may lead to a place that can be changed.
+    FileStatus status;
+    return StatTarget(volume, real, last, &status) == ELOOP ? ELOOP : EROFS;
+  });
 }
 
 int FileTree::Resolve(std::string_view path, LastLink last, String* real) {
-  if (path.empty() || HasNul(path)) return ENOENT;
-  if (path.size() >= PATH_MAX) return ENAMETOOLONG;
-  if (FileStatus status; StatDirectly(path, last, real, &status)) return 0;
-  return Walk(path, last, Missing::kFail, real);
-}
-
-int FileTree::Walk(std::string_view path, LastLink last, Missing missing,
-                   String* real) {
-  *real = path.starts_with('/') ? "/" : working_folder_;
-  String rewritten;  // Owns the text of `path` once a link has been followed.
-  int links = 0;
-  for (std::string_view part; !(part = NextPathPart(&path)).empty();) {
-    if (part == "..") StepUp(real);
-    if (part == "." || part == "..") continue;
-    StepDown(part, real);
-    const bool is_last = path.find_first_not_of('/') == path.npos;
-    if (real->size() >= PATH_MAX && missing == Missing::kFail)
-      return ENAMETOOLONG;
-    if (is_last && last == LastLink::kKeep) break;
-
-    FileStatus status;
-    int error = real->size() >= PATH_MAX || HasNul(*real)
-                    ? ENOENT
-                    : VolumeOf(*real).Stat(*real, &status);
-    if (error == 0 && S_ISLNK(status.st_mode)) {
-      String target;
-      error = ++links > kMaxLinksFollowed
-                  ? ELOOP
-                  : VolumeOf(*real).ReadLink(*real, &target);
-      if (error == 0) {
-        StepUp(real);
-        if (target.starts_with('/')) real->assign(1, '/');
-        rewritten = Cat(target, path);
-        path = rewritten;
-      }
-    } else if (error == 0 && !is_last && !S_ISDIR(status.st_mode)) {
-      error = ENOTDIR;
-    }
-    if (missing == Missing::kPass || (is_last && error == ENOENT)) continue;
-    TCL_TRY_POSIX(error);
-  }
-  return 0;
+  return Apply(path, last, [&](Volume& volume, const String& found) {
+    *real = found;
+    if (last == LastLink::kFollow) return volume.Probe(found, Expect::kAnything);
+    String folder = found;
+    StepUp(&folder);
+    return VolumeOf(folder).Probe(folder, Expect::kFolder);
+  });
 }
 
 int FileTree::ResolvePair(std::string_view first, std::string_view second,
@@ -152,69 +210,74 @@ int FileTree::ResolvePair(std::string_view first, std::string_view second,
 
 String FileTree::Normalize(std::string_view path) {
   String real;
-  if (!path.empty() && Resolve(path, LastLink::kKeep, &real) != 0) {
-    Walk(path, LastLink::kKeep, Missing::kPass, &real);
-  }
+  if (path.empty()) return real;
+  Walk(path, LastLink::kKeep, Missing::kPass, &real,
+       [&](Volume& volume) { return volume.Probe(real, Expect::kAnything); });
   return real;
 }
 
 int FileTree::ChangeFolder(std::string_view path) {
-  String real;
-  TCL_TRY_POSIX(Resolve(path, LastLink::kFollow, &real));
-  FileStatus status;
-  TCL_TRY_POSIX(VolumeOf(real).Stat(real, &status));
-  if (!S_ISDIR(status.st_mode)) return ENOTDIR;
-  TCL_TRY_POSIX(VolumeOf(real).Access(real, X_OK));
-  working_folder_ = std::move(real);
-  return 0;
+  return Apply(path, LastLink::kFollow,
+               [&](Volume& volume, const String& real) {
+                 TCL_TRY_POSIX(volume.Probe(real, Expect::kFolder));
+                 TCL_TRY_POSIX(volume.Access(real, X_OK));
+                 working_folder_ = real;
+                 return 0;
+               });
 }
 
 int FileTree::Stat(std::string_view path, FileStatus* status, LastLink last) {
-  String real;
-  if (const auto error = StatDirectly(path, last, &real, status)) return *error;
-  TCL_TRY_POSIX(Resolve(path, last, &real));
-  return VolumeOf(real).Stat(real, status);
+  return Apply(path, last, [&](Volume& volume, const String& real) {
+    return StatTarget(volume, real, last, status);
+  });
 }
 
 int FileTree::Access(std::string_view path, int mode) {
-  String real;
-  TCL_TRY_POSIX(Resolve(path, LastLink::kFollow, &real));
-  return VolumeOf(real).Access(real, mode);
+  return Apply(path, LastLink::kFollow,
+               [&](Volume& volume, const String& real) {
+                 return volume.Access(real, mode);
+               });
 }
 
 int FileTree::Open(std::string_view path, int flags, mode_t permissions,
                    Ref<OpenFile>* file) {
   const bool must_be_new = (flags & O_CREAT) != 0 && (flags & O_EXCL) != 0;
-  String real;
-  TCL_TRY_POSIX(
-      Resolve(path, must_be_new ? LastLink::kKeep : LastLink::kFollow, &real));
-  return VolumeOf(real).Open(real, flags, permissions, file);
+  return Apply(path, must_be_new ? LastLink::kKeep : LastLink::kFollow,
+               [&](Volume& volume, const String& real) {
+                 return volume.Open(real, flags, permissions, file);
+               });
+}
+
+int FileTree::ListFolder(std::string_view path, FolderVisitor& visitor) {
+  return Apply(path, LastLink::kFollow,
+               [&](Volume& volume, const String& real) {
+                 return volume.ListFolder(real, visitor);
+               });
 }
 
 int FileTree::ListFolder(std::string_view path, Vector<String>* names) {
-  String real;
-  TCL_TRY_POSIX(Resolve(path, LastLink::kFollow, &real));
-  return VolumeOf(real).ListFolder(real, names);
+  NameCollector collector(names);
+  return ListFolder(path, collector);
 }
 
 int FileTree::ReadLink(std::string_view path, String* target) {
-  String real;
-  TCL_TRY_POSIX(Resolve(path, LastLink::kKeep, &real));
-  return VolumeOf(real).ReadLink(real, target);
+  return Apply(path, LastLink::kKeep, [&](Volume& volume, const String& real) {
+    return volume.ReadLink(real, target);
+  });
 }
 
 int FileTree::MakeFolder(std::string_view path) {
-  String real;
-  TCL_TRY_POSIX(Resolve(path, LastLink::kKeep, &real));
-  return VolumeOf(real).MakeFolder(real);
+  return Apply(path, LastLink::kKeep, [&](Volume& volume, const String& real) {
+    return volume.MakeFolder(real);
+  });
 }
 
 int FileTree::MakeSymbolicLink(std::string_view path, const String& target) {
   if (target.empty() || HasNul(target)) return ENOENT;
   if (target.size() >= PATH_MAX) return ENAMETOOLONG;
-  String real;
-  TCL_TRY_POSIX(Resolve(path, LastLink::kKeep, &real));
-  return VolumeOf(real).MakeSymbolicLink(real, target);
+  return Apply(path, LastLink::kKeep, [&](Volume& volume, const String& real) {
+    return volume.MakeSymbolicLink(real, target);
+  });
 }
 
 int FileTree::Change(std::string_view path, const FileChange& change) {
@@ -245,21 +308,30 @@ int FileTree::Rename(std::string_view from, std::string_view to) {
 }
 
 int FileTree::Remove(std::string_view path) {
-  String real;
-  TCL_TRY_POSIX(Resolve(path, LastLink::kKeep, &real));
-  return HoldsMount(real) ? EBUSY : VolumeOf(real).Remove(real);
+  return Apply(path, LastLink::kKeep, [&](Volume& volume, const String& real) {
+    return HoldsMount(real) ? EBUSY : volume.Remove(real);
+  });
+}
+
+bool FileTree::Exists(std::string_view path) {
+  return Apply(path, LastLink::kFollow, [](Volume& volume, const String& real) {
+           return volume.Probe(real, Expect::kAnything);
+         }) == 0;
 }
 
 bool FileTree::IsFolder(std::string_view path) {
-  FileStatus status;
-  return Stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+  return Apply(path, LastLink::kFollow, [](Volume& volume, const String& real) {
+           return volume.Probe(real, Expect::kFolder);
+         }) == 0;
 }
 
 int FileTree::MakeFolders(std::string_view path, std::string_view* culprit) {
   *culprit = path;
   if (path.empty()) return ENOENT;
+  if (IsFolder(path)) return 0;
   for (std::string_view rest = path; !NextPathPart(&rest).empty();) {
     *culprit = path.substr(0, path.size() - rest.size());
+    if (IsFolder(*culprit)) continue;
     FileStatus status;
     int error = Stat(*culprit, &status);
     if (error == 0 && !S_ISDIR(status.st_mode)) return EEXIST;

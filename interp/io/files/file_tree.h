@@ -11,7 +11,6 @@
 #define INTERP_IO_FILES_FILE_TREE_H_
 
 #include <cstddef>
-#include <optional>
 #include <string_view>
 
 #include "interp/host.h"
@@ -50,7 +49,7 @@ class FileTree final : public Extension {
   int Access(std::string_view path, int mode);
   int Open(std::string_view path, int flags, mode_t permissions,
            Ref<OpenFile>* file);
-  int ListFolder(std::string_view path, Vector<String>* names);
+  int ListFolder(std::string_view path, FolderVisitor& visitor);
   int ReadLink(std::string_view path, String* target);
   int MakeFolder(std::string_view path);
   int MakeSymbolicLink(std::string_view path, const String& target);
@@ -62,7 +61,11 @@ class FileTree final : public Extension {
   // Remove and Rename fail with EBUSY on a mount point or any folder above one.
   int Remove(std::string_view path);
 
+  // These two follow a link at the end of the path.
+  bool Exists(std::string_view path);
   bool IsFolder(std::string_view path);
+  // Appends the names in a folder, except "." and "..".
+  int ListFolder(std::string_view path, Vector<String>* names);
   // Creates a folder and any missing parents. On failure, `*culprit` is the
   // prefix of `path` that could not be created.
   int MakeFolders(std::string_view path, std::string_view* culprit);
@@ -73,15 +76,22 @@ class FileTree final : public Extension {
   // Whether Walk fails or continues when an intermediate folder is missing.
   enum class Missing { kFail, kPass };
 
-  // The fast path for a path with no symbolic link, "." or "..": does the work
-  // of both Resolve and Stat with one call to Volume::Stat. Returns nullopt for
-  // any other path.
-  std::optional<int> StatDirectly(std::string_view path, LastLink last,
-                                  String* real, FileStatus* status);
-  // Sets `*real` to the canonical form of `path`, which a Volume requires. The
-  // last component need not exist.
+  // Sets `*real` to the canonical form of `path`, which a Volume requires, and
+  // returns `call(volume)`. It assumes that the path has no symbolic link, so
+  // the usual cost is that one call. If the call fails with ELOOP, Walk follows
+  // the first link and calls again.
+  template <typename Call>
+  int Walk(std::string_view path, LastLink last, Missing missing, String* real,
+           const Call& call);
+  // Walks with Missing::kFail, and returns `call(volume, real)`.
+  template <typename Call>
+  int Apply(std::string_view path, LastLink last, const Call& call);
+  // Finds the first link in `*real`, and sets `*path` to an equivalent of
+  // `*real` that is relative to the link's folder, which `*real` then becomes.
+  // If it fails, it changes nothing.
+  int FollowLink(LastLink last, String* real, String* path);
+  // Sets `*real` to the canonical form of `path`. With LastLink::kKeep, the last component need not exist.
   int Resolve(std::string_view path, LastLink last, String* real);
-  int Walk(std::string_view path, LastLink last, Missing missing, String* real);
   int ResolvePair(std::string_view first, std::string_view second,
                   String* first_real, String* second_real);
   Volume& VolumeOf(std::string_view real);

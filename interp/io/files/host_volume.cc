@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <climits>
-#include <memory>
 
 #include "interp/io/files/path.h"
 #include "interp/io/files/posix_error.h"
@@ -32,11 +31,12 @@ class Descriptor {
     if (number_ >= 0) close(number_);
   }
 
-  // Opens `path` relative to `folder`, and fails on any symbolic link. This
-  // Descriptor must not already be open.
+  // Opens `path` relative to `folder`, and follows no symbolic link. A link
+  // fails with ELOOP, except that O_PATH with O_NOFOLLOW opens one that ends
+  // the path. This Descriptor must not already be open.
   int Open(int folder, const char* path, int flags, mode_t permissions = 0) {
     open_how how = {};
-    how.flags = flags | O_CLOEXEC | O_NOFOLLOW;
+    how.flags = flags | O_CLOEXEC;
     how.mode = (flags & O_CREAT) == 0 ? 0 : permissions & ACCESSPERMS;
     how.resolve =
         RESOLVE_NO_SYMLINKS | (folder == AT_FDCWD ? 0 : RESOLVE_BENEATH);
@@ -46,7 +46,6 @@ class Descriptor {
   }
 
   int get() const { return number_; }
-  void Release() { number_ = -1; }
 
  private:
   int number_ = -1;
@@ -60,18 +59,23 @@ struct OpenCount final : RefCounted {
 
 class HostFile final : public OpenFile {
  public:
-  HostFile(Descriptor descriptor, Ref<OpenCount> count)
-      : descriptor_(std::move(descriptor)), count_(std::move(count)) {
+  HostFile(Descriptor descriptor, size_t size, Ref<OpenCount> count)
+      : descriptor_(std::move(descriptor)),
+        ample_size_(size + kPageSize),
+        count_(std::move(count)) {
     ++count_->files;
   }
   ~HostFile() override { --count_->files; }
 
+  // Growing `out` fills it with zeros, so a large `limit` would make a small
+  // file slow to read. The rest of the limit is used only if the file has
+  // grown.
   int Read(size_t limit, String* out) override {
+    if (limit <= ample_size_) return ReadOnce(limit, out);
     const size_t old_size = out->size();
-    out->resize(old_size + limit);
-    const ssize_t size = read(descriptor_.get(), out->data() + old_size, limit);
-    out->resize(old_size + std::max<ssize_t>(size, 0));
-    return ErrorOf(size);
+    TCL_TRY_POSIX(ReadOnce(ample_size_, out));
+    if (out->size() - old_size < ample_size_) return 0;
+    return ReadOnce(limit - std::exchange(ample_size_, SIZE_MAX), out);
   }
 
   int Write(std::string_view bytes) override {
@@ -95,12 +99,36 @@ class HostFile final : public OpenFile {
   bool is_on_host() const override { return true; }
 
  private:
+  static constexpr size_t kPageSize = 4096;
+
+  int ReadOnce(size_t limit, String* out) {
+    const size_t old_size = out->size();
+    out->resize(old_size + limit);
+    const ssize_t size = read(descriptor_.get(), out->data() + old_size, limit);
+    out->resize(old_size + std::max<ssize_t>(size, 0));
+    return ErrorOf(size);
+  }
+
   Descriptor descriptor_;
+  size_t ample_size_;  // Larger than the file was when it was opened.
   const Ref<OpenCount> count_;
 };
 
-bool IsFileOrFolder(const FileStatus& status) {
-  return S_ISREG(status.st_mode) || S_ISDIR(status.st_mode);
+// Only a regular file or a folder may be opened.
+int CheckOpenable(const FileStatus& status) {
+  if (S_ISLNK(status.st_mode)) return ELOOP;
+  return S_ISREG(status.st_mode) || S_ISDIR(status.st_mode) ? 0 : EACCES;
+}
+
+void VisitEntry(const dirent64& entry, FolderVisitor& visitor) {
+  const std::string_view name = entry.d_name;
+  if (name == "." || name == "..") return;
+  const mode_t type = DTTOIF(entry.d_type);
+  if (IsValidText(name)) {
+    visitor.Visit(name, type);
+  } else {
+    visitor.Visit(ImportText(name), type);
+  }
 }
 
 timespec TimeOrOmit(std::optional<int64_t> seconds) {
@@ -111,10 +139,16 @@ class HostVolume final : public Volume {
  public:
   explicit HostVolume(const World& world) : world_(world) {}
 
+  int Probe(const String& path, Expect expect) override {
+    return Descriptor().Open(
+        AT_FDCWD, path.c_str(),
+        O_PATH | (expect == Expect::kFolder ? O_DIRECTORY : 0));
+  }
+
   int Stat(const String& path, FileStatus* status) override {
-    Place place;
-    TCL_TRY_POSIX(Find(path, kToRead, &place));
-    return place.Stat(status);
+    Descriptor file;
+    TCL_TRY_POSIX(file.Open(AT_FDCWD, path.c_str(), O_PATH | O_NOFOLLOW));
+    return ErrorOf(fstat(file.get(), status));
   }
 
   int Access(const String& path, int mode) override {
@@ -122,7 +156,7 @@ class HostVolume final : public Volume {
     TCL_TRY_POSIX(Find(path, (mode & W_OK) != 0 ? kToChange : kToRead, &place));
     FileStatus status;
     TCL_TRY_POSIX(place.Stat(&status));
-    if (!IsFileOrFolder(status)) return EACCES;
+    TCL_TRY_POSIX(CheckOpenable(status));
     return ErrorOf(faccessat(place.folder.get(), place.name, mode,
                              AT_EACCESS | AT_SYMLINK_NOFOLLOW));
   }
@@ -138,35 +172,37 @@ class HostVolume final : public Volume {
     // first. Check it again after opening, in case the file was replaced in
     // between.
     FileStatus status;
-    if (place.Stat(&status) == 0 && !IsFileOrFolder(status) &&
-        !S_ISLNK(status.st_mode)) {
-      return EACCES;
+    const int error = place.Stat(&status);
+    if (error != 0 && (flags & O_CREAT) == 0) return error;
+    if (error == 0 && !S_ISLNK(status.st_mode)) {
+      TCL_TRY_POSIX(CheckOpenable(status));
     }
     Descriptor opened;
     TCL_TRY_POSIX(opened.Open(place.folder.get(), place.name,
-                              flags | O_NONBLOCK | O_NOCTTY, permissions));
+                              flags | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY,
+                              permissions));
     TCL_TRY_POSIX(ErrorOf(fstat(opened.get(), &status)));
-    if (!IsFileOrFolder(status)) return EACCES;
-    *file = New<HostFile>(std::move(opened), open_count_);
+    TCL_TRY_POSIX(CheckOpenable(status));
+    *file = New<HostFile>(std::move(opened), status.st_size, open_count_);
     return 0;
   }
 
-  int ListFolder(const String& path, Vector<String>* names) override {
-    Place place;
-    TCL_TRY_POSIX(Find(path, kToRead, &place));
-    Descriptor opened;
-    TCL_TRY_POSIX(
-        opened.Open(place.folder.get(), place.name, O_RDONLY | O_DIRECTORY));
-    const std::unique_ptr<DIR, int (*)(DIR*)> folder(fdopendir(opened.get()),
-                                                     closedir);
-    if (!folder) return ErrorOf(-1);
-    opened.Release();
-    while (const dirent* entry = readdir(folder.get())) {
-      const std::string_view name = entry->d_name;
-      if (name != "." && name != "..") names->push_back(ImportText(name));
-      Poll();
+  int ListFolder(const String& path, FolderVisitor& visitor) override {
+    Descriptor folder;
+    TCL_TRY_POSIX(folder.Open(AT_FDCWD, path.c_str(), O_RDONLY | O_DIRECTORY));
+    // Each entry is aligned, and may be shorter than a dirent64.
+    alignas(dirent64) char bytes[2 * PATH_MAX];
+    while (true) {
+      const int64_t size = syscall(SYS_getdents64, folder.get(), bytes,
+                                   sizeof bytes - sizeof(dirent64));
+      if (size <= 0) return ErrorOf(size);
+      for (int64_t at = 0; at < size;) {
+        Poll();
+        const auto& entry = *reinterpret_cast<const dirent64*>(bytes + at);
+        VisitEntry(entry, visitor);
+        at += entry.d_reclen;
+      }
     }
-    return 0;
   }
 
   int ReadLink(const String& path, String* target) override {
@@ -204,10 +240,9 @@ class HostVolume final : public Volume {
   int Remove(const String& path) override {
     Place place;
     TCL_TRY_POSIX(Find(path, kToChange, &place));
-    FileStatus status;
-    TCL_TRY_POSIX(place.Stat(&status));
-    return ErrorOf(unlinkat(place.folder.get(), place.name,
-                            S_ISDIR(status.st_mode) ? AT_REMOVEDIR : 0));
+    const int error = ErrorOf(unlinkat(place.folder.get(), place.name, 0));
+    if (error != EISDIR) return error;
+    return ErrorOf(unlinkat(place.folder.get(), place.name, AT_REMOVEDIR));
   }
 
   int Rename(const String& from, const String& to) override {
@@ -251,18 +286,15 @@ class HostVolume final : public Volume {
   int Find(const String& path, Purpose purpose, Place* place) const {
     const Mount& mount = *FindMount(world_, path);
     if (purpose == kToChange && !mount.writable) return EROFS;
-    const size_t slash = path.rfind('/');
-    if (path.size() > mount.path.size()) place->name = &path[slash + 1];
-    if (slash <= mount.path.size()) {
-      return place->folder.Open(AT_FDCWD, mount.path.c_str(), O_PATH);
+    // The folder above a mount is not part of it, so the mount's own folder is
+    // reached as ".".
+    size_t end = path.size();
+    if (path.size() > mount.path.size()) {
+      end = path.rfind('/') + 1;
+      place->name = &path[end];
     }
-    Descriptor root;
-    TCL_TRY_POSIX(root.Open(AT_FDCWD, mount.path.c_str(), O_PATH));
-    // Keeps the trailing slash, so that the open fails with ELOOP if the folder
-    // is itself a symbolic link.
-    const size_t start = mount.path == "/" ? 1 : mount.path.size() + 1;
-    const String inside = path.substr(start, slash + 1 - start);
-    return place->folder.Open(root.get(), inside.c_str(), O_PATH);
+    return place->folder.Open(AT_FDCWD, path.substr(0, end).c_str(),
+                              O_PATH | O_DIRECTORY);
   }
 
   const World& world_;

@@ -1,10 +1,12 @@
 // The Volume for the host folders that the operator has mounted.
 //
-// Each call reopens the mount's folder, and resolves the rest of the path from
-// there by openat2 with RESOLVE_BENEATH and RESOLVE_NO_SYMLINKS. The kernel
-// therefore confines the call to the mount, even if the folders change
-// concurrently. Between calls, only open files hold descriptors. Devices, pipes
-// and sockets cannot be opened.
+// Each call opens its file, or the file's folder, by openat2 with
+// RESOLVE_NO_SYMLINKS, and any later step uses that descriptor. A canonical
+// path has no "..", so without links each component lies inside the one before
+// it. The kernel therefore confines the call to the mount, even if the folders
+// change concurrently. A plain stat(2) would be cheaper, but would follow links
+// out of the mount. Between calls, only open files hold descriptors. Devices,
+// pipes and sockets cannot be opened.
 #ifndef INTERP_IO_FILES_HOST_VOLUME_H_
 #define INTERP_IO_FILES_HOST_VOLUME_H_
 

@@ -117,7 +117,16 @@ class MemoryVolume final : public Volume {
     return Record(node_count_, root_->SaveTree(saver));
   }
 
+  int Probe(const String& path, Expect expect) override {
+    Place place;
+    TCL_TRY_POSIX(FindTarget(path, &place));
+    return expect == Expect::kFolder && !place.node->is_folder() ? ENOTDIR : 0;
+  }
+
   int Stat(const String& path, FileStatus* status) override {
+    // Each of these is a system call, which costs more than all the rest.
+    static const uid_t user = geteuid();
+    static const gid_t group = getegid();
     Place place;
     TCL_TRY_POSIX(FindExisting(path, &place));
     const Node& node = *place.node;
@@ -125,8 +134,8 @@ class MemoryVolume final : public Volume {
     status->st_ino = node.number;
     status->st_mode = node.mode;
     status->st_nlink = node.is_folder() ? 2 : node.link_count;
-    status->st_uid = geteuid();
-    status->st_gid = getegid();
+    status->st_uid = user;
+    status->st_gid = group;
     status->st_size = node.is_folder()
                           ? kBlockSize
                           : static_cast<int64_t>(node.content.bytes().size());
@@ -140,7 +149,7 @@ class MemoryVolume final : public Volume {
 
   int Access(const String& path, int mode) override {
     Place place;
-    TCL_TRY_POSIX(FindExisting(path, &place));
+    TCL_TRY_POSIX(FindTarget(path, &place));
     return place.node->Allows(mode) ? 0 : EACCES;
   }
 
@@ -161,14 +170,14 @@ class MemoryVolume final : public Volume {
     return 0;
   }
 
-  int ListFolder(const String& path, Vector<String>* names) override {
+  int ListFolder(const String& path, FolderVisitor& visitor) override {
     Place place;
-    TCL_TRY_POSIX(FindExisting(path, &place));
+    TCL_TRY_POSIX(FindTarget(path, &place));
     if (!place.node->is_folder()) return ENOTDIR;
     if (!place.node->Allows(R_OK)) return EACCES;
     for (const auto& child : place.node->children) {
       Poll();
-      names->emplace_back(child.key.str());
+      visitor.Visit(child.key.str(), child.value->mode & S_IFMT);
     }
     return 0;
   }
@@ -279,6 +288,12 @@ class MemoryVolume final : public Volume {
   int FindExisting(std::string_view path, Place* place) const {
     TCL_TRY_POSIX(Find(path, place));
     return place->node == nullptr ? ENOENT : 0;
+  }
+
+  // Like FindExisting, but fails on a link at the end of the path too.
+  int FindTarget(std::string_view path, Place* place) const {
+    TCL_TRY_POSIX(FindExisting(path, place));
+    return S_ISLNK(place->node->mode) ? ELOOP : 0;
   }
 
   Ref<Node> NewNode(mode_t mode) {

@@ -3,8 +3,9 @@
 //
 // Every path given to a Volume is canonical: it is absolute, and has no ".",
 // ".." or redundant slash. A Volume follows no symbolic link; FileTree does
-// that. A link in the middle of a path fails with ELOOP, and a link at the end
-// is itself the object of the call.
+// that. A link in the middle of a path fails with ELOOP. So does a link at the
+// end, in Probe, Access, Open and ListFolder. In the other calls it is itself
+// the object of the call.
 //
 // Each call returns 0 or an errno value, and runs no Tcl code.
 #ifndef INTERP_IO_FILES_VOLUME_H_
@@ -46,16 +47,31 @@ struct FileChange {
   std::optional<int64_t> modification_time;
 };
 
+// Receives the entries of a folder.
+class FolderVisitor {
+ public:
+  // `type` is the S_IFMT bits of the entry's mode, or 0 if the file system does
+  // not list them. Must not change any file.
+  virtual void Visit(std::string_view name, mode_t type) = 0;
+
+ protected:
+  ~FolderVisitor() = default;
+};
+
+enum class Expect { kAnything, kFolder };
+
 class Volume : public RefCounted {
  public:
+  // Checks that `path` exists, which costs less than Stat.
+  virtual int Probe(const String& path, Expect expect) = 0;
   virtual int Stat(const String& path, FileStatus* status) = 0;
   // `mode` is any of R_OK, W_OK and X_OK.
   virtual int Access(const String& path, int mode) = 0;
   // `flags` are those of open(2).
   virtual int Open(const String& path, int flags, mode_t permissions,
                    Ref<OpenFile>* file) = 0;
-  // Appends the names in a folder, except "." and "..".
-  virtual int ListFolder(const String& path, Vector<String>* names) = 0;
+  // Visits the entries of a folder, except "." and "..".
+  virtual int ListFolder(const String& path, FolderVisitor& visitor) = 0;
   virtual int ReadLink(const String& path, String* target) = 0;
 
   virtual int MakeFolder(const String& path) = 0;
