@@ -99,6 +99,15 @@ void UnsetTraced(Interp& in, VarTable& table) {
   }
 }
 
+// In tclsh, a read trace fetches each element of `env` from the process, so a
+// missing element is reported as the failure of that trace.
+Code MissingEnvironmentError(Interp& in, const VarName& name) {
+  in.Error(kNoVariable, {"TCL", "READ", "VARNAME"});
+  in.AddErrorInfo(Cat("\n    (read trace on \"", Spell(name), "\")"));
+  in.Ok(Cat("can't read \"", Spell(name), "\": ", kNoVariable));
+  return kError;
+}
+
 Code ReadFound(Interp& in, const FoundVar& found, const VarName& name,
                Value* value) {
   TCL_TRY(FireVarTraces(in, found, name, VarTrace::kRead));
@@ -106,9 +115,9 @@ Code ReadFound(Interp& in, const FoundVar& found, const VarName& name,
     *value = found.var->value;
     return kOk;
   }
-  // tclsh reports a missing element of `env` as a missing variable.
-  const bool lacks_element = found.array && found.array->is_defined() &&
-                             FullVarName(*found.array) != "::env";
+  const bool lacks_element = found.array && found.array->is_defined();
+  if (lacks_element && !in.is_safe && FullVarName(*found.array) == "::env")
+    return MissingEnvironmentError(in, name);
   return VarError(in, "read", name,
                   found.var->array ? kIsArray
                   : lacks_element  ? kNoElement
