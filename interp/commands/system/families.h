@@ -17,6 +17,7 @@
   X(Glob, kAny) \
   X(Open, kAny) \
   X(Platform, kAny) \
+  X(Representation, kData) \
   X(Timerate, kAny) \
   X(Zlib, kAny)
 // clang-format on
