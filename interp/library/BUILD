@@ -5,6 +5,7 @@ cc_library(
     hdrs = glob(["*.h"]),
     visibility = [
         "//interp/clock:__pkg__",
+        "//interp/commands/core:__pkg__",
         "//interp/commands/library:__pkg__",
     ],
     deps = [

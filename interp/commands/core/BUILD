@@ -11,6 +11,7 @@ cc_library(
         "//interp/io",
         "//interp/io/channels",
         "//interp/io/events",
+        "//interp/library",
         "//interp/oo",
         "//interp/parse",
         "//interp/regex",

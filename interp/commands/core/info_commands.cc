@@ -1,5 +1,6 @@
 // The parts of `info` about procedures, frames and the running script.
 #include "interp/commands/core/families.h"
+#include "interp/library/procedures.h"
 #include "interp/parse/parser.h"
 #include "interp/value/text.h"
 #include "interp/vm/activation.h"
@@ -15,6 +16,10 @@ namespace {
 
 Code GetProc(Interp& in, const Value& name, Ref<Proc>* proc) {
   Command* command = FindCommand(in, name);
+  if (const LibraryProcedure* procedure =
+          command ? AsLibraryProcedure(in, command->Origin()) : nullptr) {
+    return MakeLibraryProc(in, *procedure, proc);
+  }
   if (command == nullptr || command->Origin().kind != Command::Kind::kProc) {
     return in.Error(Cat('"', name, "\" isn't a procedure"),
                     {"TCL", "LOOKUP", "PROCEDURE", name.str()});

@@ -1,6 +1,7 @@
 // The parts of `info` that list the names of commands and variables.
 #include "interp/commands/core/families.h"
 #include "interp/compile/bytecode.h"
+#include "interp/library/procedures.h"
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
 #include "interp/vm/interp.h"
@@ -36,16 +37,31 @@ class Listing {
     names_.Append(is_qualified_ ? ns_->Qualify(name.str()) : name);
   }
 
-  void AddCommands(Namespace& from, bool only_procs = false) {
+  void AddCommands(Namespace& from) {
     const auto add = [&](Command* command) {
-      if (command == nullptr) return;
-      if (!only_procs || command->Origin().kind == Command::Kind::kProc)
-        Add(command->name);
+      if (command != nullptr) Add(command->name);
     };
     if (!HasGlobCharacters(pattern_)) return add(from.FindCommand(pattern_));
-    if (!only_procs) from.LoadBuiltins();
+    from.LoadBuiltins();
     for (const Value& name : from.commands.KeysInTclOrder())
       add(from.FindCommand(name));
+  }
+
+  // A built-in that tclsh would autoload is listed only once it has been named.
+  void AddProcedures(Namespace& from) {
+    const auto add = [&](const Value& name) {
+      Command* command =
+          from.commands.Find(name) ? from.FindCommand(name) : nullptr;
+      if (command == nullptr) return;
+      const Command& origin = command->Origin();
+      if (origin.kind == Command::Kind::kProc ||
+          AsLibraryProcedure(from.interp, origin) != nullptr) {
+        Add(name);
+      }
+    };
+    LoadStartUpProcedures(from, pattern_);
+    if (!HasGlobCharacters(pattern_)) return add(Value(pattern_));
+    for (const Value& name : from.commands.KeysInTclOrder()) add(name);
   }
 
   void AddVariables(Namespace& from, bool with_declared = true) {
@@ -110,8 +126,7 @@ Code InfoCommands(Interp& in, Args args) {
 
 Code InfoProcs(Interp& in, Args args) {
   Listing listing(in, args, /*may_qualify=*/true);
-  if (listing.ns() != nullptr)
-    listing.AddCommands(*listing.ns(), /*only_procs=*/true);
+  if (listing.ns() != nullptr) listing.AddProcedures(*listing.ns());
   return in.Ok(listing.names());
 }
 

@@ -3,12 +3,14 @@
 #include <algorithm>
 
 #include "interp/commands/library/families.h"
+#include "interp/library/procedures.h"
 #include "interp/library/support.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/variables/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {
@@ -198,9 +200,35 @@ Code PArrayCommand(Interp& in, Args args) {
   return in.Ok();
 }
 
+// Does the work of a body from library/procedures.h. The built-in runs in the
+// frame of the procedure's caller, as it would if it had been called directly.
+// Any code but kOk becomes the code that the procedure returns.
+Code CallLibraryCommand(Interp& in, Args args) {
+  const std::string_view name = args[1].str();
+  if (FindLibraryProcedure(name) == nullptr) {
+    return in.Error(Cat('"', name, "\" isn't a library procedure"),
+                    {"TCL", "LOOKUP", "PROCEDURE", name});
+  }
+  const Builtin& row = *in.runtime().builtins().FindCommand(name)->command;
+  Frame& frame = in.frame();
+  const FrameScope scope(in, frame.caller != nullptr ? *frame.caller : frame);
+  const Code code = New<BuiltinCommand>(row)->Invoke(in, args.subspan(1));
+  if (code == kOk || in.is_unwinding) return code;
+  Completion& completion = in.completion;
+  completion.has_details = true;
+  if (code == kReturn) {
+    ++completion.return_level;
+  } else {
+    completion.return_code = code;
+    completion.return_level = 1;
+  }
+  return kReturn;
+}
+
 constexpr Builtin kCommands[] = {
     {"auto_execok", 1, 1, "name", AutoExecOkCommand},
     {"parray", 1, 2, "a ?pattern?", PArrayCommand},
+    {kLibraryCallCommand, 1, kMany, "name ?arg ...?", CallLibraryCommand},
     {"tcl::info::library", 0, 0, "", InfoLibraryCommand},
     {"tcl::pkgconfig", 1, 2, "subcommand ?arg?", PkgConfigCommand},
     {"tclLog", 1, 1, "string", LogCommand},
