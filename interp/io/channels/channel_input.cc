@@ -103,13 +103,14 @@ class Channel::Reader {
 
  private:
   void Spill() {
-    Value piece = is_binary_ ? BinaryValue(text_) : Value(text_);
-    text_.clear();
-    if (head_) {
-      head_.Append(piece);
+    if (!head_) {
+      head_ = is_binary_ ? BinaryValue(text_) : Value(text_);
+    } else if (!is_binary_ || (head_.has_string() && IsAscii(text_))) {
+      head_.Append(text_);
     } else {
-      head_ = std::move(piece);
+      head_.Append(BinaryValue(text_));
     }
+    text_.clear();
   }
 
   // The fast path: copies the leading bytes that need neither decoding nor
