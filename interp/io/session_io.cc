@@ -42,11 +42,12 @@ Code LoadScript(Interp& in, const Value& path,
   *normalized = path;
   if (!content) {
     String native;
+    String full;
     TCL_TRY(ExpandPath(in, path, &native));
     const int error =
-        FileTree::Of(in).ReadFile(native, Value::kMaxSize, &bytes);
+        FileTree::Of(in).ReadFile(native, Value::kMaxSize, &bytes, &full);
     if (error != 0) return PathError(in, "couldn't read file", path, error);
-    *normalized = Value(FileTree::Of(in).Normalize(native));
+    *normalized = Value(full);
     content = bytes;
   } else if (FileStatus status;
              FileTree::Of(in).Stat(path.str(), &status) == 0) {
@@ -157,6 +158,8 @@ Code SourceFile(Interp& in, const Value& path,
   TCL_TRY(LoadScript(in, path, content, encoding, &script, &normalized));
   return in.EvalFile(script, path, normalized, is_top_level);
 }
+
+uint64_t FileRevision(Interp& in) { return FileTree::Of(in).revision(); }
 
 Code PutSessionFile(Interp& in, const Value& path, std::string_view content,
                     bool append) {

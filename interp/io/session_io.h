@@ -3,6 +3,7 @@
 #define INTERP_IO_SESSION_IO_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -25,6 +26,9 @@ Code SourceFile(Interp& in, const Value& path,
 // UTF-16 if it starts with that byte-order mark. CRLF and CR become LF, and
 // Ctrl-Z ends the script.
 String DecodeScript(std::string_view bytes);
+
+// Returns FileTree::revision for the interpreter's session.
+uint64_t FileRevision(Interp& in);
 
 // These implement Evaluator::PutFile and Evaluator::GetFile.
 Code PutSessionFile(Interp& in, const Value& path, std::string_view content,

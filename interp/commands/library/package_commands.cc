@@ -70,6 +70,14 @@ struct Packages final : Extension {
     return package == nullptr ? Value() : package->provided;
   }
 
+  // Like Provided, for a script's query. The script may be an index file whose
+  // work depends on the answer, so a later change of answer is a new revision.
+  Value Consult(const Value& name) {
+    Value version = Provided(name);
+    if (!version && running_requires > 0) found_absent[name] = true;
+    return version;
+  }
+
   Table<Package> all;
   Value unknown_handler = Value::Empty();
   // Unset until first needed, when it is read from the environment.
@@ -77,6 +85,7 @@ struct Packages final : Extension {
   // See PackageRevision.
   uint64_t revision = 0;
   int running_requires = 0;
+  Table<bool> found_absent;  // Since the outermost `package require` began.
 };
 
 // The arguments of `package require` and `package present`.
@@ -239,14 +248,17 @@ Code Require(Interp& in, Packages& packages, Args args) {
   TCL_TRY(ParseRequest(in, args, &request));
   if (IsLibraryPatchLevelCheck(in, args)) request.requirements = {Value("8.6")};
   if (packages.running_requires++ == 0) ++packages.revision;
-  const Finally finish([&] { --packages.running_requires; });
+  const Finally finish([&] {
+    const DeferPolls defer;
+    if (--packages.running_requires == 0) packages.found_absent = {};
+  });
   auto is_missing = [&] { return !packages.Provided(request.name); };
   if (is_missing()) TCL_TRY(LoadBestOffer(in, packages, request));
   if (is_missing() && !packages.unknown_handler.empty()) {
     TCL_TRY(RunUnknownHandler(in, packages.unknown_handler, request));
     if (is_missing()) TCL_TRY(LoadBestOffer(in, packages, request));
   }
-  if (is_missing()) {
+  if (!packages.Consult(request.name)) {
     return in.Error(Cat("can't find package ", request.name,
                         DescribeRequirements(request.requirements.elements())),
                     {"TCL", "PACKAGE", "UNFOUND"});
@@ -258,7 +270,7 @@ Code Require(Interp& in, Packages& packages, Args args) {
 Code Present(Interp& in, Packages& packages, Args args) {
   Request request;
   TCL_TRY(ParseRequest(in, args, &request));
-  if (const Value version = packages.Provided(request.name)) {
+  if (const Value version = packages.Consult(request.name)) {
     return Accept(in, request, version);
   }
   String wanted(request.name.str());
@@ -318,11 +330,14 @@ Code Prefer(Interp& in, Packages& packages, Args args) {
 }
 
 Code Provide(Interp& in, Packages& packages, Args args) {
+  if (args.size() == 3) {
+    const Value version = packages.Consult(args[2]);
+    return version ? in.Ok(version) : in.Ok();
+  }
   const Value provided = packages.Provided(args[2]);
-  if (args.size() == 3) return provided ? in.Ok(provided) : in.Ok();
   TCL_TRY(CheckVersion(in, args[3].str()));
   if (!provided) {
-    ++packages.revision;
+    if (packages.found_absent.Find(args[2]) != nullptr) ++packages.revision;
     packages.all[args[2]].provided = args[3];
   } else if (CompareVersions(provided.str(), args[3].str()) != 0) {
     return in.Error(Cat("conflicting versions provided for package \"", args[2],

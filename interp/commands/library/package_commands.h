@@ -11,7 +11,8 @@ namespace tcl {
 
 // Returns a number with which to validate a cached search. It stays the same
 // only within one outermost `package require`, and only until a package is
-// registered with `ifneeded`, provided or forgotten. Runs no Tcl code.
+// registered with `ifneeded` or forgotten, or until one is provided that a
+// script has found to be absent. Runs no Tcl code.
 uint64_t PackageRevision(Interp& in);
 
 }  // namespace tcl

@@ -4,6 +4,7 @@
 
 #include "interp/commands/library/families.h"
 #include "interp/commands/library/package_commands.h"
+#include "interp/io/session_io.h"
 #include "interp/library/package_version.h"
 #include "interp/library/support.h"
 #include "interp/value/unicode.h"
@@ -286,9 +287,11 @@ class IndexSearch {
   Table<bool> indexed_;  // Folders whose own index file has been read.
 };
 
-// The PackageRevision and `auto_path` at the end of the last search.
+// The PackageRevision, FileRevision and `auto_path` at the end of the last
+// search.
 struct LastSearch final : Transient {
   uint64_t revision = 0;
+  uint64_t file_revision = 0;
   Value path;
 };
 
@@ -298,13 +301,15 @@ struct LastSearch final : Transient {
 Code PkgUnknownCommand(Interp& in, Args args) {
   const Ref<LastSearch> last = &in.State<LastSearch>();
   const VarName path = GlobalVar("auto_path");
-  if (last->path && last->revision == PackageRevision(in)) {
+  if (last->path && last->revision == PackageRevision(in) &&
+      last->file_revision == FileRevision(in)) {
     if (const Value now = FindVar(in, path); now && now == last->path) {
       return in.Ok();
     }
   }
   TCL_TRY(IndexSearch(in, args).Run());
   last->revision = PackageRevision(in);
+  last->file_revision = FileRevision(in);
   last->path = FindVar(in, path);
   return in.Ok();
 }

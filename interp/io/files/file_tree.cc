@@ -191,7 +191,8 @@ int FileTree::Apply(std::string_view path, LastLink last, const Call& call) {
 int FileTree::Resolve(std::string_view path, LastLink last, String* real) {
   return Apply(path, last, [&](Volume& volume, const String& found) {
     *real = found;
-    if (last == LastLink::kFollow) return volume.Probe(found, Expect::kAnything);
+    if (last == LastLink::kFollow)
+      return volume.Probe(found, Expect::kAnything);
     String folder = found;
     StepUp(&folder);
     return VolumeOf(folder).Probe(folder, Expect::kFolder);
@@ -217,6 +218,7 @@ String FileTree::Normalize(std::string_view path) {
 }
 
 int FileTree::ChangeFolder(std::string_view path) {
+  ++revision_;
   return Apply(path, LastLink::kFollow,
                [&](Volume& volume, const String& real) {
                  TCL_TRY_POSIX(volume.Probe(real, Expect::kFolder));
@@ -241,6 +243,7 @@ int FileTree::Access(std::string_view path, int mode) {
 
 int FileTree::Open(std::string_view path, int flags, mode_t permissions,
                    Ref<OpenFile>* file) {
+  if ((flags & O_ACCMODE) != O_RDONLY) ++revision_;
   const bool must_be_new = (flags & O_CREAT) != 0 && (flags & O_EXCL) != 0;
   return Apply(path, must_be_new ? LastLink::kKeep : LastLink::kFollow,
                [&](Volume& volume, const String& real) {
@@ -273,6 +276,7 @@ int FileTree::MakeFolder(std::string_view path) {
 }
 
 int FileTree::MakeSymbolicLink(std::string_view path, const String& target) {
+  ++revision_;
   if (target.empty() || HasNul(target)) return ENOENT;
   if (target.size() >= PATH_MAX) return ENAMETOOLONG;
   return Apply(path, LastLink::kKeep, [&](Volume& volume, const String& real) {
@@ -287,6 +291,7 @@ int FileTree::Change(std::string_view path, const FileChange& change) {
 }
 
 int FileTree::MakeHardLink(std::string_view path, std::string_view existing) {
+  ++revision_;
   String real;
   String existing_real;
   TCL_TRY_POSIX(ResolvePair(path, existing, &real, &existing_real));
@@ -294,6 +299,7 @@ int FileTree::MakeHardLink(std::string_view path, std::string_view existing) {
 }
 
 int FileTree::Rename(std::string_view from, std::string_view to) {
+  ++revision_;
   String source;
   String target;
   const int error = ResolvePair(from, to, &source, &target);
@@ -341,10 +347,20 @@ int FileTree::MakeFolders(std::string_view path, std::string_view* culprit) {
   return 0;
 }
 
-int FileTree::ReadFile(std::string_view path, size_t limit, String* content) {
+int FileTree::ReadFile(std::string_view path, size_t limit, String* content,
+                       String* normalized) {
   constexpr size_t kStep = 16 << 10;
   Ref<OpenFile> file;
-  TCL_TRY_POSIX(Open(path, O_RDONLY, 0, &file));
+  int attempts = 0;
+  const auto open = [&](Volume& volume, const String& real) {
+    ++attempts;
+    *normalized = real;
+    return volume.Open(real, O_RDONLY, 0, &file);
+  };
+  TCL_TRY_POSIX(Apply(path, LastLink::kFollow, open));
+  // A second attempt followed a link, which Normalize keeps if it ends the
+  // path.
+  if (attempts > 1) *normalized = Normalize(path);
   for (size_t size = SIZE_MAX; size != content->size();) {
     Poll();
     size = content->size();

@@ -11,6 +11,7 @@
 #define INTERP_IO_FILES_FILE_TREE_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <string_view>
 
 #include "interp/host.h"
@@ -70,7 +71,13 @@ class FileTree final : public Extension {
   // prefix of `path` that could not be created.
   int MakeFolders(std::string_view path, std::string_view* culprit);
   // Appends a whole file to `content`. Fails with EFBIG beyond `limit` bytes.
-  int ReadFile(std::string_view path, size_t limit, String* content);
+  // Also sets `*normalized` to what Normalize would return, at less cost.
+  int ReadFile(std::string_view path, size_t limit, String* content,
+               String* normalized);
+
+  // Changes whenever the session may have given a path new content: when it
+  // opens a file for writing, links or renames one, or changes its folder.
+  uint64_t revision() const { return revision_; }
 
  private:
   // Whether Walk fails or continues when an intermediate folder is missing.
@@ -90,7 +97,8 @@ class FileTree final : public Extension {
   // `*real` that is relative to the link's folder, which `*real` then becomes.
   // If it fails, it changes nothing.
   int FollowLink(LastLink last, String* real, String* path);
-  // Sets `*real` to the canonical form of `path`. With LastLink::kKeep, the last component need not exist.
+  // Sets `*real` to the canonical form of `path`. With LastLink::kKeep, the
+  // last component need not exist.
   int Resolve(std::string_view path, LastLink last, String* real);
   int ResolvePair(std::string_view first, std::string_view second,
                   String* first_real, String* second_real);
@@ -99,6 +107,7 @@ class FileTree final : public Extension {
 
   const Host& host_;
   String working_folder_;
+  uint64_t revision_ = 0;
   // Each volume is created on first use.
   Ref<Volume> memory_;
   Ref<Volume> mounted_;
