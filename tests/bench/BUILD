@@ -17,6 +17,14 @@ py_binary(
 )
 
 py_binary(
+    name = "idioms",
+    testonly = True,
+    srcs = ["idioms.py"],
+    args = ["$(rootpath //client:tcleval_embedded)"],
+    data = ["//client:tcleval_embedded"] + glob(["idioms/*"]),
+)
+
+py_binary(
     name = "scaling",
     testonly = True,
     srcs = ["scaling.py"],
