@@ -3,6 +3,8 @@
 #ifndef INTERP_VALUE_TABLE_H_
 #define INTERP_VALUE_TABLE_H_
 
+#include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <new>
@@ -11,24 +13,10 @@
 
 #include "interp/value/list.h"
 #include "interp/value/memory.h"
+#include "interp/value/tcl_order.h"
 #include "interp/value/value.h"
 
 namespace tcl {
-
-// A key and its generation, which is the number of times that tclsh's hash
-// table would have grown by the time the key was inserted.
-struct AgedKey {
-  const Value* key;
-  int generation;
-};
-
-// Takes keys in insertion order, and returns them in the order in which tclsh
-// iterates over a hash table that has grown `generation` times.
-List InTclOrder(const Vector<AgedKey>& keys, int generation);
-
-// Returns the report of `array statistics` or `dict info` for a tclsh hash
-// table that holds `keys` and has grown `generation` times.
-String DescribeTclTable(const List& keys, int generation);
 
 // The entries are stored in an array in insertion order, and each bucket is a
 // chain of indices into that array. Erasing leaves a tombstone until the array
@@ -114,18 +102,24 @@ class Table {
     return Add(key, hash, T());
   }
 
+  // Makes room for `count` entries in all.
+  void Reserve(uint32_t count) {
+    if (count > capacity_) Rebuild(std::bit_ceil(count));
+  }
+
   // Returns whether `key` was present. The table is consistent again before the
   // T's destructor runs. Never throws if the key already has its string.
   template <typename Key>
   bool Erase(const Key& key) {
-    Entry* entry = size_ == 0 ? nullptr : FindWithoutPolling(key);
-    if (entry == nullptr) return false;
-    uint32_t* link = &Bucket(entry->hash);
-    while (entries_ + *link != entry) link = &entries_[*link].next;
+    if (size_ == 0) return false;
+    uint32_t* link = IsShort(key) ? FindLink(key) : FindLinkWithoutPolling(key);
+    if (*link == kNone) return false;
+    Entry* entry = entries_ + *link;
     *link = entry->next;
     const Entry erased = std::move(*entry);
     --size_;
     while (used_ > 0 && !entries_[used_ - 1].key) entries_[--used_].~Entry();
+    if (used_ < settled_) settled_ = used_;
     if (used_ > 0 && !entries_[0].key) {
       uint32_t& first = entries_[0].next;
       if (entry == entries_) first = 1;
@@ -135,8 +129,7 @@ class Table {
     return true;
   }
 
-  // Returns the keys in the order in which tclsh would list them. Tcl promises
-  // no order, but programs come to depend on this one.
+  // Returns the keys in the order in which tclsh would list them.
   List KeysInTclOrder() const {
     Vector<AgedKey> keys;
     keys.reserve(size_);
@@ -145,15 +138,40 @@ class Table {
     }
     return InTclOrder(keys, generation_);
   }
+  // Calls `visit` with entries in tclsh's order. `chain`, `wanted` and the
+  // result are as for TclChains::Visit. `chains` keeps the order between calls,
+  // so that only the keys added since the last call need be placed. It must be
+  // the same object in every call on this table.
+  template <typename Visitor>
+  size_t VisitInTclOrder(TclChains& chains, size_t chain, size_t wanted,
+                         Visitor visit) const {
+    chains.Truncate(settled_);
+    settled_ = std::min(used_, kMaxSettled);
+    if (chains.size() == 0) chains.Reserve(used_);
+    for (size_t i = chains.size(); i < used_; ++i) {
+      chains.Add(entries_[i].key,
+                 std::min<int>(entries_[i].generation, generation_));
+    }
+    chains.GrowTo(generation_);
+    return chains.Visit(chain, wanted, [&](uint32_t i) {
+      const Entry& entry = entries_[i];
+      if (entry.key) visit(entry);
+      return static_cast<bool>(entry.key);
+    });
+  }
   // The number of times that tclsh's table would have grown, and the number of
   // buckets that it would now have.
   int generation() const { return static_cast<int>(generation_); }
-  void set_generation(int generation) { generation_ = generation; }
+  void set_generation(int generation) {
+    generation_ = generation;
+    settled_ = 0;
+  }
   size_t tcl_bucket_count() const { return size_t{4} << (2 * generation_); }
 
  private:
   static constexpr uint32_t kNone = UINT32_MAX;
   static constexpr uint32_t kHashMask = (1U << 28) - 1;
+  static constexpr uint32_t kMaxSettled = (1U << 28) - 1;
 
   static uint32_t HashOf(const Value& key) { return key.hash() & kHashMask; }
   static uint32_t HashOf(std::string_view key) {
@@ -190,11 +208,29 @@ class Table {
     return nullptr;
   }
 
-  // Destructors erase entries, so Erase must not poll.
+  // Returns the link that leads to `key`'s entry, or else the kNone that ends
+  // its chain.
   template <typename Key>
-  Entry* FindWithoutPolling(const Key& key) const {
+  uint32_t* FindLink(const Key& key) {
+    const uint32_t hash = HashOf(key);
+    uint32_t* link = &Bucket(hash);
+    while (*link != kNone &&
+           !(entries_[*link].hash == hash && entries_[*link].key == key)) {
+      link = &entries_[*link].next;
+    }
+    return link;
+  }
+
+  // Destructors erase entries, so Erase must not poll. Hashing and comparing a
+  // short key never do.
+  static bool IsShort(std::string_view key) { return key.size() <= kLongText; }
+  static bool IsShort(const Value& key) {
+    return !key.is_object() || (key.has_string() && IsShort(key.str()));
+  }
+  template <typename Key>
+  [[gnu::noinline]] uint32_t* FindLinkWithoutPolling(const Key& key) {
     const DeferPolls defer;
-    return FindEntry(key, HashOf(key));
+    return FindLink(key);
   }
 
   T& Add(Value key, uint32_t hash, T value) {
@@ -209,6 +245,8 @@ class Table {
   }
 
   [[gnu::noinline]] void Rebuild(uint32_t capacity) {
+    if (capacity == capacity_) return Compact();
+    settled_ = 0;
     auto* fresh = static_cast<Entry*>(Allocate(Bytes(capacity)));
     Entry* old = std::exchange(entries_, fresh);
     const uint32_t old_used = std::exchange(used_, 0);
@@ -224,6 +262,7 @@ class Table {
 
   // Removes the tombstones, so that iteration stays linear in size().
   [[gnu::noinline]] void Compact() {
+    settled_ = 0;
     for (Entry& entry : *this) Bucket(entry.hash) = kNone;
     uint32_t kept = 0;
     for (uint32_t i = 0; i < used_; ++i) {
@@ -240,14 +279,19 @@ class Table {
     std::swap(size_, other.size_);
     std::swap(used_, other.used_);
     std::swap(capacity_, other.capacity_);
-    std::swap(generation_, other.generation_);
+    const int own_generation = generation();
+    set_generation(other.generation());
+    other.set_generation(own_generation);
   }
 
   Entry* entries_ = nullptr;
   uint32_t size_ = 0;
   uint32_t used_ = 0;      // Entries, including tombstones.
   uint32_t capacity_ = 0;  // A power of two.
-  uint32_t generation_ = 0;
+  uint32_t generation_ : 4 = 0;
+  // No entry below this index has been moved or replaced since the last call of
+  // VisitInTclOrder, though it may have become a tombstone.
+  mutable uint32_t settled_ : 28 = 0;
 };
 
 }  // namespace tcl

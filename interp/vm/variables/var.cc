@@ -23,6 +23,16 @@ bool Slot::is_link() const {
 
 Array::~Array() { DiscardVariables(&elements); }
 
+void Array::ListMoreKeys(Search& search, size_t wanted) {
+  if (search.next_chain == Search::kNoChain) return;
+  List more;
+  const size_t end = VisitInTclOrder(
+      search.next_chain, wanted,
+      [&](const VarTable::Entry& entry) { more.Append(entry.key); });
+  search.keys.AppendAll(more.elements());
+  search.next_chain = end < chains->chain_count() ? end : Search::kNoChain;
+}
+
 Var::~Var() {
   // A chain of links may be too long to free by recursion.
   while (link != nullptr && link->refs() == 1 && link->link != nullptr) {

@@ -86,6 +86,7 @@ class VarTable {
   List KeysInTclOrder() const { return slots_.KeysInTclOrder(); }
   int generation() const { return slots_.generation(); }
   void set_generation(int generation) { slots_.set_generation(generation); }
+  void Reserve(uint32_t count) { slots_.Reserve(count); }
   Slot* Find(const Value& key) const {
     Slot* slot = slots_.Find(key);
     if (journal_ != nullptr && slot != nullptr) [[unlikely]] {
@@ -134,15 +135,29 @@ struct Array final : RefCounted {
   // A search that `array startsearch` began. Adding or removing an element
   // ends all of the array's searches.
   struct Search {
+    static constexpr size_t kNoChain = SIZE_MAX;
+
     int id;
-    List keys;
-    size_t next = 0;
+    List keys;        // The keys that have been listed so far.
+    size_t next = 0;  // An index into `keys`.
+    // Where the listing continues, or kNoChain if it is complete.
+    size_t next_chain = kNoChain;
   };
 
   ~Array() override;
 
+  // Like Table::VisitInTclOrder, for the elements. It bypasses the journal.
+  template <typename Visitor>
+  size_t VisitInTclOrder(size_t chain, size_t wanted, Visitor visit) {
+    if (!chains) chains = New<TclChains>();
+    return elements.slots().VisitInTclOrder(*chains, chain, wanted, visit);
+  }
+  // Lists at least `wanted` more of a search's keys, or all that remain.
+  void ListMoreKeys(Search& search, size_t wanted);
+
   VarTable elements;
   Vector<Search> searches;
+  Ref<TclChains> chains;  // A cache, which is null until it is first needed.
 };
 
 // A callback that runs when a variable is accessed.

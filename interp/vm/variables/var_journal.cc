@@ -19,8 +19,10 @@ VarState DescribeVariable(const Slot& slot, const TableNamer& id_of) {
   }
   List searches;
   if (var.array) {
-    for (const Array::Search& search : var.array->searches)
+    for (Array::Search& search : var.array->searches) {
+      var.array->ListMoreKeys(search, SIZE_MAX);
       AddFields(&searches, search.id, search.keys, search.next);
+    }
   }
   List link;
   if (const Var* target = var.link) {
