@@ -310,6 +310,29 @@ Value UnsignedValue(uint64_t n) {
   return Box(*big);
 }
 
+bool ToInt128(const Value& n, Int128* wide) {
+  if (n.form() != Form::kBig) {
+    *wide = IntOf(n);
+    return true;
+  }
+  const IntegerView x(n);
+  if (x.width() >= 2 * kLimbBits) return false;
+  const Int128 magnitude =
+      (x.size() == 2 ? Int128{x.limbs()[1]} << kLimbBits : 0) | x.limbs()[0];
+  *wide = x.sign() < 0 ? -magnitude : magnitude;
+  return true;
+}
+
+Value Int128Value(Int128 n) {
+  if (n == static_cast<int64_t>(n)) return Value::Int(static_cast<int64_t>(n));
+  const auto bits = static_cast<__uint128_t>(n);
+  const __uint128_t magnitude = n < 0 ? -bits : bits;
+  const Ref<BigInt> big = New<BigInt>(2);
+  big->limbs()[0] = static_cast<mp_limb_t>(magnitude);
+  big->limbs()[1] = static_cast<mp_limb_t>(magnitude >> kLimbBits);
+  return Finish(big, 2, n < 0);
+}
+
 Value TruncateDouble(double d) {
   if (std::fabs(d) < 0x1p63) return Value::Int(static_cast<int64_t>(d));
   Scratch whole;

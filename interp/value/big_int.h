@@ -55,6 +55,11 @@ int64_t LowBits(const Value& n);
 // Returns the same integer without its string, so that "0x10" prints as "16".
 Value CanonicalInteger(const Value& n);
 Value UnsignedValue(uint64_t n);
+using Int128 = __int128_t;
+// Returns false if the magnitude of `n` has more than 127 bits.
+bool ToInt128(const Value& n, Int128* wide);
+// Returns a null Value if the integer is too wide for the Budget.
+Value Int128Value(Int128 n);
 // Drops the fraction of `d`, which must be finite.
 Value TruncateDouble(double d);
 

@@ -4,6 +4,8 @@
 #include <cstring>
 
 #include "interp/value/edit_log.h"
+#include "interp/value/text.h"
+#include "interp/value/text_builder.h"
 #include "interp/value/utf8.h"
 
 namespace tcl {
@@ -48,19 +50,53 @@ Unit* CopyChars(const Chars& from, size_t first, size_t count, Unit* out) {
   return std::copy_n(bytes + first, count, out);
 }
 
-// Returns whether a slice of wide text is better stored as an array than as
-// UTF-8.
-bool DeservesArray(std::u32string_view piece) {
-  constexpr size_t kShortest = 64;
-  return piece.size() >= kShortest &&
-         std::any_of(piece.begin(), piece.end(),
-                     [](char32_t c) { return c > 0xFF; });
+// A shorter slice of wide text is stored as UTF-8.
+constexpr size_t kShortestWideSlice = 64;
+
+template <typename Out>
+void Encode(const Chars& chars, size_t first, size_t count, Out* out) {
+  constexpr size_t kBatch = 64;
+  char bytes[kBatch * kMaxUtf8Size];
+  for (const size_t end = first + count; first < end;) {
+    PollIfLong(end - first);
+    char* cursor = bytes;
+    for (const size_t pause = std::min(end, first + kBatch); first < pause;
+         ++first) {
+      const char32_t c = chars[first];
+      *cursor = static_cast<char>(c);
+      cursor += c < 0x80 ? 1 : EncodeChar(c, cursor);
+    }
+    *out += std::string_view(bytes, cursor);
+  }
+}
+
+int CompareChars(const Chars& a, const Chars& b) {
+  const size_t common = std::min(a.size(), b.size());
+  PollIfLong(common);
+  if (!a.is_wide() && !b.is_wide()) return a.narrow().compare(b.narrow());
+  for (size_t i = 0; i < common; ++i) {
+    if (a[i] != b[i]) return a[i] < b[i] ? -1 : 1;
+  }
+  return a.size() < b.size() ? -1 : static_cast<int>(a.size() > b.size());
+}
+
+// Compares an array of characters with UTF-8.
+int CompareChars(const Chars& a, std::string_view b) {
+  PollIfLong(std::min(a.size(), b.size()));
+  const char* cursor = b.data();
+  const char* const end = cursor + b.size();
+  size_t i = 0;
+  for (; i < a.size() && cursor != end; ++i) {
+    const char32_t c = NextChar(cursor);
+    if (a[i] != c) return a[i] < c ? -1 : 1;
+  }
+  return cursor != end ? -1 : static_cast<int>(i < a.size());
 }
 
 }  // namespace
 
 Value ValueOf(const Ref<CharArray>& array) {
-  if (array->narrow.empty() && array->wide.empty()) return Value::Empty();
+  if (array->narrow.empty() && !array->is_wide()) return Value::Empty();
   Value value = Value::NewObject(Form::kNone);
   SetChars(value.object(), array.get());
   return value;
@@ -77,9 +113,16 @@ Ref<CharArray> ByteArrayOf(const Value& value) {
 void Chars::Use(CharArray* array) {
   array_ = array;
   is_wide_ = array->is_wide();
-  data_ = is_wide_ ? static_cast<const void*>(array->wide.data())
-                   : array->narrow.data();
-  size_ = is_wide_ ? array->wide.size() : array->narrow.size();
+  if (!is_wide_) {
+    data_ = array->narrow.data();
+    size_ = array->narrow.size();
+  } else if (array->base) {
+    data_ = array->window.data();
+    size_ = array->window.size();
+  } else {
+    data_ = array->wide.data();
+    size_ = array->wide.size();
+  }
 }
 
 void Chars::Load(const Value& value) {
@@ -106,14 +149,27 @@ Value Chars::Slice(size_t first, size_t count) const {
     return slice;
   }
   if (!is_wide_) return BinaryValue(narrow().substr(first, count));
-  if (const auto piece = wide().substr(first, count); DeservesArray(piece)) {
-    const Ref<CharArray> array = New<CharArray>();
-    array->wide.assign(piece.begin(), piece.end());
-    return ValueOf(array);
+  if (count >= kShortestWideSlice) {
+    if (Value slice = WideSlice(wide().substr(first, count))) return slice;
   }
-  String text;
+  TextBuilder text;
   AppendSlice(first, count, &text);
-  return Value(text);
+  return Value(text.view());
+}
+
+// Returns a null Value if `piece` is better stored as UTF-8.
+Value Chars::WideSlice(std::u32string_view piece) const {
+  const Ref<CharArray> array = New<CharArray>();
+  const Ref<CharArray>& whole = array_->base ? array_->base : array_;
+  if (2 * piece.size() >= whole->wide.size()) {
+    array->base = whole;
+    array->window = piece;
+  } else if (std::ranges::any_of(piece, [](char32_t c) { return c > 0xFF; })) {
+    array->wide.assign(piece.begin(), piece.end());
+  } else {
+    return {};
+  }
+  return ValueOf(array);
 }
 
 Value Chars::Replaced(size_t first, size_t count, const Chars& with) const {
@@ -158,14 +214,15 @@ bool OverwriteChars(Value* value, size_t first, const Chars& with) {
     object->hash = 0;
     return true;
   }
-  if (object->form != Form::kChars || object->shared->refs() > 1) return false;
+  if (object->form != Form::kChars) return false;
+  auto* array = static_cast<CharArray*>(object->shared);
+  if (!array->is_changeable()) return false;
   // A log counts bytes, so it can follow only if each character is one byte.
   if (log && (PureBinary(*value) == nullptr || with.is_wide() ||
               log->kind() == EditLog::Kind::kText)) {
     return false;
   }
   record();
-  auto* array = static_cast<CharArray*>(object->shared);
   if (array->is_wide()) {
     CopyChars(with, 0, with.size(), array->wide.data() + first);
   } else if (!with.is_wide()) {
@@ -178,14 +235,28 @@ bool OverwriteChars(Value* value, size_t first, const Chars& with) {
 }
 
 void Chars::AppendSlice(size_t first, size_t count, String* out) const {
-  if (!array_) {
-    out->append(narrow().substr(first, count));
-    return;
+  if (array_) return Encode(*this, first, count, out);
+  *out += narrow().substr(first, count);
+}
+
+void Chars::AppendSlice(size_t first, size_t count, TextBuilder* out) const {
+  if (array_) return Encode(*this, first, count, out);
+  *out += narrow().substr(first, count);
+}
+
+Value CutForReading(const Value& value, size_t count) {
+  if (!IsBareChars(value)) return value;
+  const Chars chars(value);
+  return count < chars.size() ? chars.Slice(0, count) : value;
+}
+
+int CompareStrings(const Value& a, const Value& b) {
+  if (IsBareChars(a)) {
+    return b.form() == Form::kChars ? CompareChars(Chars(a), Chars(b))
+                                    : CompareChars(Chars(a), Text(b));
   }
-  for (size_t i = first; i < first + count; ++i) {
-    if (i % 4096 == 0) Poll();
-    AppendChar((*this)[i], out);
-  }
+  if (IsBareChars(b)) return -CompareStrings(b, a);
+  return Text(a).view().compare(Text(b).view());
 }
 
 Chars BytesOf(const Value& value) {

@@ -3,8 +3,8 @@
 // Text whose characters are all below U+0100 is "narrow", and takes one byte
 // per character. Other text is "wide", and takes four. Binary data is stored as
 // a narrow array, and has no UTF-8 form until one is requested. A long slice of
-// wide text also starts without a UTF-8 form. An ASCII string is already a
-// narrow array, so it needs no extra memory.
+// wide text also starts without a UTF-8 form, and may share its array. An ASCII
+// string is already a narrow array, so it needs no extra memory.
 #ifndef INTERP_VALUE_CHARS_H_
 #define INTERP_VALUE_CHARS_H_
 
@@ -17,12 +17,19 @@
 
 namespace tcl {
 
-// The parsed form of a kChars value. Only one of the two members is in use.
+class TextBuilder;
+
+// The parsed form of a kChars value. Only one of `narrow`, `wide` and `window`
+// is in use.
 struct CharArray final : RefCounted {
-  bool is_wide() const { return !wide.empty(); }
+  bool is_wide() const { return !wide.empty() || base; }
+  bool is_changeable() const { return refs() == 1 && !base; }
 
   String narrow;
   Vector<char32_t> wide;
+  // A slice that keeps at least half of a wide array is a window on it.
+  Ref<CharArray> base;
+  std::u32string_view window;
 };
 
 // A view of a value's characters. It stays valid for as long as the result of
@@ -56,12 +63,14 @@ class Chars {
   // be in bounds.
   Value Slice(size_t first, size_t count) const;
   void AppendSlice(size_t first, size_t count, String* out) const;
+  void AppendSlice(size_t first, size_t count, TextBuilder* out) const;
   // Returns a copy in which `with` replaces `count` characters from `first`.
   Value Replaced(size_t first, size_t count, const Chars& with) const;
 
  private:
   friend Chars BytesOf(const Value& value);
 
+  Value WideSlice(std::u32string_view piece) const;
   void Load(const Value& value);
   void Use(CharArray* array);
 
@@ -88,10 +97,25 @@ Ref<CharArray> ByteArrayOf(const Value& value);
 // the value is shared, or its current form cannot store the new characters.
 bool OverwriteChars(Value* value, size_t first, const Chars& with);
 
+// Returns whether `value` has an array of characters and no string. To read
+// only a part of such a value, use the array, since the string is generated
+// whole.
+inline bool IsBareChars(const Value& value) {
+  return value.form() == Form::kChars && !value.has_string();
+}
+
+// Returns a value whose first `count` characters are those of `value`. It may
+// have more, but generating its string takes no time for them.
+Value CutForReading(const Value& value, size_t count);
+
+// Compares the strings by code point, without generating the string of a long
+// array. Returns a negative number, 0 or a positive number, like strcmp.
+int CompareStrings(const Value& a, const Value& b);
+
 // Returns the narrow array of a value that holds binary data and has no string.
 // Returns null for any other value.
 inline const String* PureBinary(const Value& value) {
-  if (value.form() != Form::kChars || value.has_string()) return nullptr;
+  if (!IsBareChars(value)) return nullptr;
   const auto* array = static_cast<CharArray*>(value.object()->shared);
   return array->is_wide() ? nullptr : &array->narrow;
 }

@@ -1,5 +1,7 @@
 #include "interp/value/dict.h"
 
+#include <algorithm>
+
 namespace tcl {
 namespace {
 
@@ -19,6 +21,11 @@ void Dict::Unshare() {
   const Ref<Rep> copy = New<Rep>();
   if (rep_) copy->table = rep_->table;
   rep_ = copy;
+}
+
+void Dict::Reserve(size_t count) {
+  constexpr size_t kMaxReserved = 1024;
+  if (count > 0) MutableTable().Reserve(std::min(count, kMaxReserved));
 }
 
 List Dict::ToList() const {
@@ -52,13 +59,17 @@ bool ToDict(const Value& value, Dict* dict, DictError* error) {
     return false;
   }
   Dict parsed;
+  parsed.Reserve(list.size() / 2);
   for (size_t i = 0; i < list.size(); i += 2) {
     Poll();
     parsed.Put(list[i], list[i + 1]);
   }
   if (value.form() == Form::kList) {
     // A dict loses duplicate keys, so generate the string now to preserve them.
-    if (2 * parsed.size() != list.size()) value.str();
+    if (2 * parsed.size() != list.size()) {
+      value.str();
+      value.object()->is_canonical = false;
+    }
     List::Of(value).~List();
     SetDict(value.object(), parsed);
   }

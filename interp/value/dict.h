@@ -37,6 +37,9 @@ class Dict {
   void Put(std::string_view key, Value value) {
     Put(Value(key), std::move(value));
   }
+  // Makes room for `count` keys. Since keys may repeat, it does so only up to a
+  // modest number.
+  void Reserve(size_t count);
   // Returns the value of `key`, for modifying in place, or null if it is
   // absent.
   Value* FindMutable(const Value& key) { return MutableTable().Find(key); }

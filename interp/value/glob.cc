@@ -2,9 +2,13 @@
 
 #include <algorithm>
 #include <cstring>
+#include <span>
 #include <string_view>
+#include <type_traits>
 
 #include "interp/value/budget.h"
+#include "interp/value/chars.h"
+#include "interp/value/text.h"
 #include "interp/value/unicode.h"
 #include "interp/value/utf8.h"
 
@@ -14,10 +18,12 @@ namespace {
 // Every pattern element except a star matches exactly one character. After a
 // mismatch it is therefore enough to backtrack to the most recent star and let
 // it match more of the text.
-template <bool kIgnoreCase>
+//
+// `Unit` is char for UTF-8, and uint8_t or char32_t for an array of characters.
+template <bool kIgnoreCase, typename Unit>
 class Matcher {
  public:
-  Matcher(std::string_view pattern, std::string_view text)
+  Matcher(std::string_view pattern, std::span<const Unit> text)
       : pattern_(pattern.data()),
         pattern_end_(pattern.data() + pattern.size()),
         text_(text.data()),
@@ -29,14 +35,32 @@ class Matcher {
     while (pattern_ != pattern_end_) {
       while (pattern_ != pattern_end_ && *pattern_ == '*') ++pattern_;
       if (pattern_ == pattern_end_) return true;
+      if constexpr (kIsUtf8 && !kIgnoreCase) {
+        if (const std::string_view rest(pattern_, pattern_end_);
+            !HasGlobCharacters(rest)) {
+          return std::string_view(text_, text_end_).ends_with(rest);
+        }
+      }
       if (!FindUpToStar()) return false;
     }
     return true;
   }
 
  private:
-  static char32_t Next(const char*& cursor) {
-    const char32_t c = NextChar(cursor);
+  static constexpr bool kIsUtf8 = std::is_same_v<Unit, char>;
+
+  template <typename AnyUnit>
+  static char32_t Take(const AnyUnit*& cursor) {
+    if constexpr (std::is_same_v<AnyUnit, char>) {
+      return NextChar(cursor);
+    } else {
+      return *cursor++;
+    }
+  }
+
+  template <typename AnyUnit>
+  static char32_t Next(const AnyUnit*& cursor) {
+    const char32_t c = Take(cursor);
     if (!kIgnoreCase) return c;
     return c >= 0x80 ? ToLower(c) : c - 'A' < 26 ? c | 0x20 : c;
   }
@@ -47,12 +71,13 @@ class Matcher {
     const char* const start = pattern_;
     const char lead = *start;
     const bool is_literal =
-        !kIgnoreCase && lead != '?' && lead != '[' && lead != '\\';
-    for (const char* from = text_; from != text_end_; NextChar(from)) {
+        !kIgnoreCase && !IsGlobCharacter(lead) &&
+        (kIsUtf8 || (sizeof(Unit) == 1 && (lead & 0x80) == 0));
+    for (const Unit* from = text_; from != text_end_; Take(from)) {
       Poll();
       if (is_literal) {
         from =
-            static_cast<const char*>(std::memchr(from, lead, text_end_ - from));
+            static_cast<const Unit*>(std::memchr(from, lead, text_end_ - from));
         if (from == nullptr) return false;
       }
       pattern_ = start;
@@ -108,17 +133,37 @@ class Matcher {
 
   const char* pattern_;
   const char* const pattern_end_;
-  const char* text_;
-  const char* const text_end_;
+  const Unit* text_;
+  const Unit* const text_end_;
 };
+
+template <typename Unit>
+bool Match(std::string_view pattern, std::span<const Unit> text,
+           bool ignore_case) {
+  PollIfLong(pattern.size());
+  return ignore_case ? Matcher<true, Unit>(pattern, text).Run()
+                     : Matcher<false, Unit>(pattern, text).Run();
+}
 
 }  // namespace
 
 bool GlobMatch(std::string_view pattern, std::string_view text,
                bool ignore_case) {
-  PollIfLong(pattern.size());
-  return ignore_case ? Matcher<true>(pattern, text).Run()
-                     : Matcher<false>(pattern, text).Run();
+  return Match<char>(pattern, text, ignore_case);
+}
+
+bool GlobMatchValue(std::string_view pattern, const Value& text,
+                    bool ignore_case) {
+  if (!IsBareChars(text)) return GlobMatch(pattern, Text(text), ignore_case);
+  const Chars chars(text);
+  if (chars.is_wide())
+    return Match<char32_t>(pattern, chars.wide(), ignore_case);
+  const auto* bytes = reinterpret_cast<const uint8_t*>(chars.narrow().data());
+  return Match<uint8_t>(pattern, {bytes, chars.size()}, ignore_case);
+}
+
+bool GlobPattern::MatchesOther(const Value& value) const {
+  return MatchesText(Text(value));
 }
 
 }  // namespace tcl

@@ -2,7 +2,10 @@
 #ifndef INTERP_VALUE_GLOB_H_
 #define INTERP_VALUE_GLOB_H_
 
+#include <algorithm>
 #include <string_view>
+
+#include "interp/value/value.h"
 
 namespace tcl {
 
@@ -11,11 +14,47 @@ namespace tcl {
 bool GlobMatch(std::string_view pattern, std::string_view text,
                bool ignore_case = false);
 
+// Like the function above, but does not generate the string of an array of
+// characters, since a pattern often reads only its start.
+bool GlobMatchValue(std::string_view pattern, const Value& text,
+                    bool ignore_case = false);
+
+inline bool IsGlobCharacter(char c) {
+  return c == '*' || c == '?' || c == '[' || c == '\\';
+}
+
 // Returns whether `pattern` has a special character. If not, it matches only
 // itself.
 inline bool HasGlobCharacters(std::string_view pattern) {
-  return pattern.find_first_of("*?[\\") != std::string_view::npos;
+  return std::any_of(pattern.begin(), pattern.end(), IsGlobCharacter);
 }
+
+// A case-sensitive pattern that is to be matched against many values. Most are
+// rejected by comparing the literal text at its start.
+class GlobPattern {
+ public:
+  // `pattern` must outlive this object.
+  explicit GlobPattern(std::string_view pattern)
+      : prefix_(pattern.begin(),
+                std::find_if(pattern.begin(), pattern.end(), IsGlobCharacter)),
+        rest_(pattern.substr(prefix_.size())) {}
+
+  bool is_literal() const { return rest_.empty(); }
+  bool Matches(const Value& value) const {
+    return value.is_object() && value.has_string() ? MatchesText(value.str())
+                                                   : MatchesOther(value);
+  }
+
+ private:
+  bool MatchesText(std::string_view text) const {
+    return SameBytes(text.substr(0, prefix_.size()), prefix_) &&
+           (rest_ == "*" || GlobMatch(rest_, text.substr(prefix_.size())));
+  }
+  bool MatchesOther(const Value& value) const;
+
+  std::string_view prefix_;
+  std::string_view rest_;
+};
 
 }  // namespace tcl
 

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cstring>
 
+#include "interp/value/chars.h"
 #include "interp/value/dict.h"
+#include "interp/value/precision.h"
 #include "interp/value/text.h"
+#include "interp/value/text_builder.h"
 #include "interp/value/utf8.h"
 
 namespace tcl {
@@ -46,18 +49,20 @@ std::string_view TrimForConcat(std::string_view text) {
   return text.substr(0, size);
 }
 
+bool StartsWithHash(const Value& value) {
+  if (IsBareChars(value)) return Chars(value)[0] == '#';
+  return value.has_string() && value.str().starts_with('#');
+}
+
 // Returns whether joining the values' elements has the same result as joining
 // their strings.
 bool CanConcatAsLists(Args values) {
   bool is_first = true;
   for (const Value& value : values) {
     if (value.empty()) continue;
-    if (!IsPure(value, Form::kList)) return false;
+    if (!IsCanonicalList(value)) return false;
     // A leading "#" is quoted only at the start of a list.
-    const Value& head = List::Of(value)[0];
-    if (!is_first && head.has_string() && head.str().starts_with('#')) {
-      return false;
-    }
+    if (!is_first && StartsWithHash(List::Of(value)[0])) return false;
     is_first = false;
   }
   return true;
@@ -118,11 +123,27 @@ void List::Replace(size_t first, size_t count, Args with) {
   rep_->size = first + with.size() + after;
 }
 
+void List::PrepareToReadAsText() const {
+  if (rep_ == nullptr || !std::exchange(rep_->was_read_as_text, true)) return;
+  for (const Value& element : *this) {
+    if (!element.is_small_double()) continue;
+    Poll();
+    element.str();
+  }
+}
+
 Value List::ToValue() && {
   if (empty()) return Value::Empty();
   Value value = Value::NewObject(Form::kNone);
   SetList(value.object(), std::move(*this));
   return value;
+}
+
+bool IsDefinedByElements(const Value& value) {
+  // A double among the elements may no longer print as it did, if
+  // `tcl_precision` has ever been set.
+  return !value.has_string() ||
+         (value.object()->is_canonical && !Precision::Current().has_been_set);
 }
 
 bool ToList(const Value& value, List* list, ListError* error) {
@@ -135,7 +156,7 @@ bool ToList(const Value& value, List* list, ListError* error) {
     return true;
   }
   List parsed;
-  if (IsPure(value, Form::kDict)) {
+  if (value.form() == Form::kDict && IsDefinedByElements(value)) {
     parsed = Dict::Of(value).ToList();
     Dict::Of(value).~Dict();
     SetList(value.object(), parsed);
@@ -161,19 +182,20 @@ List* ToMutableList(Value* value, ListError* error) {
 
 Value Concat(Args values) {
   if (CanConcatAsLists(values)) {
+    size_t size = 0;
+    for (const Value& value : values)
+      size += value.empty() ? 0 : List::Of(value).size();
     List joined;
     for (const Value& value : values) {
       Poll();
       if (value.empty()) continue;
-      if (joined.empty()) {
-        joined = List::Of(value);
-      } else {
-        joined.AppendAll(List::Of(value).elements());
-      }
+      if (List::Of(value).size() == size) return List::Of(value).ToValue();
+      joined.Reserve(size);
+      joined.AppendAll(List::Of(value).elements());
     }
     return std::move(joined).ToValue();
   }
-  String joined;
+  TextBuilder joined;
   for (const Value& value : values) {
     Poll();
     const Text text(value);
@@ -182,7 +204,7 @@ Value Concat(Args values) {
     if (!joined.empty()) joined += ' ';
     joined += trimmed;
   }
-  return Value(joined);
+  return Value(joined.view());
 }
 
 }  // namespace tcl

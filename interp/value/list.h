@@ -14,6 +14,8 @@
 
 namespace tcl {
 
+class TextBuilder;
+
 // A copy-on-write sequence of values. A copy is cheap, and its elements stay
 // unchanged whatever Tcl code runs while it is held.
 class List {
@@ -46,6 +48,10 @@ class List {
   const Value& back() const { return (*this)[size() - 1]; }
   Args elements() const { return {begin(), size()}; }
   bool is_shared() const { return rep_ != nullptr && rep_->refs > 1; }
+
+  // Call this before a pass that reads every element as a Text. From the second
+  // pass on, it stores the strings of doubles, which are slow to print.
+  void PrepareToReadAsText() const;
 
   // Each of the mutators below first copies the elements if they are shared.
   void Reserve(size_t capacity);
@@ -81,6 +87,7 @@ class List {
     uint32_t refs;
     uint32_t size;
     uint32_t capacity;
+    bool was_read_as_text = false;
   };
 
   static size_t Bytes(size_t capacity) {
@@ -95,6 +102,17 @@ class List {
 
 inline Value ListValue(std::initializer_list<Value> elements) {
   return List(elements).ToValue();
+}
+
+// Returns whether `value`, a list or a dict, has no string or has the one that
+// its elements print as. The elements can then stand in for the string.
+bool IsDefinedByElements(const Value& value);
+
+// Returns whether `value` is in list form, and its string is absent or was
+// generated from its elements. Evaluating such a list needs no parsing.
+inline bool IsCanonicalList(const Value& value) {
+  return value.form() == Form::kList &&
+         (!value.has_string() || IsDefinedByElements(value));
 }
 
 // Why a string is not a list.
@@ -150,8 +168,9 @@ class ListScanner {
 void AppendQuoted(std::string_view element, bool is_first, String* out);
 // Appends `element` to the list in `out`, with a space if it is not the first.
 void AppendElement(std::string_view element, String* out);
+void AppendElement(std::string_view element, TextBuilder* out);
 
-// Implements `concat`. If the values are all lists that have no string yet, the
+// Implements `concat`. If the values are all canonical lists, the
 // result is normally such a list too.
 Value Concat(Args values);
 // Joins `words` into a script, as `eval` and similar commands do. A single word

@@ -2,6 +2,7 @@
 #include <array>
 
 #include "interp/value/list.h"
+#include "interp/value/text_builder.h"
 #include "interp/value/utf8.h"
 
 namespace tcl {
@@ -48,7 +49,8 @@ Quoting ChooseQuoting(std::string_view element, bool is_first) {
   return likes_backslashes ? Quoting::kBackslashesButBraces : Quoting::kNone;
 }
 
-void AppendEscaped(std::string_view element, bool escape_braces, String* out) {
+template <typename Out>
+void AppendEscaped(std::string_view element, bool escape_braces, Out* out) {
   for (const char c : element) {
     if (NeedsQuoting(c) && (escape_braces || (c != '{' && c != '}'))) {
       Poll();
@@ -58,9 +60,8 @@ void AppendEscaped(std::string_view element, bool escape_braces, String* out) {
   }
 }
 
-}  // namespace
-
-void AppendQuoted(std::string_view element, bool is_first, String* out) {
+template <typename Out>
+void Quote(std::string_view element, bool is_first, Out* out) {
   PollIfLong(element.size());
   switch (ChooseQuoting(element, is_first)) {
     case Quoting::kNone:
@@ -81,10 +82,25 @@ void AppendQuoted(std::string_view element, bool is_first, String* out) {
   }
 }
 
-void AppendElement(std::string_view element, String* out) {
+template <typename Out>
+void SeparateAndQuote(std::string_view element, Out* out) {
   const bool is_first = out->empty();
   if (!is_first) *out += ' ';
-  AppendQuoted(element, is_first, out);
+  Quote(element, is_first, out);
+}
+
+}  // namespace
+
+void AppendQuoted(std::string_view element, bool is_first, String* out) {
+  Quote(element, is_first, out);
+}
+
+void AppendElement(std::string_view element, String* out) {
+  SeparateAndQuote(element, out);
+}
+
+void AppendElement(std::string_view element, TextBuilder* out) {
+  SeparateAndQuote(element, out);
 }
 
 bool ListScanner::Next() {

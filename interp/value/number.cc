@@ -168,8 +168,12 @@ Numeral FindNumeral(std::string_view text, bool integer_only) {
 bool MayPrintAsNumber(const Value& value) {
   if (value.form() == Form::kDict) return false;
   if (value.form() == Form::kList) return List::Of(value).size() == 1;
-  const String* bytes = PureBinary(value);
-  return bytes == nullptr || IsAscii(*bytes);
+  if (!IsBareChars(value)) return true;
+  // Numbers and the white space around them are ASCII.
+  const Chars chars(value);
+  if (!chars.is_wide()) return IsAscii(chars.narrow());
+  PollIfLong(chars.size());
+  return std::ranges::all_of(chars.wide(), [](char32_t c) { return c < 0x80; });
 }
 
 NumberKind SetIntForm(const Value& value, int64_t n) {
@@ -234,6 +238,18 @@ char* PrintPositional(std::string_view digits, int whole, char* out) {
 char* PrintFinite(double d, char* out) {
   constexpr auto kScientific = std::chars_format::scientific;
   const int precision = Precision::Current().digits;
+  // A whole number of moderate size needs no search for the shortest digits.
+  if (precision == 0 && d < 1e15 &&
+      d == static_cast<double>(static_cast<int64_t>(d))) {
+    return Copy(".0", std::to_chars(out, out + kMaxDoubleSize - 1,
+                                    static_cast<int64_t>(d))
+                          .ptr);
+  }
+  if (precision == 0 && d >= 1e-4 && d < 1e15) {
+    return std::to_chars(out, out + kMaxDoubleSize - 1, d,
+                         std::chars_format::fixed)
+        .ptr;
+  }
   char buffer[kMaxDoubleSize];
   char* const limit = std::end(buffer);
   const char* end =

@@ -85,6 +85,11 @@ Value JoinValues(Args values) {
   return joined;
 }
 
+void ExtendValue(Value* head, Args tail) {
+  const Value joined = JoinValues(tail);
+  if (!joined.empty()) head->Append(joined);
+}
+
 String Abbreviate(std::string_view text, size_t limit) {
   return Cat(FirstBytes(text, limit), text.size() > limit ? "..." : "");
 }

@@ -65,6 +65,20 @@ Value ImportValue(std::string_view bytes);
 // binary form.
 Value JoinValues(Args values);
 
+// Returns whether joining other values to `head` had better be an append than a
+// copy, provided that nothing else refers to it.
+inline bool IsWorthExtending(const Value& head) {
+  constexpr size_t kShortest = 128;
+  return head.is_object() &&
+         (head.has_string() ? head.object()->size >= kShortest
+                            : head.form() == Form::kChars);
+}
+
+// Appends the strings of `tail` to `*head`, in place unless it is shared. A
+// stop leaves `*head` unchanged. If `tail` is empty, `*head` keeps its parsed
+// form.
+void ExtendValue(Value* head, Args tail);
+
 // The fast path of concatenation: joins short strings in a fixed buffer, in one
 // pass and with one allocation.
 class ShortJoin {

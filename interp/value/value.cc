@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstring>
 
 #include "interp/value/chars.h"
@@ -9,7 +10,9 @@
 #include "interp/value/edit_log.h"
 #include "interp/value/list.h"
 #include "interp/value/number.h"
+#include "interp/value/precision.h"
 #include "interp/value/text.h"
+#include "interp/value/text_builder.h"
 #include "interp/value/utf8.h"
 
 namespace tcl {
@@ -18,6 +21,7 @@ namespace {
 // A string of up to this size is stored inline, after its Object. A longer one
 // has a separate buffer, whose header holds the buffer's capacity.
 constexpr size_t kMaxInlineSize = 200;
+static_assert(kMaxInlineSize + 16 <= UINT8_MAX);
 constexpr size_t kBufferHeader = sizeof(size_t);
 
 char* InlineBytes(Object* object) {
@@ -42,7 +46,7 @@ char* InitBuffer(void* block, size_t capacity) {
       Object{.refs = 1,
              .form = form,
              .ascii = Object::kUnknown,
-             .inline_capacity = static_cast<uint16_t>(capacity)};
+             .inline_capacity = static_cast<uint8_t>(capacity)};
 }
 
 // Gives `object`, which has no string, an uninitialised one of `size` bytes.
@@ -163,7 +167,7 @@ void ForEachElement(const Value& container, Visit visit) {
 // using an explicit stack so that deep nesting needs no recursion.
 void PrintContainer(const Value& root) {
   Vector<const Value*> waiting;
-  String text;
+  TextBuilder text;
   for (const Value* next = &root;; waiting.pop_back()) {
     while (!next->has_string()) {
       const size_t before = waiting.size();
@@ -182,7 +186,8 @@ void PrintContainer(const Value& root) {
         Poll();
         AppendElement(Text(element), &text);
       });
-      AttachString(next->object(), text);
+      AttachString(next->object(), text.view());
+      next->object()->is_canonical = true;
     }
     if (waiting.empty()) return;
     next = waiting.back();
@@ -201,10 +206,10 @@ void PrintChars(const Value& value) {
     return PrintBinary(value.object(), *binary);
   }
   const Chars chars(value);
-  String text;
-  text.reserve(chars.size());
+  TextBuilder text;
+  text.MakeRoom(chars.size());
   chars.AppendSlice(0, chars.size(), &text);
-  AttachString(value.object(), text);
+  AttachString(value.object(), text.view());
 }
 
 void PrintObject(const Value& value) {
@@ -244,24 +249,43 @@ void FreeObject(Object* object) noexcept {
   Deallocate(object, sizeof(Object) + object->inline_capacity);
 }
 
-[[gnu::noinline]] bool AreEqualOncePrinted(const Value& a, const Value& b) {
-  if (PureBinary(a) != nullptr) PollIfLong(PureBinary(a)->size());
-  if (PureBinary(a) != nullptr && PureBinary(b) != nullptr)
-    return *PureBinary(a) == *PureBinary(b);
-  if (!a.is_object() && !b.is_object() &&
-      !(a.is_small_double() && b.is_small_double())) {
-    return false;
+// Returns whether `text` is the string of `value`, which is unboxed. A number
+// is printed only if `text` looks like one.
+bool IsStringOfUnboxed(std::string_view text, const Value& value) {
+  if (value.has_string()) return SameBytes(text, value.str());
+  if (value.is_small_int()) {
+    int64_t n = 0;
+    return ParseCanonicalInt(text, &n) && n == value.small_int();
   }
+  if (text.empty() ||
+      (std::isfinite(value.small_double()) && !IsDigit(text.back())))
+    return false;
+  return SameBytes(text, Text(value));
+}
+
+[[gnu::noinline]] bool AreEqualOncePrinted(const Value& a, const Value& b) {
   if (a.empty() || b.empty()) return a.empty() && b.empty();
+  if (IsBareChars(a) || IsBareChars(b)) {
+    if (a.form() == b.form() && Chars(a).size() != Chars(b).size())
+      return false;
+    return CompareStrings(a, b) == 0;
+  }
+  if (!a.is_object() && !b.is_object()) {
+    if (!a.is_small_double() || !b.is_small_double()) return false;
+    // Different doubles have different strings, unless they are rounded to
+    // `tcl_precision` or are not numbers.
+    if (Precision::Current().digits == 0 && !std::isnan(a.small_double()))
+      return a.word() == b.word();
+  }
   return SameBytes(Text(a).view(), Text(b).view());
 }
 
-// Returns the character array of `value`, if no other value shares the array.
+// Returns the character array of `value`, if it may be changed in place.
 // Otherwise returns null.
 CharArray* OwnedChars(const Value& value) {
   if (value.form() != Form::kChars) return nullptr;
-  RefCounted* array = value.object()->shared;
-  return array->refs() == 1 ? static_cast<CharArray*>(array) : nullptr;
+  auto* array = static_cast<CharArray*>(value.object()->shared);
+  return array->is_changeable() ? array : nullptr;
 }
 
 // Appends `text` to `array`, and to the string if there is one. Keeping the
@@ -329,6 +353,7 @@ void Value::FreeString(Object* object) noexcept {
   object->bytes = nullptr;
   object->hash = 0;
   object->ascii = Object::kUnknown;
+  object->is_canonical = false;
 }
 
 Value::Value(std::string_view text) {
@@ -399,6 +424,7 @@ Object* Value::ResetForm() const {
   if (!is_object()) word_ = NewString(Text(*this)).ReleaseWord();
   if (object()->bytes == nullptr) PrintObject(*this);
   DropForm(object());
+  object()->is_canonical = false;
   return object();
 }
 
@@ -434,12 +460,18 @@ bool Value::EqualSlow(const Value& a, const Value& b) {
       PollIfLong(x.size);
       return SameBytes({x.bytes, x.size}, {y.bytes, y.size});
     }
+  } else if (a.is_object() ? a.has_string() : b.is_object() && b.has_string()) {
+    return a.is_object() ? IsStringOfUnboxed(a.str(), b)
+                         : IsStringOfUnboxed(b.str(), a);
   }
   return AreEqualOncePrinted(a, b);
 }
 
 bool Value::EqualSlow(const Value& a, std::string_view b) {
-  return b.empty() ? a.empty() : SameBytes(Text(a).view(), b);
+  if (!a.is_object()) return IsStringOfUnboxed(b, a);
+  if (b.empty()) return a.empty();
+  if (IsBareChars(a) && Chars(a).size() > b.size()) return false;
+  return SameBytes(a.str(), b);
 }
 
 uint32_t Value::Hash(std::string_view text) {

@@ -50,10 +50,12 @@ struct Object {
   uint32_t refs;
   Form form;
   Ascii ascii;
-  uint16_t inline_capacity;  // Bytes of string that fit after this struct.
-  uint32_t size;             // Of the string, in bytes.
-  uint32_t hash;             // Of the string; 0 until it is needed.
-  char* bytes;               // The string, or null.
+  // Whether the string was generated from the elements of the list or dict.
+  bool is_canonical;
+  uint8_t inline_capacity;  // Bytes of string that fit after this struct.
+  uint32_t size;            // Of the string, in bytes.
+  uint32_t hash;            // Of the string; 0 until it is needed.
+  char* bytes;              // The string, or null.
   union {
     int64_t integer;
     double real;
