@@ -12,6 +12,7 @@ cc_library(
     ),
     visibility = [
         "//interp/clock:__pkg__",
+        "//interp/commands/data:__pkg__",
         "//interp/commands/text:__pkg__",
     ],
     deps = ["//interp/value"],

@@ -8,6 +8,7 @@ cc_library(
         "//interp/commands/support",
         "//interp/parse",
         "//interp/regex",
+        "//interp/regex:engine",
         "//interp/value",
         "//interp/vm",
     ],

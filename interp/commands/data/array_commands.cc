@@ -3,7 +3,9 @@
 #include <charconv>
 
 #include "interp/commands/data/families.h"
+#include "interp/regex/regex.h"
 #include "interp/regex/search.h"
+#include "interp/value/chars.h"
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
 #include "interp/vm/convert.h"
@@ -39,26 +41,65 @@ bool HasElement(const Array& array, const Value& key) {
   return slot != nullptr && slot->is_defined();
 }
 
-// Returns the names of the elements that are set and match the glob `pattern`.
-// A null pattern matches all.
-List MatchingKeys(const Ref<Array>& array, const Value* pattern) {
-  List keys;
-  if (!array) return keys;
-  if (pattern != nullptr && !HasGlobCharacters(pattern->str())) {
-    if (HasElement(*array, *pattern)) keys.Append(*pattern);
-    return keys;
+bool IsSet(const Slot& slot) {
+  return slot.has_var() ? slot.is_defined() : static_cast<bool>(slot.value());
+}
+
+bool HasAnyElement(const Array& array) {
+  for (const VarTable::Entry& entry : array.elements) {
+    if (IsSet(entry.value)) return true;
   }
+  return false;
+}
+
+// Returns the names of the elements that are set.
+List AllKeys(Array& array) {
+  List keys;
+  if (array.elements.size() == 0) return keys;
+  keys.Reserve(array.elements.size());
+  array.VisitInTclOrder(0, array.elements.size(),
+                        [&](const VarTable::Entry& entry) {
+                          if (IsSet(entry.value)) keys.Append(entry.key);
+                        });
+  return keys;
+}
+
+// Returns the names of the elements that are set, and that `matches` accepts.
+template <typename Predicate>
+List KeysWhere(const Array& array, Predicate matches) {
   // Filter first and order afterwards: the relative order of two keys does not
   // depend on the other keys in the table.
+  Budget& budget = Budget::Current();
   Vector<AgedKey> matching;
-  for (const VarTable::Entry& entry : array->elements) {
-    Poll();
-    if (entry.value.is_defined() &&
-        (pattern == nullptr || GlobMatch(pattern->str(), Text(entry.key)))) {
+  for (const VarTable::Entry& entry : array.elements) {
+    budget.Poll();
+    if (IsSet(entry.value) && matches(entry.key)) {
       matching.push_back({&entry.key, static_cast<int>(entry.generation)});
     }
   }
-  return InTclOrder(matching, array->elements.generation());
+  return InTclOrder(matching, array.elements.generation());
+}
+
+// Returns the names of the elements that are set and match the glob `pattern`.
+List MatchingKeys(const Array& array, const Value& pattern) {
+  const GlobPattern glob(pattern.str());
+  if (!glob.is_literal()) {
+    return KeysWhere(array,
+                     [&](const Value& key) { return glob.Matches(key); });
+  }
+  return HasElement(array, pattern) ? List{pattern} : List();
+}
+
+// Like MatchingKeys, but either argument may be null. No pattern matches all.
+List SelectKeys(const Ref<Array>& array, const Value* pattern) {
+  if (!array) return {};
+  return pattern == nullptr || *pattern == "*" ? AllKeys(*array)
+                                               : MatchingKeys(*array, *pattern);
+}
+
+// Returns the array in `var`, or null if it is not an array or has traces.
+Array* UntracedArray(const VarRef& var) {
+  return var && !var->traces ? var->array.get() : nullptr;
 }
 
 const Value* OptionalWord(Args args, size_t i) {
@@ -77,7 +118,7 @@ Code ArraySize(Interp& in, Args args) {
   if (!array) return in.Ok(0);
   size_t count = 0;
   for (const VarTable::Entry& entry : array->elements) {
-    if (entry.value.is_defined()) ++count;
+    if (IsSet(entry.value)) ++count;
   }
   return in.Ok(count);
 }
@@ -90,27 +131,49 @@ Code ArrayNames(Interp& in, Args args) {
   Mode mode = kGlob;
   if (args.size() == 4) TCL_TRY(GetOption(in, args[2], kModes, &mode));
   if (mode == kGlob || !array) {
-    return in.Ok(MatchingKeys(array, args.size() > 2 ? &args.back() : nullptr));
+    return in.Ok(SelectKeys(array, args.size() > 2 ? &args.back() : nullptr));
   }
   if (mode == kExact)
     return HasElement(*array, args[3]) ? in.Ok(List{args[3]}) : in.Ok();
-  List names;
-  for (const Value& key : MatchingKeys(array, nullptr)) {
-    bool found = false;
-    TCL_TRY(RegexSearch(in, args[3], key, /*ignore_case=*/false, &found));
-    if (found) names.Append(key);
+  // An invalid pattern is an error only if there is a name to match it against.
+  if (!HasAnyElement(*array)) return in.Ok();
+  Ref<regex::Regex> pattern;
+  TCL_TRY(GetRegex(in, args[3], {}, &pattern));
+  return in.Ok(KeysWhere(*array, [&](Value key) {
+    return pattern->Search(Chars(key), 0, /*begins_line=*/true, {});
+  }));
+}
+
+// The fast path of `array get` with no pattern. Returns false if an element has
+// a Var, and so may have a trace.
+bool GetPlainElements(Array& array, List* pairs) {
+  if (array.elements.size() == 0) return true;
+  for (const VarTable::Entry& entry : array.elements) {
+    if (entry.value.has_var()) return false;
   }
-  return in.Ok(std::move(names));
+  pairs->Reserve(2 * array.elements.size());
+  array.VisitInTclOrder(0, array.elements.size(),
+                        [&](const VarTable::Entry& entry) {
+                          if (!entry.value.value()) return;
+                          pairs->Append(entry.key);
+                          pairs->Append(entry.value.value());
+                        });
+  return true;
 }
 
 Code ArrayGet(Interp& in, Args args) {
   Ref<Array> array;
   TCL_TRY(FindArray(in, args[1], &array));
-  const List keys = MatchingKeys(array, OptionalWord(args, 2));
+  List pairs;
+  if (array && args.size() == 2 &&
+      UntracedArray(ProbeVar(in, args[1]).var) == array.get() &&
+      GetPlainElements(*array, &pairs)) {
+    return in.Ok(std::move(pairs));
+  }
+  const List keys = SelectKeys(array, OptionalWord(args, 2));
   // Drop the reference, or the elements would outlive a trace that unsets the
   // array.
   array = nullptr;
-  List pairs;
   pairs.Reserve(2 * keys.size());
   for (const Value& key : keys) {
     Poll();
@@ -127,6 +190,23 @@ Code ArrayGet(Interp& in, Args args) {
     in.ResetResult();
   }
   return in.Ok(std::move(pairs));
+}
+
+// The fast path of `array set`. It sets elements up to the first that has a
+// Var, and returns the pairs that remain.
+Args SetPlainElements(Array& array, Args pairs) {
+  if (!array.searches.empty()) return pairs;
+  // The keys may repeat, so room is made ahead only for a modest number.
+  constexpr size_t kMaxReserved = 1024;
+  array.elements.Reserve(std::min(pairs.size() / 2, kMaxReserved));
+  for (Budget& budget = Budget::Current(); !pairs.empty();
+       pairs = pairs.subspan(2)) {
+    budget.Poll();
+    Slot& slot = array.elements[pairs[0]];
+    if (slot.has_var()) break;
+    slot.value() = pairs[1];
+  }
+  return pairs;
 }
 
 Code ArraySet(Interp& in, Args args) {
@@ -149,11 +229,16 @@ Code ArraySet(Interp& in, Args args) {
     return in.Error("list must have an even number of elements",
                     {"TCL", "ARGUMENT", "FORMAT"});
   }
-  for (size_t i = 0; i < pairs.size(); i += 2) {
-    Poll();
-    TCL_TRY(SetVar(in, {args[1], pairs[i]}, pairs[i + 1]));
-  }
   Var& var = *found.var;
+  if (!var.is_defined() && !var.is_element && !IsDetached(var) && !var.traces)
+    var.array = New<Array>();
+  Args rest = pairs.elements();
+  if (Array* plain = UntracedArray(found.var))
+    rest = SetPlainElements(*plain, rest);
+  for (; !rest.empty(); rest = rest.subspan(2)) {
+    Poll();
+    TCL_TRY(SetVar(in, {args[1], rest[0]}, rest[1]));
+  }
   if (!pairs.empty() || var.array) return in.Ok();
   if (var.value || var.is_element || IsDetached(var)) {
     return VarError(in, "array set", name, kNotArray,
@@ -169,7 +254,7 @@ Code ArrayUnset(Interp& in, Args args) {
   if (!array) return in.Ok();
   if (args.size() == 2) return UnsetVar(in, args[1], /*must_exist=*/false);
   Runtime::Loan loan(in.runtime());
-  const List keys = loan.For([&] { return MatchingKeys(array, &args[2]); });
+  const List keys = loan.For([&] { return MatchingKeys(*array, args[2]); });
   for (const Value& key : keys) {
     Poll();
     TCL_TRY(UnsetVar(in, {args[1], key}, /*must_exist=*/false));
@@ -182,8 +267,22 @@ Code ArrayStartSearch(Interp& in, Args args) {
   TCL_TRY(GetArray(in, args[1], &array));
   Vector<Array::Search>& searches = array->searches;
   const int id = searches.empty() ? 1 : searches.back().id + 1;
-  searches.push_back({id, array->elements.KeysInTclOrder()});
+  searches.push_back({.id = id, .next_chain = 0});
   return in.Ok(Cat("s-", id, '-', args[1]));
+}
+
+// Moves `search` to the next element that is set, or to the end. Keys are
+// listed in batches that double in size, so a search that ends early does
+// little work.
+void SkipToElement(Array& array, Array::Search& search) {
+  for (;; ++search.next) {
+    Poll();
+    if (search.next == search.keys.size())
+      array.ListMoreKeys(search, search.next + 1);
+    if (search.next == search.keys.size() ||
+        HasElement(array, search.keys[search.next]))
+      return;
+  }
 }
 
 // Finds the search that args[2] names, in the array args[1].
@@ -208,10 +307,6 @@ Code GetSearch(Interp& in, Args args, Ref<Array>* array,
   std::from_chars(&handle[2], &handle[dash], id);
   for (Array::Search& candidate : (*array)->searches) {
     if (candidate.id != id) continue;
-    while (candidate.next < candidate.keys.size() &&
-           !HasElement(**array, candidate.keys[candidate.next])) {
-      ++candidate.next;
-    }
     *search = &candidate;
     return kOk;
   }
@@ -222,6 +317,7 @@ Code ArrayAnyMore(Interp& in, Args args) {
   Ref<Array> array;
   Array::Search* search = nullptr;
   TCL_TRY(GetSearch(in, args, &array, &search));
+  SkipToElement(*array, *search);
   return in.Ok(search->next < search->keys.size());
 }
 
@@ -229,6 +325,7 @@ Code ArrayNextElement(Interp& in, Args args) {
   Ref<Array> array;
   Array::Search* search = nullptr;
   TCL_TRY(GetSearch(in, args, &array, &search));
+  SkipToElement(*array, *search);
   return search->next < search->keys.size()
              ? in.Ok(search->keys[search->next++])
              : in.Ok();
