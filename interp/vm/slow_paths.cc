@@ -196,16 +196,32 @@ Pc Join(Activation& act, Pc pc) {
   const std::span operands(&act.code->operand_lists[pc->b], pc->c);
   // If the last piece is empty, as in `$x[set x {}]`, use JoinValues, which
   // keeps the parsed form of the first piece.
-  if (ShortJoin join;
-      m.Raw(operands.back()).word() != Value::kEmptyWord &&
-      std::all_of(operands.begin(), operands.end(),
-                  [&](Operand piece) { return join.Add(m.Peek(piece)); })) {
-    for (const Operand piece : operands) m.Consume(piece);
-    return m.Result(pc, join.ToValue());
+  if (m.Raw(operands.back()).word() != Value::kEmptyWord) {
+    ShortJoin join;
+    auto next = operands.begin();
+    while (next != operands.end() && join.Add(m.Peek(*next))) ++next;
+    if (next == operands.end()) {
+      for (const Operand piece : operands) m.Consume(piece);
+      return m.Result(pc, join.ToValue());
+    }
   }
-  StackWords pieces(act.in.stack.registers, pc->c);
-  TCL_OR_RAISE(act, ReadAll(m, pc->b, pieces.words()));
-  return m.Result(pc, JoinValues(pieces.words()));
+  StackWords words(act.in.stack.registers, pc->c);
+  const std::span<Value> pieces = words.words();
+  TCL_OR_RAISE(act, ReadAll(m, pc->b, pieces));
+  if (IsWorthExtending(pieces[0])) {
+    if (IsLastOwner(pieces[0])) {
+      ExtendValue(&pieces[0], pieces.subspan(1));
+      return m.Result(pc, std::move(pieces[0]));
+    }
+    // In `set x "$x..."`, the variable's old value is about to be dropped.
+    Value* target = IsLocal(pc->a) ? PlainValue(m.Local(pc->a)) : nullptr;
+    if (target != nullptr && target->word() == pieces[0].word()) {
+      pieces[0] = Value();
+      ExtendValue(target, pieces.subspan(1));
+      return pc + 1;
+    }
+  }
+  return m.Result(pc, JoinValues(pieces));
 }
 
 Pc MakeList(Activation& act, Pc pc) {

@@ -64,7 +64,13 @@ Code ReplaceCommand(Interp& in, Args args) {
 }
 
 Code CatCommand(Interp& in, Args args) {
-  return in.Ok(args.size() == 2 ? args[1] : JoinValues(args.subspan(1)));
+  if (args.size() > 2 && IsWorthExtending(args[1])) {
+    if (Value head = ReleaseWord(in, args[1])) {
+      ExtendValue(&head, args.subspan(2));
+      return in.Ok(std::move(head));
+    }
+  }
+  return in.Ok(JoinValues(args.subspan(1)));
 }
 
 // Creates a value of `size` bytes, which `fill` writes. It is binary data if
@@ -188,7 +194,22 @@ Code CaseCommand(Interp& in, Args args) {
 enum Side { kLeft = 1, kRight = 2, kBothSides = kLeft | kRight };
 
 template <typename Predicate>
+Value TrimChars(const Value& value, Side sides, Predicate is_trimmed) {
+  const Chars chars(value);
+  size_t begin = 0;
+  size_t end = chars.size();
+  for (; (sides & kLeft) != 0 && begin != end && is_trimmed(chars[begin]);
+       ++begin)
+    Poll();
+  for (; (sides & kRight) != 0 && begin != end && is_trimmed(chars[end - 1]);
+       --end)
+    Poll();
+  return end - begin == chars.size() ? value : chars.Slice(begin, end - begin);
+}
+
+template <typename Predicate>
 Value Trim(const Value& value, Side sides, Predicate is_trimmed) {
+  if (IsBareChars(value)) return TrimChars(value, sides, is_trimmed);
   const RawText text(value);
   const char* begin = text.begin();
   const char* end = text.end();
@@ -210,7 +231,8 @@ template <Side kSides>
 Code TrimCommand(Interp& in, Args args) {
   if (args.size() == 2) {
     return in.Ok(Trim(args[1], kSides, [](char32_t c) {
-      return c == 0 || IsInClass(c, CharClass::kSpace);
+      return c < 0x80 ? c == 0 || IsSpace(static_cast<char>(c))
+                      : IsInClass(c, CharClass::kSpace);
     }));
   }
   const CharList set(Text(args[2]).view());
