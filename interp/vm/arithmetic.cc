@@ -9,6 +9,7 @@
 #include "interp/value/big_int.h"
 #include "interp/value/budget.h"
 #include "interp/value/chars.h"
+#include "interp/value/needle.h"
 #include "interp/value/number.h"
 #include "interp/value/text.h"
 #include "interp/vm/convert.h"
@@ -60,7 +61,10 @@ bool TakesDoubles(Operator op) {
 }
 
 // Returns the kind of `operand`, or kNone if `op` does not accept it.
-NumberKind ClassifyOperand(Operator op, const Value& operand) {
+[[gnu::always_inline]] inline NumberKind ClassifyOperand(Operator op,
+                                                         const Value& operand) {
+  if (operand.form() == Form::kInt) return NumberKind::kInt;
+  if (operand.form() == Form::kBig) return NumberKind::kBig;
   const NumberKind kind = Classify(operand);
   if (kind == NumberKind::kDouble &&
       (!TakesDoubles(op) || std::isnan(DoubleOf(operand)))) {
@@ -143,6 +147,36 @@ bool ApplyToWords(Operator op, int64_t a, int64_t b, int64_t* result) {
     default:
       *result = a ^ b;
       return true;
+  }
+}
+
+// Like ApplyToWords, for the operations that overflow a word in hash functions
+// and random number generators.
+bool ApplyToInt128(Operator op, Int128 a, Int128 b, Int128* result) {
+  switch (op) {
+    case Operator::kAdd:
+      return !__builtin_add_overflow(a, b, result);
+    case Operator::kSubtract:
+      return !__builtin_sub_overflow(a, b, result);
+    case Operator::kShiftLeft:
+      if (b < 0 || b > 127) return false;
+      *result = static_cast<Int128>(static_cast<__uint128_t>(a) << b);
+      return *result >> b == a;
+    case Operator::kShiftRight:
+      if (b < 0) return false;
+      *result = a >> std::min<Int128>(b, 127);
+      return true;
+    case Operator::kBitAnd:
+      *result = a & b;
+      return true;
+    case Operator::kBitOr:
+      *result = a | b;
+      return true;
+    case Operator::kBitXor:
+      *result = a ^ b;
+      return true;
+    default:
+      return false;
   }
 }
 
@@ -240,6 +274,11 @@ Code ApplyArithmetic(Interp& in, Operator op, const Value& left,
     *out = Value::Int(result);
     return kOk;
   }
+  if (Int128 a = 0, b = 0, wide = 0; ToInt128(left, &a) &&
+                                     ToInt128(right, &b) &&
+                                     ApplyToInt128(op, a, b, &wide)) {
+    return StoreInteger(in, Int128Value(wide), out);
+  }
   return ApplyToIntegers(in, op, left, right, out);
 }
 
@@ -266,10 +305,7 @@ bool AreEqual(const Value& a, const Value& b) {
 
 std::partial_ordering Compare(const Value& a, const Value& b) {
   if (AreNumbers(a, b)) return CompareNumbers(a, b);
-  const String* a_bytes = PureBinary(a);
-  const String* b_bytes = PureBinary(b);
-  if (a_bytes != nullptr && b_bytes != nullptr) return *a_bytes <=> *b_bytes;
-  return Text(a).view() <=> Text(b).view();
+  return CompareStrings(a, b) <=> 0;
 }
 
 std::partial_ordering CompareMixed(const Value& integer, double d) {
@@ -290,11 +326,9 @@ Code ApplyMembership(Interp& in, bool wanted, const Value& needle,
                      const Value& haystack, Value* out) {
   List list;
   TCL_TRY(GetList(in, haystack, &list));
-  for (const Value& element : list) {
-    Poll();
-    if (element == needle) return StoreBool(wanted, out);
-  }
-  return StoreBool(!wanted, out);
+  const bool is_found =
+      !list.empty() && Needle(needle).FindIn(list.elements()) < list.size();
+  return StoreBool(is_found == wanted, out);
 }
 
 Code ApplyNot(Interp& in, const Value& operand, Value* out) {

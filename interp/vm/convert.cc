@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "interp/value/big_int.h"
 #include "interp/value/number.h"
@@ -54,7 +55,7 @@ Code NanError(Interp& in) {
 }
 
 // Reads one integer of an index. It wraps around at 32 bits, as in tclsh.
-bool ToIndexTerm(const Value& value, int64_t* n) {
+inline bool ToIndexTerm(const Value& value, int64_t* n) {
   if (Classify(value) != NumberKind::kInt) return false;
   *n = static_cast<int32_t>(IntOf(value));
   return IntOf(value) >= -int64_t{UINT32_MAX} && IntOf(value) <= UINT32_MAX;
@@ -129,6 +130,10 @@ Code GetWide(Interp& in, const Value& value, int64_t* n) {
 }
 
 Code GetInt(Interp& in, const Value& value, int* n) {
+  if (value.is_small_int() && std::in_range<int>(value.small_int())) {
+    *n = static_cast<int>(value.small_int());
+    return kOk;
+  }
   if (Classify(value) == NumberKind::kDouble && std::isnan(DoubleOf(value))) {
     return IntegerOverflowError(in);
   }
@@ -206,11 +211,14 @@ Code EditDict(Interp& in, Value* value, DictEditor* editor) {
 
 bool ToIndex(const Value& value, int64_t end, int64_t* index) {
   if (value.is_small_int()) return ToIndexTerm(value, index);
+  if (value.form() == Form::kInt) return ToIndexTerm(value, index);
   std::string_view text = value.str();
   if (text.starts_with('e')) {
     *index = end;
-    return std::string_view("end").starts_with(text) ||
-           (text.starts_with("end") && AddOffset(end, text.substr(3), index));
+    return SameBytes(text, "end") ||
+           std::string_view("end").starts_with(text) ||
+           (SameBytes(text.substr(0, 3), "end") &&
+            AddOffset(end, text.substr(3), index));
   }
   if (ToIndexTerm(value, index)) return true;
   while (!text.empty() && IsSpace(text[0])) text.remove_prefix(1);
@@ -235,8 +243,12 @@ int FindOption(std::string_view word, Names names, Match match) {
   int found = -1;
   int prefixed = 0;
   for (int i = 0; i < std::ssize(names); ++i) {
-    if (names[i].size() >= word.size()) PollIfLong(word.size());
-    if (!names[i].starts_with(word)) continue;
+    // Names often share their first character, so the last is tested first.
+    if (names[i].size() < word.size() ||
+        (!word.empty() && names[i][word.size() - 1] != word.back()))
+      continue;
+    PollIfLong(word.size());
+    if (!SameBytes({names[i].data(), word.size()}, word)) continue;
     if (names[i].size() == word.size()) return i;
     found = i;
     ++prefixed;
