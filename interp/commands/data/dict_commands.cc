@@ -32,6 +32,7 @@ void PutPairs(Args pairs, Target* dict) {
 Code CreateCommand(Interp& in, Args args) {
   if (args.size() % 2 == 0) return in.WrongArgs(args.first(1), kCreateUsage);
   Dict dict;
+  dict.Reserve(args.size() / 2);
   PutPairs(args.subspan(1), &dict);
   return in.Ok(std::move(dict));
 }
@@ -132,11 +133,12 @@ using Entry = Table<Value>::Entry;
 List Column(const Dict& dict, Value Entry::*column, Args pattern) {
   List list;
   if (pattern.empty()) list.Reserve(dict.size());
+  const GlobPattern glob(pattern.empty() ? "*" : pattern[0].str());
+  Budget& budget = Budget::Current();
   for (const Entry& entry : dict) {
-    Poll();
-    if (pattern.empty() || GlobMatch(pattern[0].str(), Text(entry.*column))) {
+    budget.Poll();
+    if (pattern.empty() || glob.Matches(entry.*column))
       list.Append(entry.*column);
-    }
   }
   return list;
 }

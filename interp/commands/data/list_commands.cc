@@ -6,6 +6,7 @@
 #include "interp/commands/support/raw_text.h"
 #include "interp/commands/support/slices.h"
 #include "interp/value/text.h"
+#include "interp/value/text_builder.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
@@ -22,6 +23,9 @@ Code ConcatCommand(Interp& in, Args args) {
 }
 
 Code LlengthCommand(Interp& in, Args args) {
+  // GetList would discard the value's dict form.
+  if (args[1].form() == Form::kDict && IsDefinedByElements(args[1]))
+    return in.Ok(2 * Dict::Of(args[1]).size());
   List list;
   TCL_TRY(GetList(in, args[1], &list));
   return in.Ok(list.size());
@@ -52,14 +56,11 @@ Code LindexCommand(Interp& in, Args args) {
   return in.Ok(std::move(current));
 }
 
-Code LrangeCommand(Interp& in, Args args) {
-  List list;
-  Slice slice;
-  TCL_TRY(GetList(in, args[1], &list));
-  TCL_TRY(GetSlice(in, args[2], args[3], list.size(), &slice));
+// Returns a slice of `list`, which was read from `word`. Most of a list is kept
+// in place, if nothing else refers to that value.
+Code KeepSlice(Interp& in, const Value& word, List list, Slice slice) {
   if (slice.count == list.size()) return in.Ok(std::move(list));
-  Value owned =
-      slice.count > list.size() / 2 ? ReleaseWord(in, args[1]) : Value();
+  Value owned = slice.count > list.size() / 2 ? ReleaseWord(in, word) : Value();
   if (!owned)
     return in.Ok(List(list.elements().subspan(slice.first, slice.count)));
   list = {};
@@ -68,6 +69,14 @@ Code LrangeCommand(Interp& in, Args args) {
   editor.Replace(slice.end(), editor.size() - slice.end(), {});
   editor.Replace(0, slice.first, {});
   return in.Ok(std::move(owned));
+}
+
+Code LrangeCommand(Interp& in, Args args) {
+  List list;
+  Slice slice;
+  TCL_TRY(GetList(in, args[1], &list));
+  TCL_TRY(GetSlice(in, args[2], args[3], list.size(), &slice));
+  return KeepSlice(in, args[1], std::move(list), slice);
 }
 
 // Replaces the slice `removed` of `list` with `inserted`. `list` was read from
@@ -213,7 +222,8 @@ Code LassignCommand(Interp& in, Args args) {
     TCL_TRY(SetVar(in, names[i], i < list.size() ? list[i] : Value::Empty()));
   }
   if (list.size() <= names.size()) return in.Ok();
-  return in.Ok(List(list.elements().subspan(names.size())));
+  const Slice rest = {names.size(), list.size() - names.size()};
+  return KeepSlice(in, args[1], std::move(list), rest);
 }
 
 Code LrepeatCommand(Interp& in, Args args) {
@@ -263,30 +273,28 @@ Value JoinBinary(const List& list, const Value& separator) {
 Value JoinText(const List& list, std::string_view separator) {
   // The text of each unboxed number, after a length byte, so that no number is
   // formatted twice.
-  String numbers;
+  TextBuilder numbers;
   size_t size = separator.size() * (list.size() - 1);
+  Budget& budget = Budget::Current();
   for (const Value& element : list) {
-    Poll();
+    budget.Poll();
     const Text text(element);
     size += text.view().size();
     if (!element.has_string()) {
-      numbers.push_back(static_cast<char>(text.view().size()));
-      numbers.append(text.view());
+      numbers += static_cast<char>(text.view().size());
+      numbers += text.view();
     }
   }
   char* out = nullptr;
   Value result = Value::Uninitialized(size, &out);
-  const char* number = numbers.data();
+  const char* number = numbers.view().data();
   for (const Value& element : list) {
-    Poll();
-    if (&element != list.begin()) {
-      out = std::copy(separator.begin(), separator.end(), out);
-    }
+    budget.Poll();
+    if (&element != list.begin()) out = CopyBytes(separator, out);
     if (element.has_string()) {
-      const std::string_view text = element.str();
-      out = std::copy(text.begin(), text.end(), out);
+      out = CopyBytes(element.str(), out);
     } else {
-      out = std::copy_n(number + 1, *number, out);
+      out = CopyBytes({number + 1, static_cast<size_t>(*number)}, out);
       number += 1 + *number;
     }
   }
@@ -298,6 +306,7 @@ Code JoinCommand(Interp& in, Args args) {
   TCL_TRY(GetList(in, args[1], &list));
   if (list.empty()) return in.Ok();
   if (list.size() == 1) return in.Ok(list[0]);
+  list.PrepareToReadAsText();
   const Value separator = args.size() == 3 ? args[2] : Value::Char(' ');
   if (separator.empty()) return in.Ok(JoinValues(list.elements()));
   if (PureBinary(list[0]) != nullptr) return in.Ok(JoinBinary(list, separator));
@@ -330,6 +339,7 @@ List SplitIntoChars(const RawText& text) {
 List SplitAtByte(const RawText& text, char separator) {
   List list;
   std::string_view rest = text.bytes();
+  list.Reserve(std::count(rest.begin(), rest.end(), separator) + 1);
   for (size_t at = 0; (at = rest.find(separator)) != std::string_view::npos;) {
     Poll();
     list.Append(text.ValueOf(rest.substr(0, at)));

@@ -1,5 +1,4 @@
 // The `lsearch` command.
-#include <charconv>
 #include <utility>
 
 #include "interp/commands/data/families.h"
@@ -7,6 +6,7 @@
 #include "interp/commands/support/slices.h"
 #include "interp/regex/search.h"
 #include "interp/value/glob.h"
+#include "interp/value/needle.h"
 #include "interp/value/text.h"
 #include "interp/value/unicode.h"
 #include "interp/vm/convert.h"
@@ -130,7 +130,9 @@ class Search {
         options_(options),
         list_(list),
         pattern_(pattern),
-        text_(pattern) {}
+        text_(pattern),
+        needle_(pattern),
+        glob_(text_) {}
 
   Code Run(size_t start) {
     TCL_TRY(Prepare());
@@ -144,28 +146,17 @@ class Search {
 
  private:
   Code Prepare() {
-    if (options_.style == Style::kRegexp) return kOk;
     if (options_.style == Style::kGlob) {
-      is_literal_ = !options_.ignore_case && !HasGlobCharacters(text_);
-    } else if (IsNumeric(options_.ordering)) {
-      return GetRank(in_, pattern_, options_.ordering, &rank_);
-    } else if (options_.style == Style::kSorted) {
-      AppendCollated(text_, options_.ordering, &collated_);
-    } else {
-      is_literal_ = options_.ordering != Ordering::kNoCase;
-    }
-    const std::string_view text = text_;
-    int64_t n = 0;
-    std::from_chars(text.begin(), text.end(), n);
-    if (is_literal_ && Value::FitsSmall(n) && Text(n).view() == text) {
-      integer_ = Value::SmallInt(n);
+      is_literal_ = !options_.ignore_case && glob_.is_literal();
+    } else if (options_.style != Style::kRegexp) {
+      if (IsNumeric(options_.ordering)) {
+        reads_texts_ = false;
+        return GetRank(in_, pattern_, options_.ordering, &rank_);
+      }
+      is_literal_ = options_.style == Style::kExact &&
+                    options_.ordering != Ordering::kNoCase;
     }
     return kOk;
-  }
-
-  bool EqualsPattern(const Value& key) const {
-    if (key.is_small_int()) return key.word() == integer_.word();
-    return Text(key).view() == text_.view();
   }
 
   // Sets `*order` to a negative number, zero or a positive number as the
@@ -176,18 +167,23 @@ class Search {
       TCL_TRY(GetRank(in_, key, options_.ordering, &rank));
       *order = rank_ < rank ? -1 : static_cast<int>(rank_ > rank);
     } else {
-      scratch_.clear();
-      AppendCollated(Text(key), options_.ordering, &scratch_);
-      *order = collated_.compare(scratch_);
+      *order = CompareTexts(text_, Text(key), options_.ordering);
     }
     return kOk;
   }
 
   Code Match(const Value& key, bool* matches) {
     if (is_literal_) {
-      *matches = EqualsPattern(key);
-    } else if (options_.style == Style::kGlob) {
-      *matches = GlobMatch(text_, Text(key), options_.ignore_case);
+      *matches = needle_.Equals(key);
+      return kOk;
+    }
+    // A list that is searched once is usually searched again, so a double keeps
+    // its string, which is slow to print.
+    if (key.is_small_double() && reads_texts_) key.str();
+    if (options_.style == Style::kGlob) {
+      *matches = options_.ignore_case
+                     ? GlobMatch(text_, Text(key), /*ignore_case=*/true)
+                     : glob_.Matches(key);
     } else if (options_.style == Style::kRegexp) {
       return RegexSearch(in_, pattern_, key, options_.ignore_case, matches);
     } else if (options_.ordering == Ordering::kNoCase) {
@@ -206,16 +202,17 @@ class Search {
     Budget& budget = Budget::Current();
     const bool is_flat = options_.path.empty();
     const Args elements = list_.elements();
+    if (is_flat && is_literal_) {
+      const size_t found = needle_.FindIn(elements, start, !options_.negate);
+      *index = found < elements.size() ? static_cast<int64_t>(found) : -1;
+      return kOk;
+    }
     Value key;
     for (size_t i = start; i < elements.size(); ++i) {
       budget.Poll();
       bool matches = false;
-      if (is_flat && is_literal_) {
-        matches = EqualsPattern(elements[i]);
-      } else {
-        if (!is_flat) TCL_TRY(SelectKey(in_, elements[i], options_.path, &key));
-        TCL_TRY(Match(is_flat ? elements[i] : key, &matches));
-      }
+      if (!is_flat) TCL_TRY(SelectKey(in_, elements[i], options_.path, &key));
+      TCL_TRY(Match(is_flat ? elements[i] : key, &matches));
       if (matches != options_.negate) {
         *index = static_cast<int64_t>(i);
         return kOk;
@@ -225,7 +222,21 @@ class Search {
     return kOk;
   }
 
+  // The fast path of `-all -inline -not -exact`, which removes an element.
+  List WithoutPattern(size_t start) {
+    const Args elements = list_.elements();
+    List kept;
+    for (size_t end = 0; start < elements.size(); start = end + 1) {
+      end = needle_.FindIn(elements, start);
+      kept.AppendAll(elements.subspan(start, end - start));
+    }
+    return kept;
+  }
+
   Code FindAll(size_t start) {
+    if (is_literal_ && options_.negate && options_.is_inline &&
+        options_.path.empty())
+      return in_.Ok(WithoutPattern(start));
     List found;
     for (int64_t index = 0;; start = index + 1) {
       TCL_TRY(FindNext(start, &index));
@@ -273,13 +284,12 @@ class Search {
   const List& list_;
   const Value& pattern_;
   const Text text_;
+  Needle needle_;
+  const GlobPattern glob_;
 
   bool is_literal_ = false;  // Whether matching is plain string equality.
-  // The pattern as an unboxed integer, if it is exactly the text of one.
-  Value integer_;
+  bool reads_texts_ = true;
   uint64_t rank_ = 0;
-  String collated_;
-  String scratch_;
 };
 
 Code LsearchCommand(Interp& in, Args args) {

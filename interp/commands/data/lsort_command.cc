@@ -206,19 +206,50 @@ void SortNumbers(const SortOptions& options, Vector<SortItem>* items) {
   });
 }
 
+// Returns whether the keys are so long that comparing them, which stops at the
+// first difference, is likely to cost less than collating them whole.
+bool AreLongStrings(Args keys) {
+  constexpr size_t kLongAverage = 100;
+  size_t total = 0;
+  for (const Value& key : keys)
+    total += key.is_object() && key.has_string() ? key.str().size() : 0;
+  return total > kLongAverage * keys.size();
+}
+
+void SortByComparing(const SortOptions& options, Ordering ordering, Args keys,
+                     Vector<SortItem>* items) {
+  const auto compare = [&](const SortItem& a, const SortItem& b) {
+    Poll();
+    return CompareTexts(Text(keys[a.index]), Text(keys[b.index]), ordering);
+  };
+  std::sort(items->begin(), items->end(),
+            [&](const SortItem& a, const SortItem& b) {
+              const int order = compare(a, b);
+              return order == 0 ? a.index < b.index
+                                : (order < 0) != options.decreasing;
+            });
+  if (!options.unique) return;
+  DropDuplicates(items, [&](const SortItem& a, const SortItem& b) {
+    return compare(a, b) == 0;
+  });
+}
+
 void SortStrings(const SortOptions& options, Args keys,
                  Vector<SortItem>* items) {
   const Ordering ordering =
       options.ordering == Ordering::kAscii && options.ignore_case
           ? Ordering::kNoCase
           : options.ordering;
+  if (AreLongStrings(keys))
+    return SortByComparing(options, ordering, keys, items);
   // Sort keys that have to be built share one buffer. It may be reallocated as
   // it grows, so the views into it are taken in a second pass. Until then, an
   // item's rank holds the size of its key in the buffer.
   String made;
   Vector<std::string_view> texts(keys.size());
+  Budget& budget = Budget::Current();
   for (SortItem& item : *items) {
-    Poll();
+    budget.Poll();
     const Text text(keys[item.index]);
     const size_t start = made.size();
     if (keys[item.index].has_string() && IsCollated(text, ordering)) {
@@ -268,8 +299,9 @@ Code MakeItems(Interp& in, const List& list, const SortOptions& options,
   const bool is_flat = options.stride == 1 && options.path.empty();
   items->resize(list.size() / options.stride);
   if (!is_numeric && !is_flat) keys->reserve(items->size());
+  Budget& budget = Budget::Current();
   for (uint32_t i = 0; i < items->size(); ++i) {
-    Poll();
+    budget.Poll();
     SortItem& item = (*items)[i];
     item.index = i;
     Value key;
@@ -291,8 +323,9 @@ List Arrange(const List& list, const SortOptions& options,
              std::span<const SortItem> items) {
   List result;
   result.Reserve(items.size() * options.stride);
+  Budget& budget = Budget::Current();
   for (const SortItem& item : items) {
-    Poll();
+    budget.Poll();
     const size_t first = item.index * options.stride;
     for (size_t i = first; i < first + options.stride; ++i) {
       result.Append(options.indices ? Value::Int(static_cast<int64_t>(i))
@@ -327,6 +360,7 @@ Code LsortCommand(Interp& in, Args args) {
   } else if (IsNumeric(options.ordering)) {
     SortNumbers(options, &items);
   } else {
+    if (selected.empty()) list.PrepareToReadAsText();
     SortStrings(options, keys, &items);
   }
   return in.Ok(Arrange(list, options, items));

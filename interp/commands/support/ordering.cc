@@ -77,7 +77,79 @@ void AppendDictionaryKey(std::string_view text, String* out) {
   out->append(ties);
 }
 
+// Removes the digits from the start of `*text`, and returns them without their
+// leading zeros. Sets `*zeros` to the count of those.
+std::string_view TakeNumber(std::string_view* text, size_t* zeros) {
+  const std::string_view digits(
+      text->begin(), std::find_if_not(text->begin(), text->end(), IsDigit));
+  text->remove_prefix(digits.size());
+  *zeros = std::min(digits.find_first_not_of('0'), digits.size());
+  return digits.substr(*zeros);
+}
+
+// Removes the first character of `*text`, and returns it.
+char32_t TakeChar(std::string_view* text) {
+  const char* cursor = text->data();
+  const char32_t c = NextChar(cursor);
+  text->remove_prefix(cursor - text->data());
+  return c;
+}
+
+template <typename T>
+int Order(T a, T b) {
+  return a < b ? -1 : static_cast<int>(a > b);
+}
+
+int CompareAsDictionary(std::string_view a, std::string_view b) {
+  Budget& budget = Budget::Current();
+  int tie = 0;
+  while (!a.empty() && !b.empty()) {
+    budget.Poll();
+    if (IsDigit(a[0]) && IsDigit(b[0])) {
+      size_t a_zeros = 0;
+      size_t b_zeros = 0;
+      const std::string_view x = TakeNumber(&a, &a_zeros);
+      const std::string_view y = TakeNumber(&b, &b_zeros);
+      if (x.size() != y.size()) return Order(x.size(), y.size());
+      if (const int order = x.compare(y); order != 0) return order;
+      if (tie == 0) tie = Order(a_zeros, b_zeros);
+      continue;
+    }
+    const char32_t x = TakeChar(&a);
+    const char32_t y = TakeChar(&b);
+    if (x == y) continue;
+    const char32_t x_lower = ToLower(x);
+    const char32_t y_lower = ToLower(y);
+    if (x_lower != y_lower) return Order(x_lower, y_lower);
+    if (tie == 0) tie = Order(x == x_lower, y == y_lower);
+  }
+  return a.empty() && b.empty() ? tie : Order(a.size(), b.size());
+}
+
+// In the ASCII ordering, and nowhere else, tclsh puts U+0000 between U+007F and
+// U+0080. This byte sorts there.
+constexpr char kCollatedNull = '\xC0';
+
+int CompareAsAscii(std::string_view a, std::string_view b) {
+  const size_t common = std::min(a.size(), b.size());
+  PollIfLong(common);
+  size_t i = 0;
+  while (i + 8 <= common &&
+         LoadBytes<uint64_t>(&a[i]) == LoadBytes<uint64_t>(&b[i]))
+    i += 8;
+  while (i < common && a[i] == b[i]) ++i;
+  if (i == common) return Order(a.size(), b.size());
+  return Order<uint8_t>(a[i] == '\0' ? kCollatedNull : a[i],
+                        b[i] == '\0' ? kCollatedNull : b[i]);
+}
+
 }  // namespace
+
+int CompareTexts(std::string_view a, std::string_view b, Ordering ordering) {
+  if (ordering == Ordering::kDictionary) return CompareAsDictionary(a, b);
+  return ordering == Ordering::kNoCase ? CompareIgnoringCase(a, b)
+                                       : CompareAsAscii(a, b);
+}
 
 Code TakeOptionValue(Interp& in, Args* options, std::string_view complaint,
                      Value* value) {
@@ -146,11 +218,9 @@ Code GetRank(Interp& in, const Value& key, Ordering ordering, uint64_t* rank) {
 void AppendCollated(std::string_view text, Ordering ordering, String* out) {
   if (ordering == Ordering::kDictionary) return AppendDictionaryKey(text, out);
   if (ordering == Ordering::kNoCase) return AppendLowerCase(text, out);
-  // In this ordering, and nowhere else, tclsh puts U+0000 between U+007F and
-  // U+0080. The byte 0xC0 sorts there.
   for (size_t at = 0; (at = text.find('\0')) != std::string_view::npos;) {
     Poll();
-    out->append(text.substr(0, at)).push_back('\xC0');
+    out->append(text.substr(0, at)).push_back(kCollatedNull);
     text.remove_prefix(at + 1);
   }
   out->append(text);

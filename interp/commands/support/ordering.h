@@ -49,6 +49,10 @@ Code GetRank(Interp& in, const Value& key, Ordering ordering, uint64_t* rank);
 // For a string ordering: appends a sort key, whose byte order is the order of
 // `text`.
 void AppendCollated(std::string_view text, Ordering ordering, String* out);
+// Compares two texts as their sort keys would compare, but reads no further
+// than their first difference. Returns a negative number, 0 or a positive
+// number.
+int CompareTexts(std::string_view a, std::string_view b, Ordering ordering);
 // Whether `text` is its own sort key, so that AppendCollated is not needed.
 inline bool IsCollated(std::string_view text, Ordering ordering) {
   return ordering == Ordering::kAscii &&
