@@ -276,11 +276,24 @@ Code WriteDigits(Interp& in, const Field& field, const Value& value,
   return kOk;
 }
 
+// Returns the low bytes of up to `count` characters from index `first`. Only
+// wide text needs `scratch`, which then holds the result.
+std::string_view LowBytes(const Chars& chars, size_t first, size_t count,
+                          String* scratch) {
+  if (!chars.is_wide()) return chars.narrow().substr(first, count);
+  const std::u32string_view part = chars.wide().substr(first, count);
+  PollIfLong(part.size());
+  scratch->resize(part.size());
+  std::copy(part.begin(), part.end(), scratch->begin());
+  return *scratch;
+}
+
 Code WriteField(Interp& in, const Field& field, const Value& value,
                 size_t items, char* out) {
   if (field.kind == FieldType::kBytes) {
-    const Chars bytes = BytesOf(value);
-    const size_t copied = bytes.narrow().copy(out, items);
+    const Chars chars(value);
+    String scratch;
+    const size_t copied = LowBytes(chars, 0, items, &scratch).copy(out, items);
     std::fill(out + copied, out + items, field.letter == 'A' ? ' ' : '\0');
     return kOk;
   }
@@ -390,8 +403,8 @@ Value ReadValue(const Field& field, std::string_view data, size_t items) {
 
 Code BinaryScanCommand(Interp& in, Args args) {
   FormatReader format(args[2].str());
-  const Chars bytes = BytesOf(args[1]);
-  const std::string_view data = bytes.narrow();
+  const Chars data(args[1]);
+  String scratch;
   const Args names = args.subspan(3);
   size_t assigned = 0;
   size_t cursor = 0;
@@ -405,8 +418,9 @@ Code BinaryScanCommand(Interp& in, Args args) {
     const size_t items = field.Items(left * 8 >> std::countr_zero(field.bits));
     const size_t size = field.BytesFor(items);
     if (size > left) break;
-    TCL_TRY(SetVar(in, names[assigned++],
-                   ReadValue(field, data.substr(cursor, size), items)));
+    TCL_TRY(SetVar(
+        in, names[assigned++],
+        ReadValue(field, LowBytes(data, cursor, size, &scratch), items)));
     cursor += size;
   }
   return in.Ok(assigned);

@@ -11,6 +11,7 @@
 #include "interp/commands/support/format_reader.h"
 #include "interp/commands/text/families.h"
 #include "interp/value/big_int.h"
+#include "interp/value/chars.h"
 #include "interp/value/number.h"
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
@@ -321,7 +322,9 @@ class Formatter {
     const char32_t conversion = format_.TakeChar();
     switch (conversion) {
       case 's': {
-        const Text text(value);
+        const Value cut =
+            CutForReading(value, field.precision.value_or(SIZE_MAX));
+        const Text text(cut);
         AppendText(field,
                    field.precision.has_value()
                        ? FirstChars(text, *field.precision)

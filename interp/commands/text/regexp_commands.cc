@@ -1,5 +1,7 @@
 // The commands `regexp` and `regsub`.
 #include <algorithm>
+#include <array>
+#include <span>
 #include <string_view>
 
 #include "interp/commands/support/raw_text.h"
@@ -7,6 +9,7 @@
 #include "interp/regex/regex.h"
 #include "interp/regex/search.h"
 #include "interp/value/chars.h"
+#include "interp/value/text_builder.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
@@ -51,14 +54,17 @@ struct Request {
 
 void SetFlag(std::string_view name, Request* request) {
   regex::Options& options = request->options;
-  request->all |= name == "-all";
-  request->about |= name == "-about";
-  request->indices |= name == "-indices";
-  request->is_inline |= name == "-inline";
-  options.ignores_case |= name == "-nocase";
-  options.is_expanded |= name == "-expanded";
-  options.stops_at_newline |= name == "-line" || name == "-linestop";
-  options.anchors_at_lines |= name == "-line" || name == "-lineanchor";
+  const auto is = [name](std::string_view flag) __attribute__((always_inline)) {
+    return SameBytes(flag, name);
+  };
+  request->all |= is("-all");
+  request->about |= is("-about");
+  request->indices |= is("-indices");
+  request->is_inline |= is("-inline");
+  options.ignores_case |= is("-nocase");
+  options.is_expanded |= is("-expanded");
+  options.stops_at_newline |= is("-line") || is("-linestop");
+  options.anchors_at_lines |= is("-line") || is("-lineanchor");
 }
 
 Code ReadRequest(Interp& in, Args args, Names names, Request* request) {
@@ -67,8 +73,8 @@ Code ReadRequest(Interp& in, Args args, Names names, Request* request) {
     int index = 0;
     TCL_TRY(GetOptionIndex(in, args[next++], names, "option", Match::kExact,
                            &index));
-    if (names[index] == "--") break;
-    if (names[index] != "-start") {
+    if (SameBytes("--", names[index])) break;
+    if (!SameBytes("-start", names[index])) {
       SetFlag(names[index], request);
     } else if (next < args.size()) {
       request->start = &args[next++];
@@ -96,10 +102,14 @@ class MatchFinder {
   // the whole match and then each group. Fewer ranges make the search faster.
   MatchFinder(Regex& pattern, const Chars& text, Position start,
               size_t range_count)
-      : pattern_(pattern),
-        text_(text),
-        position_(start),
-        ranges_(range_count <= 1 ? range_count : pattern.group_count() + 1) {}
+      : pattern_(pattern), text_(text), position_(start) {
+    if (range_count > 1) range_count = pattern.group_count() + 1;
+    if (range_count > few_ranges_.size()) many_ranges_.resize(range_count);
+    ranges_ = {many_ranges_.empty() ? few_ranges_.data() : many_ranges_.data(),
+               range_count};
+  }
+  MatchFinder(const MatchFinder&) = delete;
+  MatchFinder& operator=(const MatchFinder&) = delete;
 
   bool FindNext() {
     Poll();
@@ -139,7 +149,9 @@ class MatchFinder {
   // How far beyond the end of the text the search started. The reported indices
   // are shifted by this much.
   Position overshoot_ = 0;
-  Vector<MatchRange> ranges_;
+  std::array<MatchRange, 6> few_ranges_;
+  Vector<MatchRange> many_ranges_;
+  std::span<MatchRange> ranges_;  // A view of one of those two.
 };
 
 Code Describe(Interp& in, const Regex& pattern) {
@@ -181,7 +193,9 @@ Code ReportMatches(Interp& in, const Request& request, Regex& pattern) {
 bool OnlyIgnoresCase(Args args) {
   if (args.size() != 4 && args.size() != 5) return false;
   const std::string_view option = args[1].str();
-  return option.size() > 1 && std::string_view("-nocase").starts_with(option) &&
+  return option.size() > 1 &&
+         SameBytes(std::string_view("-nocase").substr(0, option.size()),
+                   option) &&
          (args.size() == 5 ? args[2] == "--" : !args[2].str().starts_with('-'));
 }
 
@@ -212,6 +226,7 @@ class Replacement {
   explicit Replacement(std::string_view spec) {
     size_t start = 0;
     for (size_t i = 0; i < spec.size(); ++i) {
+      if (spec[i] != '&' && spec[i] != '\\') continue;
       Poll();
       const char next = i + 1 < spec.size() ? spec[i + 1] : ' ';
       const std::string_view before = spec.substr(start, i - start);
@@ -233,15 +248,15 @@ class Replacement {
   size_t range_count() const { return highest_group_ + 1; }
 
   void AppendTo(const MatchFinder& match, const Chars& text,
-                String* out) const {
+                TextBuilder* out) const {
     for (const Piece& piece : pieces_) {
       Poll();
-      out->append(piece.text);
+      *out += piece.text;
       if (piece.group == kNoGroup) continue;
       const auto [begin, end] = match.range(piece.group);
       if (begin < end) text.AppendSlice(begin, end - begin, out);
     }
-    out->append(tail_);
+    *out += tail_;
   }
 
  private:
@@ -262,9 +277,9 @@ class Replacement {
   int highest_group_ = 0;
 };
 
-// The result of `regsub`. `text` is left empty if nothing matched.
+// The result of `regsub`. `text` is no value if nothing matched.
 struct Substitution {
-  String text;
+  Value text;
   int64_t count = 0;
 };
 
@@ -272,28 +287,48 @@ struct Substitution {
 // difference: tclsh then ignores -expanded, and finds no empty match at the
 // end.
 bool IsPlainMapping(const Request& request) {
-  const auto lacks = [](const Value& word, std::string_view special) {
-    return word.str().find_first_of(special) == std::string_view::npos;
-  };
-  return request.all && lacks(request.operands[0], "*+?{}()[].\\|^$") &&
-         lacks(request.operands[2], "&\\") &&
+  static constexpr auto kIsSpecial = [] {
+    std::array<bool, 256> table{};
+    for (const char c : std::string_view("*+?{}()[].\\|^$")) table[c] = true;
+    return table;
+  }();
+  return request.all &&
+         std::ranges::none_of(request.operands[0].str(),
+                              [](uint8_t c) { return kIsSpecial[c]; }) &&
+         std::ranges::none_of(request.operands[2].str(),
+                              [](char c) { return c == '&' || c == '\\'; }) &&
          (request.start == nullptr ||
           StartOf(request, Chars(request.operands[1])) == 0);
 }
 
 Substitution ReplaceBytes(std::string_view needle, std::string_view text,
                           std::string_view replacement) {
-  Substitution result;
+  TextBuilder out;
+  int64_t count = 0;
   size_t copied = 0;
   for (size_t at = FindBytes(text, needle, 0); at != std::string_view::npos;
        at = FindBytes(text, needle, copied)) {
     Poll();
-    if (result.count++ == 0) result.text.reserve(text.size());
-    result.text.append(text.substr(copied, at - copied)).append(replacement);
+    if (count++ == 0) out.MakeRoom(text.size());
+    out += text.substr(copied, at - copied);
+    out += replacement;
     copied = at + needle.size();
   }
-  if (result.count > 0) result.text.append(text.substr(copied));
-  return result;
+  if (count == 0) return {};
+  out += text.substr(copied);
+  return {Value(out.view()), count};
+}
+
+// Replaces the match that `finder` has found. The rest of the text stays an
+// array of characters, and is copied at most once.
+Value ReplaceOneMatch(const Chars& text, const MatchFinder& finder,
+                      const Replacement& replacement) {
+  TextBuilder out;
+  replacement.AppendTo(finder, text, &out);
+  const auto [begin, end] = finder.range(0);
+  if (out.empty() && begin == 0) return text.Slice(end, finder.size() - end);
+  const Value with(out.view());
+  return text.Replaced(begin, end - begin, Chars(with));
 }
 
 Substitution ReplaceMatches(const Request& request, Regex& pattern) {
@@ -303,19 +338,24 @@ Substitution ReplaceMatches(const Request& request, Regex& pattern) {
                      replacement.range_count());
   const Position last_start =
       finder.size() - (request.options.is_literal ? 1 : 0);
-  Substitution result;
+  const auto find_next = [&] {
+    return finder.position() <= last_start && finder.FindNext();
+  };
+  if (!find_next()) return {};
+  if (!request.all && text.size() > kLongText)
+    return {ReplaceOneMatch(text, finder, replacement), 1};
+  TextBuilder out;
+  out.MakeRoom(text.size());
+  int64_t count = 0;
   Position copied = 0;
-  while (finder.position() <= last_start && finder.FindNext()) {
-    if (result.count++ == 0) result.text.reserve(text.size());
-    text.AppendSlice(copied, finder.range(0).begin - copied, &result.text);
-    replacement.AppendTo(finder, text, &result.text);
+  do {
+    ++count;
+    text.AppendSlice(copied, finder.range(0).begin - copied, &out);
+    replacement.AppendTo(finder, text, &out);
     copied = finder.range(0).end;
-    if (!request.all) break;
-  }
-  if (result.count > 0) {
-    text.AppendSlice(copied, finder.size() - copied, &result.text);
-  }
-  return result;
+  } while (request.all && find_next());
+  text.AppendSlice(copied, finder.size() - copied, &out);
+  return {Value(out.view()), count};
 }
 
 Code RegsubCommand(Interp& in, Args args) {
@@ -336,7 +376,7 @@ Code RegsubCommand(Interp& in, Args args) {
     TCL_TRY(GetRegex(in, operands[0], request.options, &pattern));
     done = ReplaceMatches(request, *pattern);
   }
-  Value text = done.count > 0 ? Value(done.text) : operands[1];
+  Value text = done.text ? std::move(done.text) : Value(operands[1]);
   if (operands.size() == 3) return in.Ok(std::move(text));
   TCL_TRY(SetVar(in, operands[3], std::move(text)));
   return in.Ok(done.count);

@@ -1,6 +1,7 @@
 // The subcommands of `string` that compare and search.
 #include <algorithm>
 #include <array>
+#include <bitset>
 #include <cstring>
 #include <utility>
 
@@ -10,6 +11,7 @@
 #include "interp/value/chars.h"
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
+#include "interp/value/text_builder.h"
 #include "interp/value/unicode.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
@@ -21,7 +23,8 @@ namespace {
 constexpr size_t kNowhere = std::string_view::npos;
 
 bool Abbreviates(const Value& word, std::string_view option) {
-  return word.str().size() > 1 && option.starts_with(word.str());
+  const std::string_view text = word.str();
+  return text.size() > 1 && SameBytes(text, option.substr(0, text.size()));
 }
 
 Code BadOption(Interp& in, const Value& word, std::string_view choices) {
@@ -43,18 +46,25 @@ constexpr std::string_view kCompareUsage =
 
 // Compares the first `length` characters, or the whole strings if it is
 // negative.
-int CompareStrings(const Value& a, const Value& b, bool ignore_case,
-                   int length) {
-  const auto limit = static_cast<size_t>(length);
-  if (!ignore_case && PureBinary(a) != nullptr && PureBinary(b) != nullptr) {
-    return PureBinary(a)->compare(0, limit, *PureBinary(b), 0, limit);
-  }
-  const Text whole_a(a);
-  const Text whole_b(b);
-  const std::string_view left =
-      length < 0 ? whole_a.view() : FirstChars(whole_a, limit);
-  const std::string_view right =
-      length < 0 ? whole_b.view() : FirstChars(whole_b, limit);
+int CompareUpTo(const Value& a, const Value& b, bool ignore_case, int length) {
+  if (!ignore_case && length < 0) return CompareStrings(a, b);
+  auto limit = static_cast<size_t>(length);
+  // The order is decided within one character of the shorter string's end.
+  if (a.has_string() && IsBareChars(b))
+    limit = std::min(limit, a.str().size() + 1);
+  if (b.has_string() && IsBareChars(a))
+    limit = std::min(limit, b.str().size() + 1);
+  const Value cut_a = CutForReading(a, limit);
+  const Value cut_b = CutForReading(b, limit);
+  if (!ignore_case && IsBareChars(cut_a) && IsBareChars(cut_b))
+    return CompareStrings(cut_a, cut_b);
+  const Text text_a(cut_a);
+  const Text text_b(cut_b);
+  const auto first_chars = [limit](std::string_view text) {
+    return limit >= text.size() ? text : FirstChars(text, limit);
+  };
+  const std::string_view left = first_chars(text_a);
+  const std::string_view right = first_chars(text_b);
   return ignore_case ? CompareIgnoringCase(left, right) : left.compare(right);
 }
 
@@ -73,7 +83,7 @@ Code CompareWords(Interp& in, Args args, int* order) {
       TCL_TRY(GetInt(in, args[i], &length));
     }
   }
-  *order = CompareStrings(args[first], args.back(), ignore_case, length);
+  *order = CompareUpTo(args[first], args.back(), ignore_case, length);
   return kOk;
 }
 
@@ -94,7 +104,7 @@ Code MatchCommand(Interp& in, Args args) {
   bool ignore_case = false;
   TCL_TRY(GetNoCase(in, args, &ignore_case));
   return in.Ok(
-      GlobMatch(Text(args[args.size() - 2]), Text(args.back()), ignore_case));
+      GlobMatchValue(Text(args[args.size() - 2]), args.back(), ignore_case));
 }
 
 // ---- first and last
@@ -196,14 +206,20 @@ Code LastCommand(Interp& in, Args args) {
 // keys and values, which must outlive it.
 class Mapper {
  public:
-  explicit Mapper(size_t count) { rules_.reserve(count); }
+  explicit Mapper(size_t count) : many_rules_(count > kFewRules ? count : 0) {}
+  Mapper(const Mapper&) = delete;
+  Mapper& operator=(const Mapper&) = delete;
 
   // A later rule takes priority over earlier ones.
   void Add(std::string_view key, std::string_view value) {
     if (key.empty()) return;
-    uint32_t& first = first_rule_[static_cast<uint8_t>(key[0])];
-    rules_.push_back({key, value, first});
-    first = rules_.size();
+    const auto lead = static_cast<uint8_t>(key[0]);
+    rules_[rule_count_++] = {key.data(), value.data(),
+                             static_cast<uint32_t>(key.size()),
+                             static_cast<uint32_t>(value.size()),
+                             is_lead_[lead] ? first_rule_[lead] : 0};
+    is_lead_[lead] = true;
+    first_rule_[lead] = rule_count_;
   }
 
   // Searches `folded`, which is `text` or its lower-case form, for keys, and
@@ -211,69 +227,87 @@ class Mapper {
   // character has the same byte offset in both. Returns false, with nothing
   // written, if there is no match.
   bool Apply(std::string_view folded, std::string_view text, bool same_places,
-             String* out) const {
+             TextBuilder* out) const {
     size_t done = 0;
     const Rule* rule = nullptr;
     for (size_t at = 0; (at = Find(folded, done, &rule)) != kNowhere;) {
-      if (done == 0) out->reserve(text.size() + rule->value.size());
+      if (done == 0) out->MakeRoom(text.size() + rule->value().size());
       const std::string_view skipped = folded.substr(done, at - done);
       const size_t kept = same_places
                               ? skipped.size()
                               : FirstChars(text, CountChars(skipped)).size();
-      if (kept != 0) out->append(text.data(), kept);
-      out->append(rule->value);
+      *out += text.substr(0, kept);
+      *out += rule->value();
       text.remove_prefix(kept);
-      text.remove_prefix(same_places
-                             ? rule->key.size()
-                             : FirstChars(text, CountChars(rule->key)).size());
-      done = at + rule->key.size();
+      text.remove_prefix(
+          same_places ? rule->key().size()
+                      : FirstChars(text, CountChars(rule->key())).size());
+      done = at + rule->key().size();
     }
-    if (done != 0) out->append(text);
+    if (done != 0) *out += text;
     return done != 0;
   }
 
  private:
+  static constexpr size_t kFewRules = 16;
+
+  // It has no constructor, so that an array of rules costs nothing to create.
   struct Rule {
-    std::string_view key;
-    std::string_view value;
+    std::string_view key() const { return {key_data, key_size}; }
+    std::string_view value() const { return {value_data, value_size}; }
+
+    const char* key_data;
+    const char* value_data;
+    uint32_t key_size;
+    uint32_t value_size;
     uint32_t next;  // The next rule whose key has the same first byte.
   };
 
   size_t Find(std::string_view text, size_t from, const Rule** found) const {
-    if (rules_.size() == 1) {
-      Poll();
-      *found = rules_.data();
-      return FindBytes(text, rules_[0].key, from);
+    if (rule_count_ == 1 && text.size() - from > kLongText) {
+      budget_.Poll();
+      *found = rules_;
+      return FindBytes(text, rules_[0].key(), from);
     }
     for (size_t at = from; at < text.size(); ++at) {
-      for (uint32_t number = first_rule_[static_cast<uint8_t>(text[at])];
-           number != 0; number = (*found)->next) {
+      const auto lead = static_cast<uint8_t>(text[at]);
+      if (!is_lead_[lead]) continue;
+      for (uint32_t number = first_rule_[lead]; number != 0;
+           number = (*found)->next) {
         budget_.Poll();
         *found = &rules_[number - 1];
-        const std::string_view key = (*found)->key;
-        if (key.size() == 1 || text.substr(at).starts_with(key)) return at;
+        const std::string_view key = (*found)->key();
+        if (key.size() == 1 || SameBytes(text.substr(at, key.size()), key))
+          return at;
       }
     }
     return kNowhere;
   }
 
   Budget& budget_ = Budget::Current();
-  Vector<Rule> rules_;
+  Rule few_rules_[kFewRules];
+  Vector<Rule> many_rules_;
+  Rule* const rules_ = many_rules_.empty() ? few_rules_ : many_rules_.data();
+  uint32_t rule_count_ = 0;
+  // Whether each byte is the first of some key. Only then is it in first_rule_.
+  std::bitset<256> is_lead_;
   // For each first byte of a key, the head of a linked list of rules. Rules are
   // numbered from 1, and 0 ends a list.
-  std::array<uint32_t, 256> first_rule_{};
+  std::array<uint32_t, 256> first_rule_;
 };
 
 Value MapText(const List& pairs, const Value& subject) {
   Mapper mapper(pairs.size() / 2);
+  Budget& budget = Budget::Current();
   for (size_t i = pairs.size(); i > 0; i -= 2) {
-    Poll();
+    budget.Poll();
     mapper.Add(pairs[i - 2].str(), pairs[i - 1].str());
   }
   const Text text(subject);
-  String out;
-  return mapper.Apply(text, text, /*same_places=*/true, &out) ? Value(out)
-                                                              : subject;
+  TextBuilder out;
+  return mapper.Apply(text, text, /*same_places=*/true, &out)
+             ? Value(out.view())
+             : subject;
 }
 
 Value MapIgnoringCase(const List& pairs, const Value& subject) {
@@ -286,9 +320,10 @@ Value MapIgnoringCase(const List& pairs, const Value& subject) {
   }
   const Text text(subject);
   String folded;
-  String out;
+  TextBuilder out;
   AppendLowerCase(text, &folded);
-  return mapper.Apply(folded, text, IsAscii(text), &out) ? Value(out) : subject;
+  return mapper.Apply(folded, text, IsAscii(text), &out) ? Value(out.view())
+                                                         : subject;
 }
 
 // Maps binary data. Returns no value if a key or value has a character that
@@ -305,10 +340,10 @@ Value MapBinary(const List& pairs, const Value& subject) {
     mapper.Add(words[i - 2].narrow(), words[i - 1].narrow());
   }
   const Chars bytes(subject);
-  String out;
+  TextBuilder out;
   return mapper.Apply(bytes.narrow(), bytes.narrow(), /*same_places=*/true,
                       &out)
-             ? BinaryValue(out)
+             ? BinaryValue(out.view())
              : subject;
 }
 
