@@ -315,11 +315,12 @@ bool ToInt128(const Value& n, Int128* wide) {
     *wide = IntOf(n);
     return true;
   }
-  const IntegerView x(n);
-  if (x.width() >= 2 * kLimbBits) return false;
-  const Int128 magnitude =
-      (x.size() == 2 ? Int128{x.limbs()[1]} << kLimbBits : 0) | x.limbs()[0];
-  *wide = x.sign() < 0 ? -magnitude : magnitude;
+  const auto* big = static_cast<const BigInt*>(n.object()->shared);
+  const mp_size_t size = std::abs(big->signed_size);
+  const mp_limb_t high = size == 1 ? 0 : big->limbs()[1];
+  if (size > 2 || high > INT64_MAX) return false;
+  const Int128 magnitude = Int128{high} << kLimbBits | big->limbs()[0];
+  *wide = big->signed_size < 0 ? -magnitude : magnitude;
   return true;
 }
 

@@ -113,6 +113,27 @@ bool ParseShortDecimal(std::string_view text, int64_t* n) {
   return true;
 }
 
+// The fast path for a number such as "12.5", with up to 15 digits and no
+// exponent. Its digits and the power of ten are both exact doubles, so dividing
+// them rounds correctly. Returns the number's size, or 0 for any other text.
+size_t ParsePlainDecimal(std::string_view text, double* d) {
+  constexpr size_t kMaxSize = std::numeric_limits<double>::digits10 + 1;
+  int64_t digits = 0;
+  size_t size = 0;
+  const auto take_digit = [&] {
+    if (size == kMaxSize || !IsDigit(At(text, size))) return false;
+    digits = digits * 10 + (text[size++] - '0');
+    return true;
+  };
+  while (take_digit()) continue;
+  if (size == 0 || size == kMaxSize || At(text, size++) != '.') return 0;
+  int64_t scale = 1;
+  while (take_digit()) scale *= 10;
+  if (IsDigit(At(text, size)) || (At(text, size) | 0x20) == 'e') return 0;
+  *d = static_cast<double>(digits) / static_cast<double>(scale);
+  return size;
+}
+
 // The longest number at the start of some text. An integer's digits are not
 // converted until ToValue is called.
 struct Numeral {
@@ -234,22 +255,35 @@ char* PrintPositional(std::string_view digits, int whole, char* out) {
   return Copy(digits.substr(whole), Copy(".", out));
 }
 
+// The fast path for a number with few decimal places, such as a price. No two
+// decimals of up to 15 digits read as the same double, so one that reads as `d`
+// is its shortest form. Returns null if there is none. `d` must not be
+// negative.
+char* PrintShortDecimal(double d, char* out) {
+  constexpr int64_t kScale = 10000;
+  constexpr double kLimit = 1e11;
+  if (!(d < kLimit)) return nullptr;
+  const auto scaled =
+      static_cast<int64_t>(d * kScale + 0.5);  // NOLINT(*-incorrect-roundings)
+  if (static_cast<double>(scaled) / kScale != d) return nullptr;
+  out = std::to_chars(out, out + std::numeric_limits<int64_t>::digits10,
+                      scaled / kScale)
+            .ptr;
+  *out++ = '.';
+  int64_t fraction = scaled % kScale;
+  do {
+    *out++ = static_cast<char>('0' + fraction / (kScale / 10));
+    fraction = fraction % (kScale / 10) * 10;
+  } while (fraction != 0);
+  return out;
+}
+
 // `d` must be finite and not negative.
 char* PrintFinite(double d, char* out) {
   constexpr auto kScientific = std::chars_format::scientific;
   const int precision = Precision::Current().digits;
-  // A whole number of moderate size needs no search for the shortest digits.
-  if (precision == 0 && d < 1e15 &&
-      d == static_cast<double>(static_cast<int64_t>(d))) {
-    return Copy(".0", std::to_chars(out, out + kMaxDoubleSize - 1,
-                                    static_cast<int64_t>(d))
-                          .ptr);
-  }
-  if (precision == 0 && d >= 1e-4 && d < 1e15) {
-    return std::to_chars(out, out + kMaxDoubleSize - 1, d,
-                         std::chars_format::fixed)
-        .ptr;
-  }
+  if (char* end = precision == 0 ? PrintShortDecimal(d, out) : nullptr)
+    return end;
   char buffer[kMaxDoubleSize];
   char* const limit = std::end(buffer);
   const char* end =
@@ -294,6 +328,7 @@ size_t NumberPrefixSize(std::string_view text) {
 }
 
 size_t ParseUnsignedDouble(std::string_view text, double* d) {
+  if (const size_t size = ParsePlainDecimal(text, d)) return size;
   if (IsDigit(At(text, 0)) || At(text, 0) == '.') {
     const auto [end, error] = std::from_chars(text.begin(), text.end(), *d);
     const std::string_view number(text.begin(), end);

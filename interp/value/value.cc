@@ -166,13 +166,16 @@ void ForEachElement(const Value& container, Visit visit) {
 // Generates the string of a list or dict. Nested containers are printed first,
 // using an explicit stack so that deep nesting needs no recursion.
 void PrintContainer(const Value& root) {
+  constexpr size_t kUsualWaiting = 16;
   Vector<const Value*> waiting;
   TextBuilder text;
+  Budget& budget = Budget::Current();
   for (const Value* next = &root;; waiting.pop_back()) {
     while (!next->has_string()) {
       const size_t before = waiting.size();
       ForEachElement(*next, [&](const Value& element) {
         if (!IsBareContainer(element)) return;
+        if (waiting.empty()) waiting.reserve(kUsualWaiting);
         if (waiting.size() == before) waiting.push_back(next);
         waiting.push_back(&element);
       });
@@ -183,8 +186,12 @@ void PrintContainer(const Value& root) {
       }
       text.clear();
       ForEachElement(*next, [&](const Value& element) {
-        Poll();
-        AppendElement(Text(element), &text);
+        budget.Poll();
+        if (!element.is_small_int() && !element.is_small_double())
+          return AppendElement(element.str(), &text);
+        // A number needs no quoting.
+        if (!text.empty()) text += ' ';
+        text += Text(element);
       });
       AttachString(next->object(), text.view());
       next->object()->is_canonical = true;
