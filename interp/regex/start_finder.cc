@@ -115,8 +115,11 @@ class Literals {
 
 Position FindLiteral(std::string_view text, std::string_view literal,
                      Position from) {
-  const void* found = memmem(text.data() + from, text.size() - from,
-                             literal.data(), literal.size());
+  const void* found =
+      literal.size() == 1
+          ? std::memchr(text.data() + from, literal[0], text.size() - from)
+          : memmem(text.data() + from, text.size() - from, literal.data(),
+                   literal.size());
   return found == nullptr ? kNowhere
                           : static_cast<const char*>(found) - text.data();
 }
@@ -127,11 +130,12 @@ StartFinder::StartFinder(const Tree& tree)
     : is_anchored_(IsAnchored(tree, tree.root)) {
   Bitmap first;
   may_be_empty_ = AddFirstChars(tree, tree.root, &first);
-  if (is_anchored_ || may_be_empty_) return;
+  if (may_be_empty_) return;
   first.ForEach([&](char32_t c) { may_begin_with_[c] = true; });
 
   Literals literals(tree);
   prefix_ = std::move(literals.first);
+  if (is_anchored_) return;
   if (literals.longest_other.size() > prefix_.size()) {
     infix_ = std::move(literals.longest_other);
   }
@@ -151,8 +155,19 @@ bool StartFinder::MayMatch(const Subject& subject) const {
          FindLiteral(subject.text.narrow(), infix_, subject.begin) != kNowhere;
 }
 
+bool StartFinder::MayBeginAt(const Subject& subject, Position position) const {
+  if (may_be_empty_) return true;
+  if (position >= subject.end()) return false;
+  const char32_t c = subject.text[position];
+  if (c < kNarrowCount && !may_begin_with_[c]) return false;
+  return subject.text.is_wide() ||
+         SameBytes(subject.text.narrow().substr(position, prefix_.size()),
+                   prefix_);
+}
+
 Position StartFinder::Find(const Subject& subject, Position from) const {
-  if (is_anchored_) return from == subject.begin ? from : kNowhere;
+  if (is_anchored_)
+    return from == subject.begin && MayBeginAt(subject, from) ? from : kNowhere;
   if (may_be_empty_) return from <= subject.end() ? from : kNowhere;
   if (from >= subject.end()) return kNowhere;
   if (!prefix_.empty() && !subject.text.is_wide()) {

@@ -30,6 +30,7 @@ class StartFinder {
   }
 
  private:
+  bool MayBeginAt(const Subject& subject, Position position) const;
   template <typename Char>
   Position FindFirstChar(const Char* chars, Position from, Position end) const;
 
