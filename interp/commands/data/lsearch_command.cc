@@ -198,6 +198,21 @@ class Search {
     return kOk;
   }
 
+  Code FindNumber(size_t start, int64_t* index) {
+    Budget& budget = Budget::Current();
+    const Ordering ordering = options_.ordering;
+    for (const Value& element : list_.elements().subspan(start)) {
+      budget.Poll();
+      uint64_t rank = 0;
+      TCL_TRY(GetRank(in_, element, ordering, &rank));
+      if (rank != rank_) continue;
+      *index = &element - list_.begin();
+      return kOk;
+    }
+    *index = -1;
+    return kOk;
+  }
+
   Code FindNext(size_t start, int64_t* index) {
     Budget& budget = Budget::Current();
     const bool is_flat = options_.path.empty();
@@ -207,6 +222,8 @@ class Search {
       *index = found < elements.size() ? static_cast<int64_t>(found) : -1;
       return kOk;
     }
+    if (is_flat && !reads_texts_ && !options_.negate)
+      return FindNumber(start, index);
     Value key;
     for (size_t i = start; i < elements.size(); ++i) {
       budget.Poll();

@@ -218,9 +218,15 @@ bool AreLongStrings(Args keys) {
 
 void SortByComparing(const SortOptions& options, Ordering ordering, Args keys,
                      Vector<SortItem>* items) {
+  Vector<std::string_view> texts(keys.size());
+  Budget& budget = Budget::Current();
+  for (size_t i = 0; i < keys.size(); ++i) {
+    budget.Poll();
+    texts[i] = keys[i].str();
+  }
   const auto compare = [&](const SortItem& a, const SortItem& b) {
-    Poll();
-    return CompareTexts(Text(keys[a.index]), Text(keys[b.index]), ordering);
+    budget.Poll();
+    return CompareTexts(texts[a.index], texts[b.index], ordering);
   };
   std::sort(items->begin(), items->end(),
             [&](const SortItem& a, const SortItem& b) {
@@ -326,6 +332,10 @@ List Arrange(const List& list, const SortOptions& options,
   Budget& budget = Budget::Current();
   for (const SortItem& item : items) {
     budget.Poll();
+    if (options.stride == 1 && !options.indices) {
+      result.Append(list[item.index]);
+      continue;
+    }
     const size_t first = item.index * options.stride;
     for (size_t i = first; i < first + options.stride; ++i) {
       result.Append(options.indices ? Value::Int(static_cast<int64_t>(i))

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "interp/commands/support/raw_text.h"
 #include "interp/commands/support/slices.h"
@@ -79,12 +80,14 @@ void AppendDictionaryKey(std::string_view text, String* out) {
 
 // Removes the digits from the start of `*text`, and returns them without their
 // leading zeros. Sets `*zeros` to the count of those.
-std::string_view TakeNumber(std::string_view* text, size_t* zeros) {
-  const std::string_view digits(
-      text->begin(), std::find_if_not(text->begin(), text->end(), IsDigit));
-  text->remove_prefix(digits.size());
-  *zeros = std::min(digits.find_first_not_of('0'), digits.size());
-  return digits.substr(*zeros);
+inline std::string_view TakeNumber(std::string_view* text, size_t* zeros) {
+  size_t end = 0;
+  while (end < text->size() && (*text)[end] == '0') ++end;
+  *zeros = end;
+  while (end < text->size() && IsDigit((*text)[end])) ++end;
+  const std::string_view digits(text->data() + *zeros, end - *zeros);
+  text->remove_prefix(end);
+  return digits;
 }
 
 // Removes the first character of `*text`, and returns it.
@@ -111,7 +114,8 @@ int CompareAsDictionary(std::string_view a, std::string_view b) {
       const std::string_view x = TakeNumber(&a, &a_zeros);
       const std::string_view y = TakeNumber(&b, &b_zeros);
       if (x.size() != y.size()) return Order(x.size(), y.size());
-      if (const int order = x.compare(y); order != 0) return order;
+      const auto [at_x, at_y] = std::mismatch(x.begin(), x.end(), y.begin());
+      if (at_x != x.end()) return Order(*at_x, *at_y);
       if (tie == 0) tie = Order(a_zeros, b_zeros);
       continue;
     }
@@ -132,12 +136,12 @@ constexpr char kCollatedNull = '\xC0';
 
 int CompareAsAscii(std::string_view a, std::string_view b) {
   const size_t common = std::min(a.size(), b.size());
-  PollIfLong(common);
   size_t i = 0;
   while (i + 8 <= common &&
          LoadBytes<uint64_t>(&a[i]) == LoadBytes<uint64_t>(&b[i]))
     i += 8;
   while (i < common && a[i] == b[i]) ++i;
+  PollIfLong(i);
   if (i == common) return Order(a.size(), b.size());
   return Order<uint8_t>(a[i] == '\0' ? kCollatedNull : a[i],
                         b[i] == '\0' ? kCollatedNull : b[i]);
@@ -200,16 +204,21 @@ Code SelectKey(Interp& in, const Value& element,
   return kOk;
 }
 
-Code GetRank(Interp& in, const Value& key, Ordering ordering, uint64_t* rank) {
+Code GetRankSlow(Interp& in, const Value& key, Ordering ordering,
+                 uint64_t* rank) {
   constexpr uint64_t kSign = uint64_t{1} << 63;
   if (ordering == Ordering::kInteger) {
-    int64_t n = key.small_int();
-    if (!key.is_small_int()) TCL_TRY(GetWide(in, key, &n));
-    *rank = static_cast<uint64_t>(n) ^ kSign;
+    int64_t n = 0;
+    TCL_TRY(GetWide(in, key, &n));
+    *rank = RankOfInteger(n);
     return kOk;
   }
   double d = 0;
-  TCL_TRY(GetDouble(in, key, &d));
+  if (key.is_small_double() && !std::isnan(key.small_double())) {
+    d = key.small_double();
+  } else {
+    TCL_TRY(GetDouble(in, key, &d));
+  }
   const auto bits = std::bit_cast<uint64_t>(d);
   *rank = d < 0 ? ~bits : bits | kSign;
   return kOk;

@@ -3,6 +3,7 @@
 #ifndef INTERP_COMMANDS_SUPPORT_ORDERING_H_
 #define INTERP_COMMANDS_SUPPORT_ORDERING_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -44,7 +45,18 @@ inline bool IsNumeric(Ordering ordering) {
 
 // For a numeric ordering: maps `key` to an unsigned integer that sorts the same
 // way.
-Code GetRank(Interp& in, const Value& key, Ordering ordering, uint64_t* rank);
+Code GetRankSlow(Interp& in, const Value& key, Ordering ordering,
+                 uint64_t* rank);
+inline uint64_t RankOfInteger(int64_t n) {
+  return static_cast<uint64_t>(n) ^ uint64_t { 1 } << 63;
+}
+inline Code GetRank(Interp& in, const Value& key, Ordering ordering,
+                    uint64_t* rank) {
+  if (ordering != Ordering::kInteger || !key.is_small_int())
+    return GetRankSlow(in, key, ordering, rank);
+  *rank = RankOfInteger(key.small_int());
+  return kOk;
+}
 
 // For a string ordering: appends a sort key, whose byte order is the order of
 // `text`.
@@ -55,8 +67,10 @@ void AppendCollated(std::string_view text, Ordering ordering, String* out);
 int CompareTexts(std::string_view a, std::string_view b, Ordering ordering);
 // Whether `text` is its own sort key, so that AppendCollated is not needed.
 inline bool IsCollated(std::string_view text, Ordering ordering) {
-  return ordering == Ordering::kAscii &&
-         text.find('\0') == std::string_view::npos;
+  if (ordering != Ordering::kAscii) return false;
+  if (text.size() > kShortText)
+    return text.find('\0') == std::string_view::npos;
+  return std::find(text.begin(), text.end(), '\0') == text.end();
 }
 
 }  // namespace tcl

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "interp/value/budget.h"
+#include "interp/value/bytes.h"
 #include "interp/value/memory.h"
 
 namespace tcl {
@@ -27,8 +28,8 @@ void InsertionSort(std::span<SortItem> items) {
 }
 
 // An MSD radix sort: distributes the items into buckets by the highest bits in
-// which their ranks differ, and then sorts each bucket. It recurses at most 64
-// / kDigitBits calls deep.
+// which their ranks differ, and then sorts each bucket. Each level of recursion
+// uses up at least six of the 64 bits.
 void RadixSort(std::span<SortItem> items, Vector<SortItem>* scratch) {
   if (items.size() <= kSmallRun) return InsertionSort(items);
   Poll();
@@ -43,8 +44,13 @@ void RadixSort(std::span<SortItem> items, Vector<SortItem>* scratch) {
   if (is_sorted) return;
 
   const int width = 64 - std::countl_zero(highest - lowest);
-  const int shift = std::max(width - kDigitBits, 0);
-  std::array<uint32_t, 1 << kDigitBits> places{};
+  // More buckets than items would cost more to scan than they save.
+  const int bits = std::min<int>(kDigitBits, std::bit_width(items.size()));
+  const int shift = std::max(width - bits, 0);
+  std::array<uint32_t, 1 << kDigitBits> storage;
+  const std::span<uint32_t> places(storage.data(),
+                                   ((highest - lowest) >> shift) + 1);
+  std::fill(places.begin(), places.end(), 0);
   for (const SortItem& item : items) ++places[(item.rank - lowest) >> shift];
   uint32_t start = 0;
   for (uint32_t& place : places) start += std::exchange(place, start);
@@ -55,9 +61,12 @@ void RadixSort(std::span<SortItem> items, Vector<SortItem>* scratch) {
   if (shift == 0) return;
   start = 0;
   for (const uint32_t end : places) {
-    if (end - start > 1) RadixSort(items.subspan(start, end - start), scratch);
+    if (end - start > kSmallRun)
+      RadixSort(items.subspan(start, end - start), scratch);
     start = end;
   }
+  // Only the small buckets are still unsorted, so no item has far to move.
+  InsertionSort(items);
 }
 
 constexpr size_t kChunkSize = 7;
@@ -66,8 +75,14 @@ constexpr size_t kChunkSize = 7;
 // low byte is the length of `text`, or kChunkSize + 1 if it is longer than a
 // chunk.
 uint64_t ChunkRank(std::string_view text) {
-  uint64_t rank = std::min(text.size(), kChunkSize + 1);
-  for (size_t i = 0; i < std::min(text.size(), kChunkSize); ++i) {
+  if (text.size() > kChunkSize) {
+    static_assert(std::endian::native == std::endian::little);
+    return (__builtin_bswap64(LoadBytes<uint64_t>(text.data())) &
+            ~uint64_t{0xFF}) |
+           (kChunkSize + 1);
+  }
+  uint64_t rank = text.size();
+  for (size_t i = 0; i < text.size(); ++i) {
     rank |= uint64_t{static_cast<uint8_t>(text[i])} << 8 * (kChunkSize - i);
   }
   return rank;
@@ -90,10 +105,8 @@ void SortByText(std::span<SortItem> items,
   const uint64_t flip = decreasing ? ~uint64_t{0} : 0;
   Budget& budget = Budget::Current();
   Vector<SortItem> scratch;
-  Vector<Run> runs = {{items, 0}};
-  while (!runs.empty()) {
-    const Run run = runs.back();
-    runs.pop_back();
+  Vector<Run> runs;
+  for (Run run = {items, 0};; run = runs.back(), runs.pop_back()) {
     for (SortItem& item : run.items) {
       budget.Poll();
       item.rank = ChunkRank(texts[item.index].substr(run.offset)) ^ flip;
@@ -107,6 +120,7 @@ void SortByText(std::span<SortItem> items,
             {run.items.subspan(first, end - first), run.offset + kChunkSize});
       }
     }
+    if (runs.empty()) return;
   }
 }
 
