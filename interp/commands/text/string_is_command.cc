@@ -25,7 +25,7 @@ Failure TestChars(const Value& value) {
   const RawText text(value);
   int64_t index = 0;
   for (const char* cursor = text.begin(); cursor != text.end(); ++index) {
-    Poll();
+    PollIfLong(index);
     if (!IsInClass(text.Next(cursor), kClass)) return index;
   }
   return {};
@@ -128,17 +128,32 @@ constexpr auto kClassNames = [] {
   return names;
 }();
 
+// The fast path for a class's full name. Returns its index, or else the number
+// of classes.
+size_t FindClass(std::string_view word) {
+  static constexpr auto kFirstByInitial = [] {
+    std::array<uint8_t, 256> table{};
+    for (size_t i = kClassNames.size(); i-- > 0;) table[kClassNames[i][0]] = i;
+    return table;
+  }();
+  size_t i = word.empty() ? 0 : kFirstByInitial[static_cast<uint8_t>(word[0])];
+  while (i < kClassNames.size() && !SameBytes(word, kClassNames[i])) ++i;
+  return i;
+}
+
 Code IsCommand(Interp& in, Args args) {
   enum class Option { kStrict, kFailIndex };
   static constexpr std::string_view kOptions[] = {"-strict", "-failindex"};
-  size_t number = 0;
-  TCL_TRY(GetOption(in, args[1], kClassNames, &number, "class"));
+  size_t number = FindClass(args[1].str());
+  if (number == kClassNames.size())
+    TCL_TRY(GetOption(in, args[1], kClassNames, &number, "class"));
   const StringClass& wanted = kClasses[number];
   bool is_strict = false;
   const Value* variable = nullptr;
   for (size_t i = 2; i + 1 < args.size(); ++i) {
-    Option option{};
-    TCL_TRY(GetOption(in, args[i], kOptions, &option));
+    Option option = Option::kStrict;
+    if (args[i] != "-strict")
+      TCL_TRY(GetOption(in, args[i], kOptions, &option));
     if (option == Option::kStrict) {
       is_strict = true;
     } else if (++i + 1 < args.size()) {

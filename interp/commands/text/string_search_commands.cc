@@ -1,6 +1,7 @@
 // The subcommands of `string` that compare and search.
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <bitset>
 #include <cstring>
 #include <utility>
@@ -206,15 +207,23 @@ Code LastCommand(Interp& in, Args args) {
 // keys and values, which must outlive it.
 class Mapper {
  public:
-  explicit Mapper(size_t count) : many_rules_(count > kFewRules ? count : 0) {}
+  // At most `count` rules may be added.
+  explicit Mapper(size_t count) : capacity_(count) {}
   Mapper(const Mapper&) = delete;
   Mapper& operator=(const Mapper&) = delete;
 
   // A later rule takes priority over earlier ones.
   void Add(std::string_view key, std::string_view value) {
     if (key.empty()) return;
+    if (rule_count_ == kFewRules) {
+      many_rules_.resize(capacity_);
+      rules_ = many_rules_.data();
+      std::copy_n(few_rules_, kFewRules, rules_);
+    }
     const auto lead = static_cast<uint8_t>(key[0]);
-    rules_[rule_count_++] = {key.data(), value.data(),
+    rules_[rule_count_++] = {HeadOf(key),
+                             key.data(),
+                             value.data(),
                              static_cast<uint32_t>(key.size()),
                              static_cast<uint32_t>(value.size()),
                              is_lead_[lead] ? first_rule_[lead] : 0};
@@ -256,12 +265,41 @@ class Mapper {
     std::string_view key() const { return {key_data, key_size}; }
     std::string_view value() const { return {value_data, value_size}; }
 
+    uint64_t key_head;  // See HeadOf.
     const char* key_data;
     const char* value_data;
     uint32_t key_size;
     uint32_t value_size;
     uint32_t next;  // The next rule whose key has the same first byte.
   };
+
+  static constexpr size_t kHeadSize = sizeof(uint64_t);
+
+  // Returns up to kHeadSize bytes from the start of `text`, the first lowest.
+  static uint64_t HeadOf(std::string_view text) {
+    static_assert(std::endian::native == std::endian::little);
+    if (text.size() >= kHeadSize) return LoadBytes<uint64_t>(text.data());
+    uint64_t head = 0;
+    for (size_t i = text.size(); i-- > 0;)
+      head = head << 8 | static_cast<uint8_t>(text[i]);
+    return head;
+  }
+
+  // Returns the first rule whose key `text` starts with, or null. Some key must
+  // have the same first byte as `text`.
+  const Rule* RuleFor(std::string_view text) const {
+    const Rule* rule = &rules_[first_rule_[static_cast<uint8_t>(text[0])] - 1];
+    if (rule->key_size == 1) return rule;
+    for (const uint64_t head = HeadOf(text);; rule = &rules_[rule->next - 1]) {
+      const size_t unused_bits =
+          8 * (kHeadSize - std::min<size_t>(rule->key_size, kHeadSize));
+      if ((head ^ rule->key_head) << unused_bits == 0) {
+        budget_.Poll();
+        if (SameBytes(text.substr(0, rule->key_size), rule->key())) return rule;
+      }
+      if (rule->next == 0) return nullptr;
+    }
+  }
 
   size_t Find(std::string_view text, size_t from, const Rule** found) const {
     if (rule_count_ == 1 && text.size() - from > kLongText) {
@@ -270,16 +308,10 @@ class Mapper {
       return FindBytes(text, rules_[0].key(), from);
     }
     for (size_t at = from; at < text.size(); ++at) {
-      const auto lead = static_cast<uint8_t>(text[at]);
-      if (!is_lead_[lead]) continue;
-      for (uint32_t number = first_rule_[lead]; number != 0;
-           number = (*found)->next) {
-        budget_.Poll();
-        *found = &rules_[number - 1];
-        const std::string_view key = (*found)->key();
-        if (key.size() == 1 || SameBytes(text.substr(at, key.size()), key))
-          return at;
-      }
+      if (!is_lead_[static_cast<uint8_t>(text[at])]) continue;
+      budget_.Poll();
+      *found = RuleFor(text.substr(at));
+      if (*found != nullptr) return at;
     }
     return kNowhere;
   }
@@ -287,7 +319,8 @@ class Mapper {
   Budget& budget_ = Budget::Current();
   Rule few_rules_[kFewRules];
   Vector<Rule> many_rules_;
-  Rule* const rules_ = many_rules_.empty() ? few_rules_ : many_rules_.data();
+  const size_t capacity_;
+  Rule* rules_ = few_rules_;
   uint32_t rule_count_ = 0;
   // Whether each byte is the first of some key. Only then is it in first_rule_.
   std::bitset<256> is_lead_;
@@ -297,13 +330,28 @@ class Mapper {
 };
 
 Value MapText(const List& pairs, const Value& subject) {
+  const Text text(subject);
+  // With a large table and a short text, setting up the rules is most of the
+  // work. A key is then left out if its first byte is nowhere in the text.
+  std::bitset<256> may_occur;
+  if (text.view().size() < pairs.size()) {
+    for (const uint8_t byte : text.view()) may_occur[byte] = true;
+  } else {
+    may_occur.set();
+  }
+  const auto is_needed = [&](const Value& key) {
+    if (key.is_char() && key.char_code() < 0x80)
+      return may_occur.test(key.char_code());
+    return !key.str().empty() &&
+           may_occur.test(static_cast<uint8_t>(key.str()[0]));
+  };
   Mapper mapper(pairs.size() / 2);
   Budget& budget = Budget::Current();
   for (size_t i = pairs.size(); i > 0; i -= 2) {
     budget.Poll();
-    mapper.Add(pairs[i - 2].str(), pairs[i - 1].str());
+    if (is_needed(pairs[i - 2]))
+      mapper.Add(pairs[i - 2].str(), pairs[i - 1].str());
   }
-  const Text text(subject);
   TextBuilder out;
   return mapper.Apply(text, text, /*same_places=*/true, &out)
              ? Value(out.view())
