@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "interp/commands/support/raw_text.h"
 #include "interp/commands/support/slices.h"
@@ -77,7 +78,82 @@ void AppendDictionaryKey(std::string_view text, String* out) {
   out->append(ties);
 }
 
+// Removes the digits from the start of `*text`, and returns them without their
+// leading zeros. Sets `*zeros` to the count of those.
+inline std::string_view TakeNumber(std::string_view* text, size_t* zeros) {
+  size_t end = 0;
+  while (end < text->size() && (*text)[end] == '0') ++end;
+  *zeros = end;
+  while (end < text->size() && IsDigit((*text)[end])) ++end;
+  const std::string_view digits(text->data() + *zeros, end - *zeros);
+  text->remove_prefix(end);
+  return digits;
+}
+
+// Removes the first character of `*text`, and returns it.
+char32_t TakeChar(std::string_view* text) {
+  const char* cursor = text->data();
+  const char32_t c = NextChar(cursor);
+  text->remove_prefix(cursor - text->data());
+  return c;
+}
+
+template <typename T>
+int Order(T a, T b) {
+  return a < b ? -1 : static_cast<int>(a > b);
+}
+
+int CompareAsDictionary(std::string_view a, std::string_view b) {
+  Budget& budget = Budget::Current();
+  int tie = 0;
+  while (!a.empty() && !b.empty()) {
+    budget.Poll();
+    if (IsDigit(a[0]) && IsDigit(b[0])) {
+      size_t a_zeros = 0;
+      size_t b_zeros = 0;
+      const std::string_view x = TakeNumber(&a, &a_zeros);
+      const std::string_view y = TakeNumber(&b, &b_zeros);
+      if (x.size() != y.size()) return Order(x.size(), y.size());
+      const auto [at_x, at_y] = std::mismatch(x.begin(), x.end(), y.begin());
+      if (at_x != x.end()) return Order(*at_x, *at_y);
+      if (tie == 0) tie = Order(a_zeros, b_zeros);
+      continue;
+    }
+    const char32_t x = TakeChar(&a);
+    const char32_t y = TakeChar(&b);
+    if (x == y) continue;
+    const char32_t x_lower = ToLower(x);
+    const char32_t y_lower = ToLower(y);
+    if (x_lower != y_lower) return Order(x_lower, y_lower);
+    if (tie == 0) tie = Order(x == x_lower, y == y_lower);
+  }
+  return a.empty() && b.empty() ? tie : Order(a.size(), b.size());
+}
+
+// In the ASCII ordering, and nowhere else, tclsh puts U+0000 between U+007F and
+// U+0080. This byte sorts there.
+constexpr char kCollatedNull = '\xC0';
+
+int CompareAsAscii(std::string_view a, std::string_view b) {
+  const size_t common = std::min(a.size(), b.size());
+  size_t i = 0;
+  while (i + 8 <= common &&
+         LoadBytes<uint64_t>(&a[i]) == LoadBytes<uint64_t>(&b[i]))
+    i += 8;
+  while (i < common && a[i] == b[i]) ++i;
+  PollIfLong(i);
+  if (i == common) return Order(a.size(), b.size());
+  return Order<uint8_t>(a[i] == '\0' ? kCollatedNull : a[i],
+                        b[i] == '\0' ? kCollatedNull : b[i]);
+}
+
 }  // namespace
+
+int CompareTexts(std::string_view a, std::string_view b, Ordering ordering) {
+  if (ordering == Ordering::kDictionary) return CompareAsDictionary(a, b);
+  return ordering == Ordering::kNoCase ? CompareIgnoringCase(a, b)
+                                       : CompareAsAscii(a, b);
+}
 
 Code TakeOptionValue(Interp& in, Args* options, std::string_view complaint,
                      Value* value) {
@@ -128,16 +204,21 @@ Code SelectKey(Interp& in, const Value& element,
   return kOk;
 }
 
-Code GetRank(Interp& in, const Value& key, Ordering ordering, uint64_t* rank) {
+Code GetRankSlow(Interp& in, const Value& key, Ordering ordering,
+                 uint64_t* rank) {
   constexpr uint64_t kSign = uint64_t{1} << 63;
   if (ordering == Ordering::kInteger) {
-    int64_t n = key.small_int();
-    if (!key.is_small_int()) TCL_TRY(GetWide(in, key, &n));
-    *rank = static_cast<uint64_t>(n) ^ kSign;
+    int64_t n = 0;
+    TCL_TRY(GetWide(in, key, &n));
+    *rank = RankOfInteger(n);
     return kOk;
   }
   double d = 0;
-  TCL_TRY(GetDouble(in, key, &d));
+  if (key.is_small_double() && !std::isnan(key.small_double())) {
+    d = key.small_double();
+  } else {
+    TCL_TRY(GetDouble(in, key, &d));
+  }
   const auto bits = std::bit_cast<uint64_t>(d);
   *rank = d < 0 ? ~bits : bits | kSign;
   return kOk;
@@ -146,11 +227,9 @@ Code GetRank(Interp& in, const Value& key, Ordering ordering, uint64_t* rank) {
 void AppendCollated(std::string_view text, Ordering ordering, String* out) {
   if (ordering == Ordering::kDictionary) return AppendDictionaryKey(text, out);
   if (ordering == Ordering::kNoCase) return AppendLowerCase(text, out);
-  // In this ordering, and nowhere else, tclsh puts U+0000 between U+007F and
-  // U+0080. The byte 0xC0 sorts there.
   for (size_t at = 0; (at = text.find('\0')) != std::string_view::npos;) {
     Poll();
-    out->append(text.substr(0, at)).push_back('\xC0');
+    out->append(text.substr(0, at)).push_back(kCollatedNull);
     text.remove_prefix(at + 1);
   }
   out->append(text);
