@@ -26,7 +26,7 @@ struct CallbackWords final : RefCounted {
 };
 
 List WordsOf(const Value& script) {
-  if (script.form() == Form::kList && !script.has_string()) {
+  if (IsCanonicalList(script)) {
     return List::Of(script);
   }
   if (const auto* known = script.cached<CallbackWords>()) return known->words;

@@ -73,9 +73,7 @@ class SourcedFile final : public Continuation {
 };
 
 // Whether `script` is a list that can run as one command without being parsed.
-bool IsCommandList(const Value& script) {
-  return script.form() == Form::kList && !script.has_string();
-}
+bool IsCommandList(const Value& script) { return IsCanonicalList(script); }
 
 // Pushes an activation for `text`, and returns its Script. Returns null if the
 // watchdog has ended the evaluation.

@@ -213,7 +213,9 @@ Code CallLibraryCommand(Interp& in, Args args) {
   const Builtin& row = *in.runtime().builtins().FindCommand(name)->command;
   Frame& frame = in.frame();
   const FrameScope scope(in, frame.caller != nullptr ? *frame.caller : frame);
-  const Code code = New<BuiltinCommand>(row)->Invoke(in, args.subspan(1));
+  const Code code = RunToEnd(in, [&] {
+    return New<BuiltinCommand>(row)->Invoke(in, args.subspan(1));
+  });
   if (code == kOk || in.is_unwinding) return code;
   Completion& completion = in.completion;
   completion.has_details = true;
@@ -229,7 +231,8 @@ Code CallLibraryCommand(Interp& in, Args args) {
 constexpr Builtin kCommands[] = {
     {"auto_execok", 1, 1, "name", AutoExecOkCommand},
     {"parray", 1, 2, "a ?pattern?", PArrayCommand},
-    {kLibraryCallCommand, 1, kMany, "name ?arg ...?", CallLibraryCommand},
+    {kLibraryCallCommand, 1, kMany, "name ?arg ...?",
+     Yieldable<CallLibraryCommand>},
     {"tcl::info::library", 0, 0, "", InfoLibraryCommand},
     {"tcl::pkgconfig", 1, 2, "subcommand ?arg?", PkgConfigCommand},
     {"tclLog", 1, 1, "string", LogCommand},
