@@ -33,6 +33,12 @@ void SetList(Object* object, List list) {
   object->form = Form::kList;
 }
 
+// `out` must be uninitialised memory.
+inline void CopyValues(Args values, Value* out) {
+#pragma GCC unroll 4
+  for (const Value& value : values) new (out++) Value(value);
+}
+
 bool ParseList(std::string_view text, List* list, ListError* error) {
   ListScanner scanner(text);
   while (scanner.Next()) list->Append(scanner.element());
@@ -73,12 +79,12 @@ bool CanConcatAsLists(Args values) {
 List::List(Args elements) {
   if (elements.empty()) return;
   Reserve(elements.size());
-  Value* out = rep_->elements();
-  for (const Value& element : elements) new (out++) Value(element);
+  CopyValues(elements, rep_->elements());
   rep_->size = elements.size();
 }
 
 void List::Destroy(Rep* rep) noexcept {
+#pragma GCC unroll 4
   for (Value& element : std::span(rep->elements(), rep->size)) element.~Value();
   Deallocate(rep, Bytes(rep->capacity));
 }
@@ -97,8 +103,7 @@ void List::Reserve(size_t capacity) {
   capacity = std::max<size_t>(capacity, count);
   Rep* copy = new (Allocate(Bytes(capacity)))
       Rep{1, count, static_cast<uint32_t>(capacity)};
-  Value* out = copy->elements();
-  for (const Value& element : *this) new (out++) Value(element);
+  CopyValues(elements(), copy->elements());
   // The allocation may have released the other references.
   if (rep_ != nullptr && --rep_->refs == 0) Destroy(rep_);
   rep_ = copy;
@@ -119,7 +124,7 @@ void List::Replace(size_t first, size_t count, Args with) {
   for (Value& element : std::span(at, count)) element.~Value();
   std::memmove(static_cast<void*>(at + with.size()),
                static_cast<void*>(at + count), after * sizeof(Value));
-  for (const Value& element : with) new (at++) Value(element);
+  CopyValues(with, at);
   rep_->size = first + with.size() + after;
 }
 
