@@ -4,7 +4,9 @@
 #include "interp/commands/data/families.h"
 #include "interp/commands/support/ordering.h"
 #include "interp/commands/support/slices.h"
+#include "interp/regex/regex.h"
 #include "interp/regex/search.h"
+#include "interp/value/chars.h"
 #include "interp/value/glob.h"
 #include "interp/value/needle.h"
 #include "interp/value/text.h"
@@ -23,6 +25,7 @@ struct SearchOptions {
   Ordering ordering = Ordering::kAscii;
   Vector<SublistIndex> path;
   Value start;
+  Ref<regex::Regex> regex;  // The compiled pattern, for `-regexp`.
   bool all = false;
   bool bisect = false;
   bool decreasing = false;
@@ -185,7 +188,8 @@ class Search {
                      ? GlobMatch(text_, Text(key), /*ignore_case=*/true)
                      : glob_.Matches(key);
     } else if (options_.style == Style::kRegexp) {
-      return RegexSearch(in_, pattern_, key, options_.ignore_case, matches);
+      *matches =
+          options_.regex->Search(Chars(key), 0, /*begins_line=*/true, {});
     } else if (options_.ordering == Ordering::kNoCase) {
       const Text text(key);
       *matches = text.view().size() == text_.view().size() &&
@@ -315,9 +319,8 @@ Code LsearchCommand(Interp& in, Args args) {
   const Value& pattern = args.back();
   if (options.style == Style::kRegexp) {
     // A bad pattern is an error even with nothing to search.
-    bool found = false;
-    TCL_TRY(
-        RegexSearch(in, pattern, Value::Empty(), options.ignore_case, &found));
+    TCL_TRY(GetRegex(in, pattern, {.ignores_case = options.ignore_case},
+                     &options.regex));
   }
   List list;
   TCL_TRY(GetList(in, args[args.size() - 2], &list));

@@ -220,12 +220,14 @@ void SortByComparing(const SortOptions& options, Ordering ordering, Args keys,
                      Vector<SortItem>* items) {
   Vector<std::string_view> texts(keys.size());
   Budget& budget = Budget::Current();
-  for (size_t i = 0; i < keys.size(); ++i) {
+  for (SortItem& item : *items) {
     budget.Poll();
-    texts[i] = keys[i].str();
+    texts[item.index] = keys[item.index].str();
+    item.rank = RankOfPrefix(texts[item.index], ordering);
   }
   const auto compare = [&](const SortItem& a, const SortItem& b) {
     budget.Poll();
+    if (a.rank != b.rank) return a.rank < b.rank ? -1 : 1;
     return CompareTexts(texts[a.index], texts[b.index], ordering);
   };
   std::sort(items->begin(), items->end(),

@@ -155,6 +155,33 @@ int CompareTexts(std::string_view a, std::string_view b, Ordering ordering) {
                                        : CompareAsAscii(a, b);
 }
 
+uint64_t RankOfPrefix(std::string_view text, Ordering ordering) {
+  if (ordering == Ordering::kAscii && text.size() >= sizeof(uint64_t)) {
+    // Bytes from 1 to 0x7F stand for themselves.
+    constexpr uint64_t kOnes = 0x0101010101010101;
+    const auto bytes = LoadBytes<uint64_t>(text.data());
+    static_assert(std::endian::native == std::endian::little);
+    if (((bytes | (bytes - kOnes)) & kOnes << 7) == 0)
+      return __builtin_bswap64(bytes);
+  }
+  // The rank has a byte for each character. It ends early with a character that
+  // is not ASCII or, in a dictionary, with a digit. The last byte then stands
+  // for all characters of that kind.
+  constexpr char32_t kNotAscii = 0x81;
+  uint64_t rank = 0;
+  for (int shift = 56; shift >= 0 && !text.empty(); shift -= 8) {
+    const bool is_number =
+        ordering == Ordering::kDictionary && IsDigit(text[0]);
+    char32_t c = TakeChar(&text);
+    if (ordering != Ordering::kAscii) c = is_number ? '0' : ToLower(c);
+    if (c >= 0x80) c = kNotAscii;
+    if (c == 0 && ordering == Ordering::kAscii) c = kNotAscii - 1;
+    rank |= uint64_t{c} << shift;
+    if (is_number || c == kNotAscii) break;
+  }
+  return rank;
+}
+
 Code TakeOptionValue(Interp& in, Args* options, std::string_view complaint,
                      Value* value) {
   if (options->empty()) {

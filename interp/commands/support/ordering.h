@@ -65,6 +65,9 @@ void AppendCollated(std::string_view text, Ordering ordering, String* out);
 // than their first difference. Returns a negative number, 0 or a positive
 // number.
 int CompareTexts(std::string_view a, std::string_view b, Ordering ordering);
+// Returns a number that summarises the start of `text`. If two texts' numbers
+// differ, the texts sort as the numbers do.
+uint64_t RankOfPrefix(std::string_view text, Ordering ordering);
 // Whether `text` is its own sort key, so that AppendCollated is not needed.
 inline bool IsCollated(std::string_view text, Ordering ordering) {
   if (ordering != Ordering::kAscii) return false;
