@@ -21,7 +21,7 @@ FOLDER = pathlib.Path(__file__).resolve().parent / "idioms"
 HARNESS = FOLDER / "harness.tcl"
 FIRST_SIZE = 32
 STEP = 4
-ENOUGH_MS = 30
+ENOUGH_MS = 40
 # A shorter time is mostly noise, so it is rounded up to this.
 LEAST_MS = 2
 # Linear work grows by STEP, and quadratic work by its square. This lies between them.
