@@ -3,12 +3,12 @@
 #include <utility>
 
 #include "interp/commands/data/families.h"
-#include "interp/commands/support/dict_path.h"
 #include "interp/value/glob.h"
 #include "interp/value/number.h"
 #include "interp/value/text.h"
 #include "interp/vm/arithmetic.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/dict_path.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/release_word.h"

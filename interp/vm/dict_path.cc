@@ -1,4 +1,4 @@
-#include "interp/commands/support/dict_path.h"
+#include "interp/vm/dict_path.h"
 
 #include "interp/value/text.h"
 #include "interp/vm/convert.h"

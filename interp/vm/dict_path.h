@@ -1,7 +1,7 @@
 // Follows paths of keys through nested dictionaries. Nothing here runs Tcl
 // code.
-#ifndef INTERP_COMMANDS_SUPPORT_DICT_PATH_H_
-#define INTERP_COMMANDS_SUPPORT_DICT_PATH_H_
+#ifndef INTERP_VM_DICT_PATH_H_
+#define INTERP_VM_DICT_PATH_H_
 
 #include "interp/value/editors.h"
 #include "interp/value/value.h"
@@ -25,4 +25,4 @@ Code OpenNestedDict(Interp& in, Value* root, Args* keys, MissingKey missing,
 
 }  // namespace tcl
 
-#endif  // INTERP_COMMANDS_SUPPORT_DICT_PATH_H_
+#endif  // INTERP_VM_DICT_PATH_H_
