@@ -153,7 +153,7 @@ void EvaluatorImpl::Run(const Interpreter::Job& job) {
   LimitMemory();
   job(*this);
   in_->stack.registers.Trim();
-  runtime_.ClearRecentNames();
+  runtime_.ClearCaches();
   runtime_.ReleaseSpareBlocks();
 }
 

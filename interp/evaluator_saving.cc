@@ -61,7 +61,7 @@ void EvaluatorImpl::DiscardState() noexcept {
   lost_.clear();
   in_->Discard();
   runtime_.extensions.Clear();
-  runtime_.ClearRecentNames();
+  runtime_.ClearCaches();
   runtime_.precision = {};
   for (Recent& recent : recent_) recent = {};
 }
@@ -131,7 +131,7 @@ Outcome EvaluatorImpl::SaveChanges(Changes* changes) {
            std::min(runtime_.used(), baseline_ ? baseline_->overhead : 0);
   };
   Outcome outcome = RunSaveOrLoad(kUnlimited, [&] {
-    runtime_.ClearRecentNames();
+    runtime_.ClearCaches();
     const size_t charged_before = charged();
     write(/*is_whole=*/!baseline_);
     if (!changes->is_whole && !changes->frame.empty() &&

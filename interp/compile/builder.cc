@@ -21,8 +21,8 @@ int32_t JumpDistance(size_t from, size_t to) {
 }  // namespace
 
 Builder::Builder(std::string_view source, CodeKind kind, Args parameters,
-                 CompileOptions options)
-    : code_(New<Bytecode>()), source_(source) {
+                 CompileOptions options, CommandResolver& resolver)
+    : resolver_(resolver), code_(New<Bytecode>()), source_(source) {
   code_->kind = kind;
   code_->options = options;
   code_->parameter_count = parameters.size();
@@ -87,17 +87,18 @@ Operand Builder::Constant(Value value) {
   return ConstantOperand(CheckedIndex(code_->constants.size() - 1));
 }
 
-Operand Builder::Constant(std::string_view text) {
-  // Deduplicate short constants only, since long ones seldom repeat. While
-  // there are few constants, the look-up is not worth its cost.
+Value Builder::Literal(std::string_view text) {
+  // Long literals seldom repeat. A shared one must also be shorter than the
+  // source, or a value could come to cache code that holds that same value.
   constexpr size_t kMaxSharedSize = 40;
-  constexpr size_t kFew = 8;
-  if (text.size() > kMaxSharedSize || code_->constants.size() < kFew) {
-    return Constant(Value(text));
-  }
-  if (const Operand* known = constants_.Find(text)) return *known;
-  const Value value(text);
-  return constants_[value] = Constant(value);
+  return text.size() > 1 && text.size() <= kMaxSharedSize &&
+                 text.size() < source_.size()
+             ? resolver_.Literal(text)
+             : Value(text);
+}
+
+Operand Builder::Constant(std::string_view text) {
+  return Constant(Literal(text));
 }
 
 uint32_t Builder::OperandList(std::span<const Operand> operands) {
@@ -121,7 +122,7 @@ std::optional<Operand> Builder::Local(std::string_view name) {
     return std::nullopt;
   }
   const int* index = code_->local_indices.Find(name);
-  return index != nullptr ? LocalOperand(*index) : AddLocal(Value(name));
+  return index != nullptr ? LocalOperand(*index) : AddLocal(Literal(name));
 }
 
 Operand Builder::Variable(std::string_view name) {
@@ -134,7 +135,7 @@ Operand Builder::Variable(std::string_view name) {
 }
 
 Operand Builder::Named(std::string_view name, VariableSite::Kind kind) {
-  code_->variable_sites.push_back({Value(name), kind});
+  code_->variable_sites.push_back({Literal(name), kind});
   return NamedOperand(CheckedIndex(code_->variable_sites.size() - 1));
 }
 

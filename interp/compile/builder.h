@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "interp/compile/bytecode.h"
+#include "interp/compile/compile.h"
 #include "interp/compile/instruction.h"
 #include "interp/value/memory.h"
 #include "interp/value/table.h"
@@ -33,7 +34,7 @@ class Label {
 class Builder {
  public:
   Builder(std::string_view source, CodeKind kind, Args parameters,
-          CompileOptions options);
+          CompileOptions options, CommandResolver& resolver);
 
   Bytecode& code() const { return *code_; }
   bool has_registers() const { return code_->kind == CodeKind::kProcedure; }
@@ -80,14 +81,17 @@ class Builder {
   // still refers to a built-in, so that Bytecode::Deoptimize must replace it.
   void MarkInlined();
 
+ protected:
+  CommandResolver& resolver_;
+
  private:
   friend class Temporaries;
 
+  Value Literal(std::string_view text);
   Operand AddLocal(const Value& name);
 
   Ref<Bytecode> code_;
   std::string_view source_;
-  Table<Operand> constants_;
   Table<Operand> plain_sites_;
   int unchecked_steps_ = 0;
   int temporaries_ = 0;

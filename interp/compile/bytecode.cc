@@ -89,9 +89,8 @@ String Bytecode::Disassemble() const {
   for (const Instruction& instruction : instructions) {
     const OpcodeInfo& info = kOpcodes[static_cast<int>(instruction.op)];
     Append(&text, IndexOf(&instruction), ' ', info.name);
-    if (info.name.starts_with("JumpIf") && instruction.n == 0 &&
-        instruction.op != Opcode::kJumpIfMore &&
-        instruction.op != Opcode::kJumpIfRaised) {
+    if (instruction.op >= Opcode::kJumpIf &&
+        instruction.op <= Opcode::kJumpIfSame && instruction.n == 0) {
       text += " not";
     }
     const int32_t fields[] = {instruction.a, instruction.b, instruction.c,

@@ -23,6 +23,10 @@ class CommandResolver {
     RefCounted* command = nullptr;
   };
 
+  // A quick test, which is false if both of the methods below would fail for
+  // the command `name`, or if MayInline rejects it.
+  virtual bool MayBeInlined(std::string_view name) = 0;
+
   // Finds the built-in command `name`, which may have a leading "::". Fails
   // unless the name still refers to it, it has no traces, and it accepts
   // `arg_count` arguments.
@@ -32,6 +36,10 @@ class CommandResolver {
   virtual Builtin FindSubcommand(std::string_view ensemble,
                                  std::string_view subcommand,
                                  size_t arg_count) = 0;
+
+  // Returns a value for a short literal. Code shares these where it can, since
+  // equal words are the quickest to compare.
+  virtual Value Literal(std::string_view text) = 0;
 
  protected:
   ~CommandResolver() = default;

@@ -25,9 +25,11 @@ void AppendPart(const Part& part, String* out) {
 
 InlineFunction FindInliner(std::string_view builtin) {
   for (const std::span<const Inliner> table :
-       {DataInliners(), ControlInliners(), ErrorInliners()}) {
+       {DataInliners(), ControlInliners(), LinkInliners(), ErrorInliners()}) {
     for (const Inliner& inliner : table) {
-      if (inliner.builtin == builtin) return inliner.compile;
+      if (inliner.builtin.back() == builtin.back() &&
+          inliner.builtin == builtin)
+        return inliner.compile;
     }
   }
   return nullptr;
@@ -138,8 +140,10 @@ void Compiler::CompileCommand(const Token& command, Operand to) {
 
 bool Compiler::CompileBuiltin(Words words, Operand to) {
   const std::optional<std::string_view> name = Verbatim(*words[0]);
-  if (!name || code().kind == CodeKind::kTopLevel || !code().options.inlines)
+  if (!name || code().kind == CodeKind::kTopLevel || !code().options.inlines ||
+      !resolver_.MayBeInlined(*name)) {
     return false;
+  }
   Invocation command{.name = *name, .args = words.subspan(1), .to = to};
   const std::optional<std::string_view> subcommand =
       words.size() > 1 ? Verbatim(*words[1]) : std::nullopt;
@@ -151,13 +155,14 @@ bool Compiler::CompileBuiltin(Words words, Operand to) {
     if (MakesFrame(command.builtin.name)) return false;
     command.subcommand = *subcommand;
     command.args = words.subspan(2);
-  } else if (MayInline(name->substr(name->starts_with("::") ? 2 : 0))) {
+  } else {
     command.builtin = resolver_.FindBuiltin(*name, command.args.size());
   }
   if (command.builtin.command == nullptr) return false;
 
   MarkInlined();
   MaybeEmitCheck(/*counts_command=*/true);
+  ReserveNamedLocal(*this, command);
   const InlineFunction compile = FindInliner(command.builtin.name);
   if (compile == nullptr || !compile(*this, command))
     CompileBuiltinCall(command, TclInlinesBodies(*this, command));
@@ -197,6 +202,7 @@ void Compiler::CompileExpandedCall(Words words, Operand to) {
           .n = words[i]->kind == Token::kExpandedWord,
           .a = list[0],
           .b = Evaluate(*words[i], scratch[0]),
+          .c = static_cast<int32_t>(words.size()),
           .d = static_cast<int32_t>(i)});
   }
   MaybeEmitCheck(/*counts_command=*/false);
@@ -262,7 +268,13 @@ std::optional<Operand> Compiler::AsConstant(const Parts& parts) {
 std::optional<Operand> Compiler::AsLocal(const Parts& parts) {
   const Token* token = parts.size() == 1 ? parts[0].token : nullptr;
   if (token == nullptr || token->kind != Token::kVariable) return std::nullopt;
+  if (!placeholders_.empty()) return placeholders_[token->text[0] - 'a'];
   return Local(token->text);
+}
+
+std::optional<Operand> Compiler::LocalNamedBy(const Token& word) {
+  const std::optional<std::string_view> name = Verbatim(word);
+  return name ? Local(*name) : std::nullopt;
 }
 
 bool Compiler::MayDefer(Words later) const {
@@ -298,7 +310,8 @@ Operand Compiler::Evaluate(const Parts& parts, Operand scratch,
                            bool may_defer) {
   if (const std::optional<Operand> constant = AsConstant(parts))
     return *constant;
-  if (const std::optional<Operand> local = AsLocal(parts); local && may_defer) {
+  if (const std::optional<Operand> local = AsLocal(parts);
+      local && (may_defer || IsTemporary(*local))) {
     return *local;
   }
   CompileParts(parts, scratch);
@@ -374,6 +387,7 @@ void Compiler::CompileSubstitution(const Token& token, Operand to) {
     }
     return;
   }
+  if (!placeholders_.empty()) return EmitMove(to, placeholders_[name[0] - 'a']);
   if (const size_t open = name.find('(');
       name.ends_with(')') && open != name.npos) {
     const Part index{.text = name.substr(open + 1, name.size() - open - 2)};

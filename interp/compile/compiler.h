@@ -70,11 +70,13 @@ class Compiler : public Builder {
  public:
   Compiler(std::string_view source, CodeKind kind, Args parameters,
            CompileOptions options, CommandResolver& resolver)
-      : Builder(source, kind, parameters, options), resolver_(resolver) {}
+      : Builder(source, kind, parameters, options, resolver) {}
 
   // `script` and `expression` are parts of the source.
   void CompileScript(std::string_view script, Operand to);
   void CompileExpression(std::string_view expression, Operand to);
+  // Compiles an expression whose text is the value of `parts`.
+  void CompileUnbracedExpression(const Parts& parts, Operand to);
   // Emits code that jumps to `target` if the expression's truth equals `sense`.
   void CompileCondition(std::string_view expression, bool sense, Label& target);
 
@@ -90,6 +92,8 @@ class Compiler : public Builder {
   // Evaluates `words` in order, using the temporaries from `scratch` upward,
   // and appends their operands to `operands`.
   void EvaluateAll(Words words, Operand scratch, Vector<Operand>* operands);
+  // Returns the register of the local scalar that `word` names, if it has one.
+  std::optional<Operand> LocalNamedBy(const Token& word);
   // Returns whether the read of a local can be deferred until `later` has been
   // evaluated, which it can if nothing in between could change the local.
   bool MayDefer(Words later) const;
@@ -130,7 +134,9 @@ class Compiler : public Builder {
   void CompileElement(std::string_view array, const Parts& index, Operand to);
   std::optional<Operand> AsConstant(const Parts& parts);
 
-  CommandResolver& resolver_;
+  // While an unbraced expression is compiled, the operands that its variables
+  // $a, $b and so on stand for.
+  std::span<const Operand> placeholders_;
 };
 
 // Inlines a command, or returns false without emitting anything. The caller has
@@ -145,7 +151,11 @@ struct Inliner {
 std::span<const Inliner> ControlInliners();
 std::span<const Inliner> DataInliners();
 std::span<const Inliner> ErrorInliners();
+std::span<const Inliner> LinkInliners();
 
+// Gives a register to the variable that `command` changes, if tclsh does. That
+// shows in the order of `info locals`, and in error messages.
+void ReserveNamedLocal(Compiler& compiler, const Invocation& command);
 // Returns whether tclsh inlines some form of the `switch` whose arguments these
 // are.
 bool TclInlinesSwitch(Words args);

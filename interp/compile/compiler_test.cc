@@ -11,6 +11,8 @@ namespace {
 // Treats every name as the built-in command of that name.
 class PlainResolver final : public CommandResolver {
  public:
+  bool MayBeInlined(std::string_view name) override { return MayInline(name); }
+  Value Literal(std::string_view text) override { return Value(text); }
   Builtin FindBuiltin(std::string_view name, size_t /*arg_count*/) override {
     return {name, command_.get()};
   }

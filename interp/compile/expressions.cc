@@ -106,8 +106,10 @@ Value CanonicalNumber(const Value& literal) {
 // instruction.
 class ExprCompiler {
  public:
-  ExprCompiler(Compiler& compiler, std::string_view source)
-      : compiler_(compiler) {
+  // `is_in_source` is false for the stand-in of an unbraced expression.
+  ExprCompiler(Compiler& compiler, std::string_view source,
+               bool is_in_source = true)
+      : compiler_(compiler), is_in_source_(is_in_source) {
     ExprError error;
     is_valid_ = ParseExpr(source, &tree_, &error);
     if (is_valid_) {
@@ -139,6 +141,10 @@ class ExprCompiler {
     bool runs_commands = false;
   };
 
+  // Whether tclsh compiles the expression as part of a script.
+  bool is_inlined() const {
+    return is_in_source_ && compiler_.code().kind != CodeKind::kExpression;
+  }
   const ExprNode& root() const { return tree_.nodes[tree_.root]; }
   const ExprNode& first(const ExprNode& of) const {
     return tree_.nodes[of.first];
@@ -257,7 +263,9 @@ class ExprCompiler {
   }
 
   void CompileArithmetic(const ExprNode& node, Operand to) {
-    const Vector<FormulaStep> steps = AsFormula(tree_, node, compiler_);
+    const Vector<FormulaStep> steps = is_in_source_
+                                          ? AsFormula(tree_, node, compiler_)
+                                          : Vector<FormulaStep>();
     if (steps.empty()) return CompileOperator(node, to);
     Bytecode& code = compiler_.code();
     const uint32_t attempt = compiler_.position();
@@ -279,7 +287,6 @@ class ExprCompiler {
            !IsLogical(first(*chain.back()))) {
       chain.push_back(&first(*chain.back()));
     }
-    const bool is_inline = compiler_.code().kind != CodeKind::kExpression;
     Operand left = EvaluateFirst(*chain.back(), scratch);
     for (; !chain.empty(); chain.pop_back(), left = scratch) {
       Poll();
@@ -292,7 +299,7 @@ class ExprCompiler {
            .a = &node == &last ? to : scratch,
            .b = left,
            .c = is_unary ? kNoOperand : EvaluateSecond(node, left, scratch),
-           .d = traits(node).is_constant && is_inline});
+           .d = traits(node).is_constant && is_inlined()});
     }
   }
 
@@ -393,7 +400,7 @@ class ExprCompiler {
     }
     // In a script, tclsh drops a `!` and inverts the jump, so a bad operand is
     // reported as a bad condition.
-    if (is_not && compiler_.code().kind != CodeKind::kExpression) {
+    if (is_not && is_inlined()) {
       jump.n = !sense;
       jump.c = 0;
     }
@@ -401,6 +408,7 @@ class ExprCompiler {
   }
 
   Compiler& compiler_;
+  const bool is_in_source_;
   ExprTree tree_;
   Vector<Traits> traits_;
   bool is_valid_ = false;
@@ -409,7 +417,7 @@ class ExprCompiler {
 }  // namespace
 
 void Compiler::CompileExpression(std::string_view expression, Operand to) {
-  ExprCompiler(*this, expression).CompileValue(to);
+  ExprCompiler(*this, expression, placeholders_.empty()).CompileValue(to);
 }
 
 void Compiler::CompileCondition(std::string_view expression, bool sense,

@@ -139,7 +139,8 @@ bool InlineListLoop(Compiler& compiler, const Invocation& command,
   if (collects) {
     const Temporaries element(compiler);
     loop.CompileBody(*body, element[0]);
-    compiler.Emit({.op = Opcode::kAddWord, .a = results[0], .b = element[0]});
+    compiler.Emit(
+        {.op = Opcode::kAddWord, .a = results[0], .b = element[0], .c = 0});
   } else {
     loop.CompileBody(*body);
   }
@@ -166,17 +167,30 @@ bool InlineLmap(Compiler& compiler, const Invocation& command) {
   return InlineListLoop(compiler, command, /*collects=*/true);
 }
 
-bool InlineDictFor(Compiler& compiler, const Invocation& command) {
+// Inlines `dict for`, or `dict map` if `collects` is true.
+template <bool collects>
+bool InlineDictLoop(Compiler& compiler, const Invocation& command) {
   const auto locals = compiler.Registers(VerbatimElements(*command.args[0]));
   const std::optional<std::string_view> body = Verbatim(*command.args[2]);
   if (!locals || locals->size() != 2 || !body) return false;
+  const Temporaries results(compiler, collects ? 1 : 0);
   const int outside = compiler.temporaries_in_use();
   const Temporaries iterator(compiler, 2);
   compiler.Emit({.op = Opcode::kBeginDict,
                  .a = iterator[0],
                  .b = compiler.Evaluate(*command.args[1], iterator[0])});
+  if (collects) EmitEmpty(compiler, results[0]);
   Loop loop(compiler);
-  loop.CompileBody(*body);
+  if (collects) {
+    const Temporaries value(compiler);
+    loop.CompileBody(*body, value[0]);
+    compiler.Emit({.op = Opcode::kAddEntry,
+                   .a = results[0],
+                   .b = (*locals)[0],
+                   .c = value[0]});
+  } else {
+    loop.CompileBody(*body);
+  }
   loop.CompileStep("");
   compiler.EmitJump({.op = Opcode::kNextEntry,
                      .a = (*locals)[0],
@@ -185,7 +199,8 @@ bool InlineDictFor(Compiler& compiler, const Invocation& command) {
                     loop.top());
   loop.End();
   compiler.EmitClearDownTo(outside);
-  EmitEmpty(compiler, command.to);
+  collects ? compiler.EmitMove(command.to, results[0])
+           : EmitEmpty(compiler, command.to);
   return true;
 }
 
@@ -233,10 +248,7 @@ bool InlineExpr(Compiler& compiler, const Invocation& command) {
     const Parts more = PartsOf(*word);
     parts.insert(parts.end(), more.begin(), more.end());
   }
-  const Temporaries text(compiler);
-  compiler.EmitMove(text[0], compiler.Evaluate(parts, text[0]));
-  compiler.Emit(
-      {.op = Opcode::kEval, .n = 1, .a = command.to, .c = text[0], .d = 1});
+  compiler.CompileUnbracedExpression(parts, command.to);
   return true;
 }
 
@@ -358,11 +370,17 @@ bool InlineSwitch(Compiler& compiler, const Invocation& command) {
 }
 
 constexpr Inliner kInliners[] = {
-    {"break", InlineBreak},     {"continue", InlineContinue},
-    {"expr", InlineExpr},       {"for", InlineFor},
-    {"foreach", InlineForeach}, {"if", InlineIf},
-    {"lmap", InlineLmap},       {"return", InlineReturn},
-    {"switch", InlineSwitch},   {"tcl::dict::for", InlineDictFor},
+    {"break", InlineBreak},
+    {"continue", InlineContinue},
+    {"expr", InlineExpr},
+    {"for", InlineFor},
+    {"foreach", InlineForeach},
+    {"if", InlineIf},
+    {"lmap", InlineLmap},
+    {"return", InlineReturn},
+    {"switch", InlineSwitch},
+    {"tcl::dict::for", InlineDictLoop<false>},
+    {"tcl::dict::map", InlineDictLoop<true>},
     {"while", InlineWhile},
 };
 

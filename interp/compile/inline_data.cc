@@ -37,12 +37,6 @@ std::optional<VariableWord> ReadVariableWord(const Token& word) {
   return VariableWord{head.substr(0, open), std::move(parts)};
 }
 
-// Returns the register of the local scalar that `word` names, if it has one.
-std::optional<Operand> LocalNamedBy(Compiler& compiler, const Token& word) {
-  const std::optional<std::string_view> name = Verbatim(word);
-  return name ? compiler.Local(*name) : std::nullopt;
-}
-
 // Emits the Try instruction `op` and its fallback call, for a command whose
 // first argument names a variable or an array element. The variable goes in
 // field b and any index in c. Field d gets the next argument, or `implied` if
@@ -115,7 +109,7 @@ bool InlineValue(Compiler& compiler, const Invocation& command) {
 }
 
 bool InlineSet(Compiler& compiler, const Invocation& command) {
-  const std::optional<Operand> local = LocalNamedBy(compiler, *command.args[0]);
+  const std::optional<Operand> local = compiler.LocalNamedBy(*command.args[0]);
   if (command.args.size() == 1) {
     if (local) compiler.EmitMove(command.to, *local);
     return local.has_value();
@@ -173,7 +167,7 @@ bool InlineDictIncr(Compiler& compiler, const Invocation& command) {
   const Value amount = text ? Value(*text) : Value::Empty();
   if (Classify(amount) != NumberKind::kInt ||
       IntOf(amount) != static_cast<int32_t>(IntOf(amount)) ||
-      !LocalNamedBy(compiler, *command.args[0])) {
+      !compiler.LocalNamedBy(*command.args[0])) {
     return InlineFastPath(compiler, command, Opcode::kTryDictIncr,
                           /*on_variable=*/true, "1");
   }
@@ -182,7 +176,7 @@ bool InlineDictIncr(Compiler& compiler, const Invocation& command) {
   compiler.EvaluateAll(command.args.first(2), block[1], &operands);
   operands.push_back(compiler.Constant(Value::Int(IntOf(amount))));
   compiler.EmitFastPath({.op = Opcode::kTryDictIncr,
-                         .b = *LocalNamedBy(compiler, *command.args[0]),
+                         .b = *compiler.LocalNamedBy(*command.args[0]),
                          .c = operands[2],
                          .d = operands[3]},
                         command, operands, block);
@@ -199,7 +193,7 @@ bool InlineLassign(Compiler& compiler, const Invocation& command) {
                  .b = compiler.Evaluate(*command.args[0], iterator[0])});
   for (const Token* word : command.args.subspan(1)) {
     Poll();
-    if (const std::optional<Operand> local = LocalNamedBy(compiler, *word)) {
+    if (const std::optional<Operand> local = compiler.LocalNamedBy(*word)) {
       compiler.Emit({.op = Opcode::kTake, .a = *local, .b = iterator[0]});
       continue;
     }
@@ -242,66 +236,8 @@ bool InlineStringEqual(Compiler& compiler, const Invocation& command) {
   return true;
 }
 
-// Inlines `global` with any number of names, or `variable` with one name.
-bool InlineLinks(Compiler& compiler, const Invocation& command,
-                 VariableSite::Kind kind) {
-  Vector<Operand> locals;
-  for (const Token* word : command.args) {
-    const std::optional<std::string_view> name = Verbatim(*word);
-    if (!name) return false;
-    const size_t colons = name->rfind("::");
-    const std::optional<Operand> local =
-        compiler.Local(name->substr(colons == name->npos ? 0 : colons + 2));
-    if (!local || name->ends_with(')')) return false;
-    locals.push_back(*local);
-  }
-  Invocation link = command;
-  link.to = kNoOperand;
-  for (size_t i = 0; i < locals.size(); ++i) {
-    const std::string_view name = *Verbatim(*command.args[i]);
-    const Temporaries block(compiler, 2);
-    const Operand operands[] = {compiler.NameOf(command),
-                                compiler.Constant(name)};
-    compiler.EmitFastPath({.op = Opcode::kTryLink,
-                           .b = locals[i],
-                           .c = compiler.Named(name, kind)},
-                          link, operands, block);
-  }
-  if (command.to != kNoOperand)
-    compiler.EmitMove(command.to, compiler.Constant(""));
-  return true;
-}
-
-bool InlineGlobal(Compiler& compiler, const Invocation& command) {
-  return InlineLinks(compiler, command, VariableSite::kGlobal);
-}
-
-bool InlineVariable(Compiler& compiler, const Invocation& command) {
-  return command.args.size() == 1 &&
-         InlineLinks(compiler, command, VariableSite::kDeclared);
-}
-
-// Inlines `upvar ?1? other local`.
-bool InlineUpvar(Compiler& compiler, const Invocation& command) {
-  const Words args = command.args;
-  if (command.to != kNoOperand ||
-      (args.size() != 2 && (args.size() != 3 || Verbatim(*args[0]) != "1"))) {
-    return false;
-  }
-  const std::optional<Operand> local = LocalNamedBy(compiler, *args.back());
-  if (!local) return false;
-  const Temporaries block(compiler, args.size() + 1);
-  Vector<Operand> operands = {compiler.NameOf(command)};
-  compiler.EvaluateAll(args, block[1], &operands);
-  compiler.EmitFastPath(
-      {.op = Opcode::kTryUpvar, .b = *local, .c = operands[args.size() - 1]},
-      command, operands, block);
-  return true;
-}
-
 constexpr Inliner kInliners[] = {
     {"append", InlineAppend},
-    {"global", InlineGlobal},
     {"incr", InlineIncr},
     {"lappend", InlineLappend},
     {"lassign", InlineLassign},
@@ -320,8 +256,6 @@ constexpr Inliner kInliners[] = {
     {"tcl::string::length", InlineValue<Opcode::kTryStringLength, 1>},
     {"tcl::string::range", InlineValue<Opcode::kTryStringRange, 3>},
     {"unset", InlineUnset},
-    {"upvar", InlineUpvar},
-    {"variable", InlineVariable},
 };
 
 }  // namespace

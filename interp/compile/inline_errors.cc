@@ -1,4 +1,5 @@
-// Inlines `catch` and `try`, in the forms that tclsh inlines.
+// Inlines the commands that handle every code of their body, in the forms that
+// tclsh inlines: `catch`, `try`, `dict with` and `dict update`.
 #include <algorithm>
 #include <optional>
 
@@ -231,8 +232,53 @@ bool InlineTry(Compiler& compiler, const Invocation& command) {
   return true;
 }
 
+bool InlineBoundBody(Compiler& compiler, const Invocation& command,
+                     bool is_update) {
+  const Words words = command.args.first(command.args.size() - 1);
+  const std::optional<std::string_view> body = Verbatim(*command.args.back());
+  if (!body || !compiler.has_registers()) return false;
+  const std::optional<std::string_view> name = Verbatim(*words[0]);
+  const bool is_local = name && compiler.Local(*name);
+  if (is_update) {
+    if (!is_local || words.size() % 2 == 0) return false;
+    for (size_t i = 2; i < words.size(); i += 2) {
+      if (!compiler.Registers(AllVerbatim(words.subspan(i, 1)))) return false;
+    }
+  }
+  const Temporaries registers(compiler, 2);
+  const Operand result = command.to == kNoOperand ? kNoOperand : registers[1];
+  {
+    const Temporaries scratch(compiler, words.size());
+    Vector<Operand> operands;
+    compiler.EvaluateAll(words, scratch[0], &operands);
+    compiler.Emit({.op = Opcode::kBindDict,
+                   .n = is_update,
+                   .a = registers[0],
+                   .b = static_cast<int32_t>(compiler.OperandList(operands)),
+                   .c = static_cast<int32_t>(operands.size())});
+  }
+  auto bind_handler = Protect(compiler, [&] {
+    const CatchingScope scope(compiler, /*applies=*/true);
+    compiler.CompileScript(*body, result);
+  });
+  bind_handler();
+  compiler.Emit({.op = Opcode::kUnbindDict, .b = registers[0]});
+  if (result != kNoOperand) compiler.EmitMove(command.to, result);
+  return true;
+}
+
+bool InlineDictUpdate(Compiler& compiler, const Invocation& command) {
+  return InlineBoundBody(compiler, command, /*is_update=*/true);
+}
+
+bool InlineDictWith(Compiler& compiler, const Invocation& command) {
+  return InlineBoundBody(compiler, command, /*is_update=*/false);
+}
+
 constexpr Inliner kInliners[] = {
     {"catch", InlineCatch},
+    {"tcl::dict::update", InlineDictUpdate},
+    {"tcl::dict::with", InlineDictWith},
     {"try", InlineTry},
 };
 

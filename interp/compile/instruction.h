@@ -24,6 +24,7 @@ namespace tcl {
 #define TCL_INSTRUCTIONS(X) \
   X(Nop,             "----") /* Does nothing. */ \
   X(Move,            "oo--") /* a = b */ \
+  X(Copy,            "oo--") /* a = the temporary b, which is not cleared */ \
   X(Clear,           "on--") /* Clears b temporaries, from a upward. */ \
   X(Load,            "ov--") /* a = $b, for a variable that has no register */ \
   X(LoadElement,     "ovo-") /* a = $b(c) */ \
@@ -35,7 +36,9 @@ namespace tcl {
   X(CallComputed,    "oson") /* Call, for a name that is not a literal. */ \
   X(CallBuiltin,     "oson") /* Call, for a built-in that is bound to the site. */ \
                              /* It adds n to the count of commands. */ \
-  X(AddWord,         "oo--") /* Appends b (if n, its elements) to the list a. */ \
+  X(AddWord,         "oo--") /* Appends b (if n, its elements) to the list a, which */ \
+                             /* is expected to reach a length of c. */ \
+  X(AddEntry,        "ooo-") /* Puts the key b and the value c in the dict a. */ \
   X(CallList,        "o-on") /* a = the result of the command in the list c */ \
   X(Eval,            "o-on") /* a = the result of the script (if n, expression) c */ \
   X(CheckLimits,     "----") /* Runs the Watchdog, and counts n commands. */ \
@@ -49,6 +52,9 @@ namespace tcl {
   X(ReadHeld,        "ooo-") /* a = the result of the HeldResult b, c = its options */ \
   X(Release,         "oo--") /* Raises the HeldResult b, or puts its result in a. */ \
   X(Reraise,         "-o--") /* Raises the caught code again, -during b if given. */ \
+  X(BindDict,        "ol--") /* a = a DictBinding, for `dict with` (if n, `update`) */ \
+                             /* and the c operands at b */ \
+  X(UnbindDict,      "-o--") /* Writes back the DictBinding b, and raises what was caught. */ \
   /* Jumps. A conditional one jumps to d if its test's result equals n. */ \
   X(Jump,            "---j") /* Always. */ \
   X(JumpIf,          "-onj") /* b, or if c is 1, !b */ \
@@ -58,6 +64,7 @@ namespace tcl {
   X(JumpIfGreaterEqual, "-ooj") /* b >= c */ \
   X(JumpIfEqual,     "-ooj") /* b == c */ \
   X(JumpIfSame,      "-ooj") /* b eq c */ \
+  X(JumpIfNotNumber, "-o-j") /* Jumps unless b reads alike as text and as an operand. */ \
   X(Switch,          "-onj") /* Jumps to b's entry in jump table c, or else to d. */ \
                              /* If n, the table's keys are glob patterns. */ \
   /* Iteration. An iterator is two temporaries: a container and a position. */ \
@@ -95,7 +102,8 @@ namespace tcl {
   X(TryDictSet,      "ovoo") /* a = [dict set b c d] */ \
   X(TryDictIncr,     "ovoo") /* a = [dict incr b c d] */ \
   X(TryLink,         "-vv-") /* Links the local b to c, as `global` does. */ \
-  X(TryUpvar,        "-vo-") /* upvar 1 c b */ \
+  X(TryUpvar,        "-voo") /* upvar d c b, where d is 1 if it is absent */ \
+  X(TryLinkIn,       "-voo") /* namespace upvar d c b, or without d, variable c */ \
   /* Commands on values. */ \
   X(TryListLength,   "oo--") /* a = [llength b] */ \
   X(TryListIndex,    "oooo") /* a = [lindex b c ?d?] */ \

@@ -96,6 +96,25 @@ bool TclCompiles(std::string_view name) {
          std::binary_search(std::begin(kCompiled), std::end(kCompiled), name);
 }
 
+void ReserveNamedLocal(Compiler& compiler, const Invocation& command) {
+  constexpr std::string_view kOnVariables[] = {"append",
+                                               "lappend",
+                                               "lset",
+                                               "tcl::array::exists",
+                                               "tcl::array::set",
+                                               "tcl::array::unset",
+                                               "tcl::dict::append",
+                                               "tcl::dict::incr",
+                                               "tcl::dict::lappend",
+                                               "tcl::dict::set",
+                                               "tcl::dict::unset"};
+  if (compiler.has_registers() && !command.args.empty() &&
+      std::count(std::begin(kOnVariables), std::end(kOnVariables),
+                 command.builtin.name) > 0) {
+    compiler.LocalNamedBy(*command.args[0]);
+  }
+}
+
 bool TclInlinesBodies(const Compiler& compiler, const Invocation& command) {
   const std::string_view name = command.builtin.name;
   const Words args = command.args;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstring>
 
 #include "interp/value/utf8.h"
 
@@ -18,6 +20,22 @@ constexpr auto kMayEndText = [] {
   for (const char c : std::string_view("$[\\]\");\t\n\v\f\r ")) table[c] = true;
   return table;
 }();
+
+// Returns a position from `start` on, before which there is no brace or
+// backslash. It is the position of the next one, unless that is near the end.
+size_t SkipUnbraced(std::string_view text, size_t start) {
+  using Block = char __attribute__((vector_size(16)));
+  for (; start + sizeof(Block) <= text.size(); start += sizeof(Block)) {
+    Block block;
+    std::memcpy(&block, text.data() + start, sizeof block);
+    const auto [low, high] = std::bit_cast<std::array<uint64_t, 2>>(
+        (block == '{') | (block == '}') | (block == '\\'));
+    static_assert(std::endian::native == std::endian::little);
+    if (low != 0) return start + std::countr_zero(low) / 8;
+    if (high != 0) return start + 8 + std::countr_zero(high) / 8;
+  }
+  return start;
+}
 
 }  // namespace
 
@@ -134,7 +152,7 @@ bool Parser::ParseBraced() {
   const size_t brace = position_;
   size_t run = brace + 1;
   size_t depth = 0;
-  for (size_t i = brace; i < source_.size(); ++i) {
+  for (size_t i = brace; i < source_.size(); i = SkipUnbraced(source_, i + 1)) {
     const char c = source_[i];
     if (c == '{') {
       ++depth;

@@ -23,6 +23,8 @@ cc_library(
         "//interp/vm/namespaces:headers",
         "//interp/vm/variables:headers",
     ],
+    # Vector loads stall after the narrow stores that calls and returns make.
+    copts = ["-fno-tree-slp-vectorize"],
     visibility = ["//interp:__subpackages__"],
     deps = [
         "//interp:host",

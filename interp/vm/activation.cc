@@ -1,6 +1,7 @@
 #include "interp/vm/activation.h"
 
 #include <algorithm>
+#include <memory>
 #include <new>
 
 #include "interp/value/text.h"
@@ -93,16 +94,24 @@ void FinishDeleting(Interp& in, Namespace& ns) {
   DeleteNamespace(in, ns);
 }
 
-[[gnu::always_inline]] inline void PopProc(Activation& activation) noexcept {
+// Pops a procedure's activation, whose locals have been released.
+[[gnu::always_inline]] inline void PopEmptyProc(
+    Activation& activation) noexcept {
   Frame& frame = *activation.frame;
   activation.in.stack.frame = frame.caller;
-  Slot* const end = frame.locals + frame.code->local_names.size();
-  for (Slot* local = frame.locals; local != end; ++local) local->~Slot();
   if (frame.owner != nullptr) frame.owner->~FrameOwner();
   ReleaseNamespace(*frame.ns);
   frame.~Frame();
   Pop(activation);
 }
+
+void PopProc(Activation& activation) noexcept {
+  Frame& frame = *activation.frame;
+  std::destroy_n(frame.locals, frame.code->local_names.size());
+  PopEmptyProc(activation);
+}
+
+bool MayHaveTraces(const Var& var) { return var.traces || var.array; }
 
 // Whether leaving `frame` may need more than releasing its references: running
 // unset traces, passing on a `tailcall`, or deleting its namespace.
@@ -110,7 +119,7 @@ void FinishDeleting(Interp& in, Namespace& ns) {
   const size_t count = frame.code->local_names.size();
   for (const Slot& local : std::span(frame.locals, count)) {
     if (local.has_var() && local.var()->home == &local &&
-        (local.var()->traces || local.var()->array)) {
+        MayHaveTraces(*local.var())) {
       return true;
     }
   }
@@ -308,8 +317,21 @@ bool LeavePlainly(Activation& activation) noexcept {
     PopScript(activation);
     return true;
   }
-  if (NeedsFinishing(*activation.frame)) return false;
-  PopProc(activation);
+  Frame& frame = *activation.frame;
+  if (frame.extras || !frame.ns->is_live()) return false;
+  // Locals that cannot have traces are released on the way, and that cannot be
+  // seen from the traces of a later one.
+  Slot* const end = frame.locals + frame.code->local_names.size();
+  for (Slot* local = frame.locals; local != end; ++local) {
+    if (!local->has_var()) {
+      local->value() = Value();
+    } else if (local->var()->home == local && MayHaveTraces(*local->var())) {
+      return false;
+    } else {
+      *local = Slot();
+    }
+  }
+  PopEmptyProc(activation);
   return true;
 }
 

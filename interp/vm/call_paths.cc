@@ -167,7 +167,7 @@ Pc CallSlow(Activation& act, Pc pc) {
 
 Pc CallList(Activation& act, Pc pc) {
   Interp& in = act.in;
-  const Args words = ToMutableList(&At(act, pc).Register(pc->c))->elements();
+  const Args words = IteratedElements(At(act, pc).Register(pc->c));
   in.runtime().Poll();
   in.ResetResult();
   return CallAny(

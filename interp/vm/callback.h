@@ -1,4 +1,5 @@
-// Appends arguments to a callback script, such as that of a trace.
+// Builds scripts from words. Where it can, it makes a list, which runs without
+// being parsed or compiled. Nothing here runs Tcl code.
 #ifndef INTERP_VM_CALLBACK_H_
 #define INTERP_VM_CALLBACK_H_
 
@@ -6,10 +7,11 @@
 
 namespace tcl {
 
-// Returns `script` with `arguments` appended as words of its last command, for
-// Interp::Eval. If the script is one plain command, as nearly all are, the
-// result is a list, which needs no parsing or compiling. Runs no Tcl code.
+// Returns `script` with `arguments` appended as words of its last command.
 Value ExtendScript(const Value& script, Args arguments);
+
+// Joins `words` into a script, as `eval` does.
+Value JoinScript(Args words);
 
 }  // namespace tcl
 

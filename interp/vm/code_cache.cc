@@ -20,6 +20,22 @@ class Resolver final : public CommandResolver {
  public:
   Resolver(Interp& in, Namespace& ns) : in_(in), ns_(ns) {}
 
+  bool MayBeInlined(std::string_view name) override {
+    const BuiltinNamespace::Member* member = FindMember(name);
+    return member != nullptr ? member->inline_bit != 0
+                             : Unrooted(name).starts_with("tcl::") &&
+                                   MayInline(Unrooted(name));
+  }
+
+  Value Literal(std::string_view text) override {
+    RecentTexts* recent = in_.runtime().recent_texts();
+    if (recent == nullptr) return Value(text);
+    Value& known =
+        recent->literals[Value::Hash(text) % std::size(recent->literals)];
+    if (!known || known != text) known = Value(text);
+    return known;
+  }
+
   Builtin FindBuiltin(std::string_view name, size_t arg_count) override {
     const BuiltinNamespace::Member* member = FindMember(name);
     const uint64_t bit = member != nullptr ? member->inline_bit : kQualifiedBit;
@@ -86,6 +102,21 @@ class Resolver final : public CommandResolver {
   Namespace& ns_;
 };
 
+// Returns the session's own copy of a short script that has been evaluated
+// before as another value, or null.
+const Value* FindTwin(Interp& in, const Value& text) {
+  constexpr size_t kLongest = 256;
+  RecentTexts* recent =
+      text.str().size() <= kLongest ? in.runtime().recent_texts() : nullptr;
+  if (recent == nullptr) return nullptr;
+  const uint32_t hash = text.hash();
+  RecentTexts::Script& known =
+      recent->scripts[hash % std::size(recent->scripts)];
+  if (std::exchange(known.hash, hash) != hash) return nullptr;
+  if (!known.text || known.text != text) known.text = Value(text.str());
+  return &known.text;
+}
+
 }  // namespace
 
 Ref<Bytecode> CompileFor(Interp& in, Namespace& ns, std::string_view source,
@@ -110,7 +141,12 @@ Ref<Bytecode> CodeOf(Interp& in, const Value& text, CodeKind kind) {
       code != nullptr && code->kind == kind && IsValid(*code, in, ns)) {
     return code;
   }
-  Ref<Bytecode> code = CompileFor(in, ns, text.str(), kind);
+  const Value* twin = text.form() == Form::kNone ? FindTwin(in, text) : nullptr;
+  Ref<Bytecode> code = twin == nullptr ? nullptr : twin->cached<Bytecode>();
+  if (!code || code->kind != kind || !IsValid(*code, in, ns)) {
+    code = CompileFor(in, ns, text.str(), kind);
+    if (twin != nullptr) twin->Cache(code.get());
+  }
   text.Cache(code.get());
   return code;
 }

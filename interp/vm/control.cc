@@ -143,6 +143,11 @@ void ExplainBody(Interp& in, std::initializer_list<std::string_view> role) {
 }
 
 Code StartExpression(Interp& in, const Value& expression) {
+  // Such as the condition of `if [llength $list] ...`.
+  if (expression.is_small_int() && in.watchdog == nullptr) {
+    in.runtime().Poll();
+    return in.Ok(expression);
+  }
   return Enter(in, expression, CodeKind::kExpression) != nullptr ? kEntered
                                                                  : kError;
 }

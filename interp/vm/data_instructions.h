@@ -235,10 +235,13 @@ TCL_INLINE Pc DoTryLink(Machine& m, Pc pc) {
 TCL_INLINE Pc DoTryUpvar(Machine& m, Pc pc) {
   const Frame& caller = *m.act->frame->caller;
   const Value& name = m.Peek(pc->c);
-  Slot* outer = caller.is_procedure() && name && !m.Register(pc->b)
-                    ? caller.FindRegister(name)
-                    : nullptr;
-  if (outer == nullptr) return pc + 1;
+  const bool is_next_level =
+      pc->d == kNoOperand || m.Raw(pc->d).word() == Value::SmallInt(1).word();
+  Slot* outer =
+      is_next_level && caller.is_procedure() && name && !m.Register(pc->b)
+          ? caller.FindRegister(name)
+          : nullptr;
+  if (outer == nullptr) return TryUpvarSlow(*m.act, pc);
   Var& var = PromoteRegister(*outer);
   if (var.link != nullptr) return pc + 1;
   m.Local(pc->b).set_var(&var);

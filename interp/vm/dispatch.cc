@@ -22,6 +22,10 @@ TCL_INLINE Pc DoMove(Machine& m, Pc pc) {
   return value ? m.Result(pc, m.Take(pc->b, value)) : MoveSlow(*m.act, pc);
 }
 
+TCL_INLINE Pc DoCopy(Machine& m, Pc pc) {
+  return m.Result(pc, m.Register(pc->b));
+}
+
 TCL_INLINE Pc DoClear(Machine& m, Pc pc) {
   for (Value& temporary : std::span(&m.Register(pc->a), pc->b))
     temporary = Value();
@@ -66,14 +70,27 @@ TCL_INLINE bool GatherWords(Machine& m, const CallSite& site,
   return true;
 }
 
+// Goes on in `caller`, the top activation, whose call has returned `result`.
+TCL_INLINE Pc ReturnTo(Machine& m, Interp& in, StackEntry& caller,
+                       Value result) {
+  in.stack.frame = caller.frame;
+  in.stack.depth = caller.depth;
+  m.Enter(static_cast<Activation&>(caller));
+  return m.EndCall(m.act->pc, std::move(result));
+}
+
 // Goes on after the command that was called at `pc` has returned `code`.
 TCL_INLINE Pc AfterCall(Machine& m, Interp& in, Pc pc, Code code) {
   if (code == kOk && in.stack.top == m.act) [[likely]] {
     in.stack.depth = m.act->depth;
     return m.EndCall(pc, in.TakeResult());
   }
+  StackEntry& top = *in.stack.top;
+  // A coroutine has yielded, or has been resumed.
+  if (code == kOk && top.kind == StackEntry::Kind::kActivation)
+    return ReturnTo(m, in, top, in.TakeResult());
   if (code != kEntered) return m.Resume(in, Deliver(in, code));
-  m.Enter(*static_cast<Activation*>(in.stack.top));
+  m.Enter(static_cast<Activation&>(top));
   return m.act->pc;
 }
 
@@ -155,10 +172,7 @@ TCL_INLINE Pc DoReturn(Machine& m, Pc pc) {
   StackEntry& below = *act.below;
   const bool has_left = LeavePlainly(act);
   if (has_left && below.kind == StackEntry::Kind::kActivation) [[likely]] {
-    in.stack.frame = below.frame;
-    in.stack.depth = below.depth;
-    m.Enter(static_cast<Activation&>(below));
-    return m.EndCall(m.act->pc, std::move(value));
+    return ReturnTo(m, in, below, std::move(value));
   }
   in.Ok(std::move(value));
   return m.Resume(in, Deliver(in, has_left ? kOk : Leave(act, kOk)));
@@ -166,10 +180,23 @@ TCL_INLINE Pc DoReturn(Machine& m, Pc pc) {
 
 TCL_INLINE Pc DoJump(Machine& m, Pc pc) { return m.Jump(pc); }
 
+TCL_INLINE Pc DoJumpIfNotNumber(Machine& m, Pc pc) {
+  return m.Register(pc->b).is_small_int() ? pc + 1
+                                          : JumpIfNotNumber(*m.act, pc);
+}
+
+TCL_INLINE Pc DoBeginList(Machine& m, Pc pc) {
+  const Value& list = m.Peek(pc->b);
+  if (list.form() != Form::kList) return BeginList(*m.act, pc);
+  m.Register(pc->a) = m.Take(pc->b, list);
+  m.Register(pc->a + kOperandSize) = Value::SmallInt(0);
+  return pc + 1;
+}
+
 // Returns the next element of the list iteration whose state is in the
 // temporaries at `walk`, or null at the end. Does not advance.
 TCL_INLINE const Value* Upcoming(Machine& m, Operand walk) {
-  const List& list = List::Of(m.Register(walk));
+  const Args list = IteratedElements(m.Register(walk));
   const auto position =
       static_cast<size_t>(m.Register(walk + kOperandSize).small_int());
   return position < list.size() ? &list[position] : nullptr;
@@ -204,6 +231,10 @@ TCL_INLINE Pc DoNextElement(Machine& m, Pc pc) {
 TCL_OUT_OF_LINE(Join)
 TCL_OUT_OF_LINE(MakeList)
 TCL_OUT_OF_LINE(AddWord)
+TCL_OUT_OF_LINE(AddEntry)
+TCL_OUT_OF_LINE(TryLinkIn)
+TCL_OUT_OF_LINE(BindDict)
+TCL_OUT_OF_LINE(UnbindDict)
 TCL_OUT_OF_LINE(Store)
 TCL_OUT_OF_LINE(CheckLimits)
 TCL_OUT_OF_LINE(Fail)
@@ -214,7 +245,6 @@ TCL_OUT_OF_LINE(ReadHeld)
 TCL_OUT_OF_LINE(Release)
 TCL_OUT_OF_LINE(Reraise)
 TCL_OUT_OF_LINE(Switch)
-TCL_OUT_OF_LINE(BeginList)
 TCL_OUT_OF_LINE(BeginDict)
 TCL_OUT_OF_LINE(TakeRest)
 TCL_OUT_OF_LINE(NextEntry)

@@ -1,4 +1,5 @@
 // The instructions that raise and handle errors and other codes.
+#include "interp/vm/dict_binding.h"
 #include "interp/vm/held_result.h"
 #include "interp/vm/return_options.h"
 #include "interp/vm/slow_operands.h"
@@ -7,18 +8,27 @@
 namespace tcl {
 namespace {
 
-// A HeldResult in a temporary. It is the cached form of an empty string, which
-// no script sees.
-struct HeldForm final : RefCounted {
-  HeldForm(Interp& in, Code code) : held(in, code) {}
+// A T in a temporary, as the cached form of an empty string that no script
+// sees.
+template <typename T>
+struct Box final : RefCounted {
+  explicit Box(T of_content) : content(std::move(of_content)) {}
 
-  const HeldResult held;
+  const T content;
 };
+
+template <typename T>
+Value Boxed(T content) {
+  const Ref<Box<T>> box = New<Box<T>>(std::move(content));
+  Value value = Value::Empty();
+  value.Cache(box.get());
+  return value;
+}
 
 // Returns what Hold put in a temporary, or null if it left a plain result.
 const HeldResult* HeldIn(const Value& temporary) {
-  const HeldForm* form = temporary.cached<HeldForm>();
-  return form == nullptr ? nullptr : &form->held;
+  const auto* box = temporary.cached<Box<HeldResult>>();
+  return box == nullptr ? nullptr : &box->content;
 }
 
 // Raises a code that was caught earlier. An error's errorInfo is complete, so
@@ -65,10 +75,7 @@ Pc Hold(Activation& act, Pc pc) {
   const Code code = std::exchange(act.status, kOk);
   if (pc->n != 0 && code == kOk && !in.completion.has_details) return pc + 1;
   if (code == kOk && pc->b != kNoOperand) in.Ok(std::move(m.Register(pc->b)));
-  const Ref<HeldForm> form = New<HeldForm>(in, code);
-  Value box = Value::Empty();
-  box.Cache(form.get());
-  m.Register(pc->a) = std::move(box);
+  m.Register(pc->a) = Boxed(HeldResult(in, code));
   return pc + 1;
 }
 
@@ -98,6 +105,25 @@ Pc Reraise(Activation& act, Pc pc) {
   const HeldResult* held = HeldIn(m.Register(pc->b));
   return RaiseAgain(
       act, (held != nullptr ? *held : plain).Supersede(act.in, act.status));
+}
+
+Pc BindDict(Activation& act, Pc pc) {
+  const Machine m = At(act, pc);
+  Interp& in = act.in;
+  const StackWords words(in.stack.registers, pc->c);
+  TCL_OR_RAISE(act, ReadAll(m, pc->b, words.words()));
+  DictBinding binding;
+  TCL_OR_RAISE(act, pc->n != 0 ? binding.BindKeys(in, words.words())
+                               : binding.BindAll(in, words.words()));
+  m.Register(pc->a) = Boxed(std::move(binding));
+  return pc + 1;
+}
+
+Pc UnbindDict(Activation& act, Pc pc) {
+  const Machine m = At(act, pc);
+  const Value box = std::move(m.Register(pc->b));
+  TCL_OR_RAISE(act, box.cached<Box<DictBinding>>()->content.WriteBack(act.in));
+  return act.status == kOk ? pc + 1 : RaiseAgain(act, act.status);
 }
 
 }  // namespace tcl

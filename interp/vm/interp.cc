@@ -10,6 +10,7 @@ namespace tcl {
 
 Interp::Interp(VmRuntime& runtime, Interp* parent_interp)
     : parent(parent_interp),
+      absolute_stamp(runtime.NewId()),
       code_epoch(2 * runtime.NewId()),
       runtime_(runtime),
       global_namespace_(New<Namespace>(*this, nullptr, "")),
@@ -57,7 +58,16 @@ void Interp::Discard() noexcept {
 }
 
 void Interp::SwapStack(CallStack& other) noexcept {
-  std::swap<CallState>(stack, other);
+  // Field by field, since wide loads would have to wait for the narrow stores
+  // that have just been made.
+  std::swap(stack.top, other.top);
+  std::swap(stack.frame, other.frame);
+  std::swap(stack.depth, other.depth);
+  std::swap(stack.outer_depth, other.outer_depth);
+  std::swap(stack.coroutine, other.coroutine);
+  std::swap(stack.yield_barriers, other.yield_barriers);
+  std::swap(stack.has_native_stack, other.has_native_stack);
+  std::swap(stack.checked_invalidations, other.checked_invalidations);
   stack.registers.Swap(other.registers);
   if (stack.checked_invalidations != invalidations) DeoptimizeStaleCode(*this);
 }

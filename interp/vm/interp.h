@@ -231,6 +231,9 @@ class Interp final : public RefCounted {
   // What kTailcall stands for: the name of a namespace, followed by the words
   // of a command.
   List tailcall;
+  // The Namespace::lookup_stamp of absolute names, which mean the same in every
+  // namespace.
+  const uint64_t absolute_stamp;
   // Bytecode is valid only if its `epoch` equals this. It is odd while there
   // are step traces.
   uint64_t code_epoch;

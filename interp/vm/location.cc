@@ -40,6 +40,9 @@ Location Narrow(const Location& origin, int lines_before, size_t offset,
 // a braced part of it. `start` is the location of the word's own text.
 std::optional<Location> FindInWord(const Token& word, Location start,
                                    std::string_view wanted) {
+  if (word.descendants == 1 && (&word)[1].kind == Token::kText &&
+      (&word)[1].text == wanted)
+    return start;
   String text;
   for (const Token& part : word.children()) {
     AppendLiteralPart(part, &text);

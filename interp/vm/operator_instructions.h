@@ -221,7 +221,17 @@ TCL_INLINE Pc DoBitOr(Machine& m, Pc pc) {
 TCL_INLINE Pc DoBitXor(Machine& m, Pc pc) {
   return Arithmetic<Bitwise<std::bit_xor<>>>(m, pc);
 }
-TCL_INLINE Pc DoBinary(Machine& m, Pc pc) { return BinarySlow(*m.act, pc); }
+
+TCL_INLINE Pc DoBinary(Machine& m, Pc pc) {
+  const Value& left = m.Peek(pc->b);
+  const Value& right = m.Peek(pc->c);
+  if (static_cast<Operator>(pc->n) != Operator::kStringEqual || !left || !right)
+    return BinarySlow(*m.act, pc);
+  const bool is_same = left == right;
+  m.Consume(pc->b);
+  m.Consume(pc->c);
+  return m.Result(pc, Value::Bool(is_same));
+}
 
 // Evaluates a sum of products in native doubles, without packing the partial
 // results into Values. A NaN propagates, so one check at the end is enough.

@@ -21,7 +21,7 @@ struct RegisterStack::Chunk {
 void RegisterStack::AddChunk(size_t bytes) {
   if (spare_ == nullptr || spare_->size < bytes) {
     // The first chunk is small, since each coroutine has one.
-    constexpr size_t kSmallest = 736;
+    constexpr size_t kSmallest = 424;
     constexpr size_t kLargest = size_t{64} << 10;
     const size_t size = std::max(
         bytes, std::clamp<size_t>(2 * (end_ - begin_), kSmallest, kLargest));

@@ -37,6 +37,13 @@ TCL_INLINE Code Read(const Machine& m, Operand operand, Value* value) {
   return kOk;
 }
 
+// Reads the operands that start at `first` in Bytecode::operand_lists.
+inline Code ReadAll(const Machine& m, uint32_t first, std::span<Value> values) {
+  const Operand* operand = m.act->code->operand_lists.data() + first;
+  for (Value& value : values) TCL_TRY(Read(m, *operand++, &value));
+  return kOk;
+}
+
 }  // namespace tcl
 
 #endif  // INTERP_VM_SLOW_OPERANDS_H_

@@ -1,6 +1,7 @@
 #include "interp/vm/slow_paths.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "interp/value/glob.h"
 #include "interp/value/number.h"
@@ -14,12 +15,6 @@
 namespace tcl {
 namespace {
 
-Code ReadAll(const Machine& m, uint32_t first, std::span<Value> values) {
-  const Operand* operand = m.act->code->operand_lists.data() + first;
-  for (Value& value : values) TCL_TRY(Read(m, *operand++, &value));
-  return kOk;
-}
-
 // Raises an operator's error. If tclsh would have folded the operation at
 // compile time (the instruction's operand `d` is then set), errorInfo has
 // already begun when the error is raised, so the command is logged as "invoked
@@ -27,6 +22,18 @@ Code ReadAll(const Machine& m, uint32_t first, std::span<Value> values) {
 Pc RaiseFromOperator(Activation& act, Pc pc) {
   if (pc->d != 0) act.in.AddErrorInfo("");
   return Raise(act, kError);
+}
+
+// Ends a Try instruction that links the empty local b to the variable in
+// `slot`, which may be null, and returns that variable. Returns null and does
+// nothing unless the slot has a Var that is not itself a link.
+Var* LinkTo(const Machine& m, Pc pc, const Slot* slot) {
+  if (slot == nullptr || !slot->has_var() || slot->var()->link != nullptr)
+    return nullptr;
+  m.Local(pc->b).set_var(slot->var());
+  m.Consume(pc->c);
+  m.Consume(pc->d);
+  return slot->var();
 }
 
 // Like Frame::FindRegister, through the site's cache.
@@ -77,6 +84,49 @@ Slot* ResolveSite(Activation& act, VariableSite& site) {
       site.kind == VariableSite::kPlain ? frame.variable_key : frame.ns->id;
   site.epoch = runtime.variable_epoch;
   return site.slot = slot;
+}
+
+Pc TryUpvarSlow(Activation& act, Pc pc) {
+  const Machine m = At(act, pc);
+  const Value& name = m.Peek(pc->c);
+  const Value one = Value::SmallInt(1);
+  const Value& level = pc->d == kNoOperand ? one : m.Peek(pc->d);
+  if (!name || !level || m.Register(pc->b)) return pc + 1;
+  Frame* frame = level.is_small_int() ? act.frame
+                 : level == "#0"      ? &act.in.global_frame()
+                                      : nullptr;
+  if (level.is_small_int()) {
+    if (level.small_int() < 1 || level.small_int() > frame->level)
+      return pc + 1;
+    const int64_t wanted = frame->level - level.small_int();
+    while (frame->level > wanted) frame = frame->caller;
+  }
+  if (frame == nullptr) return pc + 1;
+  Slot* slot = frame->is_procedure() ? frame->FindRegister(name) : nullptr;
+  if (slot != nullptr) {
+    PromoteRegister(*slot);
+  } else {
+    slot = FindSlot(act.in, *frame, name, VarScope::kFrame);
+  }
+  return LinkTo(m, pc, slot) != nullptr ? pc + 2 : pc + 1;
+}
+
+Pc TryLinkIn(Activation& act, Pc pc) {
+  const Machine m = At(act, pc);
+  const Value& name = m.Peek(pc->c);
+  if (!name || m.Register(pc->b)) return pc + 1;
+  if (pc->d == kNoOperand) {
+    Var* var =
+        LinkTo(m, pc, FindSlot(act.in, *act.frame, name, VarScope::kNamespace));
+    if (var == nullptr) return pc + 1;
+    var->is_declared = true;
+    return pc + 2;
+  }
+  const Value& ns_name = m.Peek(pc->d);
+  Namespace* ns = ns_name ? FindNamespaceCached(act.in, ns_name) : nullptr;
+  return ns != nullptr && LinkTo(m, pc, ns->variables.Find(name)) != nullptr
+             ? pc + 2
+             : pc + 1;
 }
 
 Pc MoveSlow(Activation& act, Pc pc) {
@@ -145,20 +195,52 @@ Pc AddWord(Activation& act, Pc pc) {
   const Machine m = At(act, pc);
   Value word;
   TCL_OR_RAISE(act, Read(m, pc->b, &word));
-  List& words = *ToMutableList(&m.Register(pc->a));
-  if (pc->n == 0) {
-    words.Append(std::move(word));
-    return pc + 1;
-  }
   List elements;
-  if (GetList(act.in, word, &elements) != kOk) {
+  if (pc->n != 0 && GetList(act.in, word, &elements) != kOk) {
     if (act.code->kind == CodeKind::kTopLevel) {
       act.in.AddErrorInfo(Cat("\n    (expanding word ", pc->d, ')'));
     }
     return Raise(act, kError);
   }
-  words.AppendAll(elements.elements());
+  const Args added = pc->n != 0 ? elements.elements() : Args(&word, 1);
+  Value& target = m.Register(pc->a);
+  List fresh;
+  List& list = target.is_object() ? List::Of(target) : fresh;
+  if (list.empty() && !added.empty()) {
+    constexpr size_t kSpare = 3;  // For a later word that is expanded.
+    list.Reserve(added.size() + pc->c + kSpare);
+  }
+  if (pc->n == 0) {
+    list.Append(std::move(word));
+  } else {
+    for (const Value& element : added) list.Append(element);
+  }
+  if (!fresh.empty()) target = std::move(fresh).ToValue();
   return pc + 1;
+}
+
+Pc AddEntry(Activation& act, Pc pc) {
+  const Machine m = At(act, pc);
+  Value key;
+  TCL_OR_RAISE(act, Read(m, pc->b, &key));
+  ToMutableDict(&m.Register(pc->a))->Put(key, std::move(m.Register(pc->c)));
+  return pc + 1;
+}
+
+Pc JumpIfNotNumber(Activation& act, Pc pc) {
+  const Machine m = At(act, pc);
+  const Value& value = m.Register(pc->b);
+  // Parsing a longer text would cost more than it saves.
+  const bool is_short = !value.is_object() || value.object()->size <= kLongText;
+  const NumberKind kind = is_short && value.form() <= Form::kDouble
+                              ? Classify(value)
+                              : NumberKind::kNone;
+  // A double loses digits in text if `tcl_precision` is set.
+  const bool is_number =
+      kind == NumberKind::kInt ||
+      (kind == NumberKind::kDouble && std::isfinite(DoubleOf(value)) &&
+       m.runtime.precision.digits == 0);
+  return is_number ? pc + 1 : m.Jump(pc);
 }
 
 Pc Store(Activation& act, Pc pc) {
@@ -214,19 +296,26 @@ Pc Switch(Activation& act, Pc pc) {
   return m.Jump(pc);
 }
 
-// The iteration holds an unshared value, so that the loop's body cannot convert
-// it to another form.
 Pc BeginList(Activation& act, Pc pc) {
   const Machine m = At(act, pc);
   Value value;
   TCL_OR_RAISE(act, Read(m, pc->b, &value));
-  if (!value.is_sole_owner() || value.form() != Form::kList) {
-    List* list = nullptr;
-    TCL_OR_RAISE(act, GetMutableList(act.in, &value, &list));
+  if (value.form() != Form::kList) {
+    List list;
+    TCL_OR_RAISE(act, GetList(act.in, value, &list));
+    if (value.form() != Form::kList) value = std::move(list).ToValue();
   }
   m.Register(pc->a) = std::move(value);
   m.Register(pc->a + kOperandSize) = Value::SmallInt(0);
   return pc + 1;
+}
+
+Args RestoreList(Value& iterated) {
+  // The new value is not shared, so it cannot be converted again.
+  List list;
+  ToList(iterated, &list);
+  iterated = std::move(list).ToValue();
+  return iterated.is_object() ? List::Of(iterated).elements() : Args();
 }
 
 Pc BeginDict(Activation& act, Pc pc) {
@@ -242,12 +331,12 @@ Pc BeginDict(Activation& act, Pc pc) {
 
 Pc TakeRest(Activation& act, Pc pc) {
   const Machine m = At(act, pc);
-  Value rest = std::move(m.Register(pc->b));
-  List& list = List::Of(rest);
+  Value iterated = std::move(m.Register(pc->b));
+  const Args elements = IteratedElements(iterated);
   const auto taken =
       static_cast<size_t>(m.Register(pc->b + kOperandSize).small_int());
-  if (taken >= list.size()) return m.Result(pc, Value::Empty());
-  return m.Result(pc, List(list.elements().subspan(taken)).ToValue());
+  if (taken >= elements.size()) return m.Result(pc, Value::Empty());
+  return m.Result(pc, List(elements.subspan(taken)).ToValue());
 }
 
 Pc NextEntry(Activation& act, Pc pc) {

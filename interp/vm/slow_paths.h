@@ -20,11 +20,25 @@ const Instruction* StoreSlow(Activation& act, const Instruction* pc, Operand to,
 // Returns its slot, or null if it does not exist. Runs no Tcl code.
 Slot* ResolveSite(Activation& act, VariableSite& site);
 
+// Returns the elements that a list iterator walks. It shares its value, which
+// other code may have converted to another form meanwhile.
+Args RestoreList(Value& iterated);
+inline Args IteratedElements(Value& iterated) {
+  if (iterated.form() == Form::kList) [[likely]] {
+    return List::Of(iterated).elements();
+  }
+  return iterated.is_object() ? RestoreList(iterated) : Args();
+}
+
 const Instruction* MoveSlow(Activation& act, const Instruction* pc);
 const Instruction* LoadSlow(Activation& act, const Instruction* pc);
 const Instruction* Join(Activation& act, const Instruction* pc);
 const Instruction* MakeList(Activation& act, const Instruction* pc);
 const Instruction* AddWord(Activation& act, const Instruction* pc);
+const Instruction* AddEntry(Activation& act, const Instruction* pc);
+const Instruction* JumpIfNotNumber(Activation& act, const Instruction* pc);
+const Instruction* TryUpvarSlow(Activation& act, const Instruction* pc);
+const Instruction* TryLinkIn(Activation& act, const Instruction* pc);
 const Instruction* Store(Activation& act, const Instruction* pc);
 const Instruction* CheckLimits(Activation& act, const Instruction* pc);
 const Instruction* JumpIfSlow(Activation& act, const Instruction* pc);
@@ -47,6 +61,8 @@ const Instruction* Hold(Activation& act, const Instruction* pc);
 const Instruction* ReadHeld(Activation& act, const Instruction* pc);
 const Instruction* Release(Activation& act, const Instruction* pc);
 const Instruction* Reraise(Activation& act, const Instruction* pc);
+const Instruction* BindDict(Activation& act, const Instruction* pc);
+const Instruction* UnbindDict(Activation& act, const Instruction* pc);
 
 // Calls, in call_paths.cc. These may push or pop entries, so the caller must
 // then call Machine::Resume.

@@ -8,6 +8,7 @@
 #include "interp/runtime/runtime.h"
 #include "interp/value/memory.h"
 #include "interp/vm/namespaces/recent_names.h"
+#include "interp/vm/recent_texts.h"
 
 namespace tcl {
 
@@ -33,7 +34,16 @@ class VmRuntime : public Runtime {
       recent_names_ = New<RecentNames>();
     return recent_names_.get();
   }
-  void ClearRecentNames() {
+  // The same for the cache of literals and scripts.
+  RecentTexts* recent_texts() {
+    constexpr int kWorthwhile = 256;
+    if (!recent_texts_ && ++text_lookups_ > kWorthwhile)
+      recent_texts_ = New<RecentTexts>();
+    return recent_texts_.get();
+  }
+  void ClearCaches() {
+    recent_texts_ = nullptr;
+    text_lookups_ = 0;
     recent_names_ = nullptr;
     name_lookups_ = 0;
   }
@@ -44,6 +54,8 @@ class VmRuntime : public Runtime {
   // Changes whenever a name may start to mean a different namespace variable.
   // That invalidates every inline cache of a variable's slot.
   uint64_t variable_epoch = 1;
+  // Changes whenever a namespace loses its name.
+  uint64_t namespace_epoch = 1;
   // The dirty flag for saved state other than variables. MarkStructureDirty
   // sets it, and saving the session's changes clears it.
   bool is_structure_dirty = true;
@@ -56,6 +68,8 @@ class VmRuntime : public Runtime {
   uint64_t last_id_ = 0;
   Ref<RecentNames> recent_names_;
   int name_lookups_ = 0;
+  Ref<RecentTexts> recent_texts_;
+  int text_lookups_ = 0;
 };
 
 }  // namespace tcl

@@ -1,6 +1,7 @@
 // Commands that evaluate their arguments, and `exit`.
 #include "interp/commands/core/families.h"
 #include "interp/io/channels/channel_registry.h"
+#include "interp/vm/callback.h"
 #include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
@@ -10,7 +11,7 @@ namespace tcl {
 namespace {
 
 Code EvalCommand(Interp& in, Args args) {
-  return StartBody(in, ScriptOf(args.subspan(1)), "\"eval\" body");
+  return StartBody(in, JoinScript(args.subspan(1)), "\"eval\" body");
 }
 
 Code ExprCommand(Interp& in, Args args) {
@@ -26,7 +27,7 @@ Code UplevelCommand(Interp& in, Args args) {
   const Args words = args.subspan(is_level ? 2 : 1);
   if (words.empty()) return in.WrongArgs(args.first(1), kUplevelUsage);
   in.stack.frame = frame;
-  return StartBody(in, ScriptOf(words), "\"uplevel\" body");
+  return StartBody(in, JoinScript(words), "\"uplevel\" body");
 }
 
 Code ExitCommand(Interp& in, Args args) {

@@ -105,10 +105,9 @@ Code EvalInNamespace(Interp& in, Namespace& ns, Args args, const Value& script,
 }
 
 Code NamespaceEval(Interp& in, Args args) {
-  Namespace* ns = nullptr;
-  TCL_TRY(EnsureNamespace(in, args[1].str(), &ns));
-  if (args.size() == 3) return EvalInNamespace(in, *ns, args, args[2], "eval");
-  return EvalInNamespace(in, *ns, args, Concat(args.subspan(2)), "eval");
+  Namespace* ns = FindNamespaceCached(in, args[1]);
+  if (ns == nullptr) TCL_TRY(EnsureNamespace(in, args[1].str(), &ns));
+  return EvalInNamespace(in, *ns, args, JoinScript(args.subspan(2)), "eval");
 }
 
 Code NamespaceExists(Interp& in, Args args) {

@@ -219,6 +219,11 @@ Code ArraySet(Interp& in, Args args) {
     return VarError(in, "set", name, kNotArray,
                     {"TCL", "LOOKUP", "VARNAME", args[1].str()});
   }
+  // Where tclsh compiles the command, it makes the array before anything else.
+  if ((found.var->value || found.var->is_element) &&
+      IsCompiledLocal(in, args[1]))
+    return VarError(in, "array set", name, kNotArray,
+                    {"TCL", "WRITE", "ARRAY"});
   List pairs;
   if (args[2].form() == Form::kDict && !args[2].has_string()) {
     pairs = Dict::Of(args[2]).ToList();

@@ -6,7 +6,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/control.h"
 #include "interp/vm/convert.h"
-#include "interp/vm/dict_path.h"
+#include "interp/vm/dict_binding.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/variables/variables.h"
@@ -156,99 +156,23 @@ Code FilterCommand(Interp& in, Args args) {
       dict, type == Type::kKey ? &Entry::key : &Entry::value, args.subspan(3)));
 }
 
-// Reads the dictionary that `path` leads to in a variable.
-Code GetNestedDict(Interp& in, const VarName& name, Args path, Dict* dict) {
-  Value root;
-  Value found;
-  TCL_TRY(GetVar(in, name, &root));
-  TCL_TRY(FollowKeys(in, root, path, MissingKey::kIsError, &found));
-  return GetDict(in, found, dict);
-}
-
-// An UpdateFunction. The first operand is a list of keys that leads to a nested
-// dictionary, and the rest are pairs of a key and its new value. A key that is
-// paired with no value is removed.
-Code StoreEntries(Interp& in, Value& target, Args operands) {
-  if (!target) target = Value::Empty();
-  List keys;
-  TCL_TRY(GetList(in, operands[0], &keys));
-  Args path = keys.elements();
-  DictEditor dict;
-  TCL_TRY(OpenNestedDict(in, &target, &path, MissingKey::kIsError, &dict));
-  for (size_t i = 1; i < operands.size(); i += 2) {
-    Poll();
-    if (operands[i + 1]) {
-      dict.Put(operands[i], operands[i + 1]);
-    } else {
-      dict.Erase(operands[i]);
-    }
-  }
-  return kOk;
-}
-
-Code KeepValue(Interp& /*in*/, Value& target, Args /*operands*/) {
-  if (!target) target = Value::Empty();
-  return kOk;
-}
-
-// Copies variables back into the dictionary at `path` in the variable `name`,
-// unless that no longer exists. `bindings` has pairs of a key and a variable's
-// name.
-Code WriteBack(Interp& in, const VarName& name, Args path, Args bindings) {
-  Vector<Value> operands;
-  bool is_changed = !path.empty();
-  {
-    const Value root = FindVar(in, name);
-    if (!root) return kOk;
-    Value found;
-    TCL_TRY(FollowKeys(in, root, path, MissingKey::kIsAllowed, &found));
-    if (!found) return kOk;
-    Dict dict;
-    TCL_TRY(GetDict(in, found, &dict));
-    operands.reserve(1 + bindings.size());
-    operands.push_back(List(path).ToValue());
-    for (size_t i = 0; i < bindings.size(); i += 2) {
-      Poll();
-      operands.push_back(bindings[i]);
-      operands.push_back(FindVar(in, bindings[i + 1]));
-      is_changed =
-          is_changed || operands.back() || dict.Find(bindings[i]) != nullptr;
-    }
-  }
-  return UpdateVar(in, name, UpdateRead::kNone,
-                   is_changed ? StoreEntries : KeepValue, operands);
-}
-
 // Waits for the body of `dict update` or `dict with`, and writes the variables
 // back however it ends.
-class BoundEntries final : public Continuation {
+class BoundBody final : public Continuation {
  public:
-  BoundEntries(std::string_view subcommand, const Value& name, Args path,
-               List bindings)
-      : subcommand_(subcommand),
-        name_(name),
-        path_(path),
-        bindings_(std::move(bindings)) {}
+  BoundBody(std::string_view subcommand, DictBinding binding)
+      : subcommand_(subcommand), binding_(std::move(binding)) {}
 
   Code Resume(Interp& in, Code code) override {
     if (code == kError && !in.completion.is_logged)
       in.AddErrorInfo(Cat("\n    (body of \"dict ", subcommand_, "\")"));
-    return End(in, in.is_unwinding || TryWriteBack(in) ? code : kError);
+    return End(
+        in, in.is_unwinding || binding_.WriteBack(in) == kOk ? code : kError);
   }
 
  private:
-  // Preserves the interpreter's completion, unless it fails.
-  bool TryWriteBack(Interp& in) const {
-    SavedCompletion saved(in);
-    if (WriteBack(in, name_, path_, bindings_.elements()) == kOk) return true;
-    saved.Dismiss();
-    return false;
-  }
-
   const std::string_view subcommand_;
-  const Value& name_;
-  const Args path_;
-  const List bindings_;
+  const DictBinding binding_;
 };
 
 constexpr std::string_view kUpdateUsage =
@@ -256,37 +180,16 @@ constexpr std::string_view kUpdateUsage =
 
 Code UpdateCommand(Interp& in, Args args) {
   if (args.size() % 2 == 0) return in.WrongArgs(args.first(1), kUpdateUsage);
-  const Args bindings = args.subspan(2, args.size() - 3);
-  {
-    Dict dict;
-    TCL_TRY(GetNestedDict(in, args[1], {}, &dict));
-    for (size_t i = 0; i < bindings.size(); i += 2) {
-      Poll();
-      const Value* value = dict.Find(bindings[i]);
-      TCL_TRY(value != nullptr
-                  ? SetVar(in, bindings[i + 1], *value)
-                  : UnsetVar(in, bindings[i + 1], /*must_exist=*/false));
-    }
-  }
-  Push<BoundEntries>(in, "update", args[1], Args(), List(bindings));
+  DictBinding binding;
+  TCL_TRY(binding.BindKeys(in, args.subspan(1, args.size() - 2)));
+  Push<BoundBody>(in, "update", std::move(binding));
   return StartBody(in, args.back());
 }
 
 Code WithCommand(Interp& in, Args args) {
-  const Args path = args.subspan(2, args.size() - 3);
-  List bindings;
-  {
-    Dict dict;
-    TCL_TRY(GetNestedDict(in, args[1], path, &dict));
-    bindings.Reserve(2 * dict.size());
-    for (const Entry& entry : dict) {
-      Poll();
-      TCL_TRY(SetVar(in, entry.key, entry.value));
-      bindings.Append(entry.key);
-      bindings.Append(entry.key);
-    }
-  }
-  Push<BoundEntries>(in, "with", args[1], path, std::move(bindings));
+  DictBinding binding;
+  TCL_TRY(binding.BindAll(in, args.subspan(1, args.size() - 2)));
+  Push<BoundBody>(in, "with", std::move(binding));
   return StartBody(in, args.back());
 }
 

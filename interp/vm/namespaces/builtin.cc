@@ -16,6 +16,9 @@ constexpr size_t kMaxNamespaces = 64;
 using Member = BuiltinNamespace::Member;
 
 bool IsBefore(const Member& member, std::string_view tail) {
+  // Most comparisons are decided by the first character.
+  if (!tail.empty() && member.tail[0] != tail[0])
+    return member.tail[0] < tail[0];
   return member.tail < tail;
 }
 

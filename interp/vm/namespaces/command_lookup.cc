@@ -15,14 +15,15 @@ struct CommandName final : RefCounted {
 bool IsStillValid(const CachedCommand& known, const Interp& in,
                   const Namespace& context) {
   return known.command->version == known.version &&
-         (known.stamp == 0 ? &known.command->ns->interp == &in
-                           : known.stamp == context.lookup_stamp);
+         (known.stamp == in.absolute_stamp ||
+          known.stamp == context.lookup_stamp);
 }
 
 CachedCommand MakeCacheEntry(Command* command, const Value& name,
                              const Namespace& context) {
   return {command, command->version,
-          name.str().starts_with("::") ? 0 : context.lookup_stamp};
+          name.str().starts_with("::") ? context.interp.absolute_stamp
+                                       : context.lookup_stamp};
 }
 
 Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {

@@ -72,6 +72,7 @@ void DeleteContents(Interp& in, Namespace& ns) {
       DeleteNamespace(in, *child);
       // A child that an outer call is already deleting is still in the table.
       if (child->parent == &ns) {
+        ++in.runtime().namespace_epoch;
         child->parent = nullptr;
         ns.children.Erase(child->name);
       }
@@ -280,6 +281,7 @@ void Namespace::Unlink() noexcept {
   // Invalidate the cached lookups of names that resolved through this
   // namespace.
   ++interp.runtime().variable_epoch;
+  ++interp.runtime().namespace_epoch;
   ForEachInTree(*this, [](Namespace& ns) {
     for (auto& command : ns.commands) ++command.value->version;
   });
@@ -302,7 +304,9 @@ void Namespace::Discard() noexcept {
     children.Erase(child->name);
     child->Discard();
   }
-  ++VmRuntime::Current().variable_epoch;
+  VmRuntime& runtime = VmRuntime::Current();
+  ++runtime.variable_epoch;
+  ++runtime.namespace_epoch;
   DiscardVariables(&variables);
   LeavePath();
   export_patterns = {};
@@ -350,8 +354,28 @@ Namespace* FindNamespace(Interp& in, std::string_view name) {
   return where.ns->FindChild(where.tail);
 }
 
+Namespace* FindNamespaceCached(Interp& in, const Value& name) {
+  VmRuntime& runtime = in.runtime();
+  const std::string_view text = name.str();
+  RecentNames* recent =
+      text.size() <= kLongText ? runtime.recent_names() : nullptr;
+  if (recent == nullptr) return FindNamespace(in, text);
+  const uint64_t context =
+      (text.starts_with("::") ? in.global_namespace() : in.current_namespace())
+          .id;
+  RecentNames::NamespaceEntry& entry =
+      recent->namespaces[name.hash() % RecentNames::kSize];
+  if (entry.epoch == runtime.namespace_epoch && entry.context == context &&
+      entry.name == name) {
+    return entry.ns;
+  }
+  Namespace* ns = FindNamespace(in, text);
+  if (ns != nullptr) entry = {name, context, ns, runtime.namespace_epoch};
+  return ns;
+}
+
 Code GetNamespace(Interp& in, const Value& name, Namespace** ns) {
-  *ns = FindNamespace(in, name.str());
+  *ns = FindNamespaceCached(in, name);
   if (*ns != nullptr) return kOk;
   String message = Cat("namespace \"", name, "\" not found");
   if (!name.str().starts_with("::")) {

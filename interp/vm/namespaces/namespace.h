@@ -172,6 +172,8 @@ QualifiedName ResolveName(Interp& in, std::string_view name, Namespace& context,
 
 // Returns the namespace that `name` means in the current one, or null.
 Namespace* FindNamespace(Interp& in, std::string_view name);
+// Like FindNamespace, for a name that is likely to be used again.
+Namespace* FindNamespaceCached(Interp& in, const Value& name);
 // Like FindNamespace, but fails with `namespace "x" not found in "::y"`.
 Code GetNamespace(Interp& in, const Value& name, Namespace** ns);
 // Finds or creates a namespace, as `namespace eval` does.

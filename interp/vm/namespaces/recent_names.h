@@ -19,10 +19,10 @@ namespace tcl {
 struct CachedCommand {
   Ref<Command> command;
   uint32_t version = 0;
-  uint64_t stamp = 0;  // 0 if the name means the same from every namespace.
+  uint64_t stamp = 0;  // For an absolute name, Interp::absolute_stamp instead.
 };
 
-// Two direct-mapped caches, indexed by the hash of the name.
+// Direct-mapped caches, indexed by the hash of the name.
 struct RecentNames final : RefCounted {
   static constexpr size_t kSize = 128;
 
@@ -41,6 +41,14 @@ struct RecentNames final : RefCounted {
     Value tail;
   };
 
+  struct NamespaceEntry {
+    Value name;
+    uint64_t context = 0;  // The id of the namespace where the search began.
+    Namespace* ns = nullptr;
+    uint64_t epoch = 0;  // VmRuntime::namespace_epoch.
+  };
+
+  NamespaceEntry namespaces[kSize];
   CommandEntry commands[kSize];
   VariableEntry variables[kSize];
 };

@@ -29,6 +29,10 @@ Code VarError(Interp& in, std::string_view verb, const VarName& name,
               std::string_view reason,
               std::initializer_list<std::string_view> code);
 
+// Whether a procedure's own bytecode has called the running built-in as an
+// inlined command, and has a register for `name`.
+bool IsCompiledLocal(Interp& in, const Value& name);
+
 // Whether the array, namespace or frame that held `var` is gone.
 inline bool IsDetached(const Var& var) {
   return var.table == nullptr && var.home == nullptr;

@@ -218,6 +218,13 @@ Slot* Frame::FindRegister(const Value& name) const {
   return index == nullptr ? nullptr : &locals[*index];
 }
 
+bool IsCompiledLocal(Interp& in, const Value& name) {
+  if (in.stack.top->kind != StackEntry::Kind::kActivation) return false;
+  const auto& caller = *static_cast<const Activation*>(in.stack.top);
+  return caller.proc && caller.pc->op == Opcode::kCallBuiltin &&
+         caller.frame->FindRegister(name) != nullptr;
+}
+
 Slot* FindSlot(Interp& in, Frame& frame, const Value& name, VarScope scope) {
   if (frame.is_procedure() && scope == VarScope::kFrame) {
     if (Slot* slot = frame.FindRegister(name)) return slot;
