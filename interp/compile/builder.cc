@@ -110,6 +110,7 @@ uint32_t Builder::OperandList(std::span<const Operand> operands) {
 Operand Builder::AddLocal(const Value& name) {
   const int index = CheckedIndex(code_->local_names.size());
   code_->local_names.push_back(name);
+  ++code_->local_count;
   if (code_->local_indices.Find(name) == nullptr) {
     code_->local_indices[name] = index;
   }

@@ -38,7 +38,9 @@ struct CompileOptions {
 // The static details and inline cache of one call instruction.
 struct CallSite {
   Value name;  // Null if the first word is not a literal.
-  // The index of the first word in Bytecode::operand_lists.
+  // The words, in Bytecode::operand_lists. Compile sets the pointer from the
+  // index, once the lists have stopped moving.
+  const Operand* operands = nullptr;
   uint32_t first_operand = 0;
   // tclsh would inline this command, so its bodies must add no lines to
   // errorInfo.
@@ -169,6 +171,7 @@ class Bytecode final : public RefCounted {
   CodeKind kind = CodeKind::kScript;
   CompileOptions options;
   int temporary_count = 0;
+  int local_count = 0;  // The size of `local_names`.
   size_t parameter_count = 0;
 
   // The VM sets these three fields.

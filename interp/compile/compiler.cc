@@ -418,6 +418,8 @@ Ref<Bytecode> Compile(std::string_view source, CodeKind kind, Args parameters,
     compiler.CompileScript(source, result[0]);
   }
   compiler.Emit({.op = Opcode::kReturn, .a = 0, .b = result[0]});
+  for (CallSite& site : compiler.code().call_sites)
+    site.operands = &compiler.code().operand_lists[site.first_operand];
   Vector<Handler>& handlers = compiler.code().handlers;
   std::sort(handlers.begin(), handlers.end(),
             [](const Handler& a, const Handler& b) {

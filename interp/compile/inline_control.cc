@@ -369,6 +369,17 @@ bool InlineSwitch(Compiler& compiler, const Invocation& command) {
   return true;
 }
 
+bool InlineYield(Compiler& compiler, const Invocation& command) {
+  const Temporaries block(compiler, command.args.size() + 1);
+  Vector<Operand> operands = {compiler.NameOf(command)};
+  compiler.EvaluateAll(command.args, block[1], &operands);
+  compiler.EmitFastPath(
+      {.op = Opcode::kTryYield,
+       .b = command.args.empty() ? compiler.Constant("") : operands[1]},
+      command, operands, block);
+  return true;
+}
+
 constexpr Inliner kInliners[] = {
     {"break", InlineBreak},
     {"continue", InlineContinue},
@@ -382,6 +393,7 @@ constexpr Inliner kInliners[] = {
     {"tcl::dict::for", InlineDictLoop<false>},
     {"tcl::dict::map", InlineDictLoop<true>},
     {"while", InlineWhile},
+    {"yield", InlineYield},
 };
 
 }  // namespace

@@ -112,6 +112,7 @@ namespace tcl {
   X(TryStringLength, "oo--") /* a = [string length b] */ \
   X(TryStringIndex,  "ooo-") /* a = [string index b c] */ \
   X(TryStringRange,  "oooo") /* a = [string range b c d] */ \
+  X(TryYield,        "oo--") /* a = [yield b] */ \
   X(TryMath,         "oon-") /* a = the MathFunction c, of b */ \
   /* The compiler never emits these; only the VM uses them. */ \
   X(Interpret,       "----") /* Runs the command that starts here, from its text. */ \

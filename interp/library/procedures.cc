@@ -68,7 +68,7 @@ void LoadStartUpProcedures(Namespace& ns, std::string_view pattern) {
     if (procedure.defined != kAtStart) continue;
     const std::string_view tail = NameTail(procedure.name);
     if (!GlobMatch(pattern, tail)) continue;
-    const auto* member = BuiltinNamespace::Find(ns.builtins()->commands, tail);
+    const auto* member = ns.builtins()->commands.Find(tail);
     if (member != nullptr && member->command != nullptr &&
         member->command->name == procedure.name) {
       ns.FindCommand(tail);

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "interp/value/utf8.h"
-#include "interp/vm/activation.h"
 #include "interp/vm/control.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/enter.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/proc.h"
 #include "interp/vm/variables/variables.h"

@@ -3,6 +3,7 @@ cc_library(
     name = "oo",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
+    copts = ["-fno-tree-slp-vectorize"],  # As in //interp/vm.
     visibility = [
         "//interp:__pkg__",
         "//interp/commands/core:__pkg__",

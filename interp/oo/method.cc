@@ -7,8 +7,8 @@
 #include "interp/oo/chain.h"
 #include "interp/oo/object.h"
 #include "interp/value/text.h"
-#include "interp/vm/activation.h"
 #include "interp/vm/control.h"
+#include "interp/vm/enter.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/variables/variables.h"
 
@@ -81,6 +81,30 @@ Code StartForward(Interp& in, const Call& call, const List& prefix) {
                   {"TCL", "LOOKUP", "METHOD", words[1].str()});
 }
 
+[[gnu::noinline]] Code StartAnyMethod(Interp& in, Object& object, Args words,
+                                      bool is_public) {
+  const Ref<Chain> chain = words.size() > 1
+                               ? MethodChain(object, words[1], is_public)
+                               : NamelessChain(object, is_public);
+  if (!chain->has_target()) return NoMethodError(in, words);
+  // The name of a missing method is the first argument of `unknown`.
+  const size_t skip = chain->kind == Chain::Kind::kUnknown ? 1 : 2;
+  return StartCall(in, {object, *chain, 0, words, skip});
+}
+
+// Returns what MethodChain would, if that is in the cache, or else null.
+const Chain* CachedChain(const Object& object, const Value& name,
+                         bool is_public) {
+  if (!object.of_class) return nullptr;
+  const ChainCache& cache =
+      (object.own ? *object.own : *object.of_class).chains;
+  const Ref<Chain>* chain =
+      cache.epoch == object.foundation->epoch
+          ? cache.by_name[is_public][object.is_filtering].Find(name)
+          : nullptr;
+  return chain == nullptr ? nullptr : chain->get();
+}
+
 }  // namespace
 
 const Method& Call::method() const { return *chain.steps[index].method; }
@@ -148,7 +172,7 @@ void Method::CopyFrom(const Method& other) {
   native = other.native;
 }
 
-void Method::PlanLinks(const Frame& frame) const {
+[[gnu::noinline]] void Method::PlanLinks(const Frame& frame) const {
   Links plan = {.code_id = frame.code->id, .declared = declarer->variables};
   for (const Value& variable : plan.declared) {
     Slot* slot = frame.FindRegister(variable);
@@ -201,16 +225,16 @@ Code StartNext(Interp& in, const Call& call, size_t index, Args words,
   return StartCall(in, {call.object, call.chain, index, words, skip});
 }
 
-Code StartMethod(Interp& in, Object& object, Args words, bool is_public) {
-  const Ref<Chain> chain = words.size() > 1
-                               ? MethodChain(object, words[1], is_public)
-                               : NamelessChain(object, is_public);
-  if (!chain->has_target()) [[unlikely]] {
-    return NoMethodError(in, words);
-  }
-  // The name of a missing method is the first argument of `unknown`.
-  const size_t skip = chain->kind == Chain::Kind::kUnknown ? 1 : 2;
-  return StartCall(in, {object, *chain, 0, words, skip});
+// The whole path from the command to the body's activation is one function.
+[[gnu::flatten]] Code StartMethod(Interp& in, Object& object, Args words,
+                                  bool is_public) {
+  const Chain* chain =
+      words.size() > 1 ? CachedChain(object, words[1], is_public) : nullptr;
+  if (chain == nullptr || chain->kind != Chain::Kind::kMethod ||
+      !chain->steps[0].method->proc)
+    return StartAnyMethod(in, object, words, is_public);
+  return StartBodyOf(in, {object, *chain, 0, words, 2},
+                     *chain->steps[0].method);
 }
 
 const Call* CallOf(const Frame& frame) {
@@ -222,7 +246,8 @@ const Call* CallOf(const Frame& frame) {
   return &static_cast<const CallFrame*>(owner)->call;
 }
 
-VarRef ObjectVariable(Interp& in, Object& object, const Value& name) {
+[[gnu::noinline]] VarRef ObjectVariable(Interp& in, Object& object,
+                                        const Value& name) {
   VarRef var = EnsureNamespaceVar(in, *object.scope, name);
   while (var->link != nullptr) var = VarRef(var->link);
   if (var->ns != nullptr) var->is_declared = true;

@@ -166,6 +166,12 @@ void Object::OnNamespaceDelete(Interp& in) {
   if (my_ != nullptr) DeleteCommand(in, *my_);
 }
 
+void Object::TakeNameOfScope() {
+  if (ns != scope->parent || name != scope->name) return;
+  full_name_ = scope->full_name;
+  CacheCommandName(full_name_, *this);
+}
+
 void Object::OnRename(Interp& /*in*/) { full_name_ = Value(); }
 
 void Object::Clear() noexcept {
@@ -239,6 +245,7 @@ Code NewObject(Interp& in, Class& cls, const Value& name,
                              "STILLBORN");
   }
   (*object)->SetClass(cls);
+  if (!name) (*object)->TakeNameOfScope();
   if (is_class) (*object)->BecomeClass();
   return kOk;
 }

@@ -124,6 +124,9 @@ class Object final : public Command, public NamespaceOwner {
     if (!full_name_) full_name_ = FullName();
     return full_name_;
   }
+  // Prepares Name() for an object that was named after its namespace, so that
+  // calling it needs no lookup.
+  void TakeNameOfScope();
   Definitions& EnsureOwn();
 
   // These two run no Tcl code.

@@ -18,7 +18,7 @@ namespace {
 void MarkUsedBuiltins(Namespace& ns, Fields saved) {
   using Members = BuiltinNamespace::Members;
   const auto mark = [&](const Members& members, const Value& name) {
-    if (const auto* member = BuiltinNamespace::Find(members, name.str()))
+    if (const auto* member = members.Find(name.str()))
       ns.interp.MarkBuiltinUsed(member->number);
   };
   const BuiltinNamespace& builtins = *ns.builtins();
@@ -34,8 +34,7 @@ void MarkUsedBuiltins(Namespace& ns, Fields saved) {
 const BuiltinNamespace* BuiltinsOf(const Namespace& ns) {
   if (ns.is_global()) return ns.builtins();
   if (ns.parent->builtins() == nullptr) return nullptr;
-  const auto* member =
-      BuiltinNamespace::Find(ns.parent->builtins()->children, ns.name.str());
+  const auto* member = ns.parent->builtins()->children.Find(ns.name.str());
   return member == nullptr ? nullptr : member->child;
 }
 
@@ -196,7 +195,7 @@ class SessionLoader final : public Loader {
     command.name = std::move(name);
     command.ns = &ns;
     command.table = &table;
-    ns.OnCommandAdded(command.name.str());
+    ns.OnCommandAdded(command);
 
     for (Fields traces = saved.Nested(); traces.has_more();) {
       const Ref<CommandTrace> trace = New<CommandTrace>();

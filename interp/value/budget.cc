@@ -49,7 +49,8 @@ void* PreferHugePages(void* block, size_t bytes) {
   return block;
 }
 
-[[gnu::noinline]] void* AllocateFromSystem(Budget& budget, size_t size_class) {
+[[gnu::noinline]] void* ChargeAndAllocate(Budget& budget, size_t size_class) {
+  budget.Charge(Footprint(size_class));
   void* block = std::malloc(UsableSize(size_class));
   if (block == nullptr) {
     budget.Refund(Footprint(size_class));
@@ -64,8 +65,7 @@ void* PreferHugePages(void* block, size_t bytes) {
   if (bytes > kMaxAllocation) Budget::ThrowOutOfMemory();
   Budget& budget = *current_budget;
   budget.PollInPrimitive();
-  budget.Charge(Footprint(SizeClass(bytes)));
-  return AllocateFromSystem(budget, SizeClass(bytes));
+  return ChargeAndAllocate(budget, SizeClass(bytes));
 }
 
 }  // namespace
@@ -94,13 +94,15 @@ void Budget::ThrowOutOfMemory() { throw Stopped{Stopped::kMemoryLimit}; }
   }
   Budget& budget = *current_budget;
   const size_t size_class = SizeClass(bytes);
-  budget.Charge(Footprint(size_class));
-  if (Budget::SpareBlock* block = budget.spare_[size_class]) {
-    budget.spare_[size_class] = block->next;
-    budget.spare_bytes_ -= Footprint(size_class);
-    return block;
-  }
-  return AllocateFromSystem(budget, size_class);
+  const size_t footprint = Footprint(size_class);
+  Budget::SpareBlock* block = budget.spare_[size_class];
+  // The slow path is a tail call, so that the fast one needs no stack frame.
+  if (block == nullptr || budget.used_ + footprint > budget.memory_mark_)
+    return ChargeAndAllocate(budget, size_class);
+  budget.used_ += footprint;
+  budget.spare_[size_class] = block->next;
+  budget.spare_bytes_ -= footprint;
+  return block;
 }
 
 [[gnu::noinline]] void Deallocate(void* block, size_t bytes) noexcept {

@@ -135,7 +135,7 @@ class Budget {
   friend class DeferPolls;
   friend class ObjectDeleter;
 
-  static constexpr size_t kSizeClasses = 16;
+  static constexpr size_t kSizeClasses = 32;
   struct SpareBlock {
     SpareBlock* next;
   };

@@ -131,10 +131,16 @@ class Table {
 
   // Returns the keys in the order in which tclsh would list them.
   List KeysInTclOrder() const {
+    return KeysInTclOrder([](const Value& /*key*/) { return true; });
+  }
+  // The same, for only the keys that `wanted` accepts.
+  template <typename Predicate>
+  List KeysInTclOrder(const Predicate& wanted) const {
     Vector<AgedKey> keys;
     keys.reserve(size_);
     for (const Entry& entry : *this) {
-      keys.push_back({&entry.key, static_cast<int>(entry.generation)});
+      if (wanted(entry.key))
+        keys.push_back({&entry.key, static_cast<int>(entry.generation)});
     }
     return InTclOrder(keys, generation_);
   }

@@ -7,6 +7,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/code_cache.h"
 #include "interp/vm/control.h"
+#include "interp/vm/enter.h"
 #include "interp/vm/forwarding.h"
 #include "interp/vm/return_options.h"
 #include "interp/vm/unwind.h"
@@ -15,50 +16,6 @@
 
 namespace tcl {
 namespace {
-
-static_assert(sizeof(Slot) == sizeof(Value) && sizeof(Value) == kOperandSize);
-
-// Allocates `header` bytes on the register stack, followed by empty temporaries
-// and locals for `code`. Returns the start of the block, and sets `*registers`
-// to the first local.
-[[gnu::always_inline]] inline char* PushRegisters(Interp& in,
-                                                  const Bytecode& code,
-                                                  size_t header,
-                                                  Value** registers) {
-  const size_t count = code.temporary_count + code.local_names.size();
-  char* block = static_cast<char*>(
-      in.stack.registers.Push(header + count * sizeof(Value)));
-  auto* first = reinterpret_cast<Value*>(block + header);
-  // Clears two registers in each iteration. If `count` is odd, the last write
-  // goes before the array, into the header. That is safe because the caller
-  // constructs the header afterwards.
-  for (Value* end = first + count; end > first; end -= 2) {
-    new (end - 1) Value();
-    new (end - 2) Value();
-  }
-  *registers = first + code.temporary_count;
-  return block;
-}
-
-// Constructs the Activation at `block`, and makes it the top entry.
-[[gnu::always_inline]] inline Activation* Construct(char* block, Interp& in,
-                                                    Bytecode& code,
-                                                    Value* registers,
-                                                    Proc* proc) {
-  CallStack& stack = in.stack;
-  auto* activation =
-      new (block) Activation{{stack.top, stack.frame, stack.depth,
-                              StackEntry::Kind::kActivation, false},
-                             /*store_failed=*/false,
-                             in,
-                             &code,
-                             registers,
-                             code.instructions.data(),
-                             proc,
-                             kOk};
-  stack.top = activation;
-  return activation;
-}
 
 [[gnu::always_inline]] inline void Pop(Activation& activation) noexcept {
   CallStack& stack = activation.in.stack;
@@ -107,7 +64,7 @@ void FinishDeleting(Interp& in, Namespace& ns) {
 
 void PopProc(Activation& activation) noexcept {
   Frame& frame = *activation.frame;
-  std::destroy_n(frame.locals, frame.code->local_names.size());
+  std::destroy_n(frame.locals, frame.code->local_count);
   PopEmptyProc(activation);
 }
 
@@ -116,7 +73,7 @@ bool MayHaveTraces(const Var& var) { return var.traces || var.array; }
 // Whether leaving `frame` may need more than releasing its references: running
 // unset traces, passing on a `tailcall`, or deleting its namespace.
 [[gnu::always_inline]] inline bool NeedsFinishing(const Frame& frame) {
-  const size_t count = frame.code->local_names.size();
+  const size_t count = frame.code->local_count;
   for (const Slot& local : std::span(frame.locals, count)) {
     if (local.has_var() && local.var()->home == &local &&
         MayHaveTraces(*local.var())) {
@@ -124,51 +81,6 @@ bool MayHaveTraces(const Var& var) { return var.traces || var.array; }
     }
   }
   return frame.extras || !frame.ns->is_live();
-}
-
-// Returns how many of the first `words` were inserted by StartForwarding, over
-// any number of successive rewrites.
-size_t InsertedWords(Interp& in, Args words) {
-  ptrdiff_t count = 0;
-  ptrdiff_t growth = 0;  // The net number of words that later rewrites added.
-  while (const Rewrite* step = FindRewrite(in, words.data())) {
-    const auto inserted = static_cast<ptrdiff_t>(step->inserted);
-    count = std::max(count, inserted + growth);
-    growth += inserted - static_cast<ptrdiff_t>(step->removed);
-    words = step->original;
-  }
-  return count;
-}
-
-[[gnu::cold]] void WrongArgumentCount(Interp& in, const Proc& proc,
-                                      const ProcCall& call) {
-  String usage;
-  for (const Proc::Parameter& parameter : proc.parameters) {
-    if (!usage.empty()) usage += ' ';
-    if (parameter.default_value) {
-      AppendQuoted(Cat('?', parameter.name, '?'), /*is_first=*/true, &usage);
-    } else if (proc.is_variadic && &parameter == &proc.parameters.back()) {
-      usage += "?arg ...?";
-    } else {
-      AppendQuoted(parameter.name.str(), /*is_first=*/true, &usage);
-    }
-  }
-  const size_t inserted = InsertedWords(in, call.words);
-  if (inserted == 0 || (inserted < call.skip && !call.usage_name.empty())) {
-    const Value name = call.usage_name.empty()
-                           ? List(call.words.first(call.skip)).ToValue()
-                           : Value(call.usage_name);
-    in.WrongArgs({&name, 1}, usage);
-  } else {
-    // The usage omits the arguments that an alias or ensemble supplied, since
-    // the caller does not pass those.
-    const size_t supplied =
-        std::min(inserted - std::min(inserted, call.skip),
-                 proc.parameters.size() - (proc.is_variadic ? 1 : 0));
-    ListScanner scanner(usage);
-    for (size_t i = 0; i < supplied; ++i) scanner.Next();
-    in.WrongArgs(call.words.first(call.skip + supplied), scanner.rest());
-  }
 }
 
 // Converts the code with which a procedure's body ended to the code of the
@@ -239,65 +151,14 @@ Code FinishTopLevel(Activation& activation, Code code) {
   return code;
 }
 
-[[gnu::always_inline]] inline Activation* PushProc(Interp& in, Proc& proc,
-                                                   const ProcCall& call,
-                                                   size_t room) {
-  CallStack& stack = in.stack;
-  Bytecode* code = proc.last_code();
-  if (code == nullptr || !IsValid(*code, in, *call.ns)) [[unlikely]] {
-    code = &proc.CodeFor(in, *call.ns);
-  }
-  const Args args = call.words.subspan(call.skip);
-  const size_t fixed = proc.parameters.size() - (proc.is_variadic ? 1 : 0);
-  if (args.size() < proc.min_args || (args.size() > fixed && !proc.is_variadic))
-      [[unlikely]] {
-    WrongArgumentCount(in, proc,
-                       // Copied, so that `call` can stay in registers.
-                       ProcCall(call));
-    return nullptr;
-  }
-  Value rest = args.size() > fixed ? List(args.subspan(fixed)).ToValue()
-                                   : Value::Empty();
-
-  Value* locals = nullptr;
-  char* block = PushRegisters(
-      in, *code, sizeof(Activation) + sizeof(Frame) + room, &locals);
-  for (size_t i = 0; i < fixed; ++i) {
-    new (locals + i)
-        Value(i < args.size() ? args[i] : proc.parameters[i].default_value);
-  }
-  if (proc.is_variadic) new (locals + fixed) Value(std::move(rest));
-  auto* frame = new (block + sizeof(Activation))
-      Frame{.caller = stack.frame,
-            .ns = call.ns,
-            .level = stack.frame->level + 1,
-            .words = call.words,
-            .code = code,
-            .locals = reinterpret_cast<Slot*>(locals)};
-  call.ns->AddRef();
-  ++call.ns->active_frames;
-  stack.frame = frame;
-  return Construct(block, in, *code, locals, &proc);
-}
-
 }  // namespace
-
-Activation* EnterProc(Interp& in, Proc& proc, const ProcCall& call,
-                      size_t room) {
-  return PushProc(in, proc, call, room);
-}
-
-Activation* EnterProcCommand(Interp& in, const ProcCommand& command,
-                             Args words) {
-  return PushProc(in, *command.proc, {.ns = command.ns, .words = words}, 0);
-}
 
 Activation& EnterScript(Interp& in, Bytecode& code, const Value& text) {
   Value* registers = nullptr;
   char* block =
       PushRegisters(in, code, sizeof(Activation) + sizeof(Script), &registers);
   new (block + sizeof(Activation)) Script{.text = text};
-  return *Construct(block, in, code, registers, nullptr);
+  return *ConstructActivation(block, in, code, registers, nullptr);
 }
 
 Code Leave(Activation& activation, Code code) {
@@ -321,7 +182,7 @@ bool LeavePlainly(Activation& activation) noexcept {
   if (frame.extras || !frame.ns->is_live()) return false;
   // Locals that cannot have traces are released on the way, and that cannot be
   // seen from the traces of a later one.
-  Slot* const end = frame.locals + frame.code->local_names.size();
+  Slot* const end = frame.locals + frame.code->local_count;
   for (Slot* local = frame.locals; local != end; ++local) {
     if (!local->has_var()) {
       local->value() = Value();

@@ -68,37 +68,6 @@ inline Activation* InnermostActivation(const Interp& in) {
   return FirstActivation(in.stack.top);
 }
 
-// The arguments of EnterProc.
-struct ProcCall {
-  Namespace* ns;
-  Args words;       // What `info level` shows.
-  size_t skip = 1;  // How many leading words are not arguments.
-  // What `wrong # args` shows for the skipped words. If it is empty, the words
-  // themselves are shown.
-  std::string_view usage_name;
-};
-
-// Pushes a frame and an activation for the body of `proc`, and returns the
-// activation. If the arguments do not fit, sets the error and returns null.
-// `room` bytes are left after the frame. Runs no Tcl code.
-Activation* EnterProc(Interp& in, Proc& proc, const ProcCall& call,
-                      size_t room = 0);
-// EnterProc, for the common case that the dispatch loop needs.
-Activation* EnterProcCommand(Interp& in, const ProcCommand& command,
-                             Args words);
-
-// Like EnterProc, but gives the frame an Owner, which is made from `arguments`
-// and must not throw meanwhile. Returns the frame, or null.
-template <typename Owner, typename... Arguments>
-Frame* EnterOwnedProc(Interp& in, Proc& proc, const ProcCall& call,
-                      Arguments&&... arguments) {
-  const Activation* activation = EnterProc(in, proc, call, sizeof(Owner));
-  if (activation == nullptr) return nullptr;
-  Frame* frame = activation->frame;
-  frame->owner = new (frame + 1) Owner(std::forward<Arguments>(arguments)...);
-  return frame;
-}
-
 // Pushes an activation that runs `code`, whose source is `text`, in the current
 // frame. Runs no Tcl code.
 Activation& EnterScript(Interp& in, Bytecode& code, const Value& text);

@@ -150,7 +150,7 @@ Pc CallSlow(Activation& act, Pc pc) {
   const Opcode op = pc->op;
   CallSite& site = act.code->call_sites[pc->b];
   const std::span words(&m.Register(pc->c), pc->d);
-  const Operand* operand = &act.code->operand_lists[site.first_operand];
+  const Operand* operand = site.operands;
   for (Value& word : words) {
     if (!IsTemporary(*operand)) TCL_OR_RAISE(act, Read(m, *operand, &word));
     ++operand;

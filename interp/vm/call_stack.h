@@ -16,6 +16,7 @@
 #define INTERP_VM_CALL_STACK_H_
 
 #include <cstdint>
+#include <utility>
 
 #include "interp/vm/register_stack.h"
 
@@ -50,8 +51,22 @@ struct StackEntry {
   bool has_tail_called;
 };
 
-// The part of a CallStack that is copied when stacks are swapped.
-struct CallState {
+// The execution state of an interpreter. Each coroutine has its own.
+struct CallStack {
+  // Goes field by field, since wide loads would have to wait for the narrow
+  // stores that have just been made.
+  void Swap(CallStack& other) noexcept {
+    std::swap(top, other.top);
+    std::swap(frame, other.frame);
+    std::swap(depth, other.depth);
+    std::swap(outer_depth, other.outer_depth);
+    std::swap(coroutine, other.coroutine);
+    std::swap(yield_barriers, other.yield_barriers);
+    std::swap(has_native_stack, other.has_native_stack);
+    std::swap(checked_invalidations, other.checked_invalidations);
+    registers.Swap(other.registers);
+  }
+
   StackEntry* top = nullptr;
   Frame* frame = nullptr;  // The frame whose variables are in use.
   // The number of commands in progress, for the recursion limit. As in tclsh,
@@ -67,9 +82,6 @@ struct CallState {
   // The Interp::invalidations at which DeoptimizeStaleCode last checked this
   // stack.
   uint64_t checked_invalidations = 0;
-};
-
-struct CallStack : CallState {
   RegisterStack registers;
 };
 

@@ -68,8 +68,7 @@ class Resolver final : public CommandResolver {
 
  private:
   const BuiltinNamespace::Member* FindMember(std::string_view name) const {
-    return BuiltinNamespace::Find(in_.runtime().builtins().global().commands,
-                                  Unrooted(name));
+    return in_.runtime().builtins().global().commands.Find(Unrooted(name));
   }
 
   // Returns the command that `name` means in the global namespace, unless the

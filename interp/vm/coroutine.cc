@@ -43,7 +43,8 @@ class Coroutine::Injection final : public Continuation {
   }
 };
 
-Coroutine::Coroutine(Interp& in) : in_(in) {}
+Coroutine::Coroutine(Interp& in)
+    : Command(Command::Kind::kCoroutine), in_(in) {}
 Coroutine::~Coroutine() = default;
 
 Code Coroutine::Start(Args words, Namespace& context) {
@@ -76,13 +77,6 @@ Code Coroutine::Invoke(Interp& in, Args words) {
     return in.WrongArgs(words.first(1), "?arg?");
   }
   return Continue();
-}
-
-void Coroutine::SwitchIn() noexcept {
-  AddRef();
-  state_ = State::kActive;
-  stack_.outer_depth = in_.stack.outer_depth + in_.stack.depth;
-  in_.SwapStack(stack_);
 }
 
 Ref<Coroutine> Coroutine::SwitchOut() noexcept {

@@ -12,6 +12,7 @@
 #include "interp/vm/control.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/namespaces/command.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 
@@ -34,6 +35,29 @@ class Coroutine final : public Command, private Continuation {
   // result becomes the result of the `yield`.
   void Inject(Args words) { injected_.Append(List(words).ToValue()); }
 
+  // The fast paths of resuming and yielding, from one Activation straight to
+  // another. Each swaps the stacks and returns true, or does nothing.
+  bool TryToResume() {
+    if (state_ != State::kInYield || borrowed_ || !injected_.empty() ||
+        stack_.top->kind != StackEntry::Kind::kActivation) {
+      return false;
+    }
+    in_.runtime().is_structure_dirty = true;
+    SwitchIn();
+    return true;
+  }
+  bool TryToYield() {
+    // A deleted coroutine is unwound instead, and has no other reference.
+    if (in_.stack.yield_barriers > 0 || borrowed_ || is_unwinding_ ||
+        is_deleted() || stack_.top->kind != StackEntry::Kind::kActivation) {
+      return false;
+    }
+    state_ = State::kInYield;
+    in_.SwapStack(stack_);
+    DropRef();
+    return true;
+  }
+
   State state() const { return state_; }
   bool is_suspended() const {
     return state_ == State::kInYield || state_ == State::kInYieldto;
@@ -52,7 +76,12 @@ class Coroutine final : public Command, private Continuation {
 
   // Swaps the coroutine's stack in, and holds a reference until it is out
   // again.
-  void SwitchIn() noexcept;
+  void SwitchIn() noexcept {
+    AddRef();
+    state_ = State::kActive;
+    stack_.outer_depth = in_.stack.outer_depth + in_.stack.depth;
+    in_.SwapStack(stack_);
+  }
   // Swaps it out, and returns that reference.
   Ref<Coroutine> SwitchOut() noexcept;
   // Switches in, and goes on from the `yield`.

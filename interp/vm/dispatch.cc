@@ -6,7 +6,9 @@
 //   - The interpreter's result is empty.
 //   - Machine::act is the top entry, and the stack has its frame and depth.
 // An instruction that fails returns kUnwind, so the loop itself tests nothing.
+#include "interp/vm/coroutine.h"
 #include "interp/vm/data_instructions.h"
+#include "interp/vm/enter.h"
 #include "interp/vm/machine.h"
 #include "interp/vm/namespaces/command_lookup.h"
 #include "interp/vm/operator_instructions.h"
@@ -57,7 +59,7 @@ TCL_INLINE bool MayCallDirectly(const Machine& m) {
 // its words. Returns false if a local needs a full access.
 TCL_INLINE bool GatherWords(Machine& m, const CallSite& site,
                             std::span<Value> words) {
-  const Operand* operand = &m.act->code->operand_lists[site.first_operand];
+  const Operand* operand = site.operands;
   for (Value& word : words) {
     if (const Operand source = *operand++; !IsTemporary(source)) {
       const Value& value = m.Peek(source);
@@ -85,12 +87,8 @@ TCL_INLINE Pc AfterCall(Machine& m, Interp& in, Pc pc, Code code) {
     in.stack.depth = m.act->depth;
     return m.EndCall(pc, in.TakeResult());
   }
-  StackEntry& top = *in.stack.top;
-  // A coroutine has yielded, or has been resumed.
-  if (code == kOk && top.kind == StackEntry::Kind::kActivation)
-    return ReturnTo(m, in, top, in.TakeResult());
   if (code != kEntered) return m.Resume(in, Deliver(in, code));
-  m.Enter(static_cast<Activation&>(top));
+  m.Enter(*static_cast<Activation*>(in.stack.top));
   return m.act->pc;
 }
 
@@ -105,10 +103,20 @@ TCL_INLINE Pc Invoke(Machine& m, Pc pc, Command& command, Args words) {
     code = static_cast<BuiltinCommand&>(command).Invoke(in, words);
   } else if (command.kind == Command::Kind::kOther) {
     code = Ref(&command)->Invoke(in, words);
-  } else if (Activation* callee = EnterProcCommand(
-                 in, static_cast<ProcCommand&>(command), words)) {
-    m.Enter(*callee);
-    return callee->pc;
+  } else if (command.kind == Command::Kind::kCoroutine) {
+    auto& coroutine = static_cast<Coroutine&>(command);
+    if (words.size() <= 2 && coroutine.TryToResume()) {
+      return ReturnTo(m, in, *in.stack.top,
+                      words.size() == 2 ? words[1] : Value::Empty());
+    }
+    code = Ref(&coroutine)->Invoke(in, words);
+  } else {
+    const auto& named = static_cast<ProcCommand&>(command);
+    if (Activation* callee =
+            EnterProc(in, *named.proc, {.ns = named.ns, .words = words})) {
+      m.Enter(*callee);
+      return callee->pc;
+    }
   }
   return AfterCall(m, in, pc, code);
 }
@@ -138,7 +146,7 @@ TCL_INLINE Pc DoCallComputed(Machine& m, Pc pc) {
   Interp& in = m.act->in;
   const CallSite& site = m.act->code->call_sites[pc->b];
   const std::span words(&m.Register(pc->c), pc->d);
-  const Value& name = m.Peek(m.act->code->operand_lists[site.first_operand]);
+  const Value& name = m.Peek(site.operands[0]);
   Command* command =
       name ? FindCommandCached(in, name, *m.act->frame->ns) : nullptr;
   if (command == nullptr || !command->traces.empty() || in.is_watched() ||
@@ -160,6 +168,18 @@ TCL_INLINE Pc DoCallBuiltin(Machine& m, Pc pc) {
   in.command_count += pc->n;
   auto& command = static_cast<BuiltinCommand&>(*site.command);
   return AfterCall(m, in, pc, command.InvokeUnchecked(in, words));
+}
+
+TCL_INLINE Pc DoTryYield(Machine& m, Pc pc) {
+  Interp& in = m.act->in;
+  const Value& value = m.Peek(pc->b);
+  // The activation will go on as if it had made the call that follows.
+  m.act->pc = pc + 1;
+  if (!value || in.completion.has_details || in.stack.coroutine == nullptr ||
+      !in.stack.coroutine->TryToYield()) {
+    return pc + 1;
+  }
+  return ReturnTo(m, in, *in.stack.top, m.Take(pc->b, value));
 }
 
 TCL_INLINE Pc DoReturn(Machine& m, Pc pc) {
@@ -263,7 +283,8 @@ TCL_INLINE Pc DoExit(Machine& /*m*/, Pc pc) { return pc; }
 
 }  // namespace
 
-void Dispatch(Interp& in, Code code) {
+// Without `flatten`, the compiler stops inlining into so large a function.
+[[gnu::flatten]] void Dispatch(Interp& in, Code code) {
   static constexpr const void* kLabels[] = {
 #define TCL_LABEL(name, fields) &&run_##name,
       TCL_INSTRUCTIONS(TCL_LABEL)

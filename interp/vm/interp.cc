@@ -57,20 +57,7 @@ void Interp::Discard() noexcept {
   step_traces.clear();
 }
 
-void Interp::SwapStack(CallStack& other) noexcept {
-  // Field by field, since wide loads would have to wait for the narrow stores
-  // that have just been made.
-  std::swap(stack.top, other.top);
-  std::swap(stack.frame, other.frame);
-  std::swap(stack.depth, other.depth);
-  std::swap(stack.outer_depth, other.outer_depth);
-  std::swap(stack.coroutine, other.coroutine);
-  std::swap(stack.yield_barriers, other.yield_barriers);
-  std::swap(stack.has_native_stack, other.has_native_stack);
-  std::swap(stack.checked_invalidations, other.checked_invalidations);
-  stack.registers.Swap(other.registers);
-  if (stack.checked_invalidations != invalidations) DeoptimizeStaleCode(*this);
-}
+void Interp::DeoptimizeStack() noexcept { DeoptimizeStaleCode(*this); }
 
 void Interp::InvalidateCompiledCode() noexcept {
   code_epoch = 2 * runtime_.NewId() + code_epoch % 2;

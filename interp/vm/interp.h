@@ -171,7 +171,12 @@ class Interp final : public RefCounted {
   void Discard() noexcept;
 
   // Exchanges `stack` with a coroutine's, to enter or leave it.
-  void SwapStack(CallStack& other) noexcept;
+  void SwapStack(CallStack& other) noexcept {
+    stack.Swap(other);
+    if (stack.checked_invalidations != invalidations) [[unlikely]] {
+      DeoptimizeStack();
+    }
+  }
 
   // Whether every command must go through StartCommand.
   bool is_watched() const { return !step_traces.empty() || is_deleted; }
@@ -242,6 +247,7 @@ class Interp final : public RefCounted {
 
  private:
   void FlushDetails();
+  void DeoptimizeStack() noexcept;
 
   VmRuntime& runtime_;
   uint64_t used_builtins_[kMaxBuiltins / 64] = {};

@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "interp/value/text.h"
-#include "interp/vm/activation.h"
 #include "interp/vm/archive.h"
 #include "interp/vm/code_cache.h"
 #include "interp/vm/control.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/enter.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/variables/variables.h"
 
@@ -65,6 +65,7 @@ Code Proc::Create(Interp& in, const Value& parameters, const Value& body,
     made->is_variadic = i + 1 == specifiers.size() && parameter.name == "args";
     if (!made->is_variadic && !parameter.default_value) made->min_args = i + 1;
   }
+  made->fixed_count = specifiers.size() - (made->is_variadic ? 1 : 0);
   made->body = body;
   if (may_be_literal) made->location = LocateWord(in, body);
   *proc = made;

@@ -47,6 +47,7 @@ class Proc final : public RefCounted {
   Vector<Parameter> parameters;
   bool is_variadic = false;  // The last parameter is `args`.
   size_t min_args = 0;
+  size_t fixed_count = 0;  // The number of parameters besides `args`.
   Value body;
   Location location;
   // Null for a lambda or a method, and once the command has been deleted.

@@ -55,8 +55,11 @@ Code ReadVariable(Activation& act, Operand local, Value* value) {
 
 Pc StoreSlow(Activation& act, Pc pc, Operand to, Word word, Pc next) {
   Value value = Value::FromWord(word);
-  if (Value* plain = PlainValue(At(act, pc).Local(to))) {
-    *plain = std::move(value);
+  const Slot& slot = At(act, pc).Local(to);
+  if (Var& var = *slot.var(); var.link == nullptr && !var.traces &&
+                              !var.array && !IsDetached(var) &&
+                              (var.value || !var.is_element)) {
+    var.value = std::move(value);
     return next;
   }
   if (SetVar(act.in, VarName(NameOf(act, to), Value()), std::move(value)) ==
@@ -290,7 +293,7 @@ Pc Switch(Activation& act, Pc pc) {
     return arm == nullptr ? m.Jump(pc) : &act.code->instructions[*arm];
   }
   for (const auto& arm : arms) {
-    if (GlobMatch(arm.key.str(), subject.str()))
+    if (GlobMatchValue(arm.key.str(), subject))
       return &act.code->instructions[arm.value];
   }
   return m.Jump(pc);

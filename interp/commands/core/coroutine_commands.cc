@@ -1,6 +1,5 @@
 // The commands that create, suspend and inspect coroutines.
 #include <string_view>
-#include <typeinfo>
 #include <utility>
 
 #include "interp/commands/core/families.h"
@@ -62,7 +61,7 @@ Code InfoCoroutine(Interp& in, Args /*args*/) {
 Coroutine* GetCoroutine(Interp& in, const Value& name,
                         std::string_view purpose) {
   Command* command = FindCommand(in, name);
-  if (command != nullptr && typeid(*command) == typeid(Coroutine)) {
+  if (command != nullptr && command->kind == Command::Kind::kCoroutine) {
     return static_cast<Coroutine*>(command);
   }
   in.Error(Cat("can only ", purpose),

@@ -32,9 +32,17 @@ class Listing {
 
   void Add(const Value& name) {
     Poll();
-    if (!GlobMatch(pattern_, name.str()) || std::exchange(seen_[name], true))
-      return;
+    if (!GlobMatch(pattern_, name.str())) return;
+    // A qualified pattern lists one namespace, and so meets no name twice.
+    if (!is_qualified_ && std::exchange(seen_[name], true)) return;
     names_.Append(is_qualified_ ? ns_->Qualify(name.str()) : name);
+  }
+
+  List MatchingCommands(const Namespace& from) const {
+    return from.commands.KeysInTclOrder([&](const Value& name) {
+      Poll();
+      return GlobMatch(pattern_, name.str());
+    });
   }
 
   void AddCommands(Namespace& from) {
@@ -43,7 +51,7 @@ class Listing {
     };
     if (!HasGlobCharacters(pattern_)) return add(from.FindCommand(pattern_));
     from.LoadBuiltins();
-    for (const Value& name : from.commands.KeysInTclOrder())
+    for (const Value& name : MatchingCommands(from))
       add(from.FindCommand(name));
   }
 
@@ -61,7 +69,7 @@ class Listing {
     };
     LoadStartUpProcedures(from, pattern_);
     if (!HasGlobCharacters(pattern_)) return add(Value(pattern_));
-    for (const Value& name : from.commands.KeysInTclOrder()) add(name);
+    for (const Value& name : MatchingCommands(from)) add(name);
   }
 
   void AddVariables(Namespace& from, bool with_declared = true) {

@@ -1,8 +1,8 @@
 // The commands `proc`, `apply`, `rename` and `tailcall`.
 #include "interp/commands/core/families.h"
 #include "interp/value/text.h"
-#include "interp/vm/activation.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/enter.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/proc.h"

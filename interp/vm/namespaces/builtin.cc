@@ -29,11 +29,9 @@ std::string_view Qualifiers(std::string_view name) {
 
 }  // namespace
 
-const Member* BuiltinNamespace::Find(const Members& members,
-                                     std::string_view tail) {
-  const auto found =
-      std::lower_bound(members.begin(), members.end(), tail, IsBefore);
-  return found != members.end() && found->tail == tail ? &*found : nullptr;
+const Member* BuiltinNamespace::Members::Search(std::string_view tail) const {
+  const auto found = std::lower_bound(begin(), end(), tail, IsBefore);
+  return found != end() && found->tail == tail ? &*found : nullptr;
 }
 
 BuiltinTable::BuiltinTable(std::span<const Family> families) {
@@ -56,7 +54,7 @@ BuiltinTable::BuiltinTable(std::span<const Family> families) {
     }
   }
   uint64_t bit = kQualifiedBit;
-  for (Member& member : namespaces_.front().commands) {
+  for (Member& member : namespaces_.front().commands.all_) {
     if (member.ensemble == nullptr && !MayInline(member.tail)) continue;
     member.inline_bit = bit <<= 1;
     if (bit == 0) std::abort();
@@ -68,16 +66,13 @@ const BuiltinNamespace* BuiltinTable::FindNamespace(
   if (name.empty()) return &global();
   const BuiltinNamespace* parent = FindNamespace(Qualifiers(name));
   const Member* member =
-      parent == nullptr
-          ? nullptr
-          : BuiltinNamespace::Find(parent->children, NameTail(name));
+      parent == nullptr ? nullptr : parent->children.Find(NameTail(name));
   return member == nullptr ? nullptr : member->child;
 }
 
 const Member* BuiltinTable::FindCommand(std::string_view name) const {
   const BuiltinNamespace* ns = FindNamespace(Qualifiers(name));
-  return ns == nullptr ? nullptr
-                       : BuiltinNamespace::Find(ns->commands, NameTail(name));
+  return ns == nullptr ? nullptr : ns->commands.Find(NameTail(name));
 }
 
 BuiltinNamespace& BuiltinTable::Ensure(std::string_view name) {
@@ -96,11 +91,11 @@ Member& BuiltinTable::Add(BuiltinNamespace::Members BuiltinNamespace::*kind,
   const std::string_view tail = NameTail(name);
   // The rows are fixed at compile time, so every test finds an overflow or a
   // duplicate name.
-  if (member_count_ == kMaxBuiltins ||
-      BuiltinNamespace::Find(members, tail) != nullptr) {
+  if (member_count_ == kMaxBuiltins || members.Find(tail) != nullptr) {
     std::abort();
   }
-  return *members.insert(
+  members.sizes_[tail[0] & 63] |= 1 << tail.size() % 16;
+  return *members.all_.insert(
       std::lower_bound(members.begin(), members.end(), tail, IsBefore),
       {.tail = tail, .number = member_count_++});
 }

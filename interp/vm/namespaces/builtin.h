@@ -102,9 +102,27 @@ struct BuiltinNamespace {
     // A bit of its own, for each global command that the compiler may inline.
     uint64_t inline_bit = 0;
   };
-  using Members = std::vector<Member>;
+  // Members, sorted by name.
+  class Members {
+   public:
+    auto begin() const { return all_.begin(); }
+    auto end() const { return all_.end(); }
+    const Member* Find(std::string_view tail) const {
+      return !tail.empty() &&
+                     (sizes_[tail[0] & 63] >> tail.size() % 16 & 1) != 0
+                 ? Search(tail)
+                 : nullptr;
+    }
 
-  static const Member* Find(const Members& members, std::string_view tail);
+   private:
+    friend class BuiltinTable;
+    const Member* Search(std::string_view tail) const;
+
+    std::vector<Member> all_;
+    // For each first character, a bit for each length that a name has. Most of
+    // the names that are looked up are not built in, and fail this test.
+    uint16_t sizes_[64] = {};
+  };
 
   Members commands;  // Ensembles included.
   Members variables;

@@ -23,19 +23,24 @@ void Name(Command& command, Namespace& ns, CommandTable& table,
   command.name = std::move(name);
   command.ns = &ns;
   command.table = &table;
-  ns.OnCommandAdded(command.name.str());
+  ns.OnCommandAdded(command);
 }
 
-// Returns `tail` as a table key. Its string is generated now, so that erasing
-// the key later cannot fail to allocate.
+// Returns `tail` as a table key. Its string and hash are generated now, so that
+// later uses cannot fail to allocate.
 Value Key(std::string_view tail) {
   Value key(tail);
   key.str();
+  key.hash();
   return key;
 }
 
 Command* FindRelative(Interp& in, const Value& name, Namespace& from) {
-  if (!IsQualified(name.str())) return from.FindCommand(name);
+  if (!IsQualified(name.str())) {
+    Command* command = from.FindCommand(name);
+    if (command == nullptr) from.missed_names |= Namespace::BitOf(name);
+    return command;
+  }
   const QualifiedName where = ResolveName(in, name.str(), from);
   Command* command =
       where.ns == nullptr ? nullptr : where.ns->FindCommand(where.tail);

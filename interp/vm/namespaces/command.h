@@ -38,7 +38,7 @@ struct CommandTrace final : RefCounted {
 class Command : public RefCounted {
  public:
   // The kinds that the VM calls without going through Invoke.
-  enum class Kind : uint8_t { kBuiltin, kProc, kOther };
+  enum class Kind : uint8_t { kBuiltin, kProc, kCoroutine, kOther };
 
   explicit Command(Kind of_kind = Kind::kOther) : kind(of_kind) {}
 

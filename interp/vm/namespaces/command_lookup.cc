@@ -7,18 +7,6 @@
 namespace tcl {
 namespace {
 
-// The result of a command lookup, cached in the value of the name.
-struct CommandName final : RefCounted {
-  CachedCommand known;
-};
-
-bool IsStillValid(const CachedCommand& known, const Interp& in,
-                  const Namespace& context) {
-  return known.command->version == known.version &&
-         (known.stamp == in.absolute_stamp ||
-          known.stamp == context.lookup_stamp);
-}
-
 CachedCommand MakeCacheEntry(Command* command, const Value& name,
                              const Namespace& context) {
   return {command, command->version,
@@ -41,9 +29,10 @@ Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {
   return command;
 }
 
-[[gnu::noinline]] Command* FindAndCache(Interp& in, const Value& name,
-                                        Namespace& context,
-                                        CommandName* cached) {
+}  // namespace
+
+Command* FindAndCache(Interp& in, const Value& name, Namespace& context,
+                      CommandName* cached) {
   // Do not cache in the value if that would replace another parsed form, which
   // may be worth more, or if the value is a temporary that will not be seen
   // again.
@@ -62,15 +51,10 @@ Command* FindAmongRecent(Interp& in, const Value& name, Namespace& context) {
   return command;
 }
 
-}  // namespace
-
-Command* FindCommandCached(Interp& in, const Value& name, Namespace& context) {
-  auto* cached = name.cached<CommandName>();
-  if (cached != nullptr && IsStillValid(cached->known, in, context))
-      [[likely]] {
-    return cached->known.command.get();
-  }
-  return FindAndCache(in, name, context, cached);
+void CacheCommandName(const Value& name, Command& command) {
+  const Ref<CommandName> cached = New<CommandName>();
+  cached->known = MakeCacheEntry(&command, name, *command.ns);
+  name.Cache(cached.get());
 }
 
 Code InvalidNameError(Interp& in, const Value& name) {

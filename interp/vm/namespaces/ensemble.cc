@@ -201,7 +201,7 @@ List Ensemble::Names(Interp& in) {
 Value Ensemble::ExpandSubcommand(Interp& in, const Value& word) {
   // An exact name can usually be recognised without listing all subcommands.
   if (!details_) {
-    if (BuiltinNamespace::Find(MembersOf(in, *row_), word.str())) return word;
+    if (MembersOf(in, *row_).Find(word.str())) return word;
   } else if (details_->follows_exports()) {
     Namespace& ns = Context(in);
     if (ns.FindCommand(word) && IsExported(ns, word.str())) return word;

@@ -21,15 +21,14 @@ const Member* FindUnused(Interp& in, const BuiltinNamespace* builtins,
                          BuiltinNamespace::Members BuiltinNamespace::*kind,
                          std::string_view tail) {
   if (builtins == nullptr) return nullptr;
-  const Member* member = BuiltinNamespace::Find(builtins->*kind, tail);
+  const Member* member = (builtins->*kind).Find(tail);
   return member != nullptr && in.IsUnusedBuiltin(member->number) ? member
                                                                  : nullptr;
 }
 
 // Returns the inline_bit of the global built-in `tail`, or 0.
 uint64_t InlineBitOf(Interp& in, std::string_view tail) {
-  const Member* member =
-      BuiltinNamespace::Find(in.runtime().builtins().global().commands, tail);
+  const Member* member = in.runtime().builtins().global().commands.Find(tail);
   return member == nullptr ? 0 : member->inline_bit;
 }
 
@@ -174,7 +173,12 @@ Namespace& Namespace::AddChild(std::string_view tail) {
 }
 
 Value Namespace::Qualify(std::string_view tail) const {
-  return Value(Cat(full_name, is_global_ ? "" : "::", tail));
+  const std::string_view head = is_global_ ? "" : full_name.str();
+  char* bytes = nullptr;
+  Value joined = Value::Uninitialized(head.size() + 2 + tail.size(), &bytes);
+  for (const std::string_view piece : {head, {"::"}, tail})
+    bytes = std::copy(piece.begin(), piece.end(), bytes);
+  return joined;
 }
 
 void Namespace::SetPath(Vector<Ref<Namespace>> path) {
@@ -243,17 +247,20 @@ void Namespace::RestampPathUsers() noexcept {
 }
 
 void Namespace::Restamp() noexcept {
+  missed_names = 0;
   // A new global command can hide only commands on the global namespace's own
   // path, since nothing else is searched after it.
   if (!is_global_ || !path_.empty()) RenewStamp();
   RestampPathUsers();
 }
 
-void Namespace::OnCommandAdded(std::string_view tail) noexcept {
-  MarkStructureDirty();
+void Namespace::OnCommandAdded(const Command& command) noexcept {
+  interp.runtime().is_structure_dirty = true;
   ++export_epoch;
-  Restamp();
-  if (!is_global_) SetOwnShadows(own_shadows_ | InlineBitOf(interp, tail));
+  if ((missed_names & BitOf(command.name)) != 0 || own_command != nullptr)
+    Restamp();
+  if (!is_global_)
+    SetOwnShadows(own_shadows_ | InlineBitOf(interp, command.name.str()));
   // A relative qualified name may now resolve to this command from any
   // ancestor. If the name passes through a namespace "tcl", it may shadow a
   // built-in, such as a function in tcl::mathfunc.

@@ -97,6 +97,12 @@ class Namespace final : public RefCounted {
   // While the stamp is shared, the only command here. A lookup that finds it
   // means the `own_command` of whichever namespace it is repeated in.
   Command* own_command = nullptr;
+  // A Bloom filter of the unqualified names that lookups have not found here. A
+  // new command of any other name invalidates none of them.
+  uint64_t missed_names = 0;
+  static uint64_t BitOf(const Value& tail) {
+    return uint64_t{1} << tail.hash() % 64;
+  }
   // Whether a lookup of a qualified name from here has failed. If so, a new
   // command in a descendant must change `lookup_stamp`.
   bool has_missed_qualified = false;
@@ -109,9 +115,9 @@ class Namespace final : public RefCounted {
   // sharing ends when any of that changes. Each TclOO object has such a
   // namespace, so a method's inline caches serve all of them.
   void ShareLookups() noexcept;
-  // Invalidate the caches and code that a change to the command `tail` may
+  // Invalidate the caches and code that a change to `command` may
   // affect. Call them after changing `commands`.
-  void OnCommandAdded(std::string_view tail) noexcept;
+  void OnCommandAdded(const Command& command) noexcept;
   void OnCommandRemoved(const Command& command) noexcept;
   // Empties this namespace and its descendants. Runs no Tcl code.
   void Discard() noexcept;

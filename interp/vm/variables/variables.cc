@@ -59,6 +59,13 @@ bool MayHaveTraces(const Slot& slot) {
   return slot.has_var() && (slot.var()->traces || slot.var()->array);
 }
 
+bool AnyMayHaveTraces(const VarTable& table) {
+  for (const VarTable::Entry& entry : table) {
+    if (MayHaveTraces(entry.value)) return true;
+  }
+  return false;
+}
+
 Vector<VarRef> ListTraced(const VarTable& table, Runtime::Loan& loan) {
   return loan.For([&] {
     Vector<VarRef> traced;
@@ -70,6 +77,7 @@ Vector<VarRef> ListTraced(const VarTable& table, Runtime::Loan& loan) {
 }
 
 void UnsetTracedElements(Interp& in, Array& array, const Value& name) {
+  if (!AnyMayHaveTraces(array.elements)) return;
   Runtime::Loan loan(in.runtime());
   for (const VarRef& element : ListTraced(array.elements, loan)) {
     array.elements.Find(element->name);  // Records it in the journal.
@@ -92,6 +100,7 @@ void Unset(Interp& in, const FoundVar& found, const VarName& name) {
 }
 
 void UnsetTraced(Interp& in, VarTable& table) {
+  if (!AnyMayHaveTraces(table)) return;
   Runtime::Loan loan(in.runtime());
   for (const VarRef& var : ListTraced(table, loan)) {
     Unset(in, {.var = var},
