@@ -31,7 +31,7 @@ Builder::Builder(std::string_view source, CodeKind kind, Args parameters,
   constexpr size_t kFew = 4;
   code_->instructions.reserve(kFew);
   code_->constants.reserve(kFew);
-  for (const Value& name : parameters) AddLocal(name);
+  for (const Value& name : parameters) AddLocal(Literal(name.str()));
 }
 
 void Builder::EmitJump(Instruction instruction, Label& target) {
@@ -88,13 +88,9 @@ Operand Builder::Constant(Value value) {
 }
 
 Value Builder::Literal(std::string_view text) {
-  // Long literals seldom repeat. A shared one must also be shorter than the
-  // source, or a value could come to cache code that holds that same value.
-  constexpr size_t kMaxSharedSize = 40;
-  return text.size() > 1 && text.size() <= kMaxSharedSize &&
-                 text.size() < source_.size()
-             ? resolver_.Literal(text)
-             : Value(text);
+  // A shared literal must be shorter than the source, or a value could come to
+  // cache code that holds that same value.
+  return text.size() < source_.size() ? resolver_.Literal(text) : Value(text);
 }
 
 Operand Builder::Constant(std::string_view text) {

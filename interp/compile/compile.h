@@ -37,8 +37,7 @@ class CommandResolver {
                                  std::string_view subcommand,
                                  size_t arg_count) = 0;
 
-  // Returns a value for a short literal. Code shares these where it can, since
-  // equal words are the quickest to compare.
+  // Returns a value for a literal, which other code may share.
   virtual Value Literal(std::string_view text) = 0;
 
  protected:

@@ -73,6 +73,15 @@ bool IgnoresSpelling(Operator op) {
   return op < Operator::kLess || op > Operator::kNotIn;
 }
 
+// Returns whether the low bits of the result of `op` depend only on the low
+// bits of the numbers that it combines or shifts.
+bool KeepsLowBits(Operator op) {
+  return op == Operator::kAdd || op == Operator::kSubtract ||
+         op == Operator::kMultiply || op == Operator::kShiftLeft ||
+         op == Operator::kBitAnd || op == Operator::kBitOr ||
+         op == Operator::kBitXor;
+}
+
 bool IsLogical(const ExprNode& node) {
   return node.kind == ExprNode::kAnd || node.kind == ExprNode::kOr ||
          ComparisonFor(node).has_value();
@@ -115,6 +124,8 @@ class ExprCompiler {
     if (is_valid_) {
       traits_.resize(tree_.nodes.size());
       for (const ExprNode& node : tree_.nodes) ComputeTraits(node);
+      for (size_t i = tree_.nodes.size(); i > 0; --i)
+        FindWrapping(tree_.nodes[i - 1]);
       return;
     }
     compiler_.Emit({.op = Opcode::kFail,
@@ -139,6 +150,7 @@ class ExprCompiler {
   struct Traits {
     bool is_constant = true;  // The subexpression contains only literals.
     bool runs_commands = false;
+    bool may_wrap = false;  // See kMayWrap.
   };
 
   // Whether tclsh compiles the expression as part of a script.
@@ -161,6 +173,10 @@ class ExprCompiler {
   const Token& word(const ExprNode& of) const { return tree_.tokens[of.first]; }
   Traits& traits(const ExprNode& of) {
     return traits_[&of - tree_.nodes.data()];
+  }
+
+  bool IsEmptyLiteral(const ExprNode& node) const {
+    return node.kind == ExprNode::kWord && Verbatim(word(node)) == "";
   }
 
   // Computes the Traits of `node` from those of its operands.
@@ -186,6 +202,25 @@ class ExprCompiler {
         if (node.kind != ExprNode::kUnary) include(second(node));
         if (node.kind == ExprNode::kChoice) include(third(node));
     }
+  }
+
+  // Finds which operands of `node` may wrap around, once that is known of
+  // `node`.
+  void FindWrapping(const ExprNode& node) {
+    if (node.kind != ExprNode::kBinary) return;
+    const auto is_mask = [](const ExprNode& operand) {
+      const Value number = operand.kind == ExprNode::kLiteral
+                               ? CanonicalNumber(operand.value)
+                               : Value();
+      return number.is_small_int() && number.small_int() >= 0;
+    };
+    const bool is_masked = node.op == Operator::kBitAnd &&
+                           (is_mask(first(node)) || is_mask(second(node)));
+    bool& may_wrap = traits(node).may_wrap;
+    may_wrap = is_masked || (may_wrap && KeepsLowBits(node.op));
+    if (!may_wrap) return;
+    traits(first(node)).may_wrap = true;
+    traits(second(node)).may_wrap = node.op != Operator::kShiftLeft;
   }
 
   // Returns the value of `node` if it is a literal or a negated number literal.
@@ -299,7 +334,8 @@ class ExprCompiler {
            .a = &node == &last ? to : scratch,
            .b = left,
            .c = is_unary ? kNoOperand : EvaluateSecond(node, left, scratch),
-           .d = traits(node).is_constant && is_inlined()});
+           .d = (traits(node).is_constant && is_inlined() ? kIsFolded : 0) |
+                (traits(node).may_wrap ? kMayWrap : 0)});
     }
   }
 
@@ -352,6 +388,10 @@ class ExprCompiler {
       operands.push_back(Evaluate(argument(node, i), block[i + 1],
                                   /*ignores_spelling=*/false,
                                   is_last ? nullptr : &node));
+      // The placeholder of an unbraced expression is in a temporary of its own.
+      if (IsTemporary(operands.back()))
+        compiler_.EmitMove(block[i + 1],
+                           std::exchange(operands.back(), block[i + 1]));
     }
     const std::optional<MathFunction> fast = FastFunction(node.value);
     if (!fast || node.second != 1 || !compiler_.IsBuiltinFunction(name, 1))
@@ -392,6 +432,9 @@ class ExprCompiler {
     if (const std::optional<Comparison> comparison = ComparisonFor(node)) {
       jump.op = comparison->jump;
       jump.n = sense != comparison->is_negated;
+      // Nothing is numerically equal to the empty string.
+      if (jump.op == Opcode::kJumpIfEqual && IsEmptyLiteral(second(node)))
+        jump.op = Opcode::kJumpIfSame;
       jump.b = EvaluateFirst(node, scratch[0]);
       jump.c = EvaluateSecond(node, jump.b, scratch[0]);
     } else {

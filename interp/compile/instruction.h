@@ -75,8 +75,8 @@ namespace tcl {
   X(TakeRest,        "oo--") /* a = the list of what iterator b has left */ \
   X(NextElement,     "oo-j") /* If iterator b has more: a = the next, and jump. */ \
   X(NextEntry,       "oooj") /* NextElement for a dict: a = key, c = value. */ \
-  /* Operators: a = b OP c. From Add to Unary, n is the Operator, and d is */ \
-  /* set if tclsh would constant-fold it, which changes errorInfo. */ \
+  /* Operators: a = b OP c. From Add to Unary, n is the Operator, and d holds */ \
+  /* OperatorFlags. */ \
   X(Add,             "ooo-") \
   X(Subtract,        "ooo-") \
   X(Multiply,        "ooo-") \
@@ -124,6 +124,14 @@ enum class Opcode : uint16_t {
 #define TCL_OPCODE(name, fields) k##name,
   TCL_INSTRUCTIONS(TCL_OPCODE)
 #undef TCL_OPCODE
+};
+
+enum OperatorFlags {
+  // tclsh would fold the operation at compile time, which changes errorInfo.
+  kIsFolded = 1,
+  // Only the low 62 bits of an integer result are used, as in the usual
+  // `($x * $y + $z) & 0xffffffff`, so it and its operands may wrap around.
+  kMayWrap = 2,
 };
 
 enum class MathFunction { kAbs, kDouble, kInt, kSqrt };

@@ -52,6 +52,18 @@ struct ChainCache {
   // Indexed by [is_public][is_inside_filter].
   Table<Ref<Chain>> by_name[2][2];
   size_t unknown_count = 0;
+  // A direct-mapped cache in front of those tables, for the calls that go
+  // straight to a body. It is indexed by the address of the name, and is empty
+  // until it is first used.
+  struct Shortcut {
+    Value name;
+    bool is_public = false;
+    const Chain* chain = nullptr;
+    const Method* method = nullptr;
+    Proc* proc = nullptr;
+  };
+  static constexpr size_t kShortcuts = 16;
+  Vector<Shortcut> shortcuts;
   Ref<Chain> constructors;
   Ref<Chain> destructors;
 };

@@ -46,9 +46,10 @@ class FramelessCall final : public Continuation {
   const HeldCall call;
 };
 
-Code StartBodyOf(Interp& in, const Call& call, const Method& method) {
+Code StartBodyOf(Interp& in, const Call& call, const Method& method,
+                 Proc& proc) {
   Frame* frame = EnterOwnedProc<MethodFrame>(
-      in, *method.proc,
+      in, proc,
       {.ns = call.object.scope.get(), .words = call.words, .skip = call.skip},
       call);
   if (frame == nullptr) return kError;
@@ -81,28 +82,35 @@ Code StartForward(Interp& in, const Call& call, const List& prefix) {
                   {"TCL", "LOOKUP", "METHOD", words[1].str()});
 }
 
+// Returns the place for a call's shortcut, or null if it cannot have one. Only
+// the instances that share the chains of their class do.
+ChainCache::Shortcut* FindShortcut(const Object& object, Args words,
+                                   bool is_public) {
+  if (words.size() < 2 || !object.of_class || object.own || object.is_filtering)
+    return nullptr;
+  ChainCache& cache = object.of_class->chains;
+  if (cache.epoch != object.foundation->epoch || cache.shortcuts.empty())
+    return nullptr;
+  constexpr uint64_t kMixer = 0x9E3779B97F4A7C15;
+  const uint64_t hash = (words[1].word() + (is_public ? 1 : 0)) * kMixer;
+  return &cache.shortcuts[hash / (UINT64_MAX / ChainCache::kShortcuts + 1)];
+}
+
 [[gnu::noinline]] Code StartAnyMethod(Interp& in, Object& object, Args words,
                                       bool is_public) {
   const Ref<Chain> chain = words.size() > 1
                                ? MethodChain(object, words[1], is_public)
                                : NamelessChain(object, is_public);
   if (!chain->has_target()) return NoMethodError(in, words);
+  const Method& first = *chain->steps[0].method;
+  if (chain->kind == Chain::Kind::kMethod && first.proc && !object.own) {
+    object.of_class->chains.shortcuts.resize(ChainCache::kShortcuts);
+    if (ChainCache::Shortcut* place = FindShortcut(object, words, is_public))
+      *place = {words[1], is_public, chain.get(), &first, first.proc.get()};
+  }
   // The name of a missing method is the first argument of `unknown`.
   const size_t skip = chain->kind == Chain::Kind::kUnknown ? 1 : 2;
   return StartCall(in, {object, *chain, 0, words, skip});
-}
-
-// Returns what MethodChain would, if that is in the cache, or else null.
-const Chain* CachedChain(const Object& object, const Value& name,
-                         bool is_public) {
-  if (!object.of_class) return nullptr;
-  const ChainCache& cache =
-      (object.own ? *object.own : *object.of_class).chains;
-  const Ref<Chain>* chain =
-      cache.epoch == object.foundation->epoch
-          ? cache.by_name[is_public][object.is_filtering].Find(name)
-          : nullptr;
-  return chain == nullptr ? nullptr : chain->get();
 }
 
 }  // namespace
@@ -213,7 +221,7 @@ Code StartCall(Interp& in, const Call& call) {
     CheckStack();
     return StartNext(in, call, call.index + 1, call.words, call.skip);
   }
-  return StartBodyOf(in, call, method);
+  return StartBodyOf(in, call, method, *method.proc);
 }
 
 Code StartNext(Interp& in, const Call& call, size_t index, Args words,
@@ -228,13 +236,12 @@ Code StartNext(Interp& in, const Call& call, size_t index, Args words,
 // The whole path from the command to the body's activation is one function.
 [[gnu::flatten]] Code StartMethod(Interp& in, Object& object, Args words,
                                   bool is_public) {
-  const Chain* chain =
-      words.size() > 1 ? CachedChain(object, words[1], is_public) : nullptr;
-  if (chain == nullptr || chain->kind != Chain::Kind::kMethod ||
-      !chain->steps[0].method->proc)
+  const ChainCache::Shortcut* known = FindShortcut(object, words, is_public);
+  if (known == nullptr || known->name.word() != words[1].word() ||
+      known->is_public != is_public)
     return StartAnyMethod(in, object, words, is_public);
-  return StartBodyOf(in, {object, *chain, 0, words, 2},
-                     *chain->steps[0].method);
+  return StartBodyOf(in, {object, *known->chain, 0, words, 2}, *known->method,
+                     *known->proc);
 }
 
 const Call* CallOf(const Frame& frame) {

@@ -1,4 +1,4 @@
-# Only the dispatch loop may include these.
+# Only the VM itself may include these.
 PRIVATE_HEADERS = [
     "data_instructions.h",
     "machine.h",

@@ -28,12 +28,7 @@ class Resolver final : public CommandResolver {
   }
 
   Value Literal(std::string_view text) override {
-    RecentTexts* recent = in_.runtime().recent_texts();
-    if (recent == nullptr) return Value(text);
-    Value& known =
-        recent->literals[Value::Hash(text) % std::size(recent->literals)];
-    if (!known || known != text) known = Value(text);
-    return known;
+    return in_.runtime().Intern(text);
   }
 
   Builtin FindBuiltin(std::string_view name, size_t arg_count) override {

@@ -52,9 +52,12 @@ TCL_INLINE Value* Target(Machine& m, Pc pc, bool create) {
 TCL_INLINE bool FindPosition(const Value& index, size_t size,
                              size_t* position) {
   int64_t n = index.small_int();
-  if (!index.is_small_int() &&
-      !(index.is_object() &&
-        ToIndex(index, static_cast<int64_t>(size) - 1, &n))) {
+  if (index.form() == Form::kInt) {
+    n = index.object()->integer;
+    if (n > INT32_MAX) return false;
+  } else if (!index.is_small_int() &&
+             !(index.is_object() &&
+               ToIndex(index, static_cast<int64_t>(size) - 1, &n))) {
     return false;
   }
   *position = static_cast<size_t>(n);

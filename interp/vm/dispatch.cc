@@ -11,6 +11,7 @@
 #include "interp/vm/enter.h"
 #include "interp/vm/machine.h"
 #include "interp/vm/namespaces/command_lookup.h"
+#include "interp/vm/namespaces/command_traces.h"
 #include "interp/vm/operator_instructions.h"
 #include "interp/vm/unwind.h"
 
@@ -149,7 +150,7 @@ TCL_INLINE Pc DoCallComputed(Machine& m, Pc pc) {
   const Value& name = m.Peek(site.operands[0]);
   Command* command =
       name ? FindCommandCached(in, name, *m.act->frame->ns) : nullptr;
-  if (command == nullptr || !command->traces.empty() || in.is_watched() ||
+  if (command == nullptr || HasExecutionTraces(*command) || in.is_watched() ||
       in.watchdog != nullptr || !MayCallDirectly(m) ||
       !GatherWords(m, site, words)) {
     return Switching<CallSlow>(m, pc);

@@ -8,21 +8,26 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <type_traits>
 #include <utility>
 
 #include "interp/parse/operator.h"
+#include "interp/value/big_int.h"
 #include "interp/vm/machine.h"
 
 namespace tcl {
 
 // Each operator is a struct with a static function Int, and optionally Real for
 // doubles. Int works on tagged words, in which n is stored as 2n + 1. It
-// returns false if the slow path must compute the result.
+// returns false if the slow path must compute the result. If Wraps is true for
+// the right operand, the only such case is overflow, and Int leaves the low
+// bits.
 
 struct Addition {
   TCL_INLINE static bool Int(int64_t x, int64_t y, int64_t* out) {
     return !__builtin_add_overflow(x, y - 1, out);
   }
+  static bool Wraps(int64_t /*y*/) { return true; }
   TCL_INLINE static double Real(double x, double y) { return x + y; }
 };
 
@@ -30,6 +35,7 @@ struct Subtraction {
   TCL_INLINE static bool Int(int64_t x, int64_t y, int64_t* out) {
     return !__builtin_sub_overflow(x, y - 1, out);
   }
+  static bool Wraps(int64_t /*y*/) { return true; }
   TCL_INLINE static double Real(double x, double y) { return x - y; }
 };
 
@@ -39,6 +45,7 @@ struct Multiplication {
     *out |= 1;
     return true;
   }
+  static bool Wraps(int64_t /*y*/) { return true; }
   TCL_INLINE static double Real(double x, double y) { return x * y; }
 };
 
@@ -70,6 +77,7 @@ struct LeftShift {
     *out = (x - 1) << count | 1;
     return (*out - 1) >> count == x - 1;
   }
+  static bool Wraps(int64_t y) { return y >> 1 >= 0 && y >> 1 <= 62; }
 };
 
 struct RightShift {
@@ -127,17 +135,39 @@ TCL_INLINE bool ApplyToReals(double x, double y, Word* out) {
   return false;
 }
 
+// Returns whether the result of an Op::Int that has failed will do all the
+// same.
+template <typename Op>
+TCL_INLINE bool MayWrap(Pc pc, Word right) {
+  if constexpr (requires { Op::Wraps(0); }) {
+    return (pc->d & kMayWrap) != 0 && Op::Wraps(static_cast<int64_t>(right));
+  }
+  return false;
+}
+
+// Returns the word of the low bits of `value` if that is a boxed integer, and
+// otherwise `word`.
+inline Word LowBitsWord(const Value& value, Word word) {
+  const bool is_integer =
+      value.form() == Form::kInt || value.form() == Form::kBig;
+  return is_integer ? static_cast<Word>(LowBits(value)) << 1 | 1 : word;
+}
+
 // Handles operands that are linked variables or boxed numbers, or of which one
 // is an integer and the other a double.
 template <typename Op>
 [[gnu::noinline]] Pc MixedArithmetic(Activation& act, Pc pc) {
   const Machine m(act);
-  const Word x = m.Peek(pc->b).NumberWord();
-  const Word y = m.Peek(pc->c).NumberWord();
+  Word x = m.Peek(pc->b).NumberWord();
+  Word y = m.Peek(pc->c).NumberWord();
+  if ((pc->d & kMayWrap) != 0) {
+    x = LowBitsWord(m.Peek(pc->b), x);
+    if (!std::is_same_v<Op, LeftShift>) y = LowBitsWord(m.Peek(pc->c), y);
+  }
   Word result = 0;
   double left = 0;
   double right = 0;
-  if (AreInts(x, y) ? !ApplyToInts<Op>(x, y, &result)
+  if (AreInts(x, y) ? !ApplyToInts<Op>(x, y, &result) && !MayWrap<Op>(pc, y)
                     : !ToExactDouble(x, &left) || !ToExactDouble(y, &right) ||
                           !ApplyToReals<Op>(left, right, &result)) {
     return BinarySlow(act, pc);
@@ -222,12 +252,17 @@ TCL_INLINE Pc DoBitXor(Machine& m, Pc pc) {
   return Arithmetic<Bitwise<std::bit_xor<>>>(m, pc);
 }
 
+// Compares strings. A list or a number is not printed to compare it with "".
+TCL_INLINE bool AreSame(const Value& left, const Value& right) {
+  return right.word() == Value::kEmptyWord ? left.empty() : left == right;
+}
+
 TCL_INLINE Pc DoBinary(Machine& m, Pc pc) {
   const Value& left = m.Peek(pc->b);
   const Value& right = m.Peek(pc->c);
   if (static_cast<Operator>(pc->n) != Operator::kStringEqual || !left || !right)
     return BinarySlow(*m.act, pc);
-  const bool is_same = left == right;
+  const bool is_same = AreSame(left, right);
   m.Consume(pc->b);
   m.Consume(pc->c);
   return m.Result(pc, Value::Bool(is_same));
@@ -327,7 +362,7 @@ TCL_INLINE Pc DoJumpIfSame(Machine& m, Pc pc) {
   const Value& left = m.Peek(pc->b);
   const Value& right = m.Peek(pc->c);
   if (!left || !right) return CompareSlow(*m.act, pc, Operator::kStringEqual);
-  const bool is_same = left == right;
+  const bool is_same = AreSame(left, right);
   m.Consume(pc->b);
   m.Consume(pc->c);
   return m.Branch(pc, is_same);

@@ -15,7 +15,7 @@ struct RecentTexts final : RefCounted {
     Value text;  // No value until the same hash has come twice.
   };
 
-  // Literals that the compiler has met, for other code to share.
+  // See VmRuntime::Intern.
   Value literals[2048];
   // Scripts and expressions that were built at run time, with their bytecode.
   // The next one with the same text need not be compiled.

@@ -17,6 +17,13 @@ Value ReleaseWord(Interp& in, const Value& word);
 // Like ReleaseWord, but shares the value of a word that cannot be released.
 Value TakeWord(Interp& in, const Value& word);
 
+// Like ReleaseWord, but returns a place in which the value can be edited, or
+// null. The command must return the edited value. It also succeeds if the only
+// other reference is the variable that the result will overwrite, as in `set l
+// [linsert $l 0 $x]`, and then returns that variable. A stop must leave the
+// value either unchanged or wholly edited.
+Value* FindEditableWord(Interp& in, const Value& word);
+
 }  // namespace tcl
 
 #endif  // INTERP_VM_RELEASE_WORD_H_

@@ -16,11 +16,11 @@ namespace tcl {
 namespace {
 
 // Raises an operator's error. If tclsh would have folded the operation at
-// compile time (the instruction's operand `d` is then set), errorInfo has
+// compile time, errorInfo has
 // already begun when the error is raised, so the command is logged as "invoked
 // from within".
 Pc RaiseFromOperator(Activation& act, Pc pc) {
-  if (pc->d != 0) act.in.AddErrorInfo("");
+  if ((pc->d & kIsFolded) != 0) act.in.AddErrorInfo("");
   return Raise(act, kError);
 }
 

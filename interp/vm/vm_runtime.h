@@ -3,6 +3,7 @@
 #define INTERP_VM_VM_RUNTIME_H_
 
 #include <cstdint>
+#include <string_view>
 
 #include "interp/host.h"
 #include "interp/runtime/runtime.h"
@@ -40,6 +41,17 @@ class VmRuntime : public Runtime {
     if (!recent_texts_ && ++text_lookups_ > kWorthwhile)
       recent_texts_ = New<RecentTexts>();
     return recent_texts_.get();
+  }
+  // Returns a value for a literal or a name. Short ones are shared where that
+  // is cheap, since equal words are the quickest to compare.
+  Value Intern(std::string_view text) {
+    RecentTexts* recent =
+        text.size() > 1 && text.size() <= kLongText ? recent_texts() : nullptr;
+    if (recent == nullptr) return Value(text);
+    Value& known =
+        recent->literals[Value::Hash(text) % std::size(recent->literals)];
+    if (!known || known != text) known = Value(text);
+    return known;
   }
   void ClearCaches() {
     recent_texts_ = nullptr;

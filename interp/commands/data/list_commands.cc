@@ -60,15 +60,16 @@ Code LindexCommand(Interp& in, Args args) {
 // in place, if nothing else refers to that value.
 Code KeepSlice(Interp& in, const Value& word, List list, Slice slice) {
   if (slice.count == list.size()) return in.Ok(std::move(list));
-  Value owned = slice.count > list.size() / 2 ? ReleaseWord(in, word) : Value();
-  if (!owned)
+  Value* owned =
+      slice.count > list.size() / 2 ? FindEditableWord(in, word) : nullptr;
+  if (owned == nullptr)
     return in.Ok(List(list.elements().subspan(slice.first, slice.count)));
   list = {};
   ListEditor editor;
-  TCL_TRY(EditList(in, &owned, &editor));
+  TCL_TRY(EditList(in, owned, &editor));
   editor.Replace(slice.end(), editor.size() - slice.end(), {});
   editor.Replace(0, slice.first, {});
-  return in.Ok(std::move(owned));
+  return in.Ok(*owned);
 }
 
 Code LrangeCommand(Interp& in, Args args) {
@@ -83,12 +84,12 @@ Code LrangeCommand(Interp& in, Args args) {
 // `word`, and is changed in place if nothing else refers to that value.
 Code Splice(Interp& in, const Value& word, List list, Slice removed,
             Args inserted) {
-  if (Value owned = ReleaseWord(in, word)) {
+  if (Value* owned = FindEditableWord(in, word)) {
     list = {};
     ListEditor editor;
-    TCL_TRY(EditList(in, &owned, &editor));
+    TCL_TRY(EditList(in, owned, &editor));
     editor.Replace(removed.first, removed.count, inserted);
-    return editor.size() == 0 ? in.Ok() : in.Ok(std::move(owned));
+    return editor.size() == 0 ? in.Ok() : in.Ok(*owned);
   }
   List result;
   result.Reserve(list.size() - removed.count + inserted.size());

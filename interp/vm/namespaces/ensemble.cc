@@ -258,14 +258,12 @@ Ref<Ensemble::Target> Ensemble::FindTarget(Interp& in, const Value& word) {
   if (target->command && !is_deleted()) {
     target->version = target->command->version;
     target->lookup_stamp = target->context->lookup_stamp;
-    // The key is a copy, because `word` may hold a cached form that refers to
-    // this ensemble, which would make a reference cycle.
-    targets_[Value(word.str())] = target;
+    targets_[in.runtime().Intern(word.str())] = target;
   }
   return target;
 }
 
-Code Ensemble::Invoke(Interp& in, Args words) {
+[[gnu::flatten]] Code Ensemble::Invoke(Interp& in, Args words) {
   const size_t place = 1 + ParameterCount();
   if (words.size() <= place) return MissingSubcommand(in, words);
   const Ref<Target> target = FindTarget(in, words[place]);
@@ -294,7 +292,8 @@ Code Ensemble::Call(Interp& in, Args words, const Target& target) {
   return StartForwarding(in, forwarding);
 }
 
-[[gnu::cold]] Code Ensemble::CallUnknown(Interp& in, Args words) {
+[[gnu::cold, gnu::noinline]] Code Ensemble::CallUnknown(Interp& in,
+                                                        Args words) {
   if (!details_ || details_->parsed.unknown_handler.empty()) {
     return NoSuchSubcommand(in, words[1 + ParameterCount()]);
   }
@@ -339,7 +338,8 @@ Code Ensemble::AskUnknownHandler(Interp& in, Args words, List* prefix) {
   return kError;
 }
 
-[[gnu::cold]] Code Ensemble::MissingSubcommand(Interp& in, Args words) const {
+[[gnu::cold]] [[gnu::noinline]] Code Ensemble::MissingSubcommand(
+    Interp& in, Args words) const {
   String usage;
   if (ParameterCount() > 0) Append(&usage, details_->settings.parameters, ' ');
   usage += "subcommand ?arg ...?";

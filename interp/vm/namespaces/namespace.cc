@@ -326,10 +326,11 @@ std::string_view NameTail(std::string_view name) {
   return colons == name.npos ? name : name.substr(colons + 2);
 }
 
-QualifiedName ResolveName(Interp& in, std::string_view name, Namespace& context,
-                          bool create) {
+namespace {
+
+QualifiedName WalkName(Interp& in, std::string_view name, Namespace& context,
+                       bool create) {
   Namespace& global = in.global_namespace();
-  in.runtime().PollInPrimitive();
   QualifiedName where{.ns = &context,
                       .fallback = context.is_global() ? nullptr : &global};
   if (name.starts_with("::")) where = {.ns = &global};
@@ -350,6 +351,35 @@ QualifiedName ResolveName(Interp& in, std::string_view name, Namespace& context,
     where.ns = child;
   }
   where.tail = name;
+  return where;
+}
+
+}  // namespace
+
+QualifiedName ResolveName(Interp& in, std::string_view name, Namespace& context,
+                          bool create) {
+  VmRuntime& runtime = in.runtime();
+  runtime.PollInPrimitive();
+  RecentNames* recent = name.size() <= 2 * kLongText && name.starts_with("::")
+                            ? runtime.recent_names()
+                            : nullptr;
+  size_t end = recent == nullptr ? 0 : name.size() - 2;
+  while (end > 0 && !(name[end] == ':' && name[end + 1] == ':')) --end;
+  if (end == 0) return WalkName(in, name, context, create);
+  // The name is absolute, and its qualifiers may be a namespace's full name.
+  const std::string_view qualifiers = name.substr(0, end);
+  RecentNames::QualifiersEntry& entry =
+      recent->qualifiers[(end * 8 + static_cast<uint8_t>(name[end - 1])) %
+                         RecentNames::kSize];
+  if (entry.epoch == runtime.namespace_epoch && &entry.ns->interp == &in &&
+      entry.ns->full_name == qualifiers) {
+    return {.ns = entry.ns, .tail = name.substr(end + 2)};
+  }
+  const QualifiedName where = WalkName(in, name, context, create);
+  if (where.ns != nullptr && where.ns->full_name == qualifiers &&
+      where.tail.size() == name.size() - end - 2) {
+    entry = {where.ns, runtime.namespace_epoch};
+  }
   return where;
 }
 
@@ -374,6 +404,7 @@ Namespace* FindNamespaceCached(Interp& in, const Value& name) {
       recent->namespaces[name.hash() % RecentNames::kSize];
   if (entry.epoch == runtime.namespace_epoch && entry.context == context &&
       entry.name == name) {
+    entry.name = name;  // It is likely to come again as this very word.
     return entry.ns;
   }
   Namespace* ns = FindNamespace(in, text);

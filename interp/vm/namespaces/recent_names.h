@@ -48,6 +48,14 @@ struct RecentNames final : RefCounted {
     uint64_t epoch = 0;  // VmRuntime::namespace_epoch.
   };
 
+  // For the qualifiers of absolute names. It is indexed by their size and last
+  // character, which is quicker than hashing them.
+  struct QualifiersEntry {
+    Namespace* ns = nullptr;
+    uint64_t epoch = 0;  // VmRuntime::namespace_epoch.
+  };
+
+  QualifiersEntry qualifiers[kSize];
   NamespaceEntry namespaces[kSize];
   CommandEntry commands[kSize];
   VariableEntry variables[kSize];

@@ -58,7 +58,7 @@ Place SearchNamespaces(Interp& in, Namespace& context, const Value& name,
   Value tail = name;
   if (IsQualified(name.str())) {
     where = ResolveName(in, name.str(), context);
-    tail = Value(where.tail);
+    tail = in.runtime().Intern(where.tail);
   } else if (!context.is_global()) {
     where.fallback = &in.global_namespace();
   }
