@@ -1,4 +1,4 @@
-"""Measures the daemon's resident memory for each idle session.
+"""Measures the daemon's resident memory for each idle session, and each suspended coroutine.
 
     bazel run //tests/bench:session_memory -- [SESSIONS]
 """
@@ -21,6 +21,8 @@ USES = {
 # Enough for the daemon's own buffers and thread stacks to reach their size.
 WARM_UP_SESSIONS = 500
 
+COROUTINES = 100_000
+
 
 def add_sessions(server, count, use):
     for _ in range(count):
@@ -38,6 +40,17 @@ def kib_per_session(count, use):
         return (process_status(daemon, "VmRSS") - before) / count
 
 
+def kib_per_coroutine():
+    with Daemon() as daemon:
+        session = Client.connect(daemon.address).new_session()
+        session.run("proc count {n} {while 1 {yield [incr n]}}")
+        before = process_status(daemon, "VmRSS")
+        session.run(f"time {{coroutine c[incr i] count 0}} {COROUTINES}")
+        if session.run(f"c{COROUTINES}") != "2":
+            raise AssertionError("wrong answer from a coroutine")
+        return (process_status(daemon, "VmRSS") - before) / COROUTINES
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sessions", type=int, nargs="?", default=10_000)
@@ -45,6 +58,8 @@ def main():
     print(f"| {count:,} idle sessions | resident KiB each |\n|---|---|")
     for name, use in USES.items():
         print(f"| {name} | {kib_per_session(count, use):.1f} |", flush=True)
+    print(f"| a suspended coroutine, of {COROUTINES:,} in one session "
+          f"| {kib_per_coroutine():.1f} |")
 
 
 if __name__ == "__main__":

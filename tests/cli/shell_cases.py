@@ -70,6 +70,7 @@ class ShellCases:
             "puts out; puts stderr err; puts -nonewline end",
             "proc f {} {error boom}\n\nf",
             "return early\nputs late",
+            "return -level 2 x",
             "break",
             "exit 300",
             "puts {",

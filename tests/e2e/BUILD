@@ -88,8 +88,10 @@ py_test(
     "attach_test": [],
     "cases_test": [
         "//tests/cases:c_api.jsonl",
+        "//tests/cases:differences.jsonl",
         "//tests/cases:scripts.jsonl",
     ],
+    "coroutines_test": [],
     "evaluation_test": [],
     "files_test": [],
     "limits_test": [],

@@ -65,6 +65,13 @@ class CasesTest(ServiceTest):
             with self.subTest(case["name"]):
                 self.check(case, self.server.Eval(script=case["script"]))
 
+    def test_scripts_that_once_differed_from_tclsh(self):
+        cases = read_cases("differences")
+        self.assertGreaterEqual(len(cases), 20)
+        for case in cases:
+            with self.subTest(case["name"]):
+                self.check(case, self.server.Eval(script=case["script"]))
+
 
 if __name__ == "__main__":
     unittest.main()

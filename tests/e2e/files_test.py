@@ -73,6 +73,13 @@ class OwnFilesTest(ServiceTest):
 
 
 class EvalFileTest(ServiceTest):
+    def test_a_return_from_beyond_the_file_is_an_error(self):
+        self.session.PutFile(path="f", content=b"return -level 2 x")
+        for response in (self.session.EvalFile(path="f"),
+                         self.server.EvalFile(path="f", content=b"return -level 2 x")):
+            self.assertAnswer(response, 1, "command returned bad code: 2")
+        self.assertAnswer(self.session.EvalFile(path="f", content=b"return x"), 0, "x")
+
     def test_content_is_read_as_editors_save_it(self):
         script = "set s {é\n€}\n"
         for content in (script.encode(), script.encode("utf-8-sig"), script.encode("utf-16"),

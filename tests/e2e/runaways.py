@@ -12,6 +12,10 @@ def forever(body):
     return f"while 1 {{{body}}}"
 
 
+def in_procedure(body):
+    return f"proc p {{}} {{{body}}}; p"
+
+
 def nested(opening, middle, closing):
     return (f"[string repeat {{{opening}}} 300000]{middle}[string repeat {{{closing}}} 300000]")
 
@@ -28,6 +32,9 @@ RUNAWAYS = {
     "a loop in bgerror": "proc bgerror m {while 1 {}}; after 0 {error x}; vwait v",
     "a loop in a channel": "chan create read {apply {args {while 1 {}}}}",
     "endless tail calls": "proc p {} {tailcall p}; p",
+    "endless tail calls of a method": "oo::class create C {method m {} {tailcall my m}}; [C new] m",
+    "coroutines that yield to each other": (
+        "proc p other {yield; while 1 {yieldto $other}}; coroutine a p b; coroutine b p a; a"),
     "endless events": "proc p {} {after idle p}; p; vwait v",
     "endless timing": "time {} 2000000000",
     "sleeping": "after 100000000",
@@ -82,6 +89,16 @@ RUNAWAYS = {
     "recursion through a sort": RAISED + "proc p args {lsort -command p {a b}}; p",
     "recursion through methods": RAISED + "oo::class create C {method m {} {my m}}; [C new] m",
     "recursion through coroutines": RAISED + "proc p {} {coroutine c[incr ::i] p}; p",
+    "recursion through try": RAISED + "proc p {} {try p finally {}}; p",
+    "recursion through aliases": RAISED + "interp alias {} a {} eval a; a",
+    "recursion through time": RAISED + "proc p {} {time p}; coroutine c p",
+    "recursion through borrowed stacks": RAISED + "proc p {} {coroutine c[incr ::i] time p}; p",
+    # These nest without taking a level of the recursion limit.
+    "nested catch": in_procedure("set s {catch $s}; catch $s"),
+    "nested try": in_procedure("set s {try $s finally {}}; try $s finally {}"),
+    "nested expr": in_procedure("set e {[expr $e]}; expr $e"),
+    "nested expr of words": in_procedure("set e {[expr $e + 1]}; expr $e + 1"),
+    "nested catch in a coroutine": "coroutine c apply {{} {set s {catch $s}; catch $s}}",
     "nested children": "set p {}; while 1 {interp create [lappend p c]}",
     "variables": forever("set v[incr i] $i"),
     "elements": forever("set a([incr i]) $i"),
@@ -103,6 +120,8 @@ TRAPS = {
     "an unset trace": "set t 1; trace add variable t unset {while 1 {};#}",
     "a delete trace": "proc p {} {}; trace add command p delete {while 1 {};#}",
     "a coroutine's finally": "coroutine c try {yield} finally {while 1 {}}",
+    "a borrowed stack's trace": ("coroutine c apply {{} {set t 1; "
+                                 "trace add variable t unset {while 1 {};#}; time yield}}"),
     "a channel's finalize": ("chan create write {apply {{op args} {if {$op ne {initialize}} "
                              "{while 1 {}}; list initialize finalize watch write}}}; list"),
 }
