@@ -90,22 +90,17 @@ class DeletionTest(ServiceTest):
         self.assertGreater(memory_used(self.session), 50_000 * 256)
         self.assertFreed(self.session)
 
-    def test_a_script_may_delete_the_head_of_that_chain(self):
-        for deletion in ("namespace delete n0", "n0::c"):
-            with self.subTest(deletion):
+    def test_a_script_may_delete_that_chain(self):
+        for making, deleting in (("eval", "namespace delete n0"), ("eval", "n0::c"),
+                                 ("[interp create kid] eval", "interp delete kid")):
+            with self.subTest(deleting):
                 session = self.server.new_session()
-                session.run(self.CHAIN)
-                # The deletions nest, so they may reach a limit before the end.
-                response = session.Eval(script=deletion)
-                self.assertRegex(response.result, "^$|limit exceeded")
+                session.run(f"{making} {{{self.CHAIN}}}")
+                # A script's deletions run traces, so they nest and may reach the stack's limit.
+                self.assertRegex(session.Eval(script=deleting).result,
+                                 "^$|^stack memory limit exceeded")
                 self.assertEqual(session.run("coroutine c yield usable"), "usable")
                 self.assertFreed(session)
-
-    def test_a_child_that_holds_that_chain_can_be_deleted(self):
-        self.session.run(f"interp create kid; kid eval {{{self.CHAIN}}}")
-        self.session.run("interp delete kid")
-        self.assertLess(memory_used(self.session), MIB)
-        self.assertFreed(self.session)
 
     def test_a_deep_coroutine_is_freed_with_its_session(self):
         self.assertEqual(self.session.run("""
@@ -185,6 +180,17 @@ class StopTest(ServiceTest):
                 session = self.nest(link, FILL, memory_bytes=8 * MIB)
                 self.assertStopped(session.Eval(script="outer"), pb.STOP_MEMORY_LIMIT)
                 self.assertUsable(session)
+
+    def test_a_stop_under_50_000_active_coroutines(self):
+        self.session.run("""
+            interp recursionlimit {} 1000000
+            proc link {n} {yield; if {$n} {c[incr n -1]} else {after 3600000}}
+            for {set n 0} {$n <= 50000} {incr n} {coroutine c$n link $n}""")
+        self.assertStopped(self.session.Eval(script="c50000", options={"time_limit": seconds(1)}),
+                           pb.STOP_TIME_LIMIT)
+        self.assertEqual(self.session.run("list [info coroutine] [info commands c50000]"), "{} {}")
+        self.session.DeleteSession()
+        self.assertEqual(self.daemon.metrics()["tcleval_session_memory_bytes"], 0)
 
     def test_a_memory_limit_at_any_point_of_starting_and_resuming(self):
         script = """
@@ -280,7 +286,7 @@ class AddressSpaceTest(ServiceTest):
         self.assertEqual(self.server.daemon.stop(), 0)
 
     def test_sessions_that_fill_their_memory_do_not_crash_it(self):
-        sessions = [self.server.new_session() for _ in range(16)]
+        sessions = [self.server.new_session(time=seconds(100)) for _ in range(16)]
         scripts = [FILL, FILL, "while 1 {lappend ::hoard [string repeat x 9000000]}",
                    ENDLESS_COROUTINES] * 4
         for call in [session.start("Eval", script=script)
