@@ -85,9 +85,11 @@ class FlagParser {
   explicit FlagParser(Flags* flags) : flags_(flags), service_(flags->service) {
     service_.workers = std::max(1U, std::thread::hardware_concurrency());
     // The remaining quarter is for the budget's reserve, the kernel's own
-    // allocations, and program code.
-    service_.memory_budget =
-        std::max(AllowedMemory() / 4 * 3 / kMiB, size_t{1}) * kMiB;
+    // allocations, and program code. Most of a limited address space goes to
+    // stacks and to malloc's arenas.
+    const size_t budget =
+        std::min(AllowedMemory() / 4 * 3, AllowedAddressSpace() / 4);
+    service_.memory_budget = std::max(budget / kMiB, size_t{1}) * kMiB;
     app_.footer(
         "Every flag can also be set as TCLEVALD_<FLAG> in the environment, "
         "such as\nTCLEVALD_MAX_SESSIONS=10. There, commas separate folders.");

@@ -1,5 +1,6 @@
 // tclevald: Tcl as a gRPC service.
 #include <iconv.h>
+#include <malloc.h>
 #include <pthread.h>
 #include <sys/resource.h>
 
@@ -12,6 +13,7 @@
 #include <cstring>
 #include <memory>
 #include <string>
+#include <thread>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -19,6 +21,7 @@
 #include "common/version.h"
 #include "server/auth/keyring.h"
 #include "server/base/log.h"
+#include "server/base/machine_memory.h"
 #include "server/base/metrics.h"
 #include "server/flags.h"
 #include "server/grpc/grpc_server.h"
@@ -121,9 +124,19 @@ bool CheckStore(Flags* flags) {
   return false;
 }
 
+// Each of malloc's arenas reserves 64 MiB of address space. If that is limited,
+// they may take an eighth of it.
+void LimitArenas() {
+  const size_t most = AllowedAddressSpace() / 8 / (size_t{64} << 20);
+  constexpr size_t kDefaultPerCore = 8;
+  if (most < kDefaultPerCore * std::thread::hardware_concurrency())
+    mallopt(M_ARENA_MAX, std::max(static_cast<int>(most), 1));
+}
+
 int Serve(Flags flags) {
   const sigset_t signals = PrepareSignals();
   RaiseOpenFileLimit();
+  LimitArenas();
   LoadEncodingList();
   StartLogging(flags.log);
 

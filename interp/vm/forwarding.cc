@@ -32,7 +32,23 @@ class ForwardedCall final : public Continuation {
     std::destroy_n(values(), words().size() + rewrite.shown.size());
   }
 
-  Code Resume(Interp& in, Code code) override { return End(in, code); }
+  Code Start(Interp& in, Namespace* context, Command* command) {
+    // One forwarding command can lead straight to another without end, so now
+    // and then the start is left to the dispatch loop, which frees the native
+    // stack.
+    constexpr int kMostNested = 64;
+    if (depth % kMostNested != kMostNested - 1)
+      return StartCommand(in, words(), context, command);
+    waiting_context_ = context != nullptr ? context : &in.current_namespace();
+    waiting_command_ = command;
+    return kOk;
+  }
+
+  Code Resume(Interp& in, Code code) override {
+    if (!waiting_context_) return End(in, code);
+    const Ref<Namespace> context = std::move(waiting_context_);
+    return StartCommand(in, words(), context.get(), waiting_command_.get());
+  }
 
   Args words() { return {values(), rewrite.shown.data()}; }
 
@@ -40,6 +56,9 @@ class ForwardedCall final : public Continuation {
 
  private:
   Value* values() { return reinterpret_cast<Value*>(this + 1); }
+
+  Ref<Namespace> waiting_context_;  // Null once the command has started.
+  Ref<Command> waiting_command_;
 };
 
 }  // namespace
@@ -47,7 +66,7 @@ class ForwardedCall final : public Continuation {
 Code StartForwarding(Interp& in, const Forwarding& forwarding) {
   auto& call = PushWithRoom<ForwardedCall>(
       in, ForwardedCall::ValueCount(forwarding) * sizeof(Value), forwarding);
-  return StartCommand(in, call.words(), forwarding.context, forwarding.command);
+  return call.Start(in, forwarding.context, forwarding.command);
 }
 
 Rewrite* FindRewrite(Interp& in, const Value* words) {

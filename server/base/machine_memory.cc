@@ -1,6 +1,7 @@
 #include "server/base/machine_memory.h"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -48,6 +49,12 @@ size_t AllowedMemory(const std::string& root) {
     }
   }
   return least;
+}
+
+size_t AllowedAddressSpace() {
+  rlimit limit = {.rlim_cur = RLIM_INFINITY};
+  getrlimit(RLIMIT_AS, &limit);
+  return limit.rlim_cur;
 }
 
 size_t ResidentMemory() {

@@ -13,6 +13,10 @@ namespace tcleval {
 // are supported. Tests pass a fake file system as `root`.
 size_t AllowedMemory(const std::string& root = "");
 
+// Returns the limit on the process's address space, which `ulimit -v` sets, or
+// SIZE_MAX.
+size_t AllowedAddressSpace();
+
 // Returns the process's anonymous resident memory. No file backs that memory,
 // so the kernel cannot drop it.
 size_t ResidentMemory();

@@ -103,8 +103,9 @@ Code TracedCall::Start(Command& command) {
 }
 
 Code TracedCall::Resume(Interp& in, Code code) {
-  const Code outcome =
-      callee_ ? Leave(*callee_, code == kTailcall ? kOk : code) : kOk;
+  const Code outcome = callee_ && !in.is_unwinding
+                           ? Leave(*callee_, code == kTailcall ? kOk : code)
+                           : kOk;
   return End(in, outcome == kOk ? code : outcome);
 }
 
