@@ -189,7 +189,11 @@ PendingOperands::~PendingOperands() {
     last_ = std::exchange(read.end, builder_.position());
     // A read that no instruction has come after is not deferred at all, and is
     // still the last in the table.
-    read.begin == read.end ? reads.pop_back() : builder_.MarkInlined();
+    if (read.begin == read.end) {
+      reads.pop_back();
+    } else if (builder_.command_ >= 0) {
+      builder_.code().commands[builder_.command_].defers_reads = true;
+    }
   }
 }
 

@@ -77,14 +77,15 @@ class Builder {
   // index in Bytecode::commands.
   int BeginCommand(std::string_view text, Operand result);
   void EndCommand();
-  // Records that the current command makes an assumption, such as that a name
-  // still refers to a built-in, so that Bytecode::Deoptimize must replace it.
+  // Records that the current command assumes that a name still refers to a
+  // built-in, so that Bytecode::Deoptimize must replace it.
   void MarkInlined();
 
  protected:
   CommandResolver& resolver_;
 
  private:
+  friend class PendingOperands;
   friend class Temporaries;
 
   Value Literal(std::string_view text);

@@ -84,6 +84,13 @@ void Bytecode::Deoptimize() noexcept {
   }
 }
 
+void Bytecode::UndeferReads() noexcept {
+  for (const CommandSpan& command : commands) {
+    if (command.defers_reads)
+      instructions[command.begin].op = Opcode::kInterpret;
+  }
+}
+
 String Bytecode::Disassemble() const {
   String text;
   for (const Instruction& instruction : instructions) {

@@ -139,7 +139,10 @@ struct CommandSpan {
   int line = 1;
   int parent = -1;
   Operand result = kNoOperand;
+  // What its code assumes: that a name refers to a built-in, and that no trace
+  // would see a DeferredRead.
   bool is_inlined = false;
+  bool defers_reads = false;
 
   std::string_view TextIn(std::string_view source) const {
     return source.substr(offset, size);
@@ -164,6 +167,8 @@ class Bytecode final : public RefCounted {
   // Makes every inlined command run from its source text instead, and empties
   // the inline caches of commands. Safe to call while the code is running.
   void Deoptimize() noexcept;
+  // The same, for only the commands that defer reads.
+  void UndeferReads() noexcept;
 
   // Returns a listing with one line for each instruction.
   String Disassemble() const;

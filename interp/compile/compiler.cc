@@ -140,8 +140,7 @@ void Compiler::CompileCommand(const Token& command, Operand to) {
 
 bool Compiler::CompileBuiltin(Words words, Operand to) {
   const std::optional<std::string_view> name = Verbatim(*words[0]);
-  if (!name || code().kind == CodeKind::kTopLevel || !code().options.inlines ||
-      !resolver_.MayBeInlined(*name)) {
+  if (!name || !MayInlineCommands() || !resolver_.MayBeInlined(*name)) {
     return false;
   }
   Invocation command{.name = *name, .args = words.subspan(1), .to = to};
@@ -194,9 +193,17 @@ void Compiler::CompileCall(Words words, Operand to) {
 }
 
 void Compiler::CompileExpandedCall(Words words, Operand to) {
+  // The arguments of `list` are its result, and it need not be called.
+  const bool is_list = words[0]->kind == Token::kWord &&
+                       Verbatim(*words[0]) == "list" && MayInlineCommands() &&
+                       resolver_.FindBuiltin("list", 0).command != nullptr;
+  if (is_list) {
+    MarkInlined();
+    MaybeEmitCheck(/*counts_command=*/true);
+  }
   const Temporaries list(*this);
   EmitMove(list[0], Constant(""));
-  for (size_t i = 0; i < words.size(); ++i) {
+  for (size_t i = is_list ? 1 : 0; i < words.size(); ++i) {
     const Temporaries scratch(*this);
     Emit({.op = Opcode::kAddWord,
           .n = words[i]->kind == Token::kExpandedWord,
@@ -205,6 +212,7 @@ void Compiler::CompileExpandedCall(Words words, Operand to) {
           .c = static_cast<int32_t>(words.size()),
           .d = static_cast<int32_t>(i)});
   }
+  if (is_list) return EmitMove(to, list[0]);
   MaybeEmitCheck(/*counts_command=*/false);
   Emit({.op = Opcode::kCallList, .a = to, .c = list[0], .d = 1});
 }

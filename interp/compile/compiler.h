@@ -121,6 +121,9 @@ class Compiler : public Builder {
   Enclosure* enclosure = nullptr;
 
  private:
+  bool MayInlineCommands() const {
+    return code().kind != CodeKind::kTopLevel && code().options.inlines;
+  }
   void CompileCommand(const Token& command, Operand to);
   bool CompileBuiltin(Words words, Operand to);
   void CompileCall(Words words, Operand to);

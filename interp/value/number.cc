@@ -4,6 +4,7 @@
 #include <bit>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 #include <limits>
 
 #include "interp/value/big_int.h"
@@ -418,11 +419,43 @@ std::optional<bool> ParseBooleanWord(std::string_view text) {
   return std::nullopt;
 }
 
+namespace {
+
+// PrintFinite, through a small cache. An unboxed double has nowhere to keep its
+// string, and would otherwise be printed anew at each use. Nothing here can
+// pause, so the cache can belong to the thread.
+[[gnu::noinline]] char* PrintRemembered(double d, char* out) {
+  struct Printed {
+    double number = 0;
+    char text[23] = {};
+    uint8_t size = 0;
+  };
+  constexpr int kIndexBits = 8;
+  static thread_local constinit Printed recent[1 << kIndexBits] = {};
+  if (Precision::Current().digits != 0) return PrintFinite(d, out);
+  constexpr uint64_t kMixer = 0x9E3779B97F4A7C15;
+  Printed& entry =
+      recent[std::bit_cast<uint64_t>(d) * kMixer >> (64 - kIndexBits)];
+  if (entry.number == d && entry.size != 0) {
+    std::memcpy(out, entry.text, sizeof entry.text);
+    return out + entry.size;
+  }
+  char* const end = PrintFinite(d, out);
+  if (const size_t size = end - out; size <= sizeof entry.text) {
+    entry.number = d;
+    entry.size = size;
+    std::memcpy(entry.text, out, size);
+  }
+  return end;
+}
+
+}  // namespace
+
 size_t PrintDouble(double d, char* out) {
   char* end = std::signbit(d) ? Copy("-", out) : out;
   if (std::isnan(d)) return PrintNan(d, end) - out;
   if (std::isinf(d)) return Copy("Inf", end) - out;
-  return PrintFinite(std::fabs(d), end) - out;
+  return PrintRemembered(std::fabs(d), end) - out;
 }
 
 String PrintBigInt(const Value& value) {

@@ -36,13 +36,13 @@ class Tailcall final : public Continuation {
   return StartCommand(in, Push<Tailcall>(in, std::move(call)).words(), ns);
 }
 
-// Returns the outermost inlined command that starts at `pc`.
+// Returns the outermost command that may be deoptimised and starts at `pc`.
 const CommandSpan& InlinedCommandAt(const Bytecode& code, Pc pc) {
   const CommandSpan* command = code.CommandAt(pc);
   for (const CommandSpan* outer = command;
        outer != nullptr && outer->begin == code.IndexOf(pc);
        outer = code.ParentOf(*outer)) {
-    if (outer->is_inlined) command = outer;
+    if (outer->is_inlined || outer->defers_reads) command = outer;
   }
   return *command;
 }

@@ -121,11 +121,12 @@ Ref<Bytecode> CompileFor(Interp& in, Namespace& ns, std::string_view source,
               {.inlines = !in.is_watched(),
                .checks_limits = in.watchdog != nullptr,
                .defers_reads =
-                   !in.has_read_traces && !in.runtime().has_loaded_read_traces},
+                   in.shadowed == 0 && !in.runtime().has_loaded_read_traces},
               resolver);
   code->id = in.runtime().NewId();
   code->epoch = in.code_epoch;
-  code->inlined = resolver.inlined;
+  code->inlined =
+      resolver.inlined | (code->deferred_reads.empty() ? 0 : kDeferredReadsBit);
   return code;
 }
 
@@ -150,7 +151,10 @@ void DeoptimizeStaleCode(Interp& in) noexcept {
   for (Activation* running = InnermostActivation(in); running != nullptr;
        running = running->Previous()) {
     Bytecode& code = *running->code;
-    if (!IsValid(code, in, *running->frame->ns)) code.Deoptimize();
+    if ((code.inlined & in.shadowed) != 0) code.UndeferReads();
+    if (code.epoch != in.code_epoch ||
+        (code.inlined & running->frame->ns->shadowed) != 0)
+      code.Deoptimize();
   }
 }
 

@@ -14,7 +14,8 @@ namespace tcl {
 // Whether all that `code` assumes holds in `ns`. Namespaces share code.
 inline bool IsValid(const Bytecode& code, const Interp& in,
                     const Namespace& ns) {
-  return code.epoch == in.code_epoch && (code.inlined & ns.shadowed) == 0;
+  return code.epoch == in.code_epoch &&
+         (code.inlined & (ns.shadowed | in.shadowed)) == 0;
 }
 
 // Returns the bytecode of `text`, compiled for the current namespace, and

@@ -293,7 +293,8 @@ Code GetFrame(Interp& in, const Value& word, Frame** frame, bool* is_level) {
     return in.Error(Cat("bad level \"", name, '"'),
                     {"TCL", "LOOKUP", "LEVEL", name});
   }
-  for (*frame = &in.frame(); (*frame)->level > level;)
+  for (*frame = level == 0 ? &in.global_frame() : &in.frame();
+       (*frame)->level > level;)
     *frame = (*frame)->caller;
   return kOk;
 }

@@ -75,29 +75,35 @@ Code DictBinding::BindKeys(Interp& in, Args words) {
   return kOk;
 }
 
-bool DictBinding::IsUnchanged(Interp& in) const {
-  const Value* root = path_.empty() ? FindPlainValue(in, name_) : nullptr;
-  if (root == nullptr || root->form() != Form::kDict ||
-      (root->has_string() && !IsDefinedByElements(*root))) {
-    return false;
-  }
-  // Looking up a variable can create one, and so move the root.
-  const Dict dict = Dict::Of(*root);
-  for (size_t i = 0; i < pairs_.size(); i += 2) {
+bool DictBinding::StorePlainly(Interp& in) const {
+  if (!path_.empty()) return false;
+  const StackWords held(in.stack.registers, pairs_.size() / 2);
+  const std::span<Value> values = held.words();
+  for (size_t i = 0; i < values.size(); ++i) {
     Poll();
-    const Value* entry = dict.Find(pairs_[i]);
-    const Value* variable = FindPlainValue(in, pairs_[i + 1]);
-    if (entry == nullptr || variable == nullptr ||
-        entry->word() != variable->word()) {
-      return false;
-    }
+    const Value* variable = FindPlainValue(in, pairs_[2 * i + 1]);
+    if (variable == nullptr) return false;
+    values[i] = *variable;
   }
+  Value* root = FindPlainValue(in, name_);
+  if (root == nullptr || root->form() != Form::kDict) return false;
+  // A dictionary that is shared, as an argument is, is copied only if it
+  // changes.
+  bool is_same = !root->has_string() || IsDefinedByElements(*root);
+  for (size_t i = 0; is_same && i < values.size(); ++i) {
+    const Value* entry = Dict::Of(*root).Find(pairs_[2 * i]);
+    is_same = entry != nullptr && entry->word() == values[i].word();
+  }
+  if (is_same || values.empty()) return true;
+  DictEditor dict;
+  dict.Open(root);
+  for (size_t i = 0; i < values.size(); ++i)
+    dict.Put(pairs_[2 * i], std::move(values[i]));
   return true;
 }
 
 Code DictBinding::WriteBack(Interp& in) const {
-  // Storing would copy a dictionary that is shared, as an argument is.
-  if (IsUnchanged(in)) return kOk;
+  if (StorePlainly(in)) return kOk;
   SavedCompletion saved(in);
   const Code code = Store(in);
   if (code != kOk) saved.Dismiss();

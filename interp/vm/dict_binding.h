@@ -22,8 +22,9 @@ class DictBinding {
   Code WriteBack(Interp& in) const;
 
  private:
-  // Whether writing back would have no effect that a script could see.
-  bool IsUnchanged(Interp& in) const;
+  // The fast path of Store, for variables that are set and have no traces.
+  // Returns false if it does not apply.
+  bool StorePlainly(Interp& in) const;
   Code Store(Interp& in) const;
 
   Value name_;

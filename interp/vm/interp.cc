@@ -65,6 +65,12 @@ void Interp::InvalidateCompiledCode() noexcept {
   DeoptimizeStaleCode(*this);
 }
 
+void Interp::ExpectReadTraces() noexcept {
+  if (std::exchange(shadowed, kDeferredReadsBit) != 0) return;
+  ++invalidations;
+  DeoptimizeStaleCode(*this);
+}
+
 void Interp::OnSteppingChanged() noexcept {
   code_epoch = code_epoch / 2 * 2 + (step_traces.empty() ? 0 : 1);
   // The code that called the traced command does not go on until the steps are

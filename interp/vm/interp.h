@@ -188,9 +188,7 @@ class Interp final : public RefCounted {
   // Call it after changing anything that CompileOptions depends on.
   void InvalidateCompiledCode() noexcept;
   // Call this when a script may have traced the reading of a variable.
-  void ExpectReadTraces() noexcept {
-    if (!std::exchange(has_read_traces, true)) InvalidateCompiledCode();
-  }
+  void ExpectReadTraces() noexcept;
   // Call this when `step_traces` has become empty, or has ceased to be. The
   // code that was compiled without step traces is kept.
   void OnSteppingChanged() noexcept;
@@ -230,8 +228,9 @@ class Interp final : public RefCounted {
 
   // The queue of deleted coroutines whose stacks are being freed.
   Coroutine* abandoned_coroutines = nullptr;
-  // Whether a script has ever traced the reading of a variable.
-  bool has_read_traces = false;
+  // Like Namespace::shadowed, for all namespaces. It has kDeferredReadsBit once
+  // a script has traced the reading of a variable.
+  uint64_t shadowed = 0;
 
   // What kTailcall stands for: the name of a namespace, followed by the words
   // of a command.

@@ -116,6 +116,12 @@ bool Proc::Fits(const Bytecode* code, const Interp& in,
                     });
 }
 
+void Proc::ReuseCode(const Proc& other, const Interp& in, const Namespace& ns) {
+  if (body.word() != other.body.word() || !Fits(other.code_, in, ns)) return;
+  code_ = other.code_;
+  code_->AddRef();
+}
+
 Bytecode& Proc::CodeFor(Interp& in, Namespace& ns) {
   // Lambdas and methods are often made afresh around the same body, so their
   // code is also cached in the body's value. Named procedures do not share

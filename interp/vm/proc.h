@@ -41,6 +41,9 @@ class Proc final : public RefCounted {
   // Finds or compiles the body's bytecode for `ns`, once last_code() has turned
   // out not to be valid there. Runs no Tcl code.
   Bytecode& CodeFor(Interp& in, Namespace& ns);
+  // Takes over the bytecode of `other`, if that has the same parameters and the
+  // very same body, and is valid in `ns`. This one must have none yet.
+  void ReuseCode(const Proc& other, const Interp& in, const Namespace& ns);
   // The cached bytecode, which may be out of date or null.
   Bytecode* last_code() const { return code_; }
 

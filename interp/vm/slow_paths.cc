@@ -216,7 +216,7 @@ Pc AddWord(Activation& act, Pc pc) {
   if (pc->n == 0) {
     list.Append(std::move(word));
   } else {
-    for (const Value& element : added) list.Append(element);
+    list.AppendAll(added);
   }
   if (!fresh.empty()) target = std::move(fresh).ToValue();
   return pc + 1;
@@ -339,7 +339,20 @@ Pc TakeRest(Activation& act, Pc pc) {
   const auto taken =
       static_cast<size_t>(m.Register(pc->b + kOperandSize).small_int());
   if (taken >= elements.size()) return m.Result(pc, Value::Empty());
-  return m.Result(pc, List(elements.subspan(taken)).ToValue());
+  // In `set l [lassign $l x]`, the variable's old value is about to be dropped.
+  Value* owner = IsLocal(pc->a) ? PlainValue(m.Local(pc->a)) : nullptr;
+  if (owner != nullptr && owner->word() == iterated.word() &&
+      iterated.object()->refs == 2) {
+    iterated = Value();
+  } else if (IsLastOwner(iterated)) {
+    owner = &iterated;
+  } else {
+    return m.Result(pc, List(elements.subspan(taken)).ToValue());
+  }
+  ListEditor editor;
+  editor.Open(owner);
+  editor.Replace(0, taken, {});
+  return m.Result(pc, *owner);
 }
 
 Pc NextEntry(Activation& act, Pc pc) {

@@ -71,7 +71,7 @@ class VmRuntime : public Runtime {
   // The dirty flag for saved state other than variables. MarkStructureDirty
   // sets it, and saving the session's changes clears it.
   bool is_structure_dirty = true;
-  // Stands in for Interp::has_read_traces, for traces that came from a
+  // Stands in for Interp::ExpectReadTraces, for traces that came from a
   // snapshot.
   bool has_loaded_read_traces = false;
 

@@ -97,29 +97,41 @@ void DescribeFrame(Interp& in, const Activation& activation, Dict* info) {
   } else if (maker.proc && maker.proc->command != nullptr) {
     info->Put("proc", maker.proc->command->FullName());
   }
-  for (const Frame* up = &in.frame(); up != nullptr; up = up->caller) {
+  for (const Frame* up = &in.frame(); up != nullptr && up->level >= frame.level;
+       up = up->caller) {
     if (up == &frame)
       info->Put("level", Value::Int(in.frame().level - frame.level));
   }
 }
 
-Code InfoFrame(Interp& in, Args args) {
-  Vector<Activation*> running;  // The innermost first.
+// Walks `*count` activations outward from the innermost, through the stacks
+// that resumed this one too, and returns the one that it reaches. If there are
+// too few, returns null and leaves in `*count` how many more it would have
+// passed.
+Activation* FindRunning(const Interp& in, int64_t* count) {
   for (const CallStack* stack = &in.stack;;
        stack = &stack->coroutine->resumer()) {
     for (Activation* each = FirstActivation(stack->top); each != nullptr;
-         each = each->Previous()) {
-      running.push_back(each);
+         each = each->Previous(), --*count) {
+      if (*count == 0) return each;
     }
-    if (stack->coroutine == nullptr) break;
+    if (stack->coroutine == nullptr) return nullptr;
   }
-  const auto depth = static_cast<int>(running.size());
-  if (args.size() == 1) return in.Ok(depth);
+}
+
+int64_t CountRunning(const Interp& in) {
+  int64_t left = INT64_MAX;
+  FindRunning(in, &left);
+  return INT64_MAX - left;
+}
+
+Code InfoFrame(Interp& in, Args args) {
+  if (args.size() == 1) return in.Ok(CountRunning(in));
   int level = 0;
   TCL_TRY(GetInt(in, args[1], &level));
-  if (level <= 0) level += depth;
-  if (level <= 0 || level > depth) return BadLevel(in, args[1]);
-  Activation* activation = running[depth - level];
+  int64_t outward = level <= 0 ? -int64_t{level} : CountRunning(in) - level;
+  Activation* activation = outward < 0 ? nullptr : FindRunning(in, &outward);
+  if (activation == nullptr) return BadLevel(in, args[1]);
   Dict info = DescribeLocation(*activation);
   DescribeFrame(in, *activation, &info);
   return in.Ok(std::move(info));

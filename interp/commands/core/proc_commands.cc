@@ -26,6 +26,11 @@ Code DefineProc(Interp& in, Args args) {
     in.AddErrorInfo(Cat("\n    (creating proc \"", where.tail, "\")"));
     return kError;
   }
+  // A procedure that defines a helper does so again on each call.
+  if (const Ref<Command>* old = where.ns->commands.Find(where.tail);
+      old != nullptr && (*old)->kind == Command::Kind::kProc) {
+    proc->ReuseCode(*static_cast<ProcCommand&>(**old).proc, in, *where.ns);
+  }
   DefineCommand(in, *where.ns, where.tail, New<ProcCommand>(proc));
   return in.Ok();
 }

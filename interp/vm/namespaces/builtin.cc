@@ -53,7 +53,7 @@ BuiltinTable::BuiltinTable(std::span<const Family> families) {
       Ensure(row.ns).setups.push_back(&row);
     }
   }
-  uint64_t bit = kQualifiedBit;
+  uint64_t bit = kDeferredReadsBit;
   for (Member& member : namespaces_.front().commands.all_) {
     if (member.ensemble == nullptr && !MayInline(member.tail)) continue;
     member.inline_bit = bit <<= 1;

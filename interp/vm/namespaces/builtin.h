@@ -133,6 +133,9 @@ struct BuiltinNamespace {
 inline constexpr size_t kMaxBuiltins = 768;
 // The inline_bit that stands for all relative names that start with "tcl::".
 inline constexpr uint64_t kQualifiedBit = 1;
+// A bit of Bytecode::inlined that no built-in has. It stands for deferred
+// reads.
+inline constexpr uint64_t kDeferredReadsBit = 2;
 
 // Built once, and then safe to read from any thread.
 class BuiltinTable {

@@ -124,3 +124,23 @@ idiom child_command_limit {
     interp create c; interp limit c commands -value 2000000000
     c eval {proc f {} {for {set j 0} {$j < 20} {incr j} {incr s $j}; set s}}
 } {incr r [c eval f]}
+
+idiom helper_defined_each_call {} {
+    proc helper a {expr {$a + 1}}
+    set r [helper $r]
+}
+idiom read_trace_begins {} {
+    if {$i == 0} {trace add variable ::elsewhere read list}
+    set r [expr {($r + $i) % 1000}]
+}
+idiom objects_among_classes {
+    for {set k 0} {$k < 500} {incr k} {oo::class create ::K$k}
+} {[K1 new] destroy}
+program info_frame_at_depth {
+    proc down {depth n} {
+        if {$depth} {return [down [incr depth -1] $n]}
+        for {set i 0} {$i < $n} {incr i} {incr r [dict size [info frame 0]]}
+        expr {$r > 0}
+    }
+    down 500 $n
+}
