@@ -180,8 +180,6 @@ void Compiler::CompileBuiltinCall(const Invocation& command,
                .levels = !hides_bodies && !TclCompiles(command.builtin.name),
                .command = command.builtin.command},
               operands, block, command.to);
-  // CheckLimits, if there is one, has counted the command already.
-  code().instructions.back().n = !code().options.checks_limits;
 }
 
 void Compiler::CompileCall(Words words, Operand to) {
@@ -228,7 +226,9 @@ void Compiler::EmitAnyCall(Opcode op, CallSite site,
                            const Temporaries& block, Operand to) {
   site.first_operand = OperandList(operands);
   code().call_sites.push_back(std::move(site));
+  // CheckLimits, if there is one, has counted an inlined command already.
   Emit({.op = op,
+        .n = !code().options.checks_limits,
         .a = to,
         .b = static_cast<int32_t>(code().call_sites.size() - 1),
         .c = block[0],

@@ -31,6 +31,7 @@ struct StackEntry {
     // An Activation that waits for a command which it runs from source text.
     kInterpreting,
     kContinuation,
+    kListScript,  // A Continuation that runs a list as a script.
     // A Continuation that is handed kTailcall, and so can end before the tail
     // call starts. For any other entry, the tail call runs first.
     kTailContinuation,

@@ -24,11 +24,13 @@ class HeldCommand final : public Continuation {
 
   HeldCommand(List words, Origin origin, std::string_view role = "")
       : Continuation(origin == kUnlogged ? Kind::kTailContinuation
-                                         : Kind::kContinuation),
+                     : origin == kLogged ? Kind::kContinuation
+                                         : Kind::kListScript),
         words_(std::move(words)),
         origin_(origin),
         role_(role) {}
 
+  const List& words() const { return words_; }
   Code Start(Interp& in, Namespace* context = nullptr,
              Command* command = nullptr) {
     return StartCommand(in, words_.elements(), context, command);
@@ -188,6 +190,10 @@ Code StartCommand(Interp& in, Args words, Namespace* context,
 Code StartLogged(Interp& in, List words, Namespace* context) {
   return Push<HeldCommand>(in, std::move(words), HeldCommand::kLogged)
       .Start(in, context);
+}
+
+const List& ListScriptOf(const StackEntry& entry) {
+  return static_cast<const HeldCommand&>(entry).words();
 }
 
 NativeCall::NativeCall(Interp& in)

@@ -108,6 +108,9 @@ Code StartCommand(Interp& in, Args words, Namespace* context = nullptr,
 // Like StartCommand, but keeps `words`, and logs an error.
 Code StartLogged(Interp& in, List words, Namespace* context = nullptr);
 
+// Returns the list that an entry of the kind kListScript runs.
+const List& ListScriptOf(const StackEntry& entry);
+
 // The arguments of StartForwarding.
 struct Forwarding {
   Args words;      // The original call.

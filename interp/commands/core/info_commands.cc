@@ -87,6 +87,15 @@ const Activation& LevelMaker(const Activation& activation) {
   return *maker;
 }
 
+// Adds the "level" key of `info frame`, if `uplevel` can reach `frame`.
+void DescribeLevel(Interp& in, const Frame& frame, Dict* info) {
+  for (const Frame* up = &in.frame(); up != nullptr && up->level >= frame.level;
+       up = up->caller) {
+    if (up == &frame)
+      info->Put("level", Value::Int(in.frame().level - frame.level));
+  }
+}
+
 // Adds the keys of `info frame` that describe the procedure, lambda or method
 // in which `activation` runs.
 void DescribeFrame(Interp& in, const Activation& activation, Dict* info) {
@@ -97,23 +106,20 @@ void DescribeFrame(Interp& in, const Activation& activation, Dict* info) {
   } else if (maker.proc && maker.proc->command != nullptr) {
     info->Put("proc", maker.proc->command->FullName());
   }
-  for (const Frame* up = &in.frame(); up != nullptr && up->level >= frame.level;
-       up = up->caller) {
-    if (up == &frame)
-      info->Put("level", Value::Int(in.frame().level - frame.level));
-  }
+  DescribeLevel(in, frame, info);
 }
 
-// Walks `*count` activations outward from the innermost, through the stacks
+// Walks `*count` running scripts outward from the innermost, through the stacks
 // that resumed this one too, and returns the one that it reaches. If there are
 // too few, returns null and leaves in `*count` how many more it would have
 // passed.
-Activation* FindRunning(const Interp& in, int64_t* count) {
+StackEntry* FindRunning(const Interp& in, int64_t* count) {
   for (const CallStack* stack = &in.stack;;
        stack = &stack->coroutine->resumer()) {
-    for (Activation* each = FirstActivation(stack->top); each != nullptr;
-         each = each->Previous(), --*count) {
-      if (*count == 0) return each;
+    for (StackEntry* each = stack->top; each != nullptr; each = each->below) {
+      const bool is_script =
+          each->is_activation() || each->kind == StackEntry::Kind::kListScript;
+      if (is_script && (*count)-- == 0) return each;
     }
     if (stack->coroutine == nullptr) return nullptr;
   }
@@ -130,10 +136,24 @@ Code InfoFrame(Interp& in, Args args) {
   int level = 0;
   TCL_TRY(GetInt(in, args[1], &level));
   int64_t outward = level <= 0 ? -int64_t{level} : CountRunning(in) - level;
-  Activation* activation = outward < 0 ? nullptr : FindRunning(in, &outward);
-  if (activation == nullptr) return BadLevel(in, args[1]);
-  Dict info = DescribeLocation(*activation);
-  DescribeFrame(in, *activation, &info);
+  StackEntry* entry = outward < 0 ? nullptr : FindRunning(in, &outward);
+  if (entry == nullptr) return BadLevel(in, args[1]);
+  Activation* activation = FirstActivation(entry);
+  Dict info;
+  if (entry == activation) {
+    info = DescribeLocation(*activation);
+  } else {
+    info.Put("type", Value("eval"));
+    info.Put("line", Value::Int(1));
+    info.Put("cmd", ListScriptOf(*entry).ToValue());
+  }
+  // A list may run in a frame that no activation has, under `namespace eval`.
+  if (activation != nullptr &&
+      entry->frame->level <= activation->frame->level) {
+    DescribeFrame(in, *activation, &info);
+  } else {
+    DescribeLevel(in, *entry->frame, &info);
+  }
   return in.Ok(std::move(info));
 }
 
