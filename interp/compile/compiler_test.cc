@@ -65,7 +65,7 @@ TEST(Compiler, ALoopTakesOneJumpPerIteration) {
   EXPECT_EQ(Listing("while {$x < 9} {incr x}"), R"(
 0 Jump ->3
 1 TryIncr _ $x _ '1'
-2 Call _ ('incr' 'x') t3 2
+2 CallBuiltin _ ('incr' 'x') t3 2
 3 JumpIfLess $x '9' ->1
 4 Move t1 ''
 5 Return 0 t1
@@ -78,6 +78,35 @@ TEST(Compiler, ALocalIsCopiedIfALaterWordCouldChangeIt) {
 1 Call t3 ('g') t6 1
 2 Call t1 ('f' t4 t3 $x) t5 4
 3 Return 0 t1
+)");
+}
+
+TEST(Compiler, ATryTakesOneJumpWhenNothingFails) {
+  EXPECT_EQ(Listing("try {f} on error y {g}; list"), R"(
+0 Call _ ('f') t4 1
+1 Jump ->10
+2 JumpIfRaised '1' '' ->4
+3 Reraise _
+4 Hold t2 _
+5 ReadHeld $y t2 _
+6 Call _ ('g') t4 1
+7 Clear t2 1
+8 Jump ->10
+9 Reraise t2
+10 MakeList t1 ()
+11 Return 0 t1
+)");
+}
+
+TEST(Compiler, AnUnbracedExpressionOnNumbersIsNotCompiledAtRunTime) {
+  EXPECT_EQ(Listing("expr $x + 1"), R"(
+0 Move t3 $x
+1 JumpIfNotNumber t3 ->4
+2 Add t1 t3 '1'
+3 Jump ->6
+4 Join t2 (t3 ' ' '+' ' ' '1')
+5 Eval t1 t2 1
+6 Return 0 t1
 )");
 }
 

@@ -262,8 +262,11 @@ Command& LoadMy(Loader& loader, Interp& in, Fields& saved) {
   auto& my = loader.Make<oo::Object::My>();
   loader.Later([&loader, &in, &my, id = saved.Next()] {
     oo::Object* object = oo::FindLoaded(loader, in, id);
-    if (object == nullptr || !my.Attach(*object))
+    if (object == nullptr || !my.Attach(*object)) {
       loader.Later([&my] { DiscardCommand(my); });
+    } else if (my.ns == object->scope.get() && my.name == "my") {
+      loader.Later([scope = object->scope] { scope->ShareLookups(); });
+    }
   });
   return my;
 }

@@ -76,7 +76,8 @@ Command* ResolveCallSite(Activation& act, CallSite& site) {
   if (command != nullptr && act.code->options.inlines &&
       !IsObserved(act.in, *act.code, *command)) {
     site.command = command;
-    site.is_own_command = command == ns.own_command;
+    site.is_own_command =
+        command == ns.own_command && site.name == command->name;
     site.version = command->version;
     site.stamp = ns.lookup_stamp;
   }
