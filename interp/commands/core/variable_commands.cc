@@ -1,8 +1,8 @@
 // Commands that read, change and link variables.
 #include "interp/commands/core/families.h"
-#include "interp/value/number.h"
+#include "interp/commands/support/increment.h"
 #include "interp/value/text.h"
-#include "interp/vm/arithmetic.h"
+#include "interp/vm/activation.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
@@ -25,28 +25,6 @@ Code UnsetCommand(Interp& in, Args args) {
   if (!names.empty() && names[0] == "--") names = names.subspan(1);
   for (const Value& name : names) TCL_TRY(UnsetVar(in, name, must_exist));
   return in.Ok();
-}
-
-Code CheckSummand(Interp& in, const Value& value) {
-  int unused = 0;
-  return Classify(value) == NumberKind::kDouble ? GetInt(in, value, &unused)
-                                                : CheckInteger(in, value);
-}
-
-Code Increment(Interp& in, Value& target, Args operands) {
-  const Value old = target ? target : Value::Int(0);
-  const Value amount = operands.empty() ? Value::Int(1) : operands[0];
-  // An operand that is not a number at all is reported before one that is a
-  // number but not an integer.
-  if (Classify(old) == NumberKind::kNone ||
-      Classify(amount) != NumberKind::kNone) {
-    TCL_TRY(CheckSummand(in, old));
-  }
-  if (CheckSummand(in, amount) != kOk) {
-    in.AddErrorInfo("\n    (reading increment)");
-    return kError;
-  }
-  return ApplyBinary(in, Operator::kAdd, old, amount, &target);
 }
 
 Code IncrCommand(Interp& in, Args args) {
@@ -87,10 +65,22 @@ Code GlobalCommand(Interp& in, Args args) {
   return kOk;
 }
 
+// Whether the running command is the slow path of an inlined link.
+bool IsInlinedLink(const Interp& in) {
+  if (in.stack.top->kind != StackEntry::Kind::kActivation) return false;
+  const Activation& caller = *InnermostActivation(in);
+  if (caller.pc->op != Opcode::kCallBuiltin ||
+      caller.code->IndexOf(caller.pc) == 0)
+    return false;
+  return caller.pc[-1].op == Opcode::kTryLink ||
+         caller.pc[-1].op == Opcode::kTryLinkIn;
+}
+
 Code DeclareVariable(Interp& in, const Value& text, const Value* value) {
   const VarName name(text, VarScope::kNamespace);
   FoundVar found;
-  TCL_TRY(LookUpVar(in, name, /*create=*/true, "define", &found));
+  TCL_TRY(LookUpVar(in, name, /*create=*/true,
+                    IsInlinedLink(in) ? "access" : "define", &found));
   if (name.index) {
     return in.Error(Cat("can't define \"", text,
                         "\": name refers to an element in an array"),

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "interp/commands/data/families.h"
+#include "interp/commands/support/increment.h"
 #include "interp/value/glob.h"
 #include "interp/value/number.h"
 #include "interp/value/text.h"
@@ -226,9 +227,7 @@ Code IncrementKey(Interp& in, Value& target, Args operands) {
   TCL_TRY(FollowKeys(in, target, operands.first(1), MissingKey::kIsAllowed,
                      &value));
   if (value) {
-    TCL_TRY(CheckInteger(in, value));
-    TCL_TRY(CheckInteger(in, amount));
-    TCL_TRY(ApplyBinary(in, Operator::kAdd, Value(value), amount, &value));
+    TCL_TRY(Increment(in, value, Args(&amount, 1)));
   } else if (const NumberKind kind = Classify(amount);
              kind == NumberKind::kInt || kind == NumberKind::kBig) {
     value = amount;
