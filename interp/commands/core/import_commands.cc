@@ -45,7 +45,8 @@ class ImportedCommand final : public Command {
     // that called it.
     if (Rewrite* rewrite = FindRewrite(in, words.data()))
       rewrite->words = nullptr;
-    if (HasExecutionTraces(*callee))
+    // As in tclsh, a step trace sees the call of the source too.
+    if (HasExecutionTraces(*callee) || !in.step_traces.empty())
       return StartCommand(in, words, nullptr, callee.get());
     // As in tclsh, the source takes a level besides the import's.
     if (in.IsTooDeep(++in.stack.depth)) return TooDeep(in);

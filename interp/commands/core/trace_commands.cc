@@ -222,7 +222,7 @@ Code RemoveCommandTrace(Interp& in, Args args, const Operations& operations) {
         return trace->events == events && trace->script == args[2];
       });
   if (found == traces.rend()) return kOk;
-  (*found)->events = 0;
+  CancelCommandTrace(in, **found);
   traces.erase(std::next(found).base());
   InvalidateCommand(in, *command);
   return kOk;

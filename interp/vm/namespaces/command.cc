@@ -206,7 +206,8 @@ Code RenameCommand(Interp& in, Command& command, const Value& new_name) {
     return RenameError(in, new_name, "bad command name",
                        {"TCL", "VALUE", "COMMAND"});
   }
-  if (where.ns->FindCommand(where.tail) != nullptr) {
+  if (where.ns->FindCommand(where.tail) != nullptr ||
+      FindByOldName(in, where.ns->Qualify(where.tail), *where.ns) != nullptr) {
     return RenameError(in, new_name, "command already exists",
                        {"TCL", "OPERATION", "RENAME", "TARGET_EXISTS"});
   }

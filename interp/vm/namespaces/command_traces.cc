@@ -46,7 +46,10 @@ class TracedCall final : public Continuation {
   // that replaces the call's own.
   Code Enter(const Command& command);
   Code Leave(const Command& command, Code code);
-  Code FireAll(const Traces& traces, CommandTrace::Event event, Code code);
+  // If `live` is given, traces that a callback adds to it fire too, unless that
+  // callback was the last.
+  Code FireAll(Traces traces, CommandTrace::Event event, Code code,
+               const Traces* live = nullptr);
   Code Fire(CommandTrace& trace, CommandTrace::Event event, Code code);
   Traces StepTraces() const {
     return state_->is_suspended ? Traces() : in_.step_traces;
@@ -65,6 +68,18 @@ class TracedCall final : public Continuation {
 
 Traces Reversed(const Traces& traces) {
   return {traces.rbegin(), traces.rend()};
+}
+
+// Appends the traces that have been added to `live` since it was copied to
+// `known`.
+void AppendNew(const Traces& live, Traces* known) {
+  auto first = live.end();
+  while (first != live.begin() && std::find(known->rbegin(), known->rend(),
+                                            first[-1].get()) == known->rend()) {
+    Poll();
+    --first;
+  }
+  known->insert(known->end(), first, live.end());
 }
 
 std::string_view NameOf(CommandTrace::Event event) {
@@ -121,10 +136,11 @@ Code TracedCall::Enter(const Command& command) {
 
 Code TracedCall::Leave(const Command& command, Code code) {
   EndSteps();
-  if (command.is_deleted()) return kOk;
+  if (command.is_deleted() || command.is_dying) return kOk;
   // A pending tail call runs after the traces, and is dropped if one fails.
   List tailcall = std::exchange(in_.tailcall, {});
-  Code outcome = FireAll(Traces(command.traces), CommandTrace::kLeave, code);
+  Code outcome =
+      FireAll(command.traces, CommandTrace::kLeave, code, &command.traces);
   if (outcome == kOk) {
     outcome = FireAll(Reversed(StepTraces()), CommandTrace::kLeaveStep, code);
   }
@@ -132,26 +148,28 @@ Code TracedCall::Leave(const Command& command, Code code) {
   return Explain(outcome, "leave");
 }
 
-Code TracedCall::FireAll(const Traces& traces, CommandTrace::Event event,
-                         Code code) {
+Code TracedCall::FireAll(Traces traces, CommandTrace::Event event, Code code,
+                         const Traces* live) {
   if (traces.empty()) return kOk;
   Value result = in_.result();
   SavedCompletion saved(in_);
   // As in tclsh, each trace after the first sees the previous trace's result.
   in_.Ok(std::move(result));
-  for (const Ref<CommandTrace>& trace : traces) {
+  for (size_t i = 0; i < traces.size(); ++i) {
+    const Ref<CommandTrace> trace = traces[i];
     if ((trace->events & event) == 0 || trace->is_running) continue;
     if (const Code outcome = Fire(*trace, event, code); outcome != kOk) {
       saved.Dismiss();
       return outcome;
     }
+    if (live != nullptr && i + 1 < traces.size()) AppendNew(*live, &traces);
   }
   return kOk;
 }
 
 Code TracedCall::Fire(CommandTrace& trace, CommandTrace::Event event,
                       Code code) {
-  if (in_.is_deleted) return kOk;
+  if (in_.is_deleted || in_.is_unwinding) return kOk;
   // As in tclsh, once a trace has run, messages name the command itself, and
   // not an alias or ensemble that called it.
   if (Rewrite* rewrite = FindRewrite(in_, words_.data()))
@@ -191,15 +209,18 @@ void TracedCall::EndSteps() noexcept {
 
 Code TracedCall::Explain(Code code, std::string_view when) {
   if (code != kError) return code;
-  constexpr size_t kShownBytes = 55;
+  constexpr size_t kShownBytes = 55;  // Including any "...".
   Value text = CommandText();
   if (below->kind == Kind::kActivation) {
     const auto& caller = *static_cast<const Activation*>(below);
     if (const CommandSpan* command = caller.code->CommandAt(caller.pc))
       text = Value(command->TextIn(caller.source()));
   }
-  in_.AddErrorInfo(Cat("\n    (", when, " trace on \"",
-                       Abbreviate(text.str(), kShownBytes), "\")"));
+  in_.AddErrorInfo(Cat(
+      "\n    (", when, " trace on \"",
+      Abbreviate(text.str(), text.str().size() > kShownBytes ? kShownBytes - 3
+                                                             : kShownBytes),
+      "\")"));
   in_.completion.is_logged = true;
   return kError;
 }
@@ -235,8 +256,14 @@ void FireCommandTraces(Interp& in, Command& command, const Value& old_name,
       const ScopedValue<bool> running(trace->is_running, true);
       EvalTraceScript(in, trace->script, arguments);
     }
-    if (event == CommandTrace::kDelete) trace->events = 0;
+    if (event == CommandTrace::kDelete) CancelCommandTrace(in, *trace);
   }
+}
+
+void CancelCommandTrace(Interp& in, CommandTrace& trace) noexcept {
+  trace.events = 0;
+  if (std::erase(in.step_traces, &trace) > 0 && in.step_traces.empty())
+    in.OnSteppingChanged();
 }
 
 Code StartTraced(Interp& in, Command& command, Args words) {

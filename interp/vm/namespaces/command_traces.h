@@ -30,6 +30,9 @@ void FireCommandTraces(Interp& in, Command& command, const Value& old_name,
 // traces and any active step traces.
 Code StartTraced(Interp& in, Command& command, Args words);
 
+// Keeps `trace` from firing again, even in a call that it is stepping through.
+void CancelCommandTrace(Interp& in, CommandTrace& trace) noexcept;
+
 }  // namespace tcl
 
 #endif  // INTERP_VM_NAMESPACES_COMMAND_TRACES_H_
