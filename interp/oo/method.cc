@@ -38,8 +38,8 @@ class MethodFrame final : public CallFrame {
 // The entry of a method that has no frame: a native or a forwarded one.
 class FramelessCall final : public Continuation {
  public:
-  explicit FramelessCall(const Call& running)
-      : Continuation(Kind::kTailContinuation), call(running) {}
+  FramelessCall(const Call& running, Kind of_kind)
+      : Continuation(of_kind), call(running) {}
 
   Code Resume(Interp& in, Code code) override { return End(in, code); }
 
@@ -64,11 +64,14 @@ Code StartNative(Interp& in, const Call& call, const NativeMethod& native) {
     return in.WrongArgs(call.prefix(), native.usage);
   }
   CheckStack();
-  return native.function(in, Push<FramelessCall>(in, call).call);
+  return native.function(
+      in,
+      Push<FramelessCall>(in, call, StackEntry::Kind::kTailContinuation).call);
 }
 
 Code StartForward(Interp& in, const Call& call, const List& prefix) {
-  Push<FramelessCall>(in, call);
+  // As in tclsh, a tail call replaces the target, and not the method.
+  Push<FramelessCall>(in, call, StackEntry::Kind::kContinuation);
   return StartForwarding(in, {.words = call.words,
                               .removed = call.skip,
                               .prefix = prefix.elements(),
