@@ -69,6 +69,25 @@ const CommandSpan* Bytecode::CommandAt(const Instruction* pc) const {
   return command;
 }
 
+namespace {
+
+// Makes each command that has `flag` set run from its source text.
+void InterpretCommands(Bytecode& code, bool CommandSpan::*flag) noexcept {
+  for (CommandSpan& command : code.commands) {
+    if (command.begin == command.end) continue;
+    const Instruction& first = code.instructions[command.begin];
+    if (first.op == Opcode::kCallBuiltin)
+      command.hid_bodies = code.call_sites[first.b].hides_bodies;
+  }
+  // Change only the opcode, because a call that is in progress will still read
+  // the instruction's other fields.
+  for (const CommandSpan& command : code.commands) {
+    if (command.*flag) code.instructions[command.begin].op = Opcode::kInterpret;
+  }
+}
+
+}  // namespace
+
 void Bytecode::Deoptimize() noexcept {
   for (CallSite& site : call_sites) site.stamp = 0;
   if (std::exchange(epoch, 0) == 0) return;
@@ -77,18 +96,11 @@ void Bytecode::Deoptimize() noexcept {
   for (Instruction& instruction : instructions) {
     if (instruction.op == Opcode::kTryMath) instruction.op = Opcode::kNop;
   }
-  // Change only the opcode, because a call that is in progress will still read
-  // the instruction's other fields.
-  for (const CommandSpan& command : commands) {
-    if (command.is_inlined) instructions[command.begin].op = Opcode::kInterpret;
-  }
+  InterpretCommands(*this, &CommandSpan::is_inlined);
 }
 
 void Bytecode::UndeferReads() noexcept {
-  for (const CommandSpan& command : commands) {
-    if (command.defers_reads)
-      instructions[command.begin].op = Opcode::kInterpret;
-  }
+  InterpretCommands(*this, &CommandSpan::defers_reads);
 }
 
 String Bytecode::Disassemble() const {

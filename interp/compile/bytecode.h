@@ -143,6 +143,8 @@ struct CommandSpan {
   // would see a DeferredRead.
   bool is_inlined = false;
   bool defers_reads = false;
+  // Its first instruction, which Interpret may have replaced, hides bodies.
+  bool hid_bodies = false;
 
   std::string_view TextIn(std::string_view source) const {
     return source.substr(offset, size);

@@ -41,8 +41,14 @@ struct Activation : StackEntry {
   Activation* Previous() const;
   // Whether it is calling a command whose bodies tclsh would have inlined.
   bool HidesBodies() const {
-    return pc->op == Opcode::kCallBuiltin &&
-           code->call_sites[pc->b].hides_bodies;
+    if (pc->op == Opcode::kCallBuiltin)
+      return code->call_sites[pc->b].hides_bodies;
+    return pc->op == Opcode::kInterpret && kind == Kind::kActivation &&
+           code->CommandAt(pc)->hid_bodies;
+  }
+  // Whether tclsh compiles this code as part of a procedure's body.
+  bool IsInProcedureBody() const {
+    return proc || code->kind == CodeKind::kBody;
   }
 
   bool store_failed;  // The error came from storing the result.

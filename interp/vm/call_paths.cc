@@ -51,7 +51,9 @@ const CommandSpan& InlinedCommandAt(const Bytecode& code, Pc pc) {
 [[gnu::noinline]] Pc FinishInterpreting(Activation& act, Code code) {
   act.kind = Kind::kActivation;
   const CommandSpan& command = InlinedCommandAt(*act.code, act.pc);
-  if (code == kError) AdoptError(act.in, command.line - 1);
+  // The command has done its own catching, so leave the ranges of its handlers.
+  act.pc = &act.code->instructions[command.end - 1];
+  if (code == kError) act.in.completion.is_logged = true;
   if (code != kOk) return Raise(act, code);
   const Pc next = &act.code->instructions[command.end];
   Value result = act.in.TakeResult();
@@ -190,7 +192,12 @@ Pc Interpret(Activation& act, Pc pc) {
   if (!cached) cached = Value(command.TextIn(act.source()));
   act.kind = Kind::kInterpreting;
   Interp& in = act.in;
-  return Deliver(in, StartScript(in, Value(cached)));
+  // If the code is still valid, only a read trace has led here, and tclsh goes
+  // on running the command as part of its procedure.
+  const bool is_body = act.IsInProcedureBody() && act.code->epoch != 0;
+  return Deliver(in, StartExcerpt(in, Value(cached),
+                                  is_body ? CodeKind::kBody : CodeKind::kScript,
+                                  command.line - 1));
 }
 
 Pc ReturnSlow(Activation& act, Pc pc) {

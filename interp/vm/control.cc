@@ -1,5 +1,7 @@
 #include "interp/vm/control.h"
 
+#include <algorithm>
+
 #include "interp/value/text.h"
 #include "interp/vm/activation.h"
 #include "interp/vm/code_cache.h"
@@ -20,6 +22,7 @@ class HeldCommand final : public Continuation {
     kLogged,  // An error is logged in errorInfo.
     kScript,  // The words are also a script, of one line.
     kBody,    // StartBody has started that script.
+    kText,    // Like kBody, but tclsh would have had to parse the script.
   };
 
   HeldCommand(List words, Origin origin, std::string_view role = "")
@@ -38,10 +41,14 @@ class HeldCommand final : public Continuation {
 
   Code Resume(Interp& in, Code code) override {
     if (code != kError) return End(in, code);
-    if (origin_ >= kLogged && !has_tail_called) LogWords(in, words_.elements());
+    if (origin_ == kText || (origin_ >= kLogged && !has_tail_called))
+      LogWords(in, words_.elements());
     if (origin_ >= kScript) in.completion.error_line = 1;
-    if (origin_ == kBody)
-      ReportBodyError(in, InnermostActivation(in), words_.ToValue(), role_);
+    if (origin_ >= kBody) {
+      const Value body = words_.ToValue();
+      SetListErrorLine(in, InnermostActivation(in), body);
+      ReportBodyError(in, InnermostActivation(in), body, role_);
+    }
     return End(in, code);
   }
 
@@ -87,7 +94,7 @@ Script* Enter(Interp& in, const Value& text, CodeKind kind) {
 
 [[gnu::noinline]] Code StartUnknown(Interp& in, Args words,
                                     Namespace& context) {
-  Value handler = context.unknown_handler;
+  Value handler = in.current_namespace().unknown_handler;
   if (!handler) handler = in.global_namespace().unknown_handler;
   List call;
   if (!handler || !ToList(handler, &call) || call.empty())
@@ -122,8 +129,7 @@ Code StartScript(Interp& in, const Value& script) {
 Code StartBody(Interp& in, const Value& body, std::string_view role) {
   const Activation* caller = InnermostActivation(in);
   const bool is_in_procedure =
-      caller != nullptr && caller->HidesBodies() &&
-      (caller->proc || caller->code->kind == CodeKind::kBody);
+      caller != nullptr && caller->HidesBodies() && caller->IsInProcedureBody();
   if (IsCommandList(body) && !is_in_procedure) {
     return Push<HeldCommand>(in, List::Of(body), HeldCommand::kBody, role)
         .Start(in);
@@ -136,9 +142,34 @@ Code StartBody(Interp& in, const Value& body, std::string_view role) {
   return kEntered;
 }
 
+Code StartJoined(Interp& in, const Value& script, Args pieces,
+                 std::string_view role) {
+  if (IsCommandList(script) &&
+      !std::all_of(pieces.begin(), pieces.end(), IsCanonicalList)) {
+    return Push<HeldCommand>(in, List::Of(script), HeldCommand::kText, role)
+        .Start(in);
+  }
+  return role.empty() ? StartScript(in, script) : StartBody(in, script, role);
+}
+
+Code StartExcerpt(Interp& in, const Value& text, CodeKind kind,
+                  int lines_before) {
+  in.runtime().Poll();
+  if (in.watchdog != nullptr) TCL_TRY(in.watchdog->Check(in));
+  Namespace& ns = in.current_namespace();
+  Ref<Bytecode> code = text.cached<Bytecode>();
+  if (!code || code->kind != kind || !IsValid(*code, in, ns)) {
+    code = CompileFor(in, ns, text.str(), kind);
+    for (CommandSpan& command : code->commands) command.line += lines_before;
+    text.Cache(code.get());
+  }
+  EnterScript(in, *code, text);
+  return kEntered;
+}
+
 void ExplainBody(Interp& in, std::initializer_list<std::string_view> role) {
   const Activation* caller = InnermostActivation(in);
-  if (caller != nullptr && caller->HidesBodies()) return;
+  if (caller != nullptr && HidesErrorsOfBodies(*caller)) return;
   String text;
   AppendPieces(role, &text);
   in.AddErrorLine(text);

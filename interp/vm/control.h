@@ -17,6 +17,7 @@
 #include <string_view>
 #include <utility>
 
+#include "interp/compile/bytecode.h"
 #include "interp/value/list.h"
 #include "interp/value/value.h"
 #include "interp/vm/call_stack.h"
@@ -92,8 +93,16 @@ Code StartScript(Interp& in, const Value& script);
 // error adds "(ROLE line N)" to errorInfo, unless `role` is empty, or tclsh
 // would have inlined the script. `role` must have static storage.
 Code StartBody(Interp& in, const Value& body, std::string_view role = "");
+// Like StartBody, for a script that was joined from `pieces`, as by `eval`.
+Code StartJoined(Interp& in, const Value& script, Args pieces,
+                 std::string_view role = "");
 // Adds that line for a body that was started without a role, and has failed.
 void ExplainBody(Interp& in, std::initializer_list<std::string_view> role);
+// Starts the source text of one command of running code, which has
+// `lines_before` lines before it. Errors count those lines too. `text` caches
+// the bytecode, and must not be evaluated in any other way.
+Code StartExcerpt(Interp& in, const Value& text, CodeKind kind,
+                  int lines_before);
 Code StartExpression(Interp& in, const Value& expression);
 // Starts the text of the file `path` as `source` does, `info script` included.
 // `normalized` is the path that `info frame` shows.

@@ -38,6 +38,22 @@ List OriginalWords(const Rewrite& rewrite, Args later) {
   return words;
 }
 
+// Returns the frame that was created last. Under `uplevel`, that is not the
+// current one.
+const Frame& NewestFrame(const CallStack& stack) {
+  const Frame* newest = stack.frame;
+  for (const StackEntry* entry = stack.top; entry != nullptr;
+       entry = entry->below) {
+    const Frame* above = entry->frame;
+    while (above->level > newest->level) above = above->caller;
+    if (above != newest) break;
+    newest = entry->frame;
+    if (entry->is_activation() && static_cast<const Activation*>(entry)->proc)
+      break;
+  }
+  return *newest;
+}
+
 }  // namespace
 
 Code Interp::Error(std::string_view message,
@@ -102,17 +118,14 @@ void Interp::LogCommand(std::string_view command) {
   List& error_stack = completion.error_stack;
   if (error_stack.empty())
     error_stack.AppendAll({{Value("INNER"), Value(command)}});
-  // Under `uplevel`, the innermost procedure's frame is not the current frame.
-  const Activation* inner = InnermostActivation(*this);
-  while (inner != nullptr && !inner->proc && inner->frame == stack.frame) {
-    inner = inner->Previous();
-  }
-  if (inner != nullptr && inner->frame->level > stack.frame->level) {
+  const Frame& newest = NewestFrame(stack);
+  // The frame of a destructor has no words, and tclsh reports nothing for it.
+  if (newest.words.empty()) return;
+  if (&newest != stack.frame) {
     error_stack.AppendAll(
-        {{Value("UP"), Value::Int(inner->frame->level - stack.frame->level)}});
-  } else if (stack.frame->level > 0) {
-    error_stack.AppendAll(
-        {{Value("CALL"), List(stack.frame->words).ToValue()}});
+        {{Value("UP"), Value::Int(newest.level - stack.frame->level)}});
+  } else if (newest.level > 0) {
+    error_stack.AppendAll({{Value("CALL"), List(newest.words).ToValue()}});
   }
 }
 

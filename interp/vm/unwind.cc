@@ -1,6 +1,7 @@
 #include "interp/vm/unwind.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "interp/compile/compile.h"
 #include "interp/vm/interp.h"
@@ -51,6 +52,36 @@ void MakeDeferredReads(Activation& activation, const CommandSpan* command) {
   }
 }
 
+// Returns how many lines of the caller's source precede `body`, if that is part
+// of the running command's text.
+std::optional<int> LinesBefore(const Activation& caller, const Value& body) {
+  const CommandSpan& command = *caller.code->CommandAt(caller.pc);
+  const std::string_view text = command.TextIn(caller.source());
+  const size_t at = text.rfind(body.str());
+  if (at == text.npos) return std::nullopt;
+  return command.line - 1 +
+         static_cast<int>(std::count(text.begin(), text.begin() + at, '\n'));
+}
+
+// Returns how many lines precede the activation's source in the script that
+// tclsh would have compiled it into. An error's line counts those too.
+int LinesAbove(const Activation& activation) {
+  int total = 0;
+  for (const Activation* inner = &activation; !inner->proc;) {
+    const Script& script = inner->script();
+    const bool is_excerpt =
+        inner->below->kind == StackEntry::Kind::kInterpreting;
+    if (!script.is_body && !is_excerpt) break;
+    inner = inner->Previous();
+    if (is_excerpt) continue;
+    if (inner == nullptr || !HidesErrorsOfBodies(*inner)) break;
+    const std::optional<int> lines = LinesBefore(*inner, script.text);
+    if (!lines) break;
+    total += *lines;
+  }
+  return total;
+}
+
 void LogFailure(Activation& activation) {
   Interp& in = activation.in;
   const Bytecode& code = *activation.code;
@@ -70,7 +101,8 @@ void LogFailure(Activation& activation) {
        command = is_top_level ? code.ParentOf(*command) : nullptr) {
     const bool is_logged = std::exchange(in.completion.is_logged, false);
     if (!is_logged) in.LogCommand(command->TextIn(activation.source()));
-    if (!is_logged || is_top_level) in.completion.error_line = command->line;
+    if (!is_logged || is_top_level)
+      in.completion.error_line = command->line + LinesAbove(activation);
   }
 }
 
@@ -120,22 +152,52 @@ void LogWords(Interp& in, Args words) {
   }
 }
 
-void AdoptError(Interp& in, int lines) {
-  Completion& error = in.completion;
-  // An error that has just been rethrown with -errorinfo keeps its line.
-  const Value* given = error.options.Find("-errorinfo");
-  if (given == nullptr || *given != error.error_info) error.error_line += lines;
-  error.is_logged = true;
+bool HidesErrorsOfBodies(const Activation& caller) {
+  if (caller.HidesBodies()) return true;
+  if (caller.pc->op != Opcode::kCallBuiltin || !caller.frame->is_procedure())
+    return false;
+  const CallSite& site = caller.code->call_sites[caller.pc->b];
+  const std::span words(site.operands, caller.pc->d);
+  const auto names_local = [&](Operand word) {
+    return IsConstant(word) &&
+           caller.frame->FindRegister(caller.code->constants[IndexOf(word)]) !=
+               nullptr;
+  };
+  const std::string_view name =
+      static_cast<const BuiltinCommand&>(*site.command).row.name;
+  if (name == "catch") {
+    return std::all_of(words.begin() + 2, words.end(), names_local);
+  }
+  if (name != "tcl::dict::update") return false;
+  for (size_t i = 1; i + 1 < words.size(); i += 2) {
+    if (!names_local(words[i])) return false;
+  }
+  return IsConstant(words.back());
+}
+
+void SetListErrorLine(Interp& in, const Activation* caller, const Value& body) {
+  const std::optional<int> lines =
+      caller != nullptr && HidesErrorsOfBodies(*caller)
+          ? LinesBefore(*caller, body)
+          : std::nullopt;
+  if (lines) in.completion.error_line += *lines + LinesAbove(*caller);
 }
 
 void ReportBodyError(Interp& in, const Activation* caller, const Value& body,
                      std::string_view role) {
-  if (caller != nullptr && caller->HidesBodies()) {
-    const CommandSpan& command = *caller->code->CommandAt(caller->pc);
-    const std::string_view text = command.TextIn(caller->source());
-    if (const size_t at = text.rfind(body.str()); at != text.npos) {
-      const auto lines = std::count(text.begin(), text.begin() + at, '\n');
-      return AdoptError(in, command.line - 1 + static_cast<int>(lines));
+  if (caller != nullptr && HidesErrorsOfBodies(*caller)) {
+    if (LinesBefore(*caller, body)) {
+      in.completion.is_logged = true;
+      return;
+    }
+    if (role.empty() && caller->pc->op == Opcode::kCallBuiltin &&
+        !IsConstant(caller->code->call_sites[caller->pc->b].operands[1])) {
+      // An inlined `catch` or `try` logs itself if its body is computed.
+      const CommandSpan& command = *caller->code->CommandAt(caller->pc);
+      if (!std::exchange(in.completion.is_logged, true)) {
+        in.LogCommand(command.TextIn(caller->source()));
+        in.completion.error_line = command.line + LinesAbove(*caller);
+      }
     }
   }
   if (!role.empty()) in.AddErrorLine(role);

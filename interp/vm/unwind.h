@@ -31,9 +31,16 @@ const Instruction* FindHandler(Activation& activation);
 // list of its words instead.
 void LogWords(Interp& in, Args words);
 
-// Adjusts the error from a script that starts `lines` lines into the running
-// code, so that it reads as if that code had run the script's commands itself.
-void AdoptError(Interp& in, int lines);
+// Returns whether tclsh would have inlined the bodies of the command that
+// `caller` is calling. Besides the cases that Activation::HidesBodies knows, it
+// inlines `catch` and `dict update` in any script that runs in a procedure's
+// frame, if their variables are among that procedure's compiled locals.
+bool HidesErrorsOfBodies(const Activation& caller);
+
+// Call this before ReportBodyError if `body` has run as a list, without
+// bytecode. If tclsh would have inlined it, this makes the error's line count
+// from the start of the caller's script.
+void SetListErrorLine(Interp& in, const Activation* caller, const Value& body);
 
 // Adds to errorInfo, for a `body` that has failed. `caller` is the activation
 // that called its command, if any. If tclsh would have inlined the body,

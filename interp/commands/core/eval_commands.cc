@@ -11,7 +11,8 @@ namespace tcl {
 namespace {
 
 Code EvalCommand(Interp& in, Args args) {
-  return StartBody(in, JoinScript(args.subspan(1)), "\"eval\" body");
+  return StartJoined(in, JoinScript(args.subspan(1)), args.subspan(1),
+                     "\"eval\" body");
 }
 
 Code ExprCommand(Interp& in, Args args) {
@@ -27,7 +28,7 @@ Code UplevelCommand(Interp& in, Args args) {
   const Args words = args.subspan(is_level ? 2 : 1);
   if (words.empty()) return in.WrongArgs(args.first(1), kUplevelUsage);
   in.stack.frame = frame;
-  return StartBody(in, JoinScript(words), "\"uplevel\" body");
+  return StartJoined(in, JoinScript(words), words, "\"uplevel\" body");
 }
 
 Code ExitCommand(Interp& in, Args args) {

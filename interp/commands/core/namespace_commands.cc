@@ -98,10 +98,15 @@ class ScriptScope final : public NamespaceScope {
 // the words of the calling subcommand, for errorInfo and `info level`.
 Code EvalInNamespace(Interp& in, Namespace& ns, Args args, const Value& script,
                      std::string_view verb) {
-  // tclsh compiles the ensemble away, so it takes no level of its own.
-  if (FindRewrite(in, args.data()) != nullptr) --in.stack.depth;
+  // In a script, tclsh compiles the ensemble away, so it takes no level of its
+  // own.
+  if (FindRewrite(in, args.data()) != nullptr &&
+      in.stack.top->below->is_activation())
+    --in.stack.depth;
   Push<ScriptScope>(in, in, ns, args, verb);
-  return StartScript(in, script);
+  // `namespace inscope` makes a list of the words that follow the script.
+  return StartJoined(in, script,
+                     verb == "eval" ? args.subspan(2) : args.subspan(2, 1));
 }
 
 Code NamespaceEval(Interp& in, Args args) {
@@ -204,8 +209,13 @@ Code NamespaceWhich(Interp& in, Args args) {
     const Command* command = FindCommand(in, args.back());
     return command == nullptr ? kOk : in.Ok(command->FullName());
   }
-  const VarRef var = FindNamespaceVar(
-      in, args.back().str(), in.current_namespace(), /*search_global=*/true);
+  FrameOwner* const owner = in.frame().owner;
+  VarRef var =
+      owner == nullptr ? VarRef() : owner->ResolveVariable(in, args.back());
+  if (!var) {
+    var = FindNamespaceVar(in, args.back().str(), in.current_namespace(),
+                           /*search_global=*/true);
+  }
   Value name = var ? FullVarName(*var) : Value();
   return name ? in.Ok(std::move(name)) : kOk;
 }

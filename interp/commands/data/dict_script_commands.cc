@@ -4,6 +4,7 @@
 #include "interp/commands/data/families.h"
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
+#include "interp/vm/activation.h"
 #include "interp/vm/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/dict_binding.h"
@@ -50,8 +51,11 @@ class EntryLoop final : public Continuation {
     in.ResetResult();
     ++position_;
     if (code != kBreak) return Advance(in);
-    // Outside a procedure, tclsh discards what was mapped before a `break`.
-    if (purpose_ == kMap && !in.frame().is_procedure()) collected_ = {};
+    // Unless it inlines the loop, tclsh discards what was mapped before a
+    // `break`.
+    const Activation* caller = InnermostActivation(in);
+    if (purpose_ == kMap && (caller == nullptr || !caller->HidesBodies()))
+      collected_ = {};
     return Finish(in);
   }
 
@@ -166,8 +170,15 @@ class BoundBody final : public Continuation {
   Code Resume(Interp& in, Code code) override {
     if (code == kError && !in.completion.is_logged)
       in.AddErrorInfo(Cat("\n    (body of \"dict ", subcommand_, "\")"));
-    return End(
-        in, in.is_unwinding || binding_.WriteBack(in) == kOk ? code : kError);
+    const Value error_info = in.completion.error_info;
+    const List error_stack = in.completion.error_stack;
+    if (in.is_unwinding || binding_.WriteBack(in) == kOk) return End(in, code);
+    // As in tclsh, errorInfo goes on from the body's error, if there was one.
+    if (code == kError && error_info) {
+      in.completion.error_info = error_info;
+      in.completion.error_stack = error_stack;
+    }
+    return End(in, kError);
   }
 
  private:
