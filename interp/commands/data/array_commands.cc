@@ -220,8 +220,7 @@ Code ArraySet(Interp& in, Args args) {
                     {"TCL", "LOOKUP", "VARNAME", args[1].str()});
   }
   // Where tclsh compiles the command, it makes the array before anything else.
-  if ((found.var->value || found.var->is_element) &&
-      IsCompiledLocal(in, args[1]))
+  if ((found.var->value || found.var->is_element) && IsCompiledWithLiteral(in))
     return VarError(in, "array set", name, kNotArray,
                     {"TCL", "WRITE", "ARRAY"});
   List pairs;

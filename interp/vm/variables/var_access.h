@@ -29,9 +29,12 @@ Code VarError(Interp& in, std::string_view verb, const VarName& name,
               std::string_view reason,
               std::initializer_list<std::string_view> code);
 
-// Whether a procedure's own bytecode has called the running built-in as an
-// inlined command, and has a register for `name`.
-bool IsCompiledLocal(Interp& in, const Value& name);
+// Whether a procedure's body has called the running built-in as an inlined
+// command, with a literal as its first argument.
+bool IsCompiledWithLiteral(Interp& in);
+// Whether tclsh would have compiled the running instruction's access to `name`
+// as one to a slot of `frame`.
+bool HasSlotInTclsh(const Interp& in, const Frame& frame, const Value& name);
 
 // Whether the array, namespace or frame that held `var` is gone.
 inline bool IsDetached(const Var& var) {

@@ -1,4 +1,6 @@
 // Finds variables by name, and links them.
+#include <algorithm>
+
 #include "interp/compile/bytecode.h"
 #include "interp/value/text.h"
 #include "interp/vm/activation.h"
@@ -171,9 +173,14 @@ Code LookUp(Interp& in, Frame& frame, const VarName& name, bool create,
     return VarError(in, verb, name, reason,
                     {"TCL", "LOOKUP", "ELEMENT", name.index.str()});
   }
-  // tclsh leaves out the name of a variable that it compiled to a slot.
-  if (frame.is_procedure() && InnermostActivation(in)->code == frame.code &&
-      frame.FindRegister(name.name) != nullptr) {
+  // tclsh leaves out the name of a variable that it compiled to a slot. It also
+  // always has entries for the two error variables.
+  if (HasSlotInTclsh(in, frame, name.name) || name.name == "::errorCode" ||
+      name.name == "::errorInfo") {
+    if (reason == kNoVariable && !name.index) {
+      return VarError(in, verb, name, reason,
+                      {"TCL", verb == "unset" ? "UNSET" : "READ", "VARNAME"});
+    }
     return VarError(in, verb, name, reason, {"TCL", "LOOKUP", "VARNAME"});
   }
   return VarError(in, verb, name, reason,
@@ -184,14 +191,36 @@ Code UpvarError(Interp& in, const String& message, std::string_view kind) {
   return in.Error(message, {"TCL", "UPVAR", kind});
 }
 
+// Whether `element` belongs to an array that is a local of `frame` or of one of
+// its callers.
+bool IsInLocalArray(const Var& element, const Frame& frame) {
+  const auto holds = [&](const Slot& slot) {
+    Poll();
+    const Var* var = slot.has_var() ? slot.var() : nullptr;
+    return var != nullptr && var->ns == nullptr && var->array &&
+           &var->array->elements == element.table;
+  };
+  for (const Frame* each = &frame; each != nullptr; each = each->caller) {
+    if (!each->is_procedure()) continue;
+    if (std::any_of(each->locals, each->locals + each->code->local_names.size(),
+                    holds))
+      return true;
+    if (!each->extras) continue;
+    for (const VarTable::Entry& entry : each->extras->locals) {
+      if (holds(entry.value)) return true;
+    }
+  }
+  return false;
+}
+
 Code LinkTo(Interp& in, const Value& local, Frame& frame,
             const VarName& other) {
   FoundVar found;
   TCL_TRY(LookUp(in, frame, other, true, true, "access", &found));
   const Var& whole = found.array ? *found.array : *found.var;
-  // As in tclsh, an element that is reached through a link is always accepted.
-  if (whole.ns == nullptr && !whole.is_element &&
-      !IsLocalName(in.frame(), local, VarScope::kFrame)) {
+  if (whole.ns == nullptr &&
+      !IsLocalName(in.frame(), local, VarScope::kFrame) &&
+      (!whole.is_element || IsInLocalArray(whole, frame))) {
     return UpvarError(in,
                       Cat("bad variable name \"", local,
                           "\": can't create namespace variable that refers to "
@@ -218,11 +247,29 @@ Slot* Frame::FindRegister(const Value& name) const {
   return index == nullptr ? nullptr : &locals[*index];
 }
 
-bool IsCompiledLocal(Interp& in, const Value& name) {
+bool HasSlotInTclsh(const Interp& in, const Frame& frame, const Value& name) {
+  if (!frame.is_procedure() || !in.stack.top->is_activation()) return false;
+  const auto& running = *static_cast<const Activation*>(in.stack.top);
+  const Opcode op = running.pc->op;
+  if (running.frame != &frame || op == Opcode::kCall ||
+      op == Opcode::kCallComputed || op == Opcode::kCallList) {
+    return false;
+  }
+  if (op == Opcode::kCallBuiltin) {
+    const CallSite& site = running.code->call_sites[running.pc->b];
+    const std::string_view command =
+        static_cast<const BuiltinCommand&>(*site.command).row.name;
+    if (command == "tcl::array::set") return false;
+  }
+  return frame.FindRegister(name) != nullptr ||
+         (running.code->kind == CodeKind::kBody && !IsQualified(name.str()));
+}
+
+bool IsCompiledWithLiteral(Interp& in) {
   if (in.stack.top->kind != StackEntry::Kind::kActivation) return false;
   const auto& caller = *static_cast<const Activation*>(in.stack.top);
-  return caller.proc && caller.pc->op == Opcode::kCallBuiltin &&
-         caller.frame->FindRegister(name) != nullptr;
+  return caller.IsInProcedureBody() && caller.pc->op == Opcode::kCallBuiltin &&
+         IsConstant(caller.code->call_sites[caller.pc->b].operands[1]);
 }
 
 Slot* FindSlot(Interp& in, Frame& frame, const Value& name, VarScope scope) {

@@ -69,9 +69,12 @@ bool AnyMayHaveTraces(const VarTable& table) {
 Vector<VarRef> ListTraced(const VarTable& table, Runtime::Loan& loan) {
   return loan.For([&] {
     Vector<VarRef> traced;
-    for (const VarTable::Entry& entry : table) {
-      if (MayHaveTraces(entry.value)) traced.emplace_back(entry.value.var());
-    }
+    const auto& slots = table.slots();
+    const auto is_traced = [&](const Value& key) {
+      return MayHaveTraces(*slots.Find(key));
+    };
+    for (const Value& key : slots.KeysInTclOrder(is_traced))
+      traced.emplace_back(slots.Find(key)->var());
     return traced;
   });
 }
@@ -256,7 +259,8 @@ Code UpdateVar(Interp& in, const VarName& name, UpdateRead read,
   } else if (read != UpdateRead::kIncrement) {
     TCL_TRY(LookUpVar(in, name, /*create=*/true, "set", &found));
   } else if (LookUpVar(in, name, /*create=*/true, "read", &found) != kOk) {
-    in.AddErrorInfo("\n    (reading value of variable to increment)");
+    if (!HasSlotInTclsh(in, in.frame(), name.name))
+      in.AddErrorInfo("\n    (reading value of variable to increment)");
     return kError;
   }
   Value fresh;
@@ -266,8 +270,8 @@ Code UpdateVar(Interp& in, const VarName& name, UpdateRead read,
     is_readable = FireVarTraces(in, found, name, VarTrace::kRead) == kOk;
   }
   // A trace may have unset the whole array, in which case the write recreates
-  // it.
-  if (found.array && IsDetached(*found.var)) {
+  // it. In tclsh, `incr` fails instead.
+  if (read != UpdateRead::kIncrement && found.array && IsDetached(*found.var)) {
     TCL_TRY(LookUpVar(in, name, /*create=*/true, "set", &found));
   }
   Value& target = is_readable && found.var->value ? found.var->value : fresh;
