@@ -42,6 +42,15 @@ bool MakesFrame(std::string_view builtin) {
          builtin == "tcl::namespace::inscope";
 }
 
+// Returns whether `command` is one that tclsh inlines only in other forms. It
+// then looks the command up after its words have run, and they may redefine it.
+bool IsLookedUpLate(const Compiler& compiler, const Invocation& command) {
+  const std::string_view name = command.builtin.name;
+  if (name == "switch") return !TclInlinesSwitch(command.args);
+  return (name == "foreach" || name == "lmap") &&
+         !TclInlinesBodies(compiler, command);
+}
+
 }  // namespace
 
 Parts PartsOf(const Token& word) {
@@ -158,6 +167,7 @@ bool Compiler::CompileBuiltin(Words words, Operand to) {
     command.builtin = resolver_.FindBuiltin(*name, command.args.size());
   }
   if (command.builtin.command == nullptr) return false;
+  if (IsLookedUpLate(*this, command)) return false;
 
   MarkInlined();
   MaybeEmitCheck(/*counts_command=*/true);

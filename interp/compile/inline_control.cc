@@ -238,6 +238,11 @@ bool InlineReturn(Compiler& compiler, const Invocation& command) {
 bool InlineExpr(Compiler& compiler, const Invocation& command) {
   if (const std::optional<std::string_view> text = Verbatim(*command.args[0]);
       text && command.args.size() == 1) {
+    // tclsh folds the constants of `expr` even where the command is nested in
+    // an expression that it compiles at run time.
+    CodeKind& kind = compiler.code().kind;
+    const ScopedValue in_script(
+        kind, kind == CodeKind::kExpression ? CodeKind::kScript : kind);
     compiler.CompileExpression(*text, command.to);
     return true;
   }

@@ -111,7 +111,11 @@ bool InlineValue(Compiler& compiler, const Invocation& command) {
 bool InlineSet(Compiler& compiler, const Invocation& command) {
   const std::optional<Operand> local = compiler.LocalNamedBy(*command.args[0]);
   if (command.args.size() == 1) {
-    if (local) compiler.EmitMove(command.to, *local);
+    if (local) {
+      compiler.EmitMove(command.to, *local);
+    } else if (const auto target = ReadVariableWord(*command.args[0])) {
+      compiler.Local(target->name);  // tclsh gives an array a slot too.
+    }
     return local.has_value();
   }
   if (!local || command.to != kNoOperand) {

@@ -81,7 +81,7 @@ struct Clause {
   int code = kErrorCode;
   List prefix;  // Of the errorCode that a `trap` matches.
   Vector<Operand> variables;
-  std::string_view body;
+  std::string_view body;  // If it is "-", the next clause's body runs.
 };
 
 std::optional<int> ReadCode(std::string_view word) {
@@ -98,7 +98,7 @@ std::optional<int> ReadCode(std::string_view word) {
 // Reads the four words of a clause.
 std::optional<Clause> ReadClause(Compiler& compiler, Words words) {
   const std::optional<Texts> texts = AllVerbatim(words);
-  if (!texts || texts->back() == "-") return std::nullopt;
+  if (!texts) return std::nullopt;
   Clause clause{.body = texts->back()};
   if ((*texts)[0] == "on") {
     const std::optional<int> code = ReadCode((*texts)[1]);
@@ -129,6 +129,7 @@ class TryCompiler {
       if (!clause) return false;
       clauses_.push_back(std::move(*clause));
     }
+    if (!clauses_.empty() && clauses_.back().body == "-") return false;
     if (rest.size() == 2 && Verbatim(*rest[0]) == "finally")
       finally_ = Verbatim(*rest[1]);
     return rest.empty() || finally_;
@@ -190,14 +191,17 @@ class TryCompiler {
           starts[i]);
     }
     compiler_.Emit({.op = Opcode::kReraise});
+    Vector<Label> bodies(clauses_.size());
     for (size_t i = 0; i < clauses_.size(); ++i) {
       compiler_.Bind(starts[i]);
-      CompileClause(clauses_[i], end);
+      CompileClause(clauses_[i], std::span(bodies).subspan(i), end);
     }
     compiler_.Bind(end);
   }
 
-  void CompileClause(const Clause& clause, Label& end) {
+  // `bodies` has a label for the body of this clause and of each later one.
+  void CompileClause(const Clause& clause, std::span<Label> bodies,
+                     Label& end) {
     compiler_.Emit({.op = Opcode::kHold, .a = held_, .b = result_});
     auto bind_failure = Protect(compiler_, [&] {
       const Vector<Operand>& variables = clause.variables;
@@ -207,7 +211,12 @@ class TryCompiler {
                         .b = held_,
                         .c = variables.size() > 1 ? variables[1] : kNoOperand});
       }
-      compiler_.CompileScript(clause.body, result_);
+      compiler_.Bind(bodies[0]);
+      if (clause.body == "-") {
+        compiler_.EmitJump({.op = Opcode::kJump}, bodies[1]);
+      } else {
+        compiler_.CompileScript(clause.body, result_);
+      }
     });
     compiler_.EmitMove(kNoOperand, held_);
     compiler_.EmitJump({.op = Opcode::kJump}, end);

@@ -89,6 +89,24 @@ bool TrapsEverything(Words clauses) {
   return false;
 }
 
+// Returns whether `word` is a verbatim list of names that can be local scalars.
+bool NamesLocals(const Token* word) {
+  const std::optional<Texts> names = VerbatimElements(*word);
+  return names &&
+         std::none_of(names->begin(), names->end(), [](std::string_view name) {
+           return name.find("::") != name.npos ||
+                  (name.ends_with(')') && name.find('(') != name.npos);
+         });
+}
+
+// Returns whether NamesLocals holds for every `step`th word, from the first.
+bool AllNameLocals(Words words, size_t step) {
+  for (size_t i = 0; i < words.size(); i += step) {
+    if (!NamesLocals(words[i])) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 bool TclCompiles(std::string_view name) {
@@ -113,6 +131,12 @@ void ReserveNamedLocal(Compiler& compiler, const Invocation& command) {
                  command.builtin.name) > 0) {
     compiler.LocalNamedBy(*command.args[0]);
   }
+  if (compiler.has_registers() && command.builtin.name == "unset") {
+    for (const std::string_view name :
+         AllVerbatim(command.args).value_or(Texts())) {
+      if (!name.starts_with('-')) compiler.Local(name);
+    }
+  }
 }
 
 bool TclInlinesBodies(const Compiler& compiler, const Invocation& command) {
@@ -130,11 +154,11 @@ bool TclInlinesBodies(const Compiler& compiler, const Invocation& command) {
     return std::all_of(args.begin() + 1, args.end(), is_verbatim) &&
            !TrapsEverything(args.subspan(1));
   }
-  if (name == "catch") return AllVerbatim(args.subspan(1)).has_value();
-  return is_verbatim(args[0]) &&
-         (name == "foreach" || name == "lmap" || name == "tcl::dict::for" ||
-          name == "tcl::dict::map" || name == "tcl::dict::update" ||
-          name == "tcl::dict::with");
+  if (name == "catch") return AllNameLocals(args.subspan(1), 1);
+  if (name == "tcl::dict::with") return is_verbatim(args[0]);
+  return (name == "foreach" || name == "lmap" || name == "tcl::dict::for" ||
+          name == "tcl::dict::map" || name == "tcl::dict::update") &&
+         AllNameLocals(args.first(args.size() - 1), 2);
 }
 
 }  // namespace tcl
