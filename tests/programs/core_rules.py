@@ -14,8 +14,8 @@ as different on purpose. For the same reason, only `report` and `return -options
 holds the INNER entry of the error stack.
 """
 
-from tests.programs.grammar import (IN_COROUTINE, IN_LOOP, IN_METHOD, IN_PROCEDURE, TRACES,
-                                    Grammar, Kind, Shape)
+from tests.programs.grammar import (COROUTINES, IN_COROUTINE, IN_LIFECYCLE, IN_LOOP, IN_METHOD,
+                                    IN_PROCEDURE, TRACES, Grammar, Kind, Shape)
 
 NEW_FRAME = IN_LOOP | IN_METHOD | IN_COROUTINE
 
@@ -90,20 +90,35 @@ def add_variables(g: Grammar) -> None:
         (2, "lset l <index> <short>"), (1, "set l [lreplace $l 0 0 <short>]"),
         (2, "lassign <list> <var> <var>"), (1, "set [lindex {a b c} <index>] <int>"),
         (1, "set r(<int>) <int>"), (2, "unset <any_var>"), (1, "unset -nocomplain u <any_var>"),
-        (1, "unset <Var>; set <Var> <int>"), (1, "array set r [list <digit> <int>]"),
-        (1, "array set <any_var> {1 4}"), (1, "array unset r <digit>"),
+        (1, "unset <Var>; set <Var> <int>"),
+        # An inlined `array set` makes the array before it evaluates the list.
+        (1, "set k <int>; array set r [list <digit> $k]"),
+        (1, "array unset r <digit>"),
         (2, "dict set d <key> <short>"), (2, "dict incr d <key> <int>"),
         (1, "dict unset d <key>"), (1, "dict lappend d c <short>"),
-        (1, "dict append d <key> <digit>"), (3, "dict with d {<block>}"),
-        (3, "dict update d <key> <scalar> <key> <local> {<block>}"),
-        (3, "upvar 0 <any_var> e; log [set e <int>]"), (1, "upvar #0 <any_var> <local>"),
+        (1, "dict append d <key> <digit>"), (3, "<copy>dict with <bound> {<block>}"),
+        (3, "<copy>dict update <bound> <key> <scalar> <key> <local> {<block>}"),
+        (3, "upvar 0 <any_var> e; log [set e <int>]"), (1, "upvar #0 <any_var> g"),
+        # If the link fails, tclsh keeps an entry for its target, and that changes the errorCode of
+        # a later read. So nothing else reads w.
+        (1, "upvar #0 w <local>"),
         (2, "upvar 0 <var> e; upvar 0 e g; log [incr g] $e"),
     ])
+    # For a scalar, tclsh's message depends on whether it has since recompiled the running code.
+    g.add("statement", [(1, "if {[is_settled]} {array set <any_var> {1 4}}")])
+    # tclsh uses freed memory if a trace changes a dictionary while `dict with` or `dict update`
+    # writes it back, or fails then. So a program with traces binds a copy, which has none.
+    g.names("bound", "d", excludes=TRACES)
+    g.names("bound", "t", TRACES)
+    g.declare(Kind.NAME, "copy")
+    g.add("copy", [(1, "")], excludes=TRACES)
+    g.add("copy", [(1, "set t $d; ")], TRACES)
     # Where tclsh has compiled `lappend` of one element, it skips read traces. We always fire them.
     g.add("statement", [(4, "lappend l <short>")], excludes=TRACES)
     g.add("statement", [
         (3, "upvar <level> <var> e; log [incr e]"), (1, "upvar 1 <any_var> e; unset e"),
-        (1, "upvar 1 e g; set g <int>"), (1, "global <local>"), (1, "variable e <int>"),
+        (1, "upvar 1 e g; set g <int>"), (1, "variable e <int>"),
+        (1, "if {![info exists <Local>]} {global <Local>}"), (1, "set w 1; global w"),
         (3, "log [info locals]"), (2, "log [info level] [info level 0]"),
     ], IN_PROCEDURE)
     g.add("statement", [
@@ -114,7 +129,8 @@ def add_variables(g: Grammar) -> None:
     g.add("globals", [(1, "set a 1; set b 2; set c 3; set s x; set l {1 2 3}; set d {a 1 b 2}")])
     g.add("global_array", [(1, "array set r {1 1 2 2}")])
     g.add("locals", [(1, "<local_b>; <local_c>; <local_s>; <local_l>; <local_d>; <local_r>")])
-    g.add("local_b", [(1, "incr b")])
+    # When tclsh's `incr` creates b, it leaves the failed read's message as a stale result.
+    g.add("local_b", [(1, "incr b; clear")])
     g.add("local_c", [(5, "set c <digit>"), (1, "global c"), (2, "upvar 1 <scalar> c"),
                       (1, "upvar 1 r(1) c"), (1, "variable c 3"), (1, "upvar 0 a c")])
     g.add("local_s", [(4, "set s y"), (1, "global s")])
@@ -134,16 +150,24 @@ def add_control(g: Grammar) -> None:
         (4, "foreach <scalar> {1 2 3} {<loop>}"), (1, "foreach <var> [lrange $l 0 2] {<loop>}"),
         (1, "foreach {a k} {1 2 3} <scalar> {4 5} {<loop>}"),
         (2, "log [lmap <scalar> {1 2} {<loop>}]"), (2, "dict for {k <scalar>} $d {<loop>}"),
-        (2, "log [dict map {k <scalar>} {a 1 b 2} {<loop>}]"),
-        (1, "log [dict filter {a 1 b 2} script {k <scalar>} {<valued>}]"),
+        # After a `break`, tclsh's result depends on whether it has recompiled the running code.
+        (2, "if {[is_settled]} {log [dict map {k <scalar>} {a 1 b 2} {<loop>}]}"),
         (2, "switch -- <int> {1 {<block>} 2 - 3 {<block>} default {<block>}}"),
         (1, "switch -glob -- <word> {1* {<block>} ? {<block>}}"),
         (1, "switch -regexp -matchvar k -- <word> {{^(\\d)$} {<block>} default {<block>}}"),
         (1, "switch <int> 1 {<block>} default {<block>}"),
         (3, "eval {<block>}"), (1, "eval [list set <var> <int>]"), (1, "eval log <int> {$a}"),
-        (1, "uplevel <own_level> {<block>}"), (1, "time {<block>} 2; log timed"),
-        (1, "log [lsort -command {apply {{a b} {<small_body>}}} {2 1}]"),
+        (1, "uplevel <own_level> {<block>}"),
     ])
+    g.add("statement", [
+        # When tclsh refuses a `yieldto`, it still makes the call later. If the comparison ends with
+        # a code such as `break`, tclsh starts an errorInfo, which a later error would continue.
+        (1, "report [catch {lsort -command {apply {{a b} {<small_body>}}} {2 1}} msg opts] "
+            "$msg $opts"),
+        # We allow `yield` inside these two, and tclsh does not.
+        (1, "time {<block>} 2; log timed"),
+        (1, "log [dict filter {a 1 b 2} script {k <scalar>} {<valued>}]"),
+    ], excludes=COROUTINES)
     g.names("own_level", "0 #0")
     # A computed command name or body keeps both compilers from inlining the command.
     g.add("statement", [
@@ -152,36 +176,46 @@ def add_control(g: Grammar) -> None:
         (1, "set code {<loop>}; for {set <Counter> 0} {$<Counter> < 2} {incr <Counter>} $code"),
         (1, "set code {<risky>}; report [catch $code msg opts] $msg $opts"),
         (1, "set code {<risky>}; try $code on error msg {log $msg} finally {<block>}"),
-        (1, "set code {<block>}; dict with d $code"), (1, "set code {<expr>}; log [expr $code]"),
+        (1, "set code {<block>}; <copy>dict with <bound> $code"),
+        (1, "set code {<expr>}; log [expr $code]"),
         (1, "set cmd if; $cmd {<test>} {<block>} else {<block>}"),
         (1, "set cmd while; set <Counter> 0; $cmd {[incr <Counter>] < 3} {<loop>}"),
         (1, "set cmd lmap; log [$cmd <scalar> {1 2} {<loop>}]"),
         (1, "set cmd switch; $cmd -- <int> {1 {<block>} default {<block>}}"),
         (1, "set cmd try; $cmd {<risky>} <handler>"),
         (1, "set cmd dict; $cmd for {k <scalar>} {a 1 b 2} {<loop>}"),
-        (1, "set cmd dict; $cmd update d a <scalar> {<block>}"),
-        (1, "set cmd set; $cmd <var> <int>"), (1, "{*}{incr <scalar>} <int>"),
+        (1, "set cmd dict; <copy>$cmd update <bound> a <scalar> {<block>}"),
+        (1, "set cmd set; $cmd <var> <int>"),
+        # tclsh expands a literal as it parses, so a later word could not redefine this `incr`.
+        (1, "{*}{incr <scalar> 2}; log <int>"),
     ])
     g.add("statement", [(12, "if {<test>} break"), (12, "if {<test>} continue"),
-                        (2, "log <int> [if {<test>} <jump>]"), (2, "<jump>")], IN_LOOP)
+                        (2, "<jump>")], IN_LOOP)
+    # In code that it has recompiled, tclsh leaves the earlier words on its stack, and goes astray.
+    g.add("statement", [(2, "log <int> [if {(<test>) && [is_settled]} <jump>]")], IN_LOOP)
     g.names("jump", "break continue")
 
 
 def add_exceptions(g: Grammar) -> None:
     g.add("statement", [
         (7, "report [catch {<risky>} msg opts] $msg $opts"), (2, "catch {<risky>}"),
-        (2, "log [catch {<risky>} s] $s"),
-        (1, "if {[catch {<risky>}] == 1} {log $::errorCode $::errorInfo}"),
+        # In tclsh, the result of an inlined `break` or `tailcall` can be a stale message.
+        (2, "if {[log [catch {<risky>} s]] in {2 3 4}} {set s {}}; log $s"),
+        (1, "if {[catch {<risky>}] == 1} {log_error $::errorCode $::errorInfo}"),
         (1, "catch {<risky>} msg opts; <block>; return -options $opts $msg"),
         (5, "try {<risky>} <handler>"), (2, "try {<risky>} <handler> <handler>"),
         (3, "try {<block>} finally {<block>}"), (2, "try {<risky>} <handler> finally {<block>}"),
         (1, "try {<block>}"), (1, "if {<test>} {<failure>}"),
     ])
+    # If a trace on the variable of a handler fails, tclsh reads its name from freed memory.
+    g.names("caught", "s", excludes=TRACES)
+    g.names("caught", "msg", TRACES)
     g.declare(Kind.NAME, "handler")
     g.add("handler", [
-        (4, "on error {msg opts} {report 1 $msg $opts}"), (3, "on error s {<block>}"),
+        (4, "on error {msg opts} {report 1 $msg $opts}"), (3, "on error <caught> {<block>}"),
         (1, "on error {} {<risky>}"), (2, "on <code> {} {<block>}"),
-        (1, "on break {} - on error msg {log $msg}"), (1, "trap {APP} msg {<block>}"),
+        # After "-", tclsh sets the variables of one clause if it inlines `try`, else the other's.
+        (1, "on break {} - on error {} {log handled}"), (1, "trap {APP} msg {<block>}"),
         (1, "trap {} {msg opts} {return -options $opts $msg}"),
         (1, "trap {TCL} {msg opts} {report 1 $msg $opts}"),
     ])
@@ -197,8 +231,11 @@ def add_exceptions(g: Grammar) -> None:
         (3, "return <int>"), (3, "return -code <code> <int>"), (1, "<jump>"),
         (2, "return -level <return_level> -code <code> <int>"), (1, "return -level 2 <int>"),
         (1, "return -code error -errorcode {APP R} -errorinfo given <int>"),
-        (1, "return -extra <int> <int>"), (1, "tailcall <call>"),
+        (1, "return -extra <int> <int>"),
     ])
+    # A constructor or destructor is not a command, so tclsh puts off its tail call until the
+    # command that ran it has ended.
+    g.add("exit", [(1, "tailcall <call>")], excludes=IN_LIFECYCLE)
     g.names("return_level", "0 0 1 2")
 
 
@@ -222,21 +259,61 @@ def add_procedures(g: Grammar) -> None:
         (2, "if {$a > 0} {log [<proc> [expr {$a - 1}]]}"),
     ], IN_PROCEDURE)
     g.add("result", [(5, "expr {<expr>}"), (3, "set <var>"), (1, "incr <var>"), (1, "<call>")])
-    g.add("result", [(6, "return <int>"), (2, "tailcall <call>"), (1, "<exit>")], IN_PROCEDURE)
-    g.add("step", [(1, "set calls 0; report [catch {<action>} msg opts] $msg $opts")])
+    g.add("result", [(6, "return <int>"), (1, "<exit>")], IN_PROCEDURE)
+    g.add("result", [(2, "tailcall <call>")], IN_PROCEDURE, IN_LIFECYCLE)
+    step = "set calls 0; report [catch {<action>} msg opts] $msg $opts"
+    g.add("step", [(1, f"settled; {step}")], excludes=COROUTINES)
+    # A suspended coroutine may still be running code that an earlier step made tclsh recompile.
+    g.add("step", [(1, step)], COROUTINES)
     g.add("action", [(4, "<call>"), (3, "<block>")])
     g.add("summary", [
         (1, "foreach k {a b c s l d u} {log $k [catch {set $k} msg] $msg}; log [array get r]"),
     ])
 
 
+def add_idioms(g: Grammar) -> None:
+    """Adds the forms that our compiler treats specially, though tclsh's does not."""
+    g.declare(Kind.NAME, "operand")
+    g.add("operand", [(6, "<int>"), (3, "-<digit>"), (1, "{1 + 2}"), (1, "{$a}"), (1, "{ 7 }")] + [
+        (1, text) for text in "0x10 -0x10 010 08 1.5 -2.5 1e3 Inf x true {} <wide>".split()])
+    g.names("wide", "0x7fffffffffffffff -9223372036854775808 4611686018427387904 0xffffffff "
+            "6364136223846793005 0x13000000000000001 -1 33")
+    g.names("arithmetic", "+ + - - * * / % < == & && ||")
+    g.names("wrapping", "+ - * * ^ |")
+    g.add("statement", [
+        (3, "set s <operand>; set u <operand>; log [expr $s <arithmetic> $u]"),
+        (1, "set s <operand>; log [expr -$s ** 2] [expr $a-$s]"),
+        (1, 'set s <operand>; log [expr "$s <arithmetic> <int> * $s"]'),
+        (2, "set s <wide>; log [expr {($s <wrapping> <wide> <wrapping> <int>) & 0xffffffff}]"),
+        (1, "set s <operand>; log [expr {(($s << 40) <wrapping> $s * <wide>) & 0xffffffff}]"),
+        (1, "eval set <scalar> <int>"), (1, "eval log $l $s <word>"), (1, "eval <proc> $a"),
+        (1, 'eval "incr <scalar> $a; log <int>"'), (1, 'set code "<proc> $a"; eval $code <int>'),
+        (1, "uplevel <own_level> incr <scalar> <int>"),
+        (1, "foreach k [set u [list a 1 b <int>]] {log $k [dict size $u]; <loop>}"),
+        (1, "foreach k [set u [list 1 2 <int>]] {log $k [string index $u 2]; append u 0; <loop>}"),
+        (1, "foreach {k <scalar>} $d {dict set d $k <digit>; <loop>}"),
+        (1, "<copy>foreach k {1 2} {dict with <bound> {incr a; <leave>}}; log $<bound>"),
+        (1, "<copy>foreach k {1 2} {dict update <bound> a u {incr u; <leave>}}; log $<bound>"),
+        (1, "if {[is_settled]} {log [dict map {k u} $d {if {$k eq {b}} {<leave>}; set u}]}"),
+    ])
+    g.add("leave", [(2, "<jump>"), (1, "<exit>"), (1, "<failure>")])
+    g.add("statement", [
+        (1, "uplevel 1 set <scalar> <int>"), (1, 'uplevel 1 "<proc> $a"'),
+        (1, "uplevel log $l {$a}"), (1, "variable e <int> g <digit>; log $e $g"),
+        (1, "variable [namespace current]::e; log [incr e]"),
+        (1, "set k ::; variable ${k}e <int> g; log $e"),
+        (1, "upvar <level> <var> e <any_var> g; log [incr e] [info exists g]"),
+        (1, "namespace upvar :: <scalar> e <any_var> g w <local>; log [incr e]"),
+    ], IN_PROCEDURE)
+
+
 def add_rules(g: Grammar) -> None:
     g.declare(Kind.WORD, "int word short list")
     g.declare(Kind.EXPRESSION, "expr test")
     g.declare(Kind.NAME, "call")
-    g.declare(Kind.STATEMENT, """statement outcome failure exit result fuel definition define_p
-        define_q define_f step action summary globals global_array locals local_b local_c local_s
-        local_l local_d local_r""")
+    g.declare(Kind.STATEMENT, """statement outcome failure exit leave result fuel definition
+        define_p define_q define_f step action summary globals global_array locals local_b local_c
+        local_s local_l local_d local_r""")
     add_shapes(g)
     add_names(g)
     add_values(g)
@@ -244,3 +321,4 @@ def add_rules(g: Grammar) -> None:
     add_control(g)
     add_exceptions(g)
     add_procedures(g)
+    add_idioms(g)

@@ -5,9 +5,9 @@ generator puts near the top of the program. core_rules.py says what every rule m
 """
 
 from tests.programs.core_rules import NEW_FRAME
-from tests.programs.grammar import (COROUTINES, IN_COROUTINE, IN_METHOD, IN_PROCEDURE, NAMESPACES,
-                                    OBJECTS, RECURSION, REDEFINITION, ROOM, TRACES, Grammar, Kind,
-                                    Shape)
+from tests.programs.grammar import (COROUTINES, IN_COROUTINE, IN_LIFECYCLE, IN_METHOD,
+                                    IN_PROCEDURE, NAMESPACES, OBJECTS, RECURSION, REDEFINITION,
+                                    ROOM, TRACES, Grammar, Kind, Shape)
 
 
 def add_namespaces(g: Grammar) -> None:
@@ -29,13 +29,19 @@ interp alias {} short {} <target>""")])
     g.names("var", "::n::v", NAMESPACES)
     g.add("call", [(4, "::n::g <int>"), (5, "n g <int>"), (4, "short <int>"),
                    (1, "namespace inscope ::n g <int>")], NAMESPACES)
-    g.add("failure", [(1, "n none"), (1, "n g"), (1, "short 1 2 3")], NAMESPACES)
+    # tclsh forgets the words of a forwarded call if it folds a constant while it compiles the
+    # procedure. So the call that fails comes second.
+    g.add("failure", [(1, "n none"), (1, "catch {n g}; n g"),
+                      (1, "catch {short 1 2 3}; short 1 2 3")], NAMESPACES)
     g.add("statement", [
         (8, "namespace eval ::n {<script>}"), (1, "namespace eval inner {<script>}"),
         (2, "log [apply {<parameters> {<small_body>} ::n} <int>]"),
         (2, "eval [namespace code {<script>}]"), (2, "namespace upvar ::n v e; log [incr e]"),
-        (2, "variable v; log [incr v]"), (2, "namespace import -force ::n::g; log [g <int>]"),
-        (1, "namespace forget ::n::g"), (1, "namespace path ::n; log [g <int>]"),
+        (2, "variable v; log [incr v]"),
+        # If the current namespace is being deleted, tclsh imports into a new one of that name.
+        (2, "if {[namespace exists [namespace current]]} {namespace import -force ::n::g}; "
+            "log [g <int>]"),
+        (1, "namespace forget ::n::g"), (1, "recompiling; namespace path ::n; log [g <int>]"),
         (1, "log [namespace which g] [namespace which -variable v] [namespace origin <proc>]"),
         (1, "if {<test>} {namespace delete ::n}"), (1, "interp alias {} short {} <target>"),
         (1, "namespace ensemble configure ::n -map {g ::<proc>}"),
@@ -48,11 +54,13 @@ interp alias {} short {} <target>""")])
 
 
 def add_traces(g: Grammar) -> None:
-    g.shapes["callback"] = Shape((0, 1, 1), ("fuel", "callback_locals"), ("callback_effect",),
-                                 IN_PROCEDURE, NEW_FRAME)
-    g.declare(Kind.STATEMENT, "setup_traces callback_locals callback_effect variable_trace")
+    g.shapes["callback"] = Shape((0, 1, 1), ("fuel", "callback_locals"),
+                                 ("callback_effect", "callback_end"), IN_PROCEDURE, NEW_FRAME)
+    g.declare(Kind.STATEMENT, "setup_traces callback_locals callback_effect callback_end")
+    g.declare(Kind.STATEMENT, "variable_trace")
     g.declare(Kind.NAME, "operations variable_callback")
-    g.add("callback_locals", [(1, "upvar 1 a a b b c c s s l l d d r r")])
+    g.add("callback_locals", [(1, "count_callback 1 $args; upvar 1 a a b b c c s s l l d d r r")])
+    g.add("callback_end", [(1, "count_callback -1 $args")])
     g.add("callback_effect", [(4, "set <var> <int>"), (2, "incr <var>"), (1, "unset <any_var>"),
                               (1, "<failure>"), (2, "log [info level] [lindex $args end]")])
     g.add("setup_traces", [(1, "proc watch args {<callback>}\n<variable_trace>")])
@@ -70,8 +78,14 @@ def add_traces(g: Grammar) -> None:
         (1, "trace remove execution <proc> {enter leave} log"),
         (1, "trace add command <proc> {rename delete} log"),
         (1, "trace add command <proc> {rename delete} watch"),
-        (1, "trace add execution <Proc> <execution>step brief; <Proc> <int>"),
-        (1, "trace add execution <traced_builtin> <execution> brief"),
+        # A step trace makes tclsh recompile. It ends early if a nested call at the same level has
+        # the same text as the first, so only this call is traced, and no other has its text. It
+        # never ends if an enter trace fails.
+        (1, "if {[trace info execution <Proc>] eq {}} {"
+            "recompiling; trace add execution <Proc> <Execution>step brief; "
+            "try {<Proc> [set k <int>]} finally "
+            "{trace remove execution <Proc> <Execution>step brief}}"),
+        (1, "recompiling; trace add execution <traced_builtin> <execution> brief"),
         (1, "rename <Proc> old; rename old <Proc>"),
     ], TRACES)
 
@@ -89,6 +103,8 @@ def add_redefinition(g: Grammar) -> None:
         (3, "rename <Proc> {}; proc <Proc> {a args} {log new <Proc>; return <digit>}"),
         (1, "rename <Proc> old; rename old <Proc>"), (1, "rename <proc> {}"),
         (1, "rename p old; rename q p; rename old q"),
+    ])
+    g.add("redefinition", [(weight, f"recompiling; {change}") for weight, change in [
         (6, "if {[namespace which ::_<Wrapped>] eq {}} {rename ::<Wrapped> ::_<Wrapped>; "
             "proc ::<Wrapped> args {log in <Wrapped>; tailcall ::_<Wrapped> {*}$args}}"),
         (2, "proc ::<Replaced> args {log new <Replaced>; return <digit>}"),
@@ -99,7 +115,7 @@ def add_redefinition(g: Grammar) -> None:
         (1, "namespace eval tcl::mathfunc {proc <function> x {return 9}}"),
         (1, "proc ::tcl::dict::<dict_subcommand> args {return <digit>}"),
         (1, "proc ::tcl::string::length args {return <digit>}"),
-    ])
+    ]])
     g.names("dict_subcommand", "get size incr set")
     g.add("statement", [(24, "<redefinition>")], REDEFINITION)
     g.add("statement", [(6, "<definition>"), (2, "proc ::tcl::mathfunc::abs a {<small_body>}")],
@@ -114,8 +130,10 @@ def add_coroutines(g: Grammar) -> None:
     g.names("coroutine", "::co ::co ::other")
     g.add("setup_coroutines", [(1, "proc gen <parameters> {<generator>}")])
     g.add("pause", [
-        (8, "yield <int>"), (6, "set <var> [yield <int>]"), (2, "log [yieldto log <int>]"),
-        (1, "log [yieldto <call>]"), (1, "yieldto return -level 0 -code <code> <int>"),
+        (8, "yield <int>"), (6, "set <var> [yield <int>]"),
+        (2, "if {[outside_callbacks]} {log [yieldto log <int>]}"),
+        (1, "if {[outside_callbacks]} {log [yieldto <call>]}"),
+        (1, "if {[outside_callbacks]} {yieldto return -level 0 -code <code> <int>}"),
     ])
     g.add("start", [(5, "log [coroutine <coroutine> gen <int>]"),
                     (2, "log [coroutine <coroutine> <call>]")])
@@ -129,14 +147,22 @@ def add_coroutines(g: Grammar) -> None:
     ], COROUTINES)
     g.add("statement", [(20, "if {[info coroutine] ne {}} {<pause>}")], COROUTINES | IN_PROCEDURE)
     g.add("statement", [(90, "<pause>"), (1, "rename [info coroutine] {}")], IN_COROUTINE)
+    g.add("statement", [
+        (3, "package forget k; package ifneeded k 1 "
+            "{catch {<script>}; log [yield 1]; package provide k 1}; log [package require k]"),
+        (3, "proc ::unknown args {yield [lindex $args 0]}; log [nosuch <int>]"),
+    ], IN_COROUTINE)
     g.add("int", [(12, "[yield <digit>]")], IN_COROUTINE)
-    g.add("failure", [(1, "yield"), (1, "co 1 2")], COROUTINES)
+    g.add("failure", [(1, "yield"), (1, "co 1 2"),
+                      (1, "lsort -command {apply {{a b} yield}} {2 1}")], COROUTINES)
 
 
 def add_objects(g: Grammar) -> None:
     # Every object is given a name, since automatic names differ on purpose.
     g.shapes["method"] = Shape((0, 1, 1, 2), ("fuel", "locals"), ("method_result",),
                                IN_PROCEDURE | IN_METHOD, NEW_FRAME)
+    g.shapes["lifecycle"] = g.shapes["method"]._replace(
+        sets=IN_PROCEDURE | IN_METHOD | IN_LIFECYCLE)
     g.declare(Kind.STATEMENT, "setup_objects class_part base_part slot method_result")
     g.names("object", "::x ::y ::y")
     g.names("class", "A B M")
@@ -152,7 +178,7 @@ oo::class create M {method <message> args {log mixin [self]; next {*}$args}}
 A create x; B create y
 <slot>""")])
     g.add("base_part", [
-        (2, "constructor {{a 1}} {<method>}"), (2, "destructor {set a 1; <method>}"),
+        (2, "constructor {{a 1}} {<lifecycle>}"), (2, "destructor {set a 1; <lifecycle>}"),
         (1, "method unknown {name {a 1} args} {<method>}"), (1, "forward k <proc>"),
         (1, "forward k my m"), (2, "variable -set v u"),
     ])
@@ -172,8 +198,9 @@ A create x; B create y
     ]])
     g.add("method_result", [
         (4, "<result>"), (4, "if {[self next] ne {}} {next <int>} else {return <int>}"),
-        (1, "next <int>"), (1, "tailcall my k <int>"),
+        (1, "next <int>"),
     ])
+    g.add("method_result", [(1, "tailcall my k <int>")], excludes=IN_LIFECYCLE)
     g.add("call", [(20, "<object> <message> <int>"), (2, "[lindex {::x ::y} 1] m <int>")], OBJECTS)
     g.add("call", [(16, "my <message> <int>"), (4, "[self] <message> <int>"), (3, "next <int>"),
                    (1, "nextto A <int>")], IN_METHOD)
@@ -183,10 +210,25 @@ A create x; B create y
     ], OBJECTS | ROOM)
     g.add("statement", [
         (2, "<Object> destroy; B create <Object>"), (1, "if {<test>} {<class> destroy}"),
-        (1, "oo::copy <object> ::z; log [z m <int>]; z destroy"),
         (1, "oo::objdefine <object> class <class>"), (1, "log [info object call <object> m]"),
         (1, "oo::objdefine <Object> export eval; <Object> eval {<script>}"),
     ], OBJECTS)
+    # Objects of one class share the code of its methods, until one's namespace differs.
+    g.add("statement", [
+        (2, "proc [info object namespace <object>]::<proc> args {log own; return <digit>}"),
+        (1, "rename [info object namespace <object>]::my {}"),
+        (1, "namespace eval [info object namespace <object>] {proc my args {return <digit>}}"),
+        (3, "log [::x <Message> 1] [::y <Message> 1]"),
+    ], OBJECTS)
+    g.add("redefinition", [
+        (4, "recompiling; proc [info object namespace <object>]::<replaced> args {return <digit>}"),
+    ], OBJECTS)
+    # tclsh copies an object with a method that is written in Tcl, so a program could trace or
+    # redefine its commands. It also copies the mark that an object's destructor has run, so the
+    # copy is given a class that has none.
+    g.add("statement", [
+        (2, "oo::copy <object> ::z; log [z m <int>]; oo::objdefine z class oo::object; z destroy"),
+    ], OBJECTS, excludes=TRACES | REDEFINITION)
     # A step trace would show the commands inside oo::Slot's methods.
     g.add("statement", [(4, "<slot>")], OBJECTS, excludes=TRACES)
     g.add("statement", [
@@ -212,7 +254,9 @@ def add_recursion(g: Grammar) -> None:
         "if {$n} {<descent>}", "foreach e 1 {<descent>}", "while 1 {<descent>; break}",
         "switch 1 {1 {<descent>}}", "try {<descent>} finally {}", "eval {<descent>}",
         "try {<descent>} on break {} {}", "try {error x} on error {} {<descent>}",
-        "catch {<descent>} msg opts; return -options $opts $msg", "subst {[<descent>]}",
+        # Each `catch` has its own variable. tclsh inlines one in a nested script if it happens to
+        # know the variables from the procedure's body, and it then takes no level.
+        "catch {<descent>} <Counter> opts; return -options $opts $<Counter>", "subst {[<descent>]}",
         "apply {n {<descent>}} $n", "set d {}; dict with d {<descent>}", "uplevel 0 {<descent>}",
         "dict for {k v} {1 1} {<descent>}", "[set cmd if] 1 {<descent>}", "list [<descent>]",
         "[set cmd foreach] e 1 {<descent>}", "lsort -command {apply {{n m} {dive $n}}} [list $n 0]",
@@ -222,11 +266,15 @@ def add_recursion(g: Grammar) -> None:
         (3, "oo::objdefine ::x method down n {<descent>}; ::x down $n"),
         (1, "oo::objdefine ::x forward ahead dive; ::x ahead $n"),
     ], OBJECTS)
+    # With a local for its result, `catch` would take a level or not, depending on whether tclsh
+    # had compiled that name elsewhere in the procedure. Code that it has recompiled takes more.
     g.add("action", [(8, """interp recursionlimit {} <limit>
-log [catch {dive 0} msg] $msg $::errorCode $::depth
+if {[is_settled] && [outside_callbacks]} {
+  log [catch {dive 0} ::msg] $::msg $::errorCode $::depth
+}
 interp recursionlimit {} 200""")], RECURSION)
     g.add("statement", [(3, """interp recursionlimit {} 50
-log [catch {dive 0} msg] $msg $::depth
+if {[is_settled] && [outside_callbacks]} {log [catch {dive 0} ::msg] $::msg $::depth}
 interp recursionlimit {} 200""")], RECURSION)
 
 

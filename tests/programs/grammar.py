@@ -25,10 +25,11 @@ IN_PROCEDURE = 1 << 6
 IN_LOOP = 1 << 7
 IN_COROUTINE = 1 << 8
 IN_METHOD = 1 << 9
+IN_LIFECYCLE = 1 << 10  # In a constructor or a destructor.
 # The generator clears this flag when the program is too long or too deep for another block.
-ROOM = 1 << 10
+ROOM = 1 << 11
 # The generator clears this flag when words are nested too deeply for another operand.
-SHALLOW = 1 << 11
+SHALLOW = 1 << 12
 
 
 class Kind(enum.Enum):

@@ -7,7 +7,7 @@ import re
 import select
 import subprocess
 import time
-from typing import NamedTuple, Optional
+from typing import Callable, NamedTuple, Optional, Union
 
 DRIVER = pathlib.Path(__file__).with_name("driver.tcl").resolve()
 END = b"#end\n"
@@ -19,12 +19,25 @@ MAX_OUTPUT_BYTES = 4 << 20
 # A shell is restarted after this many programs, since tclsh leaks memory in some of them.
 PROGRAMS_PER_PROCESS = 1000
 
+Replacement = Union[str, Callable[[re.Match[str]], str]]
+
 # These hide what docs/tcl.md lists as different on purpose.
-NORMALIZATIONS = (
+NORMALIZATIONS: tuple[tuple[re.Pattern[str], Replacement], ...] = (
     # Automatic names count separately in each interpreter.
     (re.compile(r"::oo::Obj\d+"), "::oo::Obj"),
     # In tclsh, the choice between these two depends on how the value was last used.
     (re.compile(r"TCL VALUE INTEGER"), "TCL VALUE NUMBER"),
+    # A stray `break` or `continue`, and an error that is given its errorInfo, have the line of
+    # tclsh's previous error.
+    (re.compile(r"(?s)(outside of a loop|given|given info)\n.*?(invoked from within|\n[^-\s]|$)"),
+     lambda match: re.sub(r"line \d+", "line N", match[0])),
+    # When tclsh's `incr` creates a variable, it leaves behind the message of the failed read, and
+    # an inlined `break`, `continue` or `tailcall` does not clear that.
+    (re.compile(r"""(?m)^(code [234]) {can't read "[^"]*": no such [a-z ]+}$"""), r"\1 {}"),
+    # For a class that has been destroyed, tclsh reads the name from freed memory.
+    (re.compile(r'\((class|object) "(?!::\w)[^"]*" '), r'(\1 "" '),
+    # tclsh names the object here if it has cached the method's chain from a public call.
+    (re.compile(r'\(in "::\w+ eval" script'), '(in "my eval" script'),
 )
 
 
