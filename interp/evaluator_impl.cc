@@ -16,7 +16,7 @@
 #include "interp/value/number.h"
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/return_options.h"

@@ -9,7 +9,7 @@
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
 #include "interp/vm/archive.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/vm_runtime.h"
 

@@ -13,9 +13,9 @@
 #include "interp/io/files/file_tree.h"
 #include "interp/oo/saving.h"
 #include "interp/prepared_scripts.h"
+#include "interp/vm/calls/proc.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/namespaces/ensemble.h"
-#include "interp/vm/proc.h"
 
 namespace tcl {
 namespace {

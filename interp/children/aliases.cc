@@ -9,7 +9,7 @@
 #include "interp/runtime/extension.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/command_lookup.h"
 #include "interp/vm/return_options.h"

@@ -10,7 +10,7 @@
 #include "interp/io/files/path.h"
 #include "interp/io/files/posix_error.h"
 #include "interp/value/utf8.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/vm_runtime.h"
 

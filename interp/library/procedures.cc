@@ -4,9 +4,9 @@
 
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
+#include "interp/vm/calls/proc.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
-#include "interp/vm/proc.h"
 
 namespace tcl {
 namespace {

@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "interp/value/utf8.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
+#include "interp/vm/calls/enter.h"
+#include "interp/vm/calls/proc.h"
 #include "interp/vm/convert.h"
-#include "interp/vm/enter.h"
 #include "interp/vm/interp.h"
-#include "interp/vm/proc.h"
 #include "interp/vm/variables/variables.h"
 #include "interp/vm/vm_runtime.h"
 

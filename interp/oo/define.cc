@@ -3,7 +3,7 @@
 #include <typeinfo>
 
 #include "interp/value/text.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 

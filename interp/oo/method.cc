@@ -7,8 +7,8 @@
 #include "interp/oo/chain.h"
 #include "interp/oo/object.h"
 #include "interp/value/text.h"
-#include "interp/vm/control.h"
-#include "interp/vm/enter.h"
+#include "interp/vm/calls/control.h"
+#include "interp/vm/calls/enter.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/variables/variables.h"
 

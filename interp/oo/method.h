@@ -10,9 +10,9 @@
 #include "interp/value/list.h"
 #include "interp/value/memory.h"
 #include "interp/value/value.h"
-#include "interp/vm/frame.h"
+#include "interp/vm/calls/frame.h"
+#include "interp/vm/calls/proc.h"
 #include "interp/vm/namespaces/builtin.h"
-#include "interp/vm/proc.h"
 
 namespace tcl::oo {
 

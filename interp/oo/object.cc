@@ -5,7 +5,7 @@
 
 #include "interp/io/events/background_errors.h"
 #include "interp/value/text.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/command_lookup.h"

@@ -5,9 +5,9 @@
 #include "interp/oo/core_methods.h"
 #include "interp/oo/define.h"
 #include "interp/value/text.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
+#include "interp/vm/calls/coroutine.h"
 #include "interp/vm/convert.h"
-#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 
 namespace tcl::oo {

@@ -1,28 +1,16 @@
-# Only the VM itself may include these.
-PRIVATE_HEADERS = [
-    "data_instructions.h",
-    "machine.h",
-    "operator_instructions.h",
-    "slow_operands.h",
-    "slow_paths.h",
+# The virtual machine. Its folders make one library because each calls the others:
+# running code uses variables and commands, and a trace on either of those runs code.
+FOLDERS = [
+    "calls",
+    "instructions",
+    "namespaces",
+    "variables",
 ]
 
-# The virtual machine, with its variables and namespaces. The three folders make
-# one library because each calls the others: running code uses variables and
-# commands, and a trace on either of those runs code.
 cc_library(
     name = "vm",
-    srcs = glob(["*.cc"]) + PRIVATE_HEADERS + [
-        "//interp/vm/namespaces:sources",
-        "//interp/vm/variables:sources",
-    ],
-    hdrs = glob(
-        ["*.h"],
-        exclude = PRIVATE_HEADERS,
-    ) + [
-        "//interp/vm/namespaces:headers",
-        "//interp/vm/variables:headers",
-    ],
+    srcs = glob(["*.cc"]) + ["//interp/vm/%s:sources" % folder for folder in FOLDERS],
+    hdrs = glob(["*.h"]) + ["//interp/vm/%s:headers" % folder for folder in FOLDERS],
     # Vector loads stall after the narrow stores that calls and returns make.
     copts = ["-fno-tree-slp-vectorize"],
     visibility = ["//interp:__subpackages__"],

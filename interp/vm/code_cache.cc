@@ -2,7 +2,7 @@
 
 #include "interp/compile/compile.h"
 #include "interp/value/text.h"
-#include "interp/vm/activation.h"
+#include "interp/vm/calls/activation.h"
 #include "interp/vm/namespaces/ensemble.h"
 #include "interp/vm/vm_runtime.h"
 

@@ -1,9 +1,9 @@
 // Raising errors, and building errorInfo.
 #include "interp/value/text.h"
 #include "interp/value/utf8.h"
-#include "interp/vm/activation.h"
+#include "interp/vm/calls/activation.h"
+#include "interp/vm/calls/forwarding.h"
 #include "interp/vm/dirty_flag.h"
-#include "interp/vm/forwarding.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/return_options.h"
 

@@ -8,7 +8,7 @@
 #include "interp/value/text.h"
 #include "interp/value/unicode.h"
 #include "interp/value/utf8.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"

@@ -4,7 +4,7 @@
 
 #include "interp/commands/core/families.h"
 #include "interp/value/text.h"
-#include "interp/vm/coroutine.h"
+#include "interp/vm/calls/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/namespaces/namespace.h"

@@ -3,7 +3,7 @@
 
 #include "interp/commands/core/families.h"
 #include "interp/value/text.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/held_result.h"
 #include "interp/vm/interp.h"

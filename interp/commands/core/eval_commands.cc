@@ -2,7 +2,7 @@
 #include "interp/commands/core/families.h"
 #include "interp/io/channels/channel_registry.h"
 #include "interp/vm/callback.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"

@@ -3,13 +3,13 @@
 #include "interp/library/procedures.h"
 #include "interp/parse/parser.h"
 #include "interp/value/text.h"
-#include "interp/vm/activation.h"
+#include "interp/vm/calls/activation.h"
+#include "interp/vm/calls/coroutine.h"
+#include "interp/vm/calls/proc.h"
 #include "interp/vm/convert.h"
-#include "interp/vm/coroutine.h"
 #include "interp/vm/dirty_flag.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
-#include "interp/vm/proc.h"
 #include "interp/vm/variables/variables.h"
 
 namespace tcl {

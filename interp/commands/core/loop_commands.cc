@@ -5,9 +5,9 @@
 
 #include "interp/commands/core/families.h"
 #include "interp/value/text.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
+#include "interp/vm/calls/coroutine.h"
 #include "interp/vm/convert.h"
-#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/variables/variables.h"

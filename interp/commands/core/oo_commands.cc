@@ -4,8 +4,8 @@
 #include "interp/oo/foundation.h"
 #include "interp/oo/object.h"
 #include "interp/value/text.h"
-#include "interp/vm/control.h"
-#include "interp/vm/coroutine.h"
+#include "interp/vm/calls/control.h"
+#include "interp/vm/calls/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 

@@ -2,7 +2,7 @@
 #include "interp/commands/core/families.h"
 #include "interp/oo/define.h"
 #include "interp/value/text.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 

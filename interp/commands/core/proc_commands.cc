@@ -1,11 +1,11 @@
 // The commands `proc`, `apply`, `rename` and `tailcall`.
 #include "interp/commands/core/families.h"
 #include "interp/value/text.h"
+#include "interp/vm/calls/enter.h"
+#include "interp/vm/calls/proc.h"
 #include "interp/vm/convert.h"
-#include "interp/vm/enter.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
-#include "interp/vm/proc.h"
 #include "interp/vm/return_options.h"
 
 namespace tcl {

@@ -2,7 +2,7 @@
 #include "interp/commands/core/families.h"
 #include "interp/commands/support/increment.h"
 #include "interp/value/text.h"
-#include "interp/vm/activation.h"
+#include "interp/vm/calls/activation.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"

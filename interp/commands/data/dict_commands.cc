@@ -10,9 +10,9 @@
 #include "interp/vm/arithmetic.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/dict_path.h"
+#include "interp/vm/instructions/release_word.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
-#include "interp/vm/release_word.h"
 #include "interp/vm/variables/variables.h"
 
 namespace tcl {

@@ -8,9 +8,9 @@
 #include "interp/value/text.h"
 #include "interp/value/text_builder.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/instructions/release_word.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
-#include "interp/vm/release_word.h"
 #include "interp/vm/variables/variables.h"
 
 namespace tcl {

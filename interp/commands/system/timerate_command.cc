@@ -8,8 +8,8 @@
 #include "interp/runtime/extension.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
+#include "interp/vm/calls/coroutine.h"
 #include "interp/vm/convert.h"
-#include "interp/vm/coroutine.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 

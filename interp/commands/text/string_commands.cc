@@ -10,9 +10,9 @@
 #include "interp/value/text.h"
 #include "interp/value/unicode.h"
 #include "interp/vm/convert.h"
+#include "interp/vm/instructions/release_word.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
-#include "interp/vm/release_word.h"
 
 namespace tcl {
 namespace {

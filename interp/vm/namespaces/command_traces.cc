@@ -7,10 +7,10 @@
 #include "interp/runtime/extension.h"
 #include "interp/value/list.h"
 #include "interp/value/text.h"
-#include "interp/vm/activation.h"
 #include "interp/vm/callback.h"
-#include "interp/vm/control.h"
-#include "interp/vm/forwarding.h"
+#include "interp/vm/calls/activation.h"
+#include "interp/vm/calls/control.h"
+#include "interp/vm/calls/forwarding.h"
 #include "interp/vm/interp.h"
 
 namespace tcl {

@@ -7,7 +7,7 @@
 #include "interp/value/glob.h"
 #include "interp/value/text.h"
 #include "interp/vm/archive.h"
-#include "interp/vm/control.h"
+#include "interp/vm/calls/control.h"
 #include "interp/vm/convert.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/namespace.h"

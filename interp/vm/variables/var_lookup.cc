@@ -3,7 +3,7 @@
 
 #include "interp/compile/bytecode.h"
 #include "interp/value/text.h"
-#include "interp/vm/activation.h"
+#include "interp/vm/calls/activation.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/variables/var_access.h"
 #include "interp/vm/variables/variables.h"
