@@ -3,7 +3,11 @@ cc_library(
     name = "oo",
     srcs = glob(["*.cc"]),
     hdrs = glob(["*.h"]),
-    copts = ["-fno-tree-slp-vectorize"],  # As in //interp/vm.
+    # As in //interp/vm.
+    copts = [
+        "-fno-tree-slp-vectorize",
+        "-fno-lto",
+    ],
     visibility = [
         "//interp:__pkg__",
         "//interp/commands/core:__pkg__",

@@ -12,7 +12,11 @@ cc_library(
     srcs = glob(["*.cc"]) + ["//interp/vm/%s:sources" % folder for folder in FOLDERS],
     hdrs = glob(["*.h"]) + ["//interp/vm/%s:headers" % folder for folder in FOLDERS],
     # Vector loads stall after the narrow stores that calls and returns make.
-    copts = ["-fno-tree-slp-vectorize"],
+    # Under link-time optimisation, `flatten` would inline the whole interpreter.
+    copts = [
+        "-fno-tree-slp-vectorize",
+        "-fno-lto",
+    ],
     visibility = ["//interp:__subpackages__"],
     deps = [
         "//interp:host",
