@@ -11,6 +11,7 @@
 #include "interp/io/session_io.h"
 #include "interp/parse/expr_parser.h"
 #include "interp/parse/parser.h"
+#include "interp/runtime/stacks.h"
 #include "interp/suggestions.h"
 #include "interp/value/big_int.h"
 #include "interp/value/number.h"
@@ -142,7 +143,7 @@ void Report(Interp& in, Code code, const EvalOptions& options,
 
 EvaluatorImpl::EvaluatorImpl(VmRuntime& runtime, const Limits& limits)
     : runtime_(runtime),
-      memory_limit_(limits.memory_bytes),
+      memory_limit_(std::min(limits.memory_bytes, MaxHeap())),
       in_(New<Interp>(runtime, nullptr)) {
   runtime.integer_bits = limits.integer_bits;
 }

@@ -37,6 +37,7 @@ using Clock = std::chrono::steady_clock;
 // Limits that apply for an interpreter's whole lifetime. The time limit is set
 // separately for each job; see Interpreter::Start.
 struct Limits {
+  // Under `ulimit -v`, a little under half of that limit applies if it is less.
   size_t memory_bytes = size_t{256} << 20;
   size_t integer_bits = size_t{1} << 22;
 };

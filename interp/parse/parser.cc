@@ -171,7 +171,8 @@ bool Parser::ParseBraced() {
   // The brace is unclosed. A common cause is a brace in a comment, so look for
   // a line that resembles one.
   bool line_has_brace = false;
-  for (size_t i = source_.size() - 1; i > brace; --i) {
+  const bool has_hash = source_.find('#', brace) != std::string_view::npos;
+  for (size_t i = source_.size() - 1; has_hash && i > brace; --i) {
     if (source_[i] == '{') line_has_brace = true;
     if (source_[i] == '\n') line_has_brace = false;
     if (source_[i] == '#' && line_has_brace && IsSpace(source_[i - 1])) {

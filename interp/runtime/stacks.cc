@@ -97,15 +97,25 @@ struct SharedStacks {
   StackCache<64> cache;
 };
 
-}  // namespace
-
-size_t MaxStacks() {
-  static const size_t most = [] {
+size_t AddressSpace() {
+  static const size_t size = [] {
     rlimit limit = {.rlim_cur = RLIM_INFINITY};
     getrlimit(RLIMIT_AS, &limit);
-    return std::max<size_t>(limit.rlim_cur / 3 / kStackSize, 1);
+    return limit.rlim_cur;
   }();
-  return most;
+  return size;
+}
+
+}  // namespace
+
+size_t MaxHeap() {
+  // The program and one stack come first.
+  const size_t fixed = std::min(2 * kStackSize, AddressSpace() / 8 * 7);
+  return (AddressSpace() - fixed) / 2;
+}
+
+size_t MaxStacks() {
+  return std::max<size_t>(AddressSpace() / 3 / kStackSize, 1);
 }
 
 Stack TakeStack() {

@@ -15,6 +15,10 @@ struct Stack {
   bool is_guarded = false;
 };
 
+// The most memory that one session may hold, whatever its own limit. Under
+// `ulimit -v`, that stops a script while malloc still has room to report it.
+size_t MaxHeap();
+
 // The most full-sized stacks that the process maps. Under `ulimit -v`, that
 // leaves most of the address space to the heap.
 size_t MaxStacks();

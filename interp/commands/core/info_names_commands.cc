@@ -94,13 +94,18 @@ class Listing {
     const auto add = [&](const Value& name, const Slot& slot) {
       if (slot.is_link() ? with_links : slot.is_defined()) Add(name);
     };
-    for (size_t i = 0; i < frame.code->local_names.size(); ++i) {
-      add(frame.code->local_names[i], frame.locals[i]);
-    }
-    if (frame.extras) {
-      const VarTable& extras = frame.extras->locals;
-      for (const Value& name : extras.KeysInTclOrder())
-        add(name, *extras.Find(name));
+    const VarTable* extras = frame.extras ? &frame.extras->locals : nullptr;
+    if (!HasGlobCharacters(pattern_)) {
+      const Value name(pattern_);
+      const Slot* slot = frame.FindRegister(name);
+      if (slot == nullptr && extras != nullptr) slot = extras->Find(name);
+      if (slot != nullptr) add(name, *slot);
+    } else {
+      for (size_t i = 0; i < frame.code->local_names.size(); ++i)
+        add(frame.code->local_names[i], frame.locals[i]);
+      for (const Value& name :
+           extras != nullptr ? extras->KeysInTclOrder() : List())
+        add(name, *extras->Find(name));
     }
     if (!with_links || frame.owner == nullptr) return;
     for (const Value& name : frame.owner->ImpliedVariables()) Add(name);

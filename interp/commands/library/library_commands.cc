@@ -201,6 +201,24 @@ Code PArrayCommand(Interp& in, Args args) {
   return in.Ok();
 }
 
+// Turns the code of a built-in into a `return` with that code, so that it
+// passes through the procedure that stands in for the built-in.
+class LibraryCall final : public Continuation {
+ public:
+  Code Resume(Interp& in, Code code) override {
+    if (code == kOk || in.is_unwinding) return End(in, code);
+    Completion& completion = in.completion;
+    completion.has_details = true;
+    if (code == kReturn) {
+      ++completion.return_level;
+    } else {
+      completion.return_code = code;
+      completion.return_level = 1;
+    }
+    return End(in, kReturn);
+  }
+};
+
 // Does the work of a body from library/procedures.h. The built-in runs in the
 // frame of the procedure's caller, as it would if it had been called directly.
 // Any code but kOk becomes the code that the procedure returns.
@@ -211,28 +229,15 @@ Code CallLibraryCommand(Interp& in, Args args) {
                     {"TCL", "LOOKUP", "PROCEDURE", name});
   }
   const Builtin& row = *in.runtime().builtins().FindCommand(name)->command;
-  Frame& frame = in.frame();
-  const FrameScope scope(in, frame.caller != nullptr ? *frame.caller : frame);
-  const Code code = RunToEnd(in, [&] {
-    return New<BuiltinCommand>(row)->Invoke(in, args.subspan(1));
-  });
-  if (code == kOk || in.is_unwinding) return code;
-  Completion& completion = in.completion;
-  completion.has_details = true;
-  if (code == kReturn) {
-    ++completion.return_level;
-  } else {
-    completion.return_code = code;
-    completion.return_level = 1;
-  }
-  return kReturn;
+  Push<LibraryCall>(in);
+  if (Frame* caller = in.frame().caller) in.stack.frame = caller;
+  return New<BuiltinCommand>(row)->Invoke(in, args.subspan(1));
 }
 
 constexpr Builtin kCommands[] = {
     {"auto_execok", 1, 1, "name", AutoExecOkCommand},
     {"parray", 1, 2, "a ?pattern?", PArrayCommand},
-    {kLibraryCallCommand, 1, kMany, "name ?arg ...?",
-     Yieldable<CallLibraryCommand>},
+    {kLibraryCallCommand, 1, kMany, "name ?arg ...?", CallLibraryCommand},
     {"tcl::info::library", 0, 0, "", InfoLibraryCommand},
     {"tcl::pkgconfig", 1, 2, "subcommand ?arg?", PkgConfigCommand},
     {"tclLog", 1, 1, "string", LogCommand},

@@ -106,8 +106,8 @@ Code Coroutine::Yield(List tailcall) {
         shortage != nullptr && shortage->calls > 0) {
       return in_.Error(
           "cannot yield: too many coroutines are suspended inside commands "
-          "such "
-          "as \"package require\"; resume or delete some first",
+          "such as \"package require\", and no native stack is free; resume or "
+          "delete some, or raise ulimit -v",
           {"TCL", "COROUTINE", "CANT_YIELD"});
     }
     return in_.Error("cannot yield: C stack busy",

@@ -144,3 +144,11 @@ program info_frame_at_depth {
     }
     down 500 $n
 }
+idiom info_vars_of_one_name {} {
+    set v$i 1
+    incr r [llength [info vars v$i]]
+}
+idiom info_complete_growing {set text "proc p {} \{\n"} {
+    append text "set a {b c}\n"
+    incr r [info complete $text]
+}
