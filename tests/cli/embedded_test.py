@@ -1,6 +1,8 @@
 """The CLI with no server."""
 
+import os
 import pathlib
+import resource
 import shutil
 import signal
 import subprocess
@@ -52,6 +54,17 @@ class ProcessTest(CliTest):
 
     def test_an_endless_script_is_refused(self):
         self.assert_fails(1, 'couldn\'t read file "/dev/zero": file too large', "/dev/zero")
+
+    @unittest.skipIf("SANITIZED" in os.environ, "a sanitizer reserves terabytes of address space")
+    def test_a_small_address_space_lowers_the_memory_limit(self):
+        def limit():
+            resource.setrlimit(resource.RLIMIT_AS, (200 << 20, 200 << 20))
+
+        for script in ("while 1 {coroutine c[incr i] apply {{} yield}}",
+                       "while 1 {lappend l [incr i]x}",
+                       "set s x; while 1 {append s $s}"):
+            with self.subTest(script):
+                self.assert_fails(1, "memory limit exceeded", "-e", script, preexec_fn=limit)
 
     def test_integers_have_a_limit(self):
         self.assertEqual(self.output("--expr", "2**200 > 0"), "1\n")
