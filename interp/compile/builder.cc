@@ -139,8 +139,10 @@ Operand Builder::Named(std::string_view name, VariableSite::Kind kind) {
 int Builder::BeginCommand(std::string_view text, Operand result) {
   const size_t offset = text.data() - source_.data();
   const auto [from, to] = std::minmax(offset, offset_);
-  const auto lines = static_cast<int>(
-      std::count(source_.begin() + from, source_.begin() + to, '\n'));
+  const std::string_view between = source_.substr(from, to - from);
+  int lines = 0;
+  for (size_t at = 0; (at = between.find('\n', at)) != between.npos; ++at)
+    ++lines;
   line_ += offset > offset_ ? lines : -lines;
   offset_ = offset;
   code_->commands.push_back({.begin = position(),

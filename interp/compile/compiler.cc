@@ -35,6 +35,14 @@ InlineFunction FindInliner(std::string_view builtin) {
   return nullptr;
 }
 
+Shape ShapeOf(const Instruction& instruction) {
+  for (const Shape shape :
+       {Shape::kOneLocal, Shape::kRegisters, Shape::kRegisterAndConstant}) {
+    if (instruction.Has(shape)) return shape;
+  }
+  return Shape::kAny;
+}
+
 // These commands push a frame whose words `info level` shows, so they must be
 // called with the words as written.
 bool MakesFrame(std::string_view builtin) {
@@ -369,6 +377,7 @@ void Compiler::CompileParts(const Parts& parts, Operand to) {
   const Temporaries scratch(*this, substitutions);
   Vector<Operand> operands;
   std::optional<PendingOperands> pending(*this);
+  bool is_qualified = false;
   for (size_t i = 0; i < parts.size();) {
     Poll();
     if (IsLiteralPart(parts[i])) {
@@ -377,6 +386,7 @@ void Compiler::CompileParts(const Parts& parts, Operand to) {
         AppendPart(parts[i], &text);
       }
       if (!text.empty()) operands.push_back(Constant(text));
+      is_qualified |= text.starts_with("::");
     } else {
       operands.push_back(pending->Add(Evaluate(
           Parts{parts[i]}, scratch[--substitutions], i >= first_deferrable)));
@@ -384,7 +394,8 @@ void Compiler::CompileParts(const Parts& parts, Operand to) {
     }
   }
   pending.reset();
-  Emit({.op = Opcode::kJoin,
+  const bool is_name = is_qualified && operands.size() <= kMaxNamePieces;
+  Emit({.op = is_name ? Opcode::kJoinName : Opcode::kJoin,
         .a = to,
         .b = static_cast<int32_t>(OperandList(operands)),
         .c = static_cast<int32_t>(operands.size())});
@@ -438,6 +449,8 @@ Ref<Bytecode> Compile(std::string_view source, CodeKind kind, Args parameters,
   compiler.Emit({.op = Opcode::kReturn, .a = 0, .b = result[0]});
   for (CallSite& site : compiler.code().call_sites)
     site.operands = &compiler.code().operand_lists[site.first_operand];
+  for (Instruction& instruction : compiler.code().instructions)
+    instruction.shape = ShapeOf(instruction);
   Vector<Handler>& handlers = compiler.code().handlers;
   std::sort(handlers.begin(), handlers.end(),
             [](const Handler& a, const Handler& b) {

@@ -29,6 +29,7 @@ namespace tcl {
   X(Load,            "ov--") /* a = $b, for a variable that has no register */ \
   X(LoadElement,     "ovo-") /* a = $b(c) */ \
   X(Join,            "ol--") /* a = the strings of the c operands at b, joined */ \
+  X(JoinName,        "ol--") /* Join, for a name such as ${object}::state. */ \
   X(MakeList,        "ol--") /* a = the list of the c operands at b */ \
   X(Store,           "-oo-") /* Sets the variable whose name is b to c. */ \
   /* Calls. The words go in the d temporaries from c upward. */ \
@@ -120,7 +121,7 @@ namespace tcl {
   X(Exit,            "----") /* Leaves the dispatch loop. */
 // clang-format on
 
-enum class Opcode : uint16_t {
+enum class Opcode : uint8_t {
 #define TCL_OPCODE(name, fields) k##name,
   TCL_INSTRUCTIONS(TCL_OPCODE)
 #undef TCL_OPCODE
@@ -133,6 +134,9 @@ enum OperatorFlags {
   // `($x * $y + $z) & 0xffffffff`, so it and its operands may wrap around.
   kMayWrap = 2,
 };
+
+// The most operands that JoinName has.
+inline constexpr int kMaxNamePieces = 3;
 
 enum class MathFunction { kAbs, kDouble, kInt, kSqrt };
 
@@ -156,13 +160,40 @@ constexpr Operand LowestTemporary(int count) { return -count * kOperandSize; }
 constexpr bool IsTemporary(Operand operand) { return operand < 0; }
 constexpr bool IsConstant(Operand operand) { return (operand & 1) != 0; }
 constexpr bool IsNamed(Operand operand) { return (operand & 2) != 0; }
+// kNoOperand counts as a register too.
+constexpr bool IsRegister(Operand operand) {
+  return !IsConstant(operand) && !IsNamed(operand);
+}
 constexpr bool IsLocal(Operand operand) {
   return operand >= 0 && operand % kOperandSize == 0;
 }
 constexpr int IndexOf(Operand operand) { return operand >> 3; }
 
+// What is known about the kinds of an instruction's fields b and c. The VM has
+// a copy of each hot instruction for its usual shapes, which tests less.
+enum class Shape : uint8_t {
+  kAny,
+  kOneLocal,  // b is a local, and there is no c.
+  kRegisters,
+  kRegisterAndConstant,
+};
+
 struct Instruction {
+  constexpr bool Has(Shape wanted) const {
+    switch (wanted) {
+      case Shape::kOneLocal:
+        return IsRegister(b) && !IsTemporary(b) && c == kNoOperand;
+      case Shape::kRegisters:
+        return IsRegister(b) && IsRegister(c);
+      case Shape::kRegisterAndConstant:
+        return IsRegister(b) && IsConstant(c);
+      default:
+        return true;
+    }
+  }
+
   Opcode op = Opcode::kNop;
+  Shape shape = Shape::kAny;  // Compile sets it, once the fields are final.
   uint16_t n = 0;
   int32_t a = kNoOperand;
   int32_t b = kNoOperand;

@@ -203,14 +203,14 @@ void Method::LinkVariables(Interp& in, Object& object, Frame& frame) const {
   }
   const VarTable& variables = object.scope->variables;
   for (Links::Link& link : links_.all) {
-    Var* var = variables.VarAt(link.position, link.name);
+    Var* var = variables.VarByHint(link.name, link.hint);
     if (var != nullptr && var->link == nullptr) [[likely]] {
       frame.locals[link.index].set_var(var);
       continue;
     }
     frame.locals[link.index].set_var(
         ObjectVariable(in, object, link.name).get());
-    link.position = variables.PositionOf(link.name);
+    variables.slots().MakeHint(&link.name, &link.hint);
   }
 }
 

@@ -101,10 +101,10 @@ class Method final : public RefCounted {
     struct Link {
       size_t index;
       Value name;
-      // An inline cache: the variable's position in the table of the last
+      // An inline cache: where the variable is in the table of the last
       // object that ran the method. Instances of one class mostly have the same
       // layout.
-      size_t position = 0;
+      size_t hint = 0;
     };
 
     uint64_t code_id = 0;

@@ -3,6 +3,8 @@
 #define INTERP_VALUE_GLOB_H_
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
 #include <string_view>
 
 #include "interp/value/value.h"
@@ -19,14 +21,21 @@ bool GlobMatch(std::string_view pattern, std::string_view text,
 bool GlobMatchValue(std::string_view pattern, const Value& text,
                     bool ignore_case = false);
 
+inline constexpr auto kGlobCharacters = [] {
+  std::array<bool, 256> table{};
+  table['*'] = table['?'] = table['['] = table['\\'] = true;
+  return table;
+}();
+
 inline bool IsGlobCharacter(char c) {
-  return c == '*' || c == '?' || c == '[' || c == '\\';
+  return kGlobCharacters[static_cast<uint8_t>(c)];
 }
 
 // Returns whether `pattern` has a special character. If not, it matches only
 // itself.
 inline bool HasGlobCharacters(std::string_view pattern) {
-  return std::any_of(pattern.begin(), pattern.end(), IsGlobCharacter);
+  return std::any_of(pattern.begin(), pattern.end(),
+                     [](char c) { return IsGlobCharacter(c); });
 }
 
 // A case-sensitive pattern that is to be matched against many values. Most are

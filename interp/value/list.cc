@@ -33,10 +33,24 @@ void SetList(Object* object, List list) {
   object->form = Form::kList;
 }
 
-// `out` must be uninitialised memory.
-inline void CopyValues(Args values, Value* out) {
+// Unrolling pays only for a long sequence, and most are short.
+template <typename T, typename Visit>
+[[gnu::always_inline]] inline void ForEachUnrolled(std::span<T> items,
+                                                   Visit visit) {
+  constexpr size_t kLong = 16;
+  if (items.size() < kLong) [[likely]] {
+    for (T& item : items) visit(item);
+    return;
+  }
 #pragma GCC unroll 4
-  for (const Value& value : values) new (out++) Value(value);
+  for (T& item : items) visit(item);
+}
+
+// `out` must be uninitialised memory. Returns the end of the copies.
+[[gnu::always_inline]] inline Value* CopyValues(Args values, Value* out) {
+  ForEachUnrolled(values,
+                  [&](const Value& value) { new (out++) Value(value); });
+  return out;
 }
 
 bool ParseList(std::string_view text, List* list, ListError* error) {
@@ -76,33 +90,46 @@ bool CanConcatAsLists(Args values) {
 
 }  // namespace
 
+List::Rep* List::NewRep(size_t size, size_t capacity) {
+  if (capacity > kMaxSize) Budget::ThrowOutOfMemory();
+  return new (Allocate(Bytes(capacity)))
+      Rep{1, static_cast<uint32_t>(size), static_cast<uint32_t>(capacity)};
+}
+
 List::List(Args elements) {
   if (elements.empty()) return;
-  Reserve(elements.size());
+  rep_ = NewRep(elements.size(), elements.size());
   CopyValues(elements, rep_->elements());
-  rep_->size = elements.size();
+}
+
+List List::Joined(std::initializer_list<Args> parts) {
+  size_t size = 0;
+  for (const Args part : parts) size += part.size();
+  List list;
+  if (size == 0) return list;
+  list.rep_ = NewRep(size, size);
+  Value* out = list.rep_->elements();
+  for (const Args part : parts) out = CopyValues(part, out);
+  return list;
 }
 
 void List::Destroy(Rep* rep) noexcept {
-#pragma GCC unroll 4
-  for (Value& element : std::span(rep->elements(), rep->size)) element.~Value();
+  ForEachUnrolled(std::span(rep->elements(), rep->size),
+                  [](Value& element) { element.~Value(); });
   Deallocate(rep, Bytes(rep->capacity));
 }
 
 void List::Reserve(size_t capacity) {
-  if (capacity > kMaxSize) Budget::ThrowOutOfMemory();
   if (rep_ != nullptr && rep_->refs == 1) {
     if (capacity <= rep_->capacity) return;
+    if (capacity > kMaxSize) Budget::ThrowOutOfMemory();
     // A Value is trivially relocatable: it can be moved as raw bytes.
     rep_ = static_cast<Rep*>(
         Reallocate(rep_, Bytes(rep_->capacity), Bytes(capacity)));
     rep_->capacity = capacity;
     return;
   }
-  const auto count = static_cast<uint32_t>(size());
-  capacity = std::max<size_t>(capacity, count);
-  Rep* copy = new (Allocate(Bytes(capacity)))
-      Rep{1, count, static_cast<uint32_t>(capacity)};
+  Rep* copy = NewRep(size(), std::max(capacity, size()));
   CopyValues(elements(), copy->elements());
   // The allocation may have released the other references.
   if (rep_ != nullptr && --rep_->refs == 0) Destroy(rep_);

@@ -26,6 +26,8 @@ class List {
   explicit List(Args elements);
   List(std::initializer_list<Value> elements)
       : List(Args(elements.begin(), elements.size())) {}
+  // Returns the elements of all the `parts`, in order.
+  static List Joined(std::initializer_list<Args> parts);
   List(const List& other) : rep_(other.rep_) {
     if (rep_ != nullptr) ++rep_->refs;
   }
@@ -93,6 +95,8 @@ class List {
   static size_t Bytes(size_t capacity) {
     return sizeof(Rep) + capacity * sizeof(Value);
   }
+  // The caller must construct the `size` elements immediately.
+  static Rep* NewRep(size_t size, size_t capacity);
   static void Destroy(Rep* rep) noexcept;
   // Like Reserve, but grows geometrically.
   void MakeRoom(size_t needed);

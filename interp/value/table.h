@@ -93,6 +93,21 @@ class Table {
     return (entry == nullptr ? entries_ + used_ : entry) - First();
   }
 
+  // For inline caches. Returns the entry at `hint`, if its key is the very word
+  // `key`. Otherwise returns null.
+  const Entry* FindByHint(const Value& key, size_t hint) const {
+    return hint < used_ && entries_[hint].key.word() == key.word()
+               ? &entries_[hint]
+               : nullptr;
+  }
+  // If `*key` is present, sets the arguments with which FindByHint finds it.
+  void MakeHint(Value* key, size_t* hint) const {
+    const Entry* entry = size_ == 0 ? nullptr : FindEntry(*key, HashOf(*key));
+    if (entry == nullptr) return;
+    *key = entry->key;
+    *hint = entry - entries_;
+  }
+
   // Finds `key`, or adds it with a default T.
   T& operator[](const Value& key) {
     const uint32_t hash = HashOf(key);

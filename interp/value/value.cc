@@ -237,7 +237,7 @@ void PrintObject(const Value& value) {
   }
 }
 
-void DropForm(Object* object) noexcept {
+[[gnu::always_inline]] inline void DropForm(Object* object) noexcept {
   switch (std::exchange(object->form, Form::kNone)) {
     case Form::kList:
       return std::launder(reinterpret_cast<List*>(&object->handle))->~List();
@@ -321,13 +321,14 @@ bool AppendToChars(Object* object, CharArray& array, std::string_view text) {
 
 }  // namespace
 
-// Frees Objects that may own other Objects. Beyond a small recursion depth, an
+// Frees Objects that may own other blocks. Beyond a small recursion depth, an
 // Object is put on a linked list (through its `bytes` field) for the outermost
 // call to free, so that deep nesting cannot overflow the native stack.
 class ObjectDeleter {
  public:
-  static void Destroy(Object* object) noexcept {
+  [[gnu::noinline]] static void Destroy(Object* object) noexcept {
     constexpr int kMaxDepth = 32;
+    if (object->bytes != nullptr) Value::FreeString(object);
     Budget& budget = Budget::Current();
     if (budget.free_depth_ == kMaxDepth) {
       object->bytes =
@@ -347,10 +348,10 @@ class ObjectDeleter {
 };
 
 void Value::Destroy(Object* object) noexcept {
-  if (object->bytes != nullptr && object->bytes != InlineBytes(object))
-    FreeString(object);
-  if (object->form <= Form::kDouble) return FreeObject(object);
-  ObjectDeleter::Destroy(object);
+  const bool is_one_block =
+      object->form <= Form::kDouble &&
+      (object->bytes == InlineBytes(object) || object->bytes == nullptr);
+  is_one_block ? FreeObject(object) : ObjectDeleter::Destroy(object);
 }
 
 void Value::FreeString(Object* object) noexcept {

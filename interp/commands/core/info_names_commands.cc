@@ -6,6 +6,7 @@
 #include "interp/value/text.h"
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
+#include "interp/vm/namespaces/command_lookup.h"
 
 namespace tcl {
 namespace {
@@ -32,7 +33,9 @@ class Listing {
 
   void Add(const Value& name) {
     Poll();
-    if (!GlobMatch(pattern_, name.str())) return;
+    if (GlobMatch(pattern_, name.str())) AddMatch(name);
+  }
+  void AddMatch(const Value& name) {
     // A qualified pattern lists one namespace, and so meets no name twice.
     if (!is_qualified_ && std::exchange(seen_[name], true)) return;
     names_.Append(is_qualified_ ? ns_->Qualify(name.str()) : name);
@@ -47,7 +50,7 @@ class Listing {
 
   void AddCommands(Namespace& from) {
     const auto add = [&](Command* command) {
-      if (command != nullptr) Add(command->name);
+      if (command != nullptr) AddMatch(command->name);
     };
     if (!HasGlobCharacters(pattern_)) return add(from.FindCommand(pattern_));
     from.LoadBuiltins();
@@ -125,7 +128,23 @@ class Listing {
   List names_;
 };
 
+// Returns whether `pattern` is the full name of a command, and matches no
+// other.
+bool IsFullCommandName(Interp& in, const Value& pattern) {
+  const std::string_view text = pattern.str();
+  if (!text.starts_with("::") || HasGlobCharacters(text)) return false;
+  const Command* command =
+      FindCommandCached(in, pattern, in.current_namespace());
+  if (command == nullptr) return false;
+  // A name that has spare colons is longer than the full name.
+  const size_t head =
+      command->ns->is_global() ? 0 : command->ns->full_name.str().size();
+  return text.size() == head + 2 + command->name.str().size();
+}
+
 Code InfoCommands(Interp& in, Args args) {
+  if (args.size() == 2 && IsFullCommandName(in, args[1]))
+    return in.Ok(List(args.subspan(1)));
   Listing listing(in, args, /*may_qualify=*/true);
   if (listing.ns() == nullptr) return in.Ok();
   listing.AddCommands(*listing.ns());

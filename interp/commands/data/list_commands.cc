@@ -91,12 +91,8 @@ Code Splice(Interp& in, const Value& word, List list, Slice removed,
     editor.Replace(removed.first, removed.count, inserted);
     return editor.size() == 0 ? in.Ok() : in.Ok(*owned);
   }
-  List result;
-  result.Reserve(list.size() - removed.count + inserted.size());
-  result.AppendAll(list.elements().first(removed.first));
-  result.AppendAll(inserted);
-  result.AppendAll(list.elements().subspan(removed.end()));
-  return in.Ok(std::move(result));
+  return in.Ok(List::Joined({list.elements().first(removed.first), inserted,
+                             list.elements().subspan(removed.end())}));
 }
 
 Code LinsertCommand(Interp& in, Args args) {

@@ -8,6 +8,7 @@
 #include "interp/vm/calls/control.h"
 #include "interp/vm/calls/enter.h"
 #include "interp/vm/calls/forwarding.h"
+#include "interp/vm/calls/leave.h"
 #include "interp/vm/code_cache.h"
 #include "interp/vm/instructions/unwind.h"
 #include "interp/vm/return_options.h"
@@ -17,32 +18,6 @@
 namespace tcl {
 namespace {
 
-[[gnu::always_inline]] inline void Pop(Activation& activation) noexcept {
-  CallStack& stack = activation.in.stack;
-  stack.top = activation.below;
-  activation.~Activation();
-  stack.registers.Pop(&activation);
-}
-
-[[gnu::always_inline]] inline void PopScript(Activation& activation) noexcept {
-  activation.script().~Script();
-  Pop(activation);
-}
-
-[[gnu::cold]] void DiscardIfUnused(Namespace& ns) noexcept {
-  if (ns.active_frames > 0) return;
-  ns.Discard();
-  std::erase(ns.interp.dying_namespaces, &ns);
-  if (ns.is_global()) ns.state = Namespace::State::kLive;
-}
-
-// Releases a frame's hold on its namespace. Runs no Tcl code.
-[[gnu::always_inline]] inline void ReleaseNamespace(Namespace& ns) noexcept {
-  --ns.active_frames;
-  if (ns.state == Namespace::State::kDying) DiscardIfUnused(ns);
-  ns.DropRef();
-}
-
 // Finishes deleting a namespace that only the frame being left kept alive.
 void FinishDeleting(Interp& in, Namespace& ns) {
   if (ns.active_frames > 1) return;
@@ -51,34 +26,18 @@ void FinishDeleting(Interp& in, Namespace& ns) {
   DeleteNamespace(in, ns);
 }
 
-// Pops a procedure's activation, whose locals have been released.
-[[gnu::always_inline]] inline void PopEmptyProc(
-    Activation& activation) noexcept {
-  Frame& frame = *activation.frame;
-  activation.in.stack.frame = frame.caller;
-  if (frame.owner != nullptr) frame.owner->~FrameOwner();
-  ReleaseNamespace(*frame.ns);
-  frame.~Frame();
-  Pop(activation);
-}
-
 void PopProc(Activation& activation) noexcept {
   Frame& frame = *activation.frame;
   std::destroy_n(frame.locals, frame.code->local_count);
   PopEmptyProc(activation);
 }
 
-bool MayHaveTraces(const Var& var) { return var.traces || var.array; }
-
 // Whether leaving `frame` may need more than releasing its references: running
 // unset traces, passing on a `tailcall`, or deleting its namespace.
 [[gnu::always_inline]] inline bool NeedsFinishing(const Frame& frame) {
   const size_t count = frame.code->local_count;
   for (const Slot& local : std::span(frame.locals, count)) {
-    if (local.has_var() && local.var()->home == &local &&
-        MayHaveTraces(*local.var())) {
-      return true;
-    }
+    if (local.has_var() && MayFireWhenLeft(local)) return true;
   }
   return frame.extras || !frame.ns->is_live();
 }
@@ -173,27 +132,11 @@ Code Leave(Activation& activation, Code code) {
   return code;
 }
 
-bool LeavePlainly(Activation& activation) noexcept {
-  if (!activation.proc) {
-    PopScript(activation);
-    return true;
-  }
-  Frame& frame = *activation.frame;
-  if (frame.extras || !frame.ns->is_live()) return false;
-  // Locals that cannot have traces are released on the way, and that cannot be
-  // seen from the traces of a later one.
-  Slot* const end = frame.locals + frame.code->local_count;
-  for (Slot* local = frame.locals; local != end; ++local) {
-    if (!local->has_var()) {
-      local->value() = Value();
-    } else if (local->var()->home == local && MayHaveTraces(*local->var())) {
-      return false;
-    } else {
-      *local = Slot();
-    }
-  }
-  PopEmptyProc(activation);
-  return true;
+void DiscardIfUnused(Namespace& ns) noexcept {
+  if (ns.active_frames > 0) return;
+  ns.Discard();
+  std::erase(ns.interp.dying_namespaces, &ns);
+  if (ns.is_global()) ns.state = Namespace::State::kLive;
 }
 
 void Abandon(Activation& activation) noexcept {

@@ -82,9 +82,6 @@ Activation& EnterScript(Interp& in, Bytecode& code, const Value& text);
 // which its bytecode ended, and returns the code for the entry below. May run
 // traces.
 Code Leave(Activation& activation, Code code);
-// The fast path of Leave, for bytecode that has ended with kOk. Returns false
-// and does nothing if leaving might run a trace or make a tail call.
-bool LeavePlainly(Activation& activation) noexcept;
 // Pops the top activation, whatever its state. Runs no Tcl code.
 void Abandon(Activation& activation) noexcept;
 

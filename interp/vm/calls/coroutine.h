@@ -39,7 +39,7 @@ class Coroutine final : public Command, private Continuation {
   // another. Each swaps the stacks and returns true, or does nothing.
   bool TryToResume() {
     if (state_ != State::kInYield || borrowed_ || !injected_.empty() ||
-        stack_.top->kind != StackEntry::Kind::kActivation) {
+        stack_.top->kind != StackEntry::Kind::kActivation) [[unlikely]] {
       return false;
     }
     in_.runtime().is_structure_dirty = true;
@@ -49,7 +49,8 @@ class Coroutine final : public Command, private Continuation {
   bool TryToYield() {
     // A deleted coroutine is unwound instead, and has no other reference.
     if (in_.stack.yield_barriers > 0 || borrowed_ || is_unwinding_ ||
-        is_deleted() || stack_.top->kind != StackEntry::Kind::kActivation) {
+        is_deleted() || stack_.top->kind != StackEntry::Kind::kActivation)
+        [[unlikely]] {
       return false;
     }
     state_ = State::kInYield;

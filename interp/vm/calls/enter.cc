@@ -1,5 +1,7 @@
 #include "interp/vm/calls/enter.h"
 
+#include <algorithm>
+
 #include "interp/value/text.h"
 #include "interp/vm/calls/forwarding.h"
 
@@ -20,9 +22,9 @@ size_t InsertedWords(Interp& in, Args words) {
   return count;
 }
 
-}  // namespace
-
-void WrongArgumentCount(Interp& in, const Proc& proc, const ProcCall& call) {
+// Sets the error for a call that has too many or too few arguments.
+[[gnu::cold]] void WrongArgumentCount(Interp& in, const Proc& proc,
+                                      const ProcCall& call) {
   String usage;
   for (const Proc::Parameter& parameter : proc.parameters) {
     if (!usage.empty()) usage += ' ';
@@ -49,6 +51,33 @@ void WrongArgumentCount(Interp& in, const Proc& proc, const ProcCall& call) {
     for (size_t i = 0; i < supplied; ++i) scanner.Next();
     in.WrongArgs(call.words.first(call.skip + supplied), scanner.rest());
   }
+}
+
+}  // namespace
+
+Activation* EnterAnyProc(Interp& in, Proc& proc, const ProcCall& call,
+                         size_t room) {
+  Bytecode* code = proc.last_code();
+  if (code == nullptr || !IsValid(*code, in, *call.ns)) [[unlikely]] {
+    code = &proc.CodeFor(in, *call.ns);
+  }
+  const Args args = call.words.subspan(call.skip);
+  const size_t fixed = proc.fixed_count;
+  if (args.size() < proc.min_args || (args.size() > fixed && !proc.is_variadic))
+      [[unlikely]] {
+    WrongArgumentCount(in, proc, call);
+    return nullptr;
+  }
+  Value rest = args.size() > fixed ? List(args.subspan(fixed)).ToValue()
+                                   : Value::Empty();
+  const size_t given = std::min(fixed, args.size());
+  Activation* entered =
+      PushProc(in, proc, *code, call, args.first(given), room);
+  Value* const locals = entered->registers;
+  for (size_t i = given; i < fixed; ++i)
+    new (locals + i) Value(proc.parameters[i].default_value);
+  if (proc.is_variadic) new (locals + fixed) Value(std::move(rest));
+  return entered;
 }
 
 }  // namespace tcl

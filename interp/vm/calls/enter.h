@@ -3,8 +3,8 @@
 #ifndef INTERP_VM_CALLS_ENTER_H_
 #define INTERP_VM_CALLS_ENTER_H_
 
-#include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <new>
 #include <string_view>
 #include <utility>
@@ -24,10 +24,6 @@ struct ProcCall {
   std::string_view usage_name;
 };
 
-// Sets the error for a call that has too many or too few arguments.
-[[gnu::cold]] void WrongArgumentCount(Interp& in, const Proc& proc,
-                                      const ProcCall& call);
-
 static_assert(sizeof(Slot) == sizeof(Value) && sizeof(Value) == kOperandSize);
 
 // Allocates `header` bytes on the register stack, followed by empty temporaries
@@ -41,13 +37,15 @@ static_assert(sizeof(Slot) == sizeof(Value) && sizeof(Value) == kOperandSize);
   char* block = static_cast<char*>(
       in.stack.registers.Push(header + count * sizeof(Value)));
   auto* first = reinterpret_cast<Value*>(block + header);
-  // Clears two registers in each iteration. If `count` is odd, the last write
-  // goes before the array, into the header. That is safe because the caller
-  // constructs the header afterwards.
-  for (Value* end = first + count; end > first; end -= 2) {
-    new (end - 1) Value();
-    new (end - 2) Value();
-  }
+  // Clears four registers in each iteration. The last one may write before the
+  // array, into the header. That is safe because the caller constructs the
+  // header afterwards.
+  constexpr Value::Word kNull = Value::kNullWord;
+  static constexpr Value::Word kFour[] = {kNull, kNull, kNull, kNull};
+  static_assert(sizeof(Activation) >= sizeof kFour);
+  for (Value* end = first + count; end > first; end -= std::size(kFour))
+    std::memcpy(static_cast<void*>(end - std::size(kFour)), kFour,
+                sizeof kFour);
   *registers = first + code.temporary_count;
   return block;
 }
@@ -70,48 +68,49 @@ static_assert(sizeof(Slot) == sizeof(Value) && sizeof(Value) == kOperandSize);
   return activation;
 }
 
+// Pushes a frame and an activation for `code`, the body of `proc`, and returns
+// the activation. Its first locals are copies of `args`, and the rest are
+// unset.
+[[gnu::always_inline]] inline Activation* PushProc(Interp& in, Proc& proc,
+                                                   Bytecode& code,
+                                                   const ProcCall& call,
+                                                   Args args, size_t room) {
+  CallStack& stack = in.stack;
+  Value* locals = nullptr;
+  char* block = PushRegisters(
+      in, code, sizeof(Activation) + sizeof(Frame) + room, &locals);
+  for (size_t i = 0; i < args.size(); ++i) new (locals + i) Value(args[i]);
+  stack.frame = new (block + sizeof(Activation))
+      Frame{.caller = stack.frame,
+            .ns = call.ns,
+            .level = stack.frame->level + 1,
+            .words = call.words,
+            .code = &code,
+            .locals = reinterpret_cast<Slot*>(locals)};
+  call.ns->AddRef();
+  ++call.ns->active_frames;
+  return ConstructActivation(block, in, code, locals, &proc);
+}
+
+// The general case of EnterProc, which also compiles the body, fills in default
+// values and `args`, and reports a wrong number of arguments.
+Activation* EnterAnyProc(Interp& in, Proc& proc, const ProcCall& call,
+                         size_t room);
+
 // Pushes a frame and an activation for the body of `proc`, and returns the
 // activation. If the arguments do not fit, sets the error and returns null.
 // `room` bytes are left after the frame.
 [[gnu::always_inline]] inline Activation* EnterProc(Interp& in, Proc& proc,
                                                     const ProcCall& call,
                                                     size_t room = 0) {
-  CallStack& stack = in.stack;
   Bytecode* code = proc.last_code();
-  if (code == nullptr || !IsValid(*code, in, *call.ns)) [[unlikely]] {
-    code = &proc.CodeFor(in, *call.ns);
-  }
   const Args args = call.words.subspan(call.skip);
-  const size_t fixed = proc.fixed_count;
-  if (args.size() < proc.min_args || (args.size() > fixed && !proc.is_variadic))
-      [[unlikely]] {
-    WrongArgumentCount(in, proc,
-                       // Copied, so that `call` can stay in registers.
-                       ProcCall(call));
-    return nullptr;
+  if (code == nullptr || args.size() != proc.fixed_count || proc.is_variadic ||
+      !IsValid(*code, in, *call.ns)) [[unlikely]] {
+    // `call` is copied, so that it can stay in registers otherwise.
+    return EnterAnyProc(in, proc, ProcCall(call), room);
   }
-  Value rest = args.size() > fixed ? List(args.subspan(fixed)).ToValue()
-                                   : Value::Empty();
-
-  Value* locals = nullptr;
-  char* block = PushRegisters(
-      in, *code, sizeof(Activation) + sizeof(Frame) + room, &locals);
-  const size_t given = std::min(fixed, args.size());
-  for (size_t i = 0; i < given; ++i) new (locals + i) Value(args[i]);
-  for (size_t i = given; i < fixed; ++i)
-    new (locals + i) Value(proc.parameters[i].default_value);
-  if (proc.is_variadic) new (locals + fixed) Value(std::move(rest));
-  auto* frame = new (block + sizeof(Activation))
-      Frame{.caller = stack.frame,
-            .ns = call.ns,
-            .level = stack.frame->level + 1,
-            .words = call.words,
-            .code = code,
-            .locals = reinterpret_cast<Slot*>(locals)};
-  call.ns->AddRef();
-  ++call.ns->active_frames;
-  stack.frame = frame;
-  return ConstructActivation(block, in, *code, locals, &proc);
+  return PushProc(in, proc, *code, call, args, room);
 }
 
 // Like EnterProc, but gives the frame an Owner, which is made from `arguments`

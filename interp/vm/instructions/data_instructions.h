@@ -19,7 +19,7 @@ namespace tcl {
 // Ends a fast path that has done the command's work: stores `value` as the
 // result, and skips the call of the command.
 TCL_INLINE Pc Succeed(Machine& m, Pc pc, Value value) {
-  return m.Store(pc, pc->a, std::move(value), pc + 1 + pc->n);
+  return m.Write(pc, pc->a, std::move(value)) ? pc + 1 + pc->n : &kUnwind;
 }
 
 // Like Succeed, for a command whose result is a variable's new value. Also
@@ -52,13 +52,16 @@ TCL_INLINE Value* Target(Machine& m, Pc pc, bool create) {
 TCL_INLINE bool FindPosition(const Value& index, size_t size,
                              size_t* position) {
   int64_t n = index.small_int();
-  if (index.form() == Form::kInt) {
-    n = index.object()->integer;
-    if (n > INT32_MAX) return false;
-  } else if (!index.is_small_int() &&
-             !(index.is_object() &&
-               ToIndex(index, static_cast<int64_t>(size) - 1, &n))) {
-    return false;
+  if (!index.is_small_int()) [[unlikely]] {
+    int64_t parsed = 0;
+    if (index.form() == Form::kInt) {
+      parsed = index.object()->integer;
+      if (parsed > INT32_MAX) return false;
+    } else if (!index.is_object() ||
+               !ToIndex(index, static_cast<int64_t>(size) - 1, &parsed)) {
+      return false;
+    }
+    n = parsed;
   }
   *position = static_cast<size_t>(n);
   return *position < size;
@@ -67,6 +70,11 @@ TCL_INLINE bool FindPosition(const Value& index, size_t size,
 // Returns the element of `list` at `index`. Returns null if there is none, or
 // if `list` is not already in list form.
 TCL_INLINE const Value* FindElement(const Value& list, const Value& index) {
+  if (list.form() == Form::kList && index.is_small_int()) [[likely]] {
+    const List& elements = List::Of(list);
+    const auto at = static_cast<size_t>(index.small_int());
+    return at < elements.size() ? &elements[at] : nullptr;
+  }
   size_t position = 0;
   // Parsing the index may change its form. An index in list form is rejected,
   // since it could be the same object as `list`.

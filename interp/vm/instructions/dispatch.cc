@@ -8,6 +8,7 @@
 // An instruction that fails returns kUnwind, so the loop itself tests nothing.
 #include "interp/vm/calls/coroutine.h"
 #include "interp/vm/calls/enter.h"
+#include "interp/vm/calls/leave.h"
 #include "interp/vm/instructions/data_instructions.h"
 #include "interp/vm/instructions/machine.h"
 #include "interp/vm/instructions/operator_instructions.h"
@@ -52,8 +53,11 @@ TCL_INLINE Pc DoLoadElement(Machine& m, Pc pc) {
 // far as that does not depend on the command.
 TCL_INLINE bool MayCallDirectly(const Machine& m) {
   const Interp& in = m.act->in;
-  return !in.completion.has_details && !m.runtime.is_poll_requested() &&
-         !in.IsTooDeep(m.act->depth + 1);
+  if (in.completion.has_details || m.runtime.is_poll_requested() ||
+      in.IsTooDeep(m.act->depth + 1)) [[unlikely]] {
+    return false;
+  }
+  return true;
 }
 
 // Copies the constants and locals among a call's operands to the registers of
@@ -100,24 +104,24 @@ TCL_INLINE Pc Invoke(Machine& m, Pc pc, Command& command, Args words) {
   in.stack.depth = m.act->depth + 1;
   ++in.command_count;
   Code code = kError;
-  if (command.kind == Command::Kind::kBuiltin) {
-    code = static_cast<BuiltinCommand&>(command).Invoke(in, words);
+  if (command.kind == Command::Kind::kProc) {
+    const auto& named = static_cast<ProcCommand&>(command);
+    if (Activation* callee = EnterProc(
+            in, *named.proc, {.ns = named.ns, .words = words})) [[likely]] {
+      m.Enter(*callee);
+      return callee->pc;
+    }
   } else if (command.kind == Command::Kind::kOther) {
     code = Ref(&command)->Invoke(in, words);
-  } else if (command.kind == Command::Kind::kCoroutine) {
+  } else if (command.kind == Command::Kind::kBuiltin) {
+    code = static_cast<BuiltinCommand&>(command).Invoke(in, words);
+  } else {
     auto& coroutine = static_cast<Coroutine&>(command);
-    if (words.size() <= 2 && coroutine.TryToResume()) {
+    if (words.size() <= 2 && coroutine.TryToResume()) [[likely]] {
       return ReturnTo(m, in, *in.stack.top,
                       words.size() == 2 ? words[1] : Value::Empty());
     }
     code = Ref(&coroutine)->Invoke(in, words);
-  } else {
-    const auto& named = static_cast<ProcCommand&>(command);
-    if (Activation* callee =
-            EnterProc(in, *named.proc, {.ns = named.ns, .words = words})) {
-      m.Enter(*callee);
-      return callee->pc;
-    }
   }
   return AfterCall(m, in, pc, code);
 }
@@ -134,12 +138,16 @@ TCL_INLINE Pc DoCall(Machine& m, Pc pc) {
   const Namespace& ns = *m.act->frame->ns;
   auto* command = static_cast<Command*>(site.command.get());
   const std::span words(&m.Register(pc->c), pc->d);
-  if (site.stamp != ns.lookup_stamp) return Switching<CallSlow>(m, pc);
+  if (site.stamp != ns.lookup_stamp) [[unlikely]] {
+    return Switching<CallSlow>(m, pc);
+  }
   const bool is_current = site.is_own_command
                               ? (command = ns.own_command)->traces.empty()
                               : command->version == site.version;
   if (!is_current || !MayCallDirectly(m) || !GatherWords(m, site, words))
+      [[unlikely]] {
     return Switching<CallSlow>(m, pc);
+  }
   return Invoke(m, pc, *command, words);
 }
 
@@ -152,7 +160,7 @@ TCL_INLINE Pc DoCallComputed(Machine& m, Pc pc) {
       name ? FindCommandCached(in, name, *m.act->frame->ns) : nullptr;
   if (command == nullptr || HasExecutionTraces(*command) || in.is_watched() ||
       in.watchdog != nullptr || !MayCallDirectly(m) ||
-      !GatherWords(m, site, words)) {
+      !GatherWords(m, site, words)) [[unlikely]] {
     return Switching<CallSlow>(m, pc);
   }
   return Invoke(m, pc, *command, words);
@@ -162,8 +170,9 @@ TCL_INLINE Pc DoCallBuiltin(Machine& m, Pc pc) {
   Interp& in = m.act->in;
   const CallSite& site = m.act->code->call_sites[pc->b];
   const std::span words(&m.Register(pc->c), pc->d);
-  if (!MayCallDirectly(m) || !GatherWords(m, site, words))
+  if (!MayCallDirectly(m) || !GatherWords(m, site, words)) [[unlikely]] {
     return Switching<CallSlow>(m, pc);
+  }
   m.act->pc = pc;
   in.stack.depth = m.act->depth + site.levels;
   in.command_count += pc->n;
@@ -177,7 +186,7 @@ TCL_INLINE Pc DoTryYield(Machine& m, Pc pc) {
   // The activation will go on as if it had made the call that follows.
   m.act->pc = pc + 1;
   if (!value || in.completion.has_details || in.stack.coroutine == nullptr ||
-      !in.stack.coroutine->TryToYield()) {
+      !in.stack.coroutine->TryToYield()) [[unlikely]] {
     return pc + 1;
   }
   return ReturnTo(m, in, *in.stack.top, m.Take(pc->b, value));
@@ -187,7 +196,9 @@ TCL_INLINE Pc DoReturn(Machine& m, Pc pc) {
   Activation& act = *m.act;
   Interp& in = act.in;
   const Value& result = m.Peek(pc->b);
-  if (!result) return Switching<ReturnSlow>(m, pc);
+  if (!result) [[unlikely]] {
+    return Switching<ReturnSlow>(m, pc);
+  }
   Value value = m.Take(pc->b, result);
   for (int i = 1; i <= pc->a; ++i) act.registers[-i] = Value();
   StackEntry& below = *act.below;
@@ -250,6 +261,7 @@ TCL_INLINE Pc DoNextElement(Machine& m, Pc pc) {
 #define TCL_OUT_OF_LINE(name) \
   TCL_INLINE Pc Do##name(Machine& m, Pc pc) { return name(*m.act, pc); }
 TCL_OUT_OF_LINE(Join)
+TCL_OUT_OF_LINE(JoinName)
 TCL_OUT_OF_LINE(MakeList)
 TCL_OUT_OF_LINE(AddWord)
 TCL_OUT_OF_LINE(AddEntry)
@@ -282,26 +294,64 @@ TCL_SWITCHING(Unwind)
 
 TCL_INLINE Pc DoExit(Machine& /*m*/, Pc pc) { return pc; }
 
+// Returns whether the loop has a copy of `op` for `shape`.
+constexpr bool HasCopy(Opcode op, Shape shape) {
+  const auto is_between = [op](Opcode first, Opcode last) {
+    return op >= first && op <= last;
+  };
+  if (shape == Shape::kAny) return true;
+  if (shape == Shape::kOneLocal) {
+    return op == Opcode::kMove || op == Opcode::kTryIncr ||
+           op == Opcode::kTryListAppend || op == Opcode::kTryListLength;
+  }
+  return is_between(Opcode::kAdd, Opcode::kBitXor) ||
+         is_between(Opcode::kJumpIfLess, Opcode::kJumpIfSame) ||
+         op == Opcode::kLoadElement || op == Opcode::kTryListIndex;
+}
+
+// Returns the index of the instruction's label: its shape, then its opcode.
+TCL_INLINE size_t LabelOf(Pc pc) {
+  static_assert(std::endian::native == std::endian::little &&
+                offsetof(Instruction, op) == 0 &&
+                offsetof(Instruction, shape) == 1);
+  return LoadBytes<uint16_t>(reinterpret_cast<const char*>(pc));
+}
+
 }  // namespace
 
 // Without `flatten`, the compiler stops inlining into so large a function.
 [[gnu::flatten]] void Dispatch(Interp& in, Code code) {
-  static constexpr const void* kLabels[] = {
-#define TCL_LABEL(name, fields) &&run_##name,
-      TCL_INSTRUCTIONS(TCL_LABEL)
-#undef TCL_LABEL
-  };
+#define TCL_LABEL(name, shape) \
+  HasCopy(Opcode::k##name, Shape::k##shape) ? &&name##shape : &&name##Any,
+#define TCL_ANY(name, fields) TCL_LABEL(name, Any)
+#define TCL_ONE_LOCAL(name, fields) TCL_LABEL(name, OneLocal)
+#define TCL_REGISTERS(name, fields) TCL_LABEL(name, Registers)
+#define TCL_WITH_CONSTANT(name, fields) TCL_LABEL(name, RegisterAndConstant)
+  static constexpr const void* kLabels[][UINT8_MAX + 1] = {
+      {TCL_INSTRUCTIONS(TCL_ANY)},
+      {TCL_INSTRUCTIONS(TCL_ONE_LOCAL)},
+      {TCL_INSTRUCTIONS(TCL_REGISTERS)},
+      {TCL_INSTRUCTIONS(TCL_WITH_CONSTANT)}};
+  const auto* const labels = reinterpret_cast<const void* const*>(kLabels);
   Machine m(in);
   Pc pc = m.Resume(in, Deliver(in, code));
-  goto* kLabels[static_cast<int>(pc->op)];
+  goto* labels[LabelOf(pc)];
   // Threaded dispatch: each instruction ends with its own indirect jump, which
-  // the processor predicts better than a single shared jump.
-#define TCL_RUN(name, fields)                                          \
-  run_##name : if constexpr (Opcode::k##name == Opcode::kExit) return; \
-  pc = Do##name(m, pc);                                                \
-  goto* kLabels[static_cast<int>(pc->op)];
+  // the processor predicts better than a single shared jump. Its copies differ
+  // only in what the compiler may assume.
+#define TCL_RUN_AS(name, shape)                                            \
+  name##shape : if constexpr (HasCopy(Opcode::k##name, Shape::k##shape)) { \
+    if (Opcode::k##name == Opcode::kExit) return;                          \
+    if (!pc->Has(Shape::k##shape)) __builtin_unreachable();                \
+    pc = Do##name(m, pc);                                                  \
+    goto* labels[LabelOf(pc)];                                             \
+  }
+#define TCL_RUN(name, fields)           \
+  TCL_RUN_AS(name, OneLocal)            \
+  TCL_RUN_AS(name, Registers)           \
+  TCL_RUN_AS(name, RegisterAndConstant) \
+  TCL_RUN_AS(name, Any)
   TCL_INSTRUCTIONS(TCL_RUN)
-#undef TCL_RUN
 }
 
 }  // namespace tcl

@@ -83,21 +83,25 @@ class Machine {
     return IsTemporary(operand) ? std::move(Register(operand)) : Value(peeked);
   }
 
-  // Writes `value` to the operand `to`. Returns `next`, or kUnwind if writing a
-  // variable fails.
-  TCL_INLINE Pc Store(Pc pc, Operand to, Value value, Pc next) const {
+  // Writes `value` to the operand `to`. Returns false, with the error raised,
+  // if writing a variable fails.
+  TCL_INLINE bool Write(Pc pc, Operand to, Value value) const {
     Value& target = Register(to);
     if ((target.word() & 7) != 0) [[likely]] {
       new (&target) Value(std::move(value));
     } else if (target.is_object()) {
       target = std::move(value);
     } else {
-      return StoreSlow(*act, pc, to, value.ReleaseWord(), next);
+      return StoreSlow(*act, pc, target, value.ReleaseWord());
     }
-    return next;
+    return true;
+  }
+  // Like Write, but returns `next`, or else kUnwind.
+  TCL_INLINE Pc Store(Pc pc, Operand to, Value value, Pc next) const {
+    return Write(pc, to, std::move(value)) ? next : &kUnwind;
   }
   TCL_INLINE Pc Result(Pc pc, Value value) const {
-    return Store(pc, pc->a, std::move(value), pc + 1);
+    return Write(pc, pc->a, std::move(value)) ? pc + 1 : &kUnwind;
   }
 
   // Finishes the successful call at `pc`: releases its words, and stores its

@@ -1,4 +1,4 @@
-// The fast paths of operators and comparisons. Two unboxed integers or two
+// The fast paths of operators and comparisons. Two small integers or two
 // unboxed doubles are handled in the dispatch loop, and other small numbers in
 // MixedArithmetic and MixedComparison. Every other case, including overflow and
 // errors, is left to arithmetic.h.
@@ -116,6 +116,14 @@ TCL_INLINE bool AreDoubles(Word x, Word y) {
   return (((x - 2) | (y - 2)) & 3) == 0;
 }
 
+// Returns the word of `value`, or its unboxed word if it is a boxed integer
+// that has one, such as the literal 0xff.
+TCL_INLINE Word IntWord(const Value& value) {
+  return value.form() == Form::kInt && Value::FitsSmall(value.object()->integer)
+             ? Value::SmallInt(value.object()->integer).word()
+             : value.word();
+}
+
 template <typename Op>
 TCL_INLINE bool ApplyToInts(Word x, Word y, Word* out) {
   int64_t n = 0;
@@ -153,8 +161,8 @@ inline Word LowBitsWord(const Value& value, Word word) {
   return is_integer ? static_cast<Word>(LowBits(value)) << 1 | 1 : word;
 }
 
-// Handles operands that are linked variables or boxed numbers, or of which one
-// is an integer and the other a double.
+// Handles doubles that are linked variables or are boxed, operands of which one
+// is an integer and the other a double, and integers that may wrap around.
 template <typename Op>
 [[gnu::noinline]] Pc MixedArithmetic(Activation& act, Pc pc) {
   const Machine m(act);
@@ -177,6 +185,21 @@ template <typename Op>
   return m.Result(pc, Value::FromWord(result));
 }
 
+// Handles integers that are linked variables or are boxed. It is apart from
+// MixedArithmetic so that it needs no stack frame.
+template <typename Op>
+[[gnu::noinline]] Pc IndirectArithmetic(Activation& act, Pc pc) {
+  const Machine m(act);
+  const Word x = IntWord(m.Peek(pc->b));
+  const Word y = IntWord(m.Peek(pc->c));
+  Word result = 0;
+  if (!AreInts(x, y) || !ApplyToInts<Op>(x, y, &result))
+    return MixedArithmetic<Op>(act, pc);
+  m.Consume(pc->b);
+  m.Consume(pc->c);
+  return m.Result(pc, Value::FromWord(result));
+}
+
 template <typename Op>
 TCL_INLINE Pc Arithmetic(Machine& m, Pc pc) {
   const Word x = m.Raw(pc->b).word();
@@ -191,7 +214,7 @@ TCL_INLINE Pc Arithmetic(Machine& m, Pc pc) {
                               &result)) [[likely]] {
     return m.Result(pc, Value::FromWord(result));
   }
-  return MixedArithmetic<Op>(*m.act, pc);
+  return IndirectArithmetic<Op>(*m.act, pc);
 }
 
 template <typename Compare>

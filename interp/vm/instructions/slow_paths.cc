@@ -27,7 +27,7 @@ Pc RaiseFromOperator(Activation& act, Pc pc) {
 // Ends a Try instruction that links the empty local b to the variable in
 // `slot`, which may be null, and returns that variable. Returns null and does
 // nothing unless the slot has a Var that is not itself a link.
-Var* LinkTo(const Machine& m, Pc pc, const Slot* slot) {
+TCL_INLINE Var* LinkTo(const Machine& m, Pc pc, const Slot* slot) {
   if (slot == nullptr || !slot->has_var() || slot->var()->link != nullptr)
     return nullptr;
   m.Local(pc->b).set_var(slot->var());
@@ -47,27 +47,40 @@ Slot* FindRegister(const Frame& frame, VariableSite& site) {
   return slot;
 }
 
+// Joins the pieces into `entry`. Returns false and does nothing if they are
+// too long, or if the string of one is missing or depends on `tcl_precision`.
+[[gnu::noinline]] bool Remember(const Value& first, const Value& second,
+                                const Value& third,
+                                RecentNames::JoinEntry* entry) {
+  ShortJoin join;
+  for (const Value* piece : {&first, &second, &third}) {
+    if (piece->is_small_double() || !join.Add(*piece)) return false;
+  }
+  *entry = {{first, second, third}, join.ToValue()};
+  return true;
+}
+
 }  // namespace
 
 Code ReadVariable(Activation& act, Operand local, Value* value) {
   return GetVar(act.in, VarName(NameOf(act, local), Value()), value);
 }
 
-Pc StoreSlow(Activation& act, Pc pc, Operand to, Word word, Pc next) {
+bool StoreSlow(Activation& act, Pc pc, const Value& local, Word word) {
   Value value = Value::FromWord(word);
-  const Slot& slot = At(act, pc).Local(to);
-  if (Var& var = *slot.var(); var.link == nullptr && !var.traces &&
-                              !var.array && !IsDetached(var) &&
-                              (var.value || !var.is_element)) {
+  act.pc = pc;
+  if (Var& var = *Slot::VarOfWord(local.word());
+      var.link == nullptr && !var.traces && !var.array && !IsDetached(var) &&
+      (var.value || !var.is_element)) {
     var.value = std::move(value);
-    return next;
+    return true;
   }
-  if (SetVar(act.in, VarName(NameOf(act, to), Value()), std::move(value)) ==
-      kOk) {
-    return next;
-  }
+  const Value& name = act.code->local_names[&local - act.registers];
+  if (SetVar(act.in, VarName(name, Value()), std::move(value)) == kOk)
+    return true;
   act.store_failed = true;
-  return Raise(act, kError);
+  Raise(act, kError);
+  return false;
 }
 
 Slot* ResolveSite(Activation& act, VariableSite& site) {
@@ -181,14 +194,44 @@ Pc Join(Activation& act, Pc pc) {
   return m.Result(pc, JoinValues(pieces));
 }
 
+Pc JoinName(Activation& act, Pc pc) {
+  const Machine m = At(act, pc);
+  RecentNames* recent = m.runtime.recent_names();
+  if (recent == nullptr) return Join(act, pc);
+  const Operand* operands = &act.code->operand_lists[pc->b];
+  const bool has_third = pc->c == kMaxNamePieces;
+  const Value nothing = Value::Empty();
+  const Value& first = m.Peek(operands[0]);
+  const Value& second = m.Peek(operands[1]);
+  const Value& third = has_third ? m.Peek(operands[2]) : nothing;
+  const uint64_t hash =
+      (first.word() + 3 * second.word() + 5 * third.word()) * kGoldenRatio;
+  RecentNames::JoinEntry& entry =
+      recent->joins[hash / (UINT64_MAX / RecentNames::kSize + 1)];
+  if ((entry.pieces[0].word() != first.word() ||
+       entry.pieces[1].word() != second.word() ||
+       entry.pieces[2].word() != third.word() || !entry.joined) &&
+      !Remember(first, second, third, &entry)) {
+    return Join(act, pc);
+  }
+  m.Consume(operands[0]);
+  m.Consume(operands[1]);
+  if (has_third) m.Consume(operands[2]);
+  return m.Result(pc, entry.joined);
+}
+
 Pc MakeList(Activation& act, Pc pc) {
   const Machine m = At(act, pc);
   List list;
   if (pc->c > 0) list.Reserve(pc->c);
   for (const Operand operand :
        std::span(act.code->operand_lists).subspan(pc->b, pc->c)) {
+    if (const Value& plain = m.Peek(operand)) [[likely]] {
+      list.Append(m.Take(operand, plain));
+      continue;
+    }
     Value element;
-    TCL_OR_RAISE(act, Read(m, operand, &element));
+    TCL_OR_RAISE(act, ReadVariable(act, operand, &element));
     list.Append(std::move(element));
   }
   return m.Result(pc, std::move(list).ToValue());

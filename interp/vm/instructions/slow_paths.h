@@ -11,10 +11,10 @@
 
 namespace tcl {
 
-// Writes the local `to`, whose slot holds a Var, and returns `next` unless that
-// fails. Takes ownership of the reference in `word`.
-const Instruction* StoreSlow(Activation& act, const Instruction* pc, Operand to,
-                             Value::Word word, const Instruction* next);
+// Machine::Write, for a register that holds a Var. Takes ownership of the
+// reference in `word`.
+bool StoreSlow(Activation& act, const Instruction* pc, const Value& local,
+               Value::Word word);
 
 // Looks up a variable that has no register, and fills the site's inline cache.
 // Returns its slot, or null if it does not exist. Runs no Tcl code.
@@ -33,6 +33,7 @@ inline Args IteratedElements(Value& iterated) {
 const Instruction* MoveSlow(Activation& act, const Instruction* pc);
 const Instruction* LoadSlow(Activation& act, const Instruction* pc);
 const Instruction* Join(Activation& act, const Instruction* pc);
+const Instruction* JoinName(Activation& act, const Instruction* pc);
 const Instruction* MakeList(Activation& act, const Instruction* pc);
 const Instruction* AddWord(Activation& act, const Instruction* pc);
 const Instruction* AddEntry(Activation& act, const Instruction* pc);

@@ -176,8 +176,7 @@ Value Namespace::Qualify(std::string_view tail) const {
   const std::string_view head = is_global_ ? "" : full_name.str();
   char* bytes = nullptr;
   Value joined = Value::Uninitialized(head.size() + 2 + tail.size(), &bytes);
-  for (const std::string_view piece : {head, {"::"}, tail})
-    bytes = std::copy(piece.begin(), piece.end(), bytes);
+  CopyBytes(tail, CopyBytes("::", CopyBytes(head, bytes)));
   return joined;
 }
 

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "interp/compile/instruction.h"
 #include "interp/value/memory.h"
 #include "interp/value/value.h"
 #include "interp/vm/namespaces/command.h"
@@ -55,6 +56,15 @@ struct RecentNames final : RefCounted {
     uint64_t epoch = 0;  // VmRuntime::namespace_epoch.
   };
 
+  // For JoinName. It is indexed by the words of the pieces, which cannot change
+  // while they are held here. Sharing `joined` keeps its hash, and lets the
+  // other entries recognise it by its word.
+  struct JoinEntry {
+    Value pieces[kMaxNamePieces];
+    Value joined;
+  };
+
+  JoinEntry joins[kSize];
   QualifiersEntry qualifiers[kSize];
   NamespaceEntry namespaces[kSize];
   CommandEntry commands[kSize];

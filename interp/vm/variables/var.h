@@ -45,6 +45,10 @@ class Slot {
   Var* var() const { return VarOfWord(value_.word()); }
   // Stores `var` and adds a reference to it. The slot must be empty.
   void set_var(Var* var);
+  // Empties a slot that has a Var.
+  void ReleaseVar() noexcept;
+  // Whether the slot has a Var or a boxed value.
+  bool holds_reference() const { return (value_.word() & 7) == 0; }
   // The value of a slot that has no Var; no value if it is unset.
   Value& value() { return value_; }
   const Value& value() const { return value_; }
@@ -57,8 +61,6 @@ class Slot {
 
  private:
   static constexpr Value::Word kVarTag = 8;
-
-  void ReleaseVar() noexcept;
 
   Value value_;
 };
@@ -101,15 +103,12 @@ class VarTable {
     return journal_ == nullptr ? slots_.Erase(key) : EraseJournalled(key);
   }
 
-  // Returns the Var of `key`, if that entry is at `position` and has one.
-  // Otherwise returns null. This spares a hash lookup if the position is
-  // cached.
-  Var* VarAt(size_t position, const Value& key) const {
-    if (position >= slots_.entries().size()) return nullptr;
-    const Entry& entry = slots_.entries()[position];
-    if (!entry.value.has_var() || entry.key != key) return nullptr;
-    if (journal_ != nullptr) RecordUse(key, entry.value);
-    return entry.value.var();
+  // Returns the Var that Table::FindByHint leads to, or null.
+  Var* VarByHint(const Value& key, size_t hint) const {
+    const Entry* entry = slots_.FindByHint(key, hint);
+    if (entry == nullptr || !entry->value.has_var()) return nullptr;
+    if (journal_ != nullptr) RecordUse(key, entry->value);
+    return entry->value.var();
   }
   // Moves all entries out, and marks the whole table as changed.
   Table<Slot> TakeAll() noexcept;

@@ -218,7 +218,15 @@ Value FindVar(Interp& in, const VarName& name) {
 }
 
 bool VarExists(Interp& in, const VarName& name) {
-  if (FindPlainValue(in, name) != nullptr) return true;
+  Slot* slot = FindSlot(in, in.frame(), name.name, name.scope);
+  if (slot == nullptr) return false;
+  if (name.index) {
+    const Array* array = PlainArray(*slot);
+    slot = array == nullptr ? nullptr : array->elements.Find(name.index);
+    if (array != nullptr && slot == nullptr) return false;
+  }
+  if (const Value* plain = slot == nullptr ? nullptr : PlainValue(*slot))
+    return static_cast<bool>(*plain);
   const FoundVar found = ProbeForReading(in, name);
   if (!found.var) return false;
   const SavedCompletion saved(in);
