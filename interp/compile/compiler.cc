@@ -377,7 +377,6 @@ void Compiler::CompileParts(const Parts& parts, Operand to) {
   const Temporaries scratch(*this, substitutions);
   Vector<Operand> operands;
   std::optional<PendingOperands> pending(*this);
-  bool is_qualified = false;
   for (size_t i = 0; i < parts.size();) {
     Poll();
     if (IsLiteralPart(parts[i])) {
@@ -386,7 +385,6 @@ void Compiler::CompileParts(const Parts& parts, Operand to) {
         AppendPart(parts[i], &text);
       }
       if (!text.empty()) operands.push_back(Constant(text));
-      is_qualified |= text.starts_with("::");
     } else {
       operands.push_back(pending->Add(Evaluate(
           Parts{parts[i]}, scratch[--substitutions], i >= first_deferrable)));
@@ -394,8 +392,10 @@ void Compiler::CompileParts(const Parts& parts, Operand to) {
     }
   }
   pending.reset();
-  const bool is_name = is_qualified && operands.size() <= kMaxNamePieces;
-  Emit({.op = is_name ? Opcode::kJoinName : Opcode::kJoin,
+  const bool may_be_name =
+      operands.size() <= kMaxCachedPieces &&
+      std::any_of(operands.begin(), operands.end(), IsConstant);
+  Emit({.op = may_be_name ? Opcode::kJoinCached : Opcode::kJoin,
         .a = to,
         .b = static_cast<int32_t>(OperandList(operands)),
         .c = static_cast<int32_t>(operands.size())});

@@ -29,7 +29,8 @@ namespace tcl {
   X(Load,            "ov--") /* a = $b, for a variable that has no register */ \
   X(LoadElement,     "ovo-") /* a = $b(c) */ \
   X(Join,            "ol--") /* a = the strings of the c operands at b, joined */ \
-  X(JoinName,        "ol--") /* Join, for a name such as ${object}::state. */ \
+  X(JoinCached,      "ol--") /* Join, for what may be a name, such as ${object}::state. */ \
+                             /* n counts misses, and too many turn it into a Join. */ \
   X(MakeList,        "ol--") /* a = the list of the c operands at b */ \
   X(Store,           "-oo-") /* Sets the variable whose name is b to c. */ \
   /* Calls. The words go in the d temporaries from c upward. */ \
@@ -135,8 +136,8 @@ enum OperatorFlags {
   kMayWrap = 2,
 };
 
-// The most operands that JoinName has.
-inline constexpr int kMaxNamePieces = 3;
+// The most operands that JoinCached has.
+inline constexpr int kMaxCachedPieces = 3;
 
 enum class MathFunction { kAbs, kDouble, kInt, kSqrt };
 

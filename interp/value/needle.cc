@@ -8,6 +8,22 @@
 #include "interp/value/utf8.h"
 
 namespace tcl {
+namespace {
+
+// Returns the first index from `i` of a value that is not a string with another
+// size or last byte than `text`. Names in a list often differ only at the end.
+size_t SkipOtherStrings(Args values, size_t i, std::string_view text) {
+  const char last = text.back();
+  for (; i < values.size() && values[i].is_object(); ++i) {
+    const Object& object = *values[i].object();
+    if (object.bytes == nullptr ||
+        (object.size == text.size() && object.bytes[text.size() - 1] == last))
+      break;
+  }
+  return i;
+}
+
+}  // namespace
 
 Needle::Needle(const Value& value) : value_(value), text_(value) {
   const std::string_view text = text_;
@@ -54,6 +70,8 @@ size_t Needle::FindIn(Args values, size_t start, bool wanted) {
       is_short ? LoadShortText(text.data(), text.size()) : ShortText();
   const Value::Word integer = integer_;
   for (size_t i = start; i < values.size(); ++i) {
+    if (wanted && !text.empty()) i = SkipOtherStrings(values, i, text);
+    if (i == values.size()) break;
     const Value& value = values[i];
     bool is_equal = false;
     if (value.is_small_int()) {

@@ -240,20 +240,18 @@ Code GetIndex(Interp& in, const Value& value, int64_t end, int64_t* index) {
 }
 
 int FindOption(std::string_view word, Names names, Match match) {
-  int found = -1;
-  int prefixed = 0;
-  for (int i = 0; i < std::ssize(names); ++i) {
-    // Names often share their first character, so the last is tested first.
-    if (names[i].size() < word.size() ||
-        (!word.empty() && names[i][word.size() - 1] != word.back()))
-      continue;
+  for (const std::string_view& name : names) {
+    if (name.size() != word.size()) continue;
     PollIfLong(word.size());
-    if (!SameBytes({names[i].data(), word.size()}, word)) continue;
-    if (names[i].size() == word.size()) return i;
-    found = i;
-    ++prefixed;
+    if (SameBytes(name, word)) return static_cast<int>(&name - names.data());
   }
-  return match == Match::kPrefix && prefixed == 1 && !word.empty() ? found : -1;
+  if (match != Match::kPrefix || word.empty()) return -1;
+  int found = -1;
+  for (int i = 0; i < std::ssize(names); ++i) {
+    PollIfLong(word.size());
+    if (names[i].starts_with(word) && std::exchange(found, i) >= 0) return -1;
+  }
+  return found;
 }
 
 Code GetOptionIndex(Interp& in, const Value& word, Names names,

@@ -30,11 +30,9 @@ class VmRuntime : public Runtime {
   // The cache of qualified names. It is null until the job has looked up enough
   // names for the cache to be worth its memory.
   RecentNames* recent_names() {
-    constexpr int kWorthwhile = 64;
-    if (!recent_names_ && ++name_lookups_ > kWorthwhile)
-      recent_names_ = New<RecentNames>();
-    return recent_names_.get();
+    return recent_names_ ? recent_names_.get() : CountNameLookup();
   }
+  bool has_recent_names() const { return static_cast<bool>(recent_names_); }
   // The same for the cache of literals and scripts.
   RecentTexts* recent_texts() {
     constexpr int kWorthwhile = 256;
@@ -76,6 +74,12 @@ class VmRuntime : public Runtime {
   bool has_loaded_read_traces = false;
 
  private:
+  [[gnu::noinline]] RecentNames* CountNameLookup() {
+    constexpr int kWorthwhile = 64;
+    if (++name_lookups_ > kWorthwhile) recent_names_ = New<RecentNames>();
+    return recent_names_.get();
+  }
+
   const BuiltinTable& builtins_;
   uint64_t last_id_ = 0;
   Ref<RecentNames> recent_names_;

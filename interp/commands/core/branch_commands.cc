@@ -13,6 +13,7 @@
 #include "interp/vm/interp.h"
 #include "interp/vm/namespaces/builtin.h"
 #include "interp/vm/variables/variables.h"
+#include "interp/vm/vm_runtime.h"
 
 namespace tcl {
 namespace {
@@ -235,14 +236,16 @@ Code SwitchCommand(Interp& in, Args args) {
   }
   TCL_TRY(CheckArms(in, arms, rest.size() == 2));
 
+  Vector<MatchRange> groups;
   for (size_t i = 0; i < arms.size(); i += 2) {
-    Poll();
+    in.runtime().Poll();
     bool found = i + 2 == arms.size() && arms[i] == "default";
-    Vector<MatchRange> groups;
+    groups.clear();
     if (!found)
       TCL_TRY(MatchArm(in, options, arms[i], rest[0], &found, &groups));
     if (!found) continue;
-    TCL_TRY(StoreGroups(in, options, rest[0], groups));
+    if (options.mode == SwitchOption::kRegexp)
+      TCL_TRY(StoreGroups(in, options, rest[0], groups));
     size_t body = i + 1;
     while (arms[body] == "-") body += 2;
     return StartArm(in, arms[i], arms[body]);

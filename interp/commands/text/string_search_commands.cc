@@ -333,24 +333,23 @@ Value MapText(const List& pairs, const Value& subject) {
   const Text text(subject);
   // With a large table and a short text, setting up the rules is most of the
   // work. A key is then left out if its first byte is nowhere in the text.
-  std::bitset<256> may_occur;
-  if (text.view().size() < pairs.size()) {
-    for (const uint8_t byte : text.view()) may_occur[byte] = true;
-  } else {
-    may_occur.set();
+  const bool filters = text.view().size() < pairs.size();
+  std::bitset<256> occurs;
+  if (filters) {
+    for (const uint8_t byte : text.view()) occurs[byte] = true;
   }
-  const auto is_needed = [&](const Value& key) {
-    if (key.is_char() && key.char_code() < 0x80)
-      return may_occur.test(key.char_code());
-    return !key.str().empty() &&
-           may_occur.test(static_cast<uint8_t>(key.str()[0]));
-  };
   Mapper mapper(pairs.size() / 2);
   Budget& budget = Budget::Current();
-  for (size_t i = pairs.size(); i > 0; i -= 2) {
+  for (const Value* pair = pairs.end(); pair != pairs.begin();) {
+    pair -= 2;
+    if (filters && pair->is_char() && pair->char_code() < 0x80 &&
+        !occurs[pair->char_code()]) {
+      continue;
+    }
     budget.Poll();
-    if (is_needed(pairs[i - 2]))
-      mapper.Add(pairs[i - 2].str(), pairs[i - 1].str());
+    const std::string_view key = pair->str();
+    if (!key.empty() && (!filters || occurs[static_cast<uint8_t>(key[0])]))
+      mapper.Add(key, pair[1].str());
   }
   TextBuilder out;
   return mapper.Apply(text, text, /*same_places=*/true, &out)

@@ -261,7 +261,7 @@ TCL_INLINE Pc DoNextElement(Machine& m, Pc pc) {
 #define TCL_OUT_OF_LINE(name) \
   TCL_INLINE Pc Do##name(Machine& m, Pc pc) { return name(*m.act, pc); }
 TCL_OUT_OF_LINE(Join)
-TCL_OUT_OF_LINE(JoinName)
+TCL_OUT_OF_LINE(JoinCached)
 TCL_OUT_OF_LINE(MakeList)
 TCL_OUT_OF_LINE(AddWord)
 TCL_OUT_OF_LINE(AddEntry)

@@ -47,19 +47,6 @@ Slot* FindRegister(const Frame& frame, VariableSite& site) {
   return slot;
 }
 
-// Joins the pieces into `entry`. Returns false and does nothing if they are
-// too long, or if the string of one is missing or depends on `tcl_precision`.
-[[gnu::noinline]] bool Remember(const Value& first, const Value& second,
-                                const Value& third,
-                                RecentNames::JoinEntry* entry) {
-  ShortJoin join;
-  for (const Value* piece : {&first, &second, &third}) {
-    if (piece->is_small_double() || !join.Add(*piece)) return false;
-  }
-  *entry = {{first, second, third}, join.ToValue()};
-  return true;
-}
-
 }  // namespace
 
 Code ReadVariable(Activation& act, Operand local, Value* value) {
@@ -159,65 +146,6 @@ Pc LoadSlow(Activation& act, Pc pc) {
   Value value;
   TCL_OR_RAISE(act, GetVar(act.in, VarName(NameOf(act, pc->b), index), &value));
   return m.Result(pc, std::move(value));
-}
-
-Pc Join(Activation& act, Pc pc) {
-  const Machine m = At(act, pc);
-  const std::span operands(&act.code->operand_lists[pc->b], pc->c);
-  // If the last piece is empty, as in `$x[set x {}]`, use JoinValues, which
-  // keeps the parsed form of the first piece.
-  if (m.Raw(operands.back()).word() != Value::kEmptyWord) {
-    ShortJoin join;
-    auto next = operands.begin();
-    while (next != operands.end() && join.Add(m.Peek(*next))) ++next;
-    if (next == operands.end()) {
-      for (const Operand piece : operands) m.Consume(piece);
-      return m.Result(pc, join.ToValue());
-    }
-  }
-  StackWords words(act.in.stack.registers, pc->c);
-  const std::span<Value> pieces = words.words();
-  TCL_OR_RAISE(act, ReadAll(m, pc->b, pieces));
-  if (IsWorthExtending(pieces[0])) {
-    if (IsLastOwner(pieces[0])) {
-      ExtendValue(&pieces[0], pieces.subspan(1));
-      return m.Result(pc, std::move(pieces[0]));
-    }
-    // In `set x "$x..."`, the variable's old value is about to be dropped.
-    Value* target = IsLocal(pc->a) ? PlainValue(m.Local(pc->a)) : nullptr;
-    if (target != nullptr && target->word() == pieces[0].word()) {
-      pieces[0] = Value();
-      ExtendValue(target, pieces.subspan(1));
-      return pc + 1;
-    }
-  }
-  return m.Result(pc, JoinValues(pieces));
-}
-
-Pc JoinName(Activation& act, Pc pc) {
-  const Machine m = At(act, pc);
-  RecentNames* recent = m.runtime.recent_names();
-  if (recent == nullptr) return Join(act, pc);
-  const Operand* operands = &act.code->operand_lists[pc->b];
-  const bool has_third = pc->c == kMaxNamePieces;
-  const Value nothing = Value::Empty();
-  const Value& first = m.Peek(operands[0]);
-  const Value& second = m.Peek(operands[1]);
-  const Value& third = has_third ? m.Peek(operands[2]) : nothing;
-  const uint64_t hash =
-      (first.word() + 3 * second.word() + 5 * third.word()) * kGoldenRatio;
-  RecentNames::JoinEntry& entry =
-      recent->joins[hash / (UINT64_MAX / RecentNames::kSize + 1)];
-  if ((entry.pieces[0].word() != first.word() ||
-       entry.pieces[1].word() != second.word() ||
-       entry.pieces[2].word() != third.word() || !entry.joined) &&
-      !Remember(first, second, third, &entry)) {
-    return Join(act, pc);
-  }
-  m.Consume(operands[0]);
-  m.Consume(operands[1]);
-  if (has_third) m.Consume(operands[2]);
-  return m.Result(pc, entry.joined);
 }
 
 Pc MakeList(Activation& act, Pc pc) {

@@ -32,8 +32,6 @@ inline Args IteratedElements(Value& iterated) {
 
 const Instruction* MoveSlow(Activation& act, const Instruction* pc);
 const Instruction* LoadSlow(Activation& act, const Instruction* pc);
-const Instruction* Join(Activation& act, const Instruction* pc);
-const Instruction* JoinName(Activation& act, const Instruction* pc);
 const Instruction* MakeList(Activation& act, const Instruction* pc);
 const Instruction* AddWord(Activation& act, const Instruction* pc);
 const Instruction* AddEntry(Activation& act, const Instruction* pc);
@@ -53,6 +51,10 @@ const Instruction* NextEntry(Activation& act, const Instruction* pc);
 const Instruction* BinarySlow(Activation& act, const Instruction* pc);
 const Instruction* UnarySlow(Activation& act, const Instruction* pc);
 const Instruction* NormalizeSlow(Activation& act, const Instruction* pc);
+
+// Joins, in join_paths.cc.
+const Instruction* Join(Activation& act, const Instruction* pc);
+const Instruction* JoinCached(Activation& act, const Instruction* pc);
 
 // Exceptions, in exception_paths.cc.
 const Instruction* Fail(Activation& act, const Instruction* pc);

@@ -390,25 +390,47 @@ Namespace* FindNamespace(Interp& in, std::string_view name) {
   return where.ns->FindChild(where.tail);
 }
 
-Namespace* FindNamespaceCached(Interp& in, const Value& name) {
+namespace {
+
+// The general case of FindNamespaceCached.
+[[gnu::noinline]] Namespace* FindAndCacheNamespace(Interp& in,
+                                                   const Value& name) {
   VmRuntime& runtime = in.runtime();
   const std::string_view text = name.str();
   RecentNames* recent =
       text.size() <= kLongText ? runtime.recent_names() : nullptr;
   if (recent == nullptr) return FindNamespace(in, text);
+  const bool is_absolute = text.starts_with("::");
   const uint64_t context =
-      (text.starts_with("::") ? in.global_namespace() : in.current_namespace())
-          .id;
+      (is_absolute ? in.global_namespace() : in.current_namespace()).id;
   RecentNames::NamespaceEntry& entry =
       recent->namespaces[name.hash() % RecentNames::kSize];
-  if (entry.epoch == runtime.namespace_epoch && entry.context == context &&
-      entry.name == name) {
-    entry.name = name;  // It is likely to come again as this very word.
-    return entry.ns;
-  }
-  Namespace* ns = FindNamespace(in, text);
-  if (ns != nullptr) entry = {name, context, ns, runtime.namespace_epoch};
+  Namespace* ns = entry.epoch == runtime.namespace_epoch &&
+                          entry.context == context && entry.name == name
+                      ? entry.ns
+                      : FindNamespace(in, text);
+  // The name is likely to come again as this very word.
+  if (ns != nullptr)
+    entry = {name, context, is_absolute, ns, runtime.namespace_epoch};
   return ns;
+}
+
+}  // namespace
+
+Namespace* FindNamespaceCached(Interp& in, const Value& name) {
+  const VmRuntime& runtime = in.runtime();
+  if (runtime.has_recent_names() && name.is_object()) {
+    const RecentNames::NamespaceEntry& entry =
+        in.runtime()
+            .recent_names()
+            ->namespaces[name.object()->hash % RecentNames::kSize];
+    if (entry.name.word() == name.word() && entry.is_absolute &&
+        entry.epoch == runtime.namespace_epoch &&
+        entry.context == in.global_namespace().id) {
+      return entry.ns;
+    }
+  }
+  return FindAndCacheNamespace(in, name);
 }
 
 Code GetNamespace(Interp& in, const Value& name, Namespace** ns) {

@@ -45,6 +45,7 @@ struct RecentNames final : RefCounted {
   struct NamespaceEntry {
     Value name;
     uint64_t context = 0;  // The id of the namespace where the search began.
+    bool is_absolute = false;
     Namespace* ns = nullptr;
     uint64_t epoch = 0;  // VmRuntime::namespace_epoch.
   };
@@ -56,11 +57,11 @@ struct RecentNames final : RefCounted {
     uint64_t epoch = 0;  // VmRuntime::namespace_epoch.
   };
 
-  // For JoinName. It is indexed by the words of the pieces, which cannot change
-  // while they are held here. Sharing `joined` keeps its hash, and lets the
-  // other entries recognise it by its word.
+  // For JoinCached. It is indexed by the words of the pieces, which cannot
+  // change while they are held here. Sharing `joined` keeps its hash, and lets
+  // the other entries recognise it by its word.
   struct JoinEntry {
-    Value pieces[kMaxNamePieces];
+    Value pieces[kMaxCachedPieces];
     Value joined;
   };
 

@@ -33,6 +33,9 @@ void Array::ListMoreKeys(Search& search, size_t wanted) {
   search.next_chain = end < chains->chain_count() ? end : Search::kNoChain;
 }
 
+// Defining it here spares each new Var from being zeroed first.
+Var::Var() = default;
+
 Var::~Var() {
   // A chain of links may be too long to free by recursion.
   while (link != nullptr && link->refs() == 1 && link->link != nullptr) {

@@ -192,6 +192,7 @@ class Var final : public RefCounted {
     Vector<Ref<VarTrace>> all;  // The newest last.
   };
 
+  Var();
   ~Var() override;
 
   bool is_defined() const { return value || array; }

@@ -73,6 +73,25 @@ Place SearchNamespaces(Interp& in, Namespace& context, const Value& name,
   return AddToNamespace(in, *where.ns, tail);
 }
 
+bool IsAbsolute(const Value& name) {
+  return name.is_object() && name.str().starts_with("::");
+}
+
+// Returns the slot that FindInNamespaces has cached for this very word, which
+// is an absolute name, or null.
+Slot* FindRecentAbsolute(Interp& in, const Value& name) {
+  VmRuntime& runtime = in.runtime();
+  if (!runtime.has_recent_names()) return nullptr;
+  const RecentNames::VariableEntry& entry =
+      runtime.recent_names()
+          ->variables[name.object()->hash % RecentNames::kSize];
+  return entry.name.word() == name.word() &&
+                 entry.epoch == runtime.variable_epoch &&
+                 entry.context == 2 * in.global_namespace().id
+             ? entry.slot
+             : nullptr;
+}
+
 Place FindInNamespaces(Interp& in, Namespace& context, const Value& name,
                        bool search_global, bool create) {
   VmRuntime& runtime = in.runtime();
@@ -87,6 +106,7 @@ Place FindInNamespaces(Interp& in, Namespace& context, const Value& name,
       recent->variables[name.hash() % RecentNames::kSize];
   if (entry.epoch == runtime.variable_epoch && entry.context == start &&
       entry.name == name) {
+    entry.name = name;  // It is likely to come again as this very word.
     return {entry.slot, &entry.ns->variables, entry.ns, entry.tail};
   }
   const uint64_t epoch = runtime.variable_epoch;
@@ -124,11 +144,10 @@ bool IsLocalName(const Frame& frame, const Value& name, VarScope scope) {
 Place FindPlace(Interp& in, Frame& frame, const Value& name, VarScope scope,
                 bool create) {
   in.runtime().PollInPrimitive();
-  if (frame.is_procedure() && scope == VarScope::kFrame) {
+  if (frame.is_procedure() && scope == VarScope::kFrame && !IsAbsolute(name)) {
     if (Slot* slot = frame.FindRegister(name)) return {.slot = slot};
-  }
-  if (IsLocalName(frame, name, scope)) {
-    return FindExtraLocal(in, frame, name, create);
+    if (!IsQualified(name.str()))
+      return FindExtraLocal(in, frame, name, create);
   }
   return FindInNamespaces(
       in, scope == VarScope::kGlobal ? in.global_namespace() : *frame.ns, name,
@@ -273,7 +292,9 @@ bool IsCompiledWithLiteral(Interp& in) {
 }
 
 Slot* FindSlot(Interp& in, Frame& frame, const Value& name, VarScope scope) {
-  if (frame.is_procedure() && scope == VarScope::kFrame) {
+  if (IsAbsolute(name)) {
+    if (Slot* slot = FindRecentAbsolute(in, name)) return slot;
+  } else if (frame.is_procedure() && scope == VarScope::kFrame) {
     if (Slot* slot = frame.FindRegister(name)) return slot;
   }
   return FindPlace(in, frame, name, scope, /*create=*/false).slot;
