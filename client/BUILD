@@ -27,13 +27,19 @@ cc_library(
 cc_binary(
     name = "tcleval",
     data = [":tcleval-remote"],
-    deps = ["//client/cli:main"],
+    deps = [
+        "//client/cli:main",
+        "//third_party:cxx_runtime_static",
+    ],
 )
 
 # The same program without tcleval-remote, so that building it needs no gRPC.
 cc_binary(
     name = "tcleval_embedded",
-    deps = ["//client/cli:main"],
+    deps = [
+        "//client/cli:main",
+        "//third_party:cxx_runtime_static",
+    ],
 )
 
 cc_binary(

@@ -185,8 +185,8 @@ template <typename Op>
   return m.Result(pc, Value::FromWord(result));
 }
 
-// Handles integers that are linked variables or are boxed. It is apart from
-// MixedArithmetic so that it needs no stack frame.
+// Handles small integers that are linked variables or are boxed. It is apart
+// from MixedArithmetic so that this common case does less.
 template <typename Op>
 [[gnu::noinline]] Pc IndirectArithmetic(Activation& act, Pc pc) {
   const Machine m(act);

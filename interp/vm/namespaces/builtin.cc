@@ -30,8 +30,14 @@ std::string_view Qualifiers(std::string_view name) {
 }  // namespace
 
 const Member* BuiltinNamespace::Members::Search(std::string_view tail) const {
-  const auto found = std::lower_bound(begin(), end(), tail, IsBefore);
-  return found != end() && found->tail == tail ? &*found : nullptr;
+  // Few members have the same first character, and fewer the same size.
+  auto member = std::partition_point(begin(), end(), [&](const Member& each) {
+    return each.tail[0] < tail[0];
+  });
+  for (; member != end() && member->tail[0] == tail[0]; ++member) {
+    if (SameBytes(member->tail, tail)) return &*member;
+  }
+  return nullptr;
 }
 
 BuiltinTable::BuiltinTable(std::span<const Family> families) {
