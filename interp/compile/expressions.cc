@@ -252,8 +252,17 @@ class ExprCompiler {
       Compile(node, scratch);
       return scratch;
     }
-    return compiler_.Evaluate(word(node), scratch,
-                              later == nullptr || MayDefer(*later));
+    const uint32_t start = compiler_.position();
+    const Operand result = compiler_.Evaluate(
+        word(node), scratch, later == nullptr || MayDefer(*later));
+    // Tables of constants are often written in hexadecimal, and so are boxed.
+    if (ignores_spelling && compiler_.position() >= start + 2) {
+      Instruction& fast_path =
+          compiler_.code().instructions[compiler_.position() - 2];
+      if (fast_path.op == Opcode::kTryListIndex && fast_path.a == result)
+        fast_path.op = Opcode::kTryListNumber;
+    }
+    return result;
   }
 
   bool MayDefer(const ExprNode& later) {

@@ -109,6 +109,7 @@ namespace tcl {
   /* Commands on values. */ \
   X(TryListLength,   "oo--") /* a = [llength b] */ \
   X(TryListIndex,    "oooo") /* a = [lindex b c ?d?] */ \
+  X(TryListNumber,   "oooo") /* TryListIndex, where a number's spelling is not needed. */ \
   X(TryDictGet,      "oooo") /* a = [dict get b c ?d?] */ \
   X(TryDictExists,   "ooo-") /* a = [dict exists b c] */ \
   X(TryStringLength, "oo--") /* a = [string length b] */ \

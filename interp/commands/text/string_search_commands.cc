@@ -229,6 +229,7 @@ class Mapper {
                              is_lead_[lead] ? first_rule_[lead] : 0};
     is_lead_[lead] = true;
     first_rule_[lead] = rule_count_;
+    shortest_key_ = std::min(shortest_key_, key.size());
   }
 
   // Searches `folded`, which is `text` or its lower-case form, for keys, and
@@ -236,7 +237,10 @@ class Mapper {
   // character has the same byte offset in both. Returns false, with nothing
   // written, if there is no match.
   bool Apply(std::string_view folded, std::string_view text, bool same_places,
-             TextBuilder* out) const {
+             TextBuilder* out) {
+    if (rule_count_ > kFewRules && shortest_key_ > 1 &&
+        text.size() > rule_count_)
+      ChainByPrefix();
     size_t done = 0;
     const Rule* rule = nullptr;
     for (size_t at = 0; (at = Find(folded, done, &rule)) != kNowhere;) {
@@ -270,7 +274,7 @@ class Mapper {
     const char* value_data;
     uint32_t key_size;
     uint32_t value_size;
-    uint32_t next;  // The next rule whose key has the same first byte.
+    uint32_t next;  // The next rule in the same chain.
   };
 
   static constexpr size_t kHeadSize = sizeof(uint64_t);
@@ -285,10 +289,28 @@ class Mapper {
     return head;
   }
 
+  size_t ChainOf(uint64_t head) const {
+    return (head & prefix_mask_) * kGoldenRatio >> 56;
+  }
+
+  // Chains the rules by a hash of as many bytes as every key has, since the
+  // keys of a large table often begin alike.
+  void ChainByPrefix() {
+    prefix_mask_ = UINT64_MAX >> 8 * (kHeadSize - shortest_key_);
+    first_rule_.fill(0);
+    for (uint32_t i = 0; i < rule_count_; ++i)
+      rules_[i].next =
+          std::exchange(first_rule_[ChainOf(rules_[i].key_head)], i + 1);
+  }
+
   // Returns the first rule whose key `text` starts with, or null. Some key must
   // have the same first byte as `text`.
   const Rule* RuleFor(std::string_view text) const {
-    const Rule* rule = &rules_[first_rule_[static_cast<uint8_t>(text[0])] - 1];
+    const uint32_t first =
+        first_rule_[prefix_mask_ == 0 ? static_cast<uint8_t>(text[0])
+                                      : ChainOf(HeadOf(text))];
+    if (first == 0) return nullptr;
+    const Rule* rule = &rules_[first - 1];
     if (rule->key_size == 1) return rule;
     for (const uint64_t head = HeadOf(text);; rule = &rules_[rule->next - 1]) {
       const size_t unused_bits =
@@ -322,10 +344,12 @@ class Mapper {
   const size_t capacity_;
   Rule* rules_ = few_rules_;
   uint32_t rule_count_ = 0;
-  // Whether each byte is the first of some key. Only then is it in first_rule_.
+  size_t shortest_key_ = kHeadSize;  // Or kHeadSize, if that is less.
+  uint64_t prefix_mask_ = 0;         // 0 until ChainByPrefix is called.
+  // Whether each byte is the first of some key.
   std::bitset<256> is_lead_;
-  // For each first byte of a key, the head of a linked list of rules. Rules are
-  // numbered from 1, and 0 ends a list.
+  // The head of a chain of rules, for each first byte of a key, or else for
+  // each result of ChainOf. Rules are numbered from 1, and 0 ends a chain.
   std::array<uint32_t, 256> first_rule_;
 };
 

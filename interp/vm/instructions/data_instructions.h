@@ -270,14 +270,16 @@ TCL_INLINE Pc DoTryListLength(Machine& m, Pc pc) {
 }
 
 // Follows the index or key c, and then d if it is present, into the nested
-// lists or dicts in b.
-template <const Value* (*Find)(const Value&, const Value&)>
+// lists or dicts in b. With `kUnboxes`, a boxed number loses its spelling.
+template <const Value* (*Find)(const Value&, const Value&),
+          bool kUnboxes = false>
 TCL_INLINE Pc Descend(Machine& m, Pc pc) {
   const Value* found = Find(m.Peek(pc->b), m.Peek(pc->c));
   if (found != nullptr && pc->d != kNoOperand)
     found = Find(*found, m.Peek(pc->d));
   if (found == nullptr) return pc + 1;
-  Value result = *found;
+  const Word number = kUnboxes ? found->NumberWord() : found->word();
+  Value result = number != found->word() ? Value::FromWord(number) : *found;
   if (IsTemporary(pc->b | pc->c | pc->d)) {
     m.Consume(pc->b);
     m.Consume(pc->c);
@@ -288,6 +290,9 @@ TCL_INLINE Pc Descend(Machine& m, Pc pc) {
 
 TCL_INLINE Pc DoTryListIndex(Machine& m, Pc pc) {
   return Descend<FindElement>(m, pc);
+}
+TCL_INLINE Pc DoTryListNumber(Machine& m, Pc pc) {
+  return Descend<FindElement, /*kUnboxes=*/true>(m, pc);
 }
 TCL_INLINE Pc DoTryDictGet(Machine& m, Pc pc) {
   return Descend<FindEntry>(m, pc);

@@ -306,7 +306,8 @@ constexpr bool HasCopy(Opcode op, Shape shape) {
   }
   return is_between(Opcode::kAdd, Opcode::kBitXor) ||
          is_between(Opcode::kJumpIfLess, Opcode::kJumpIfSame) ||
-         op == Opcode::kLoadElement || op == Opcode::kTryListIndex;
+         is_between(Opcode::kTryListIndex, Opcode::kTryListNumber) ||
+         op == Opcode::kLoadElement;
 }
 
 // Returns the index of the instruction's label: its shape, then its opcode.
