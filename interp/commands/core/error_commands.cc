@@ -65,6 +65,7 @@ class Catch final : public Continuation {
 };
 
 Code CatchCommand(Interp& in, Args args) {
+  TakeNoLevelIfInlined(in);
   Push<Catch>(in, args.subspan(2));
   return StartBody(in, args[1]);
 }

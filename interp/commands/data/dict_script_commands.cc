@@ -193,6 +193,7 @@ Code UpdateCommand(Interp& in, Args args) {
   if (args.size() % 2 == 0) return in.WrongArgs(args.first(1), kUpdateUsage);
   DictBinding binding;
   TCL_TRY(binding.BindKeys(in, args.subspan(1, args.size() - 2)));
+  TakeNoLevelIfInlined(in);
   Push<BoundBody>(in, "update", std::move(binding));
   return StartBody(in, args.back());
 }

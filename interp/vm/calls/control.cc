@@ -19,10 +19,11 @@ class HeldCommand final : public Continuation {
  public:
   enum Origin : uint8_t {
     kUnlogged,
-    kLogged,  // An error is logged in errorInfo.
-    kScript,  // The words are also a script, of one line.
-    kBody,    // StartBody has started that script.
-    kText,    // Like kBody, but tclsh would have had to parse the script.
+    kLogged,    // An error is logged in errorInfo.
+    kScript,    // The words are also a script, of one line.
+    kCallback,  // Like kScript, but tclsh would have had to parse the script.
+    kBody,      // StartBody has started that script.
+    kText,      // Like kBody, but tclsh would have had to parse the script.
   };
 
   HeldCommand(List words, Origin origin, std::string_view role = "")
@@ -41,7 +42,8 @@ class HeldCommand final : public Continuation {
 
   Code Resume(Interp& in, Code code) override {
     if (code != kError) return End(in, code);
-    if (origin_ == kText || (origin_ >= kLogged && !has_tail_called))
+    const bool has_text = origin_ == kCallback || origin_ == kText;
+    if (has_text || (origin_ >= kLogged && !has_tail_called))
       LogWords(in, words_.elements());
     if (origin_ >= kScript) in.completion.error_line = 1;
     if (origin_ >= kBody) {
@@ -124,6 +126,20 @@ Code StartScript(Interp& in, const Value& script) {
     return Push<HeldCommand>(in, List::Of(script), HeldCommand::kScript)
         .Start(in);
   return Enter(in, script, CodeKind::kScript) != nullptr ? kEntered : kError;
+}
+
+Code StartCallback(Interp& in, const Value& script) {
+  if (!IsCommandList(script)) return StartScript(in, script);
+  return Push<HeldCommand>(in, List::Of(script), HeldCommand::kCallback)
+      .Start(in);
+}
+
+void TakeNoLevelIfInlined(Interp& in) {
+  const StackEntry& top = *in.stack.top;
+  if (top.kind == StackEntry::Kind::kActivation &&
+      HidesErrorsOfBodies(static_cast<const Activation&>(top))) {
+    in.stack.depth = top.depth;
+  }
 }
 
 Code StartBody(Interp& in, const Value& body, std::string_view role) {

@@ -89,6 +89,9 @@ T& Push(Interp& in, Arguments&&... arguments) {
 // Starts a script. A list in canonical form runs as one command, without being
 // parsed. Any other script caches its bytecode in the value.
 Code StartScript(Interp& in, const Value& script);
+// Like StartScript, for a script that tclsh would have built as text, as it
+// does for a trace.
+Code StartCallback(Interp& in, const Value& script);
 // Like StartScript, for a script that is a word of the running command. An
 // error adds "(ROLE line N)" to errorInfo, unless `role` is empty, or tclsh
 // would have inlined the script. `role` must have static storage.
@@ -192,6 +195,10 @@ Code RunToEnd(Interp& in, const Start& start) {
 
 // Pops the top entry, whatever its state. Runs no Tcl code.
 void AbandonTop(Interp& in) noexcept;
+
+// Gives back the running command's level of the recursion limit, if tclsh would
+// have inlined it. Call it before pushing anything; see HidesErrorsOfBodies.
+void TakeNoLevelIfInlined(Interp& in);
 
 // Sets the error for exceeding the recursion limit, and returns kError.
 Code TooDeep(Interp& in);

@@ -229,13 +229,15 @@ Code TracedCall::Explain(Code code, std::string_view when) {
 
 Code EvalTraceScript(Interp& in, const Value& script, Args arguments) {
   const YieldBarrier barrier(in);
+  const Value extended = ExtendScript(script, arguments);
+  const auto start = [&] { return StartCallback(in, extended); };
   if (in.is_unwinding) {
     // Only the code that fired the trace is being unwound, so `catch` must
     // still work inside the trace.
     const ScopedValue<bool> unwinding(in.is_unwinding, false);
-    return in.Eval(ExtendScript(script, arguments));
+    return RunToEnd(in, start);
   }
-  return in.Eval(ExtendScript(script, arguments));
+  return RunToEnd(in, start);
 }
 
 void FireCommandTraces(Interp& in, Command& command, const Value& old_name,
